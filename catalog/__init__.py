@@ -1,0 +1,1 @@
+"""What every package shares: records, configuration, the store, the query tree, diagnostics."""

@@ -1,0 +1,97 @@
+"""The store's SQLite file: connections, transactions and the format version."""
+
+import os
+import sqlite3
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from catalog.errors import ZakrosError
+
+FORMAT_VERSION = 1
+# MIGRATIONS[n] takes a store from format n to n + 1, inside the transaction that it is given.
+MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {}
+WRITE_WAIT_SECONDS = 3600  # a second load waits for the first
+
+
+class Database:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._local = threading.local()
+        try:
+            self._prepare()
+        except sqlite3.Error as error:
+            raise ZakrosError(f"{path}: cannot open the store: {error}") from None
+
+    @property
+    def connection(self) -> sqlite3.Connection:
+        """This thread's own, in autocommit mode. One made before a fork is never used after it."""
+        local = self._local
+        if getattr(local, "pid", None) != os.getpid():
+            local.connection, local.pid = self._connect(), os.getpid()
+        connection: sqlite3.Connection = local.connection
+        return connection
+
+    def close(self) -> None:
+        """Close this thread's connection. Do so before a fork: SQLite's locks do not survive one."""
+        if getattr(self._local, "pid", None) == os.getpid():
+            self._local.connection.close()
+            self._local.pid = None
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        """All or nothing. It waits for other writers, so keep it off the event loop."""
+        connection = self.connection
+        try:
+            connection.execute("BEGIN IMMEDIATE")
+            yield connection
+            connection.execute("COMMIT")
+        except sqlite3.OperationalError as error:
+            raise ZakrosError(f"{self.path}: {error}; nothing was changed") from None
+        finally:
+            if connection.in_transaction:
+                connection.execute("ROLLBACK")
+
+    def _connect(self) -> sqlite3.Connection:
+        connection = sqlite3.connect(self.path, timeout=WRITE_WAIT_SECONDS, isolation_level=None)
+        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute("PRAGMA journal_size_limit = 8000000")
+        return connection
+
+    def _prepare(self) -> None:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        with closing(self._connect()) as connection:
+            version = _format_version(connection)
+            if version > FORMAT_VERSION:
+                raise ZakrosError(
+                    f"{self.path} has format version {version}, from a newer Zakros; "
+                    f"this one reads up to {FORMAT_VERSION}. Upgrade Zakros."
+                )
+            if version == FORMAT_VERSION:
+                return
+            connection.execute("PRAGMA page_size = 16384")
+            connection.execute("PRAGMA journal_mode = WAL")
+        with self.transaction() as connection:
+            if version := _format_version(connection):  # read again: another process may have been first
+                for step in range(version, FORMAT_VERSION):
+                    MIGRATIONS[step](connection)
+            else:
+                for statement in _schema():
+                    connection.execute(statement)
+            connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+
+def _format_version(connection: sqlite3.Connection) -> int:
+    return int(connection.execute("PRAGMA user_version").fetchone()[0])
+
+
+def _schema() -> Iterator[str]:
+    # Statement by statement, because executescript() would commit the open transaction.
+    for file in sorted(Path(__file__).with_name("schema").glob("*.sql")):
+        statement = ""
+        for line in file.read_text("utf-8").splitlines(keepends=True):
+            statement += line
+            if sqlite3.complete_statement(statement):
+                yield statement
+                statement = ""

@@ -1,0 +1,1 @@
+"""MARC in memory: its structure, its character sets, and its mapping to fields."""

@@ -1,0 +1,1 @@
+"""The keys of the TOML files, one dataclass for each table."""

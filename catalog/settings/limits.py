@@ -1,0 +1,29 @@
+"""`[limits]` in zakros.toml. `docs/limits.md` explains each."""
+
+from dataclasses import dataclass, fields
+
+
+@dataclass(frozen=True)
+class Limits:
+    query_characters: int = 16_000
+    query_words: int = 2_000
+    query_clauses: int = 1_000
+    query_depth: int = 100
+    truncation_words: int = 10_000
+    sort_keys: int = 5
+    search_seconds: float = 20
+    page_records: int = 1_000
+    scan_terms: int = 1_000
+    request_bytes: int = 1 << 20
+    message_bytes: int = 16 << 20
+    result_sets: int = 50
+    connections: int = 4_000
+    idle_seconds: float = 900
+    waiting_searches: int = 64
+    upload_bytes: int = 500 << 20
+    remote_reply_bytes: int = 32 << 20
+
+    def __post_init__(self) -> None:
+        for limit in fields(self):
+            if getattr(self, limit.name) <= 0:
+                raise ValueError(f"{limit.name} must be above 0")

@@ -1,0 +1,138 @@
+"""The store: every version of every record, and the numbered log of changes."""
+
+import json
+import secrets
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from catalog.database import Database
+from catalog.files import FileStore
+from catalog.record import Record
+from catalog.store_writer import Writer
+from catalog.versions import RECORD_COLUMNS, codec, record_from_row
+
+LAST_SEQ = (1 << 63) - 1
+_CHANGE = (
+    "SELECT seq, collection, (SELECT time FROM commits WHERE last_seq >= seq ORDER BY last_seq LIMIT 1), "
+    f"{RECORD_COLUMNS} FROM versions"
+)
+
+
+class Change(NamedTuple):
+    seq: int
+    collection: str
+    time: int  # of its commit, in seconds since 1970
+    record: Record  # hidden fields included; `withdrawn` for a deletion
+
+
+def _change(row: Any) -> Change:
+    return Change(row[0], row[1], row[2], record_from_row(row[3:]))
+
+
+class Store:
+    """Safe to share between threads. Reads never wait for a writer."""
+
+    def __init__(self, root: Path) -> None:
+        self.database = Database(root / "data" / "store.sqlite")
+        self.files = FileStore(root / "data" / "files")
+        if self.state("node-id") is None:
+            with self.write() as writer:
+                writer.set_state("node-id", self.state("node-id") or secrets.token_hex(8))
+        self.node_id: str = self.state("node-id")
+
+    @contextmanager
+    def write(self) -> Iterator[Writer]:
+        """One transaction. A running server indexes what it changed by itself."""
+        with self.database.transaction() as connection:
+            writer = Writer(connection)
+            yield writer
+            writer.date_changes()
+
+    def get(self, collection: str, record_id: str) -> Record | None:
+        """The current version, unless it is withdrawn."""
+        change = self.latest(collection, record_id)
+        return change.record if change and not change.record.withdrawn else None
+
+    def latest(self, collection: str, record_id: str) -> Change | None:
+        where = "collection = ? AND id = ? AND replaced_by IS NULL"
+        row = self._query(f"{_CHANGE} WHERE {where}", collection, record_id).fetchone()
+        return _change(row) if row else None
+
+    def history(self, collection: str, record_id: str) -> list[Change]:
+        """Newest first."""
+        chain = (
+            "WITH RECURSIVE chain(link) AS (SELECT seq FROM versions WHERE collection = ? AND id = ? "
+            "AND replaced_by IS NULL UNION SELECT replaces FROM versions JOIN chain ON seq = link)"
+        )
+        rows = self._query(f"{chain} {_CHANGE} WHERE seq IN chain ORDER BY seq DESC", collection, record_id)
+        return [_change(row) for row in rows]
+
+    def original(self, seq: int) -> bytes | None:
+        """A version as it came in."""
+        row = self._query("SELECT coalesce(original, marc) FROM versions WHERE seq = ?", seq).fetchone()
+        return codec.unpack(row[0]) if row and row[0] else None
+
+    def versions(self, seqs: Sequence[int]) -> list[tuple[Record, bool]]:
+        """These versions in the order given, each with whether it is still current."""
+        marks = ",".join("?" * len(seqs))
+        rows = self._query(f"SELECT seq, replaced_by, {RECORD_COLUMNS} FROM versions WHERE seq IN ({marks})", *seqs)
+        found = {row[0]: (record_from_row(row[2:]), row[1] is None) for row in rows.fetchall()}
+        return [found[seq] for seq in seqs]
+
+    def changes(
+        self, collections: Sequence[str], after: int = 0, until: int = LAST_SEQ, limit: int = 500
+    ) -> list[Change]:
+        """The log in order, less the versions that a later one has replaced."""
+        marks = ",".join("?" * len(collections))
+        # For several collections, walking the log is cheaper than sorting all that their index gives.
+        column = "collection" if len(collections) == 1 else "+collection"
+        where = f"{column} IN ({marks}) AND seq > ? AND seq <= ? AND replaced_by IS NULL"
+        rows = self._query(f"{_CHANGE} WHERE {where} ORDER BY seq LIMIT ?", *collections, after, until, limit)
+        return [_change(row) for row in rows.fetchall()]
+
+    def newest(self, collections: Sequence[str], limit: int) -> list[Change]:
+        """The published records that changed last."""
+        where = "collection = ? AND replaced_by IS NULL AND NOT withdrawn ORDER BY seq DESC LIMIT ?"
+        rows = [row for name in collections for row in self._query(f"{_CHANGE} WHERE {where}", name, limit)]
+        return [_change(row) for row in sorted(rows, key=lambda row: -row[0])[:limit]]
+
+    def records(self, collection: str) -> Iterator[Record]:
+        """Every published record, as of one moment."""
+        where = "collection = ? AND replaced_by IS NULL AND NOT withdrawn"
+        rows = self._query(f"SELECT {RECORD_COLUMNS} FROM versions WHERE {where} ORDER BY seq", collection)
+        return map(record_from_row, rows)
+
+    def count(self, collection: str) -> int:
+        where = "collection = ? AND replaced_by IS NULL AND NOT withdrawn"
+        return int(self._query(f"SELECT count(*) FROM versions WHERE {where}", collection).fetchone()[0])
+
+    def head(self, collection: str | None = None) -> int:
+        """The number of the last change, in one collection or in all; 0 before the first."""
+        if collection is None:
+            return self._query("SELECT max(seq) FROM versions").fetchone()[0] or 0
+        return self._query("SELECT max(seq) FROM versions WHERE collection = ?", collection).fetchone()[0] or 0
+
+    def head_at(self, time: int) -> int:
+        """The number of the last change committed in or before that second."""
+        row = self._query(
+            "SELECT last_seq FROM commits WHERE time <= ? ORDER BY last_seq DESC LIMIT 1", time
+        ).fetchone()
+        return row[0] if row else 0
+
+    def first_change_time(self) -> int | None:
+        row = self._query("SELECT time FROM commits ORDER BY last_seq LIMIT 1").fetchone()
+        return row[0] if row else None
+
+    def mark(self, seq: int) -> str:
+        """Names the history up to a change. After a restore from a backup, a lost change's number has another."""
+        row = self._query("SELECT mark FROM commits WHERE last_seq >= ? ORDER BY last_seq LIMIT 1", seq).fetchone()
+        return row[0] if row and seq else ""
+
+    def state(self, key: str) -> Any:
+        row = self._query("SELECT value FROM state WHERE key = ?", key).fetchone()
+        return json.loads(row[0]) if row else None
+
+    def _query(self, sql: str, *parameters: object) -> Any:
+        return self.database.connection.execute(sql, parameters)

@@ -1,0 +1,1 @@
+"""Submissions, file checks, review and accounts."""

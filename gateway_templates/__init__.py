@@ -1,0 +1,1 @@
+"""Templates, styles and message catalogues of the web pages."""

@@ -1,0 +1,1 @@
+"""Text analysis, the engines, headings and full text."""

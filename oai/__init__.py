@@ -1,0 +1,1 @@
+"""OAI-PMH: provider and harvester."""

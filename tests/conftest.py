@@ -1,0 +1,35 @@
+import pytest
+from hypothesis import HealthCheck, settings
+
+from tests.support.needs import program, shared
+from tests.support.running import make_case_library, make_library, serving
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def case_server(tmp_path_factory):
+    """Serves tests/cases/library. Shared, so do not change its library."""
+    with serving(make_case_library(tmp_path_factory.mktemp("cases"))) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def gpo_server(tmp_path_factory):
+    """Serves 2,000 real MARC records as `gpo`. Shared, so do not change its library."""
+    library = make_library(tmp_path_factory.mktemp("gpo"), "tantivy", gpo=shared("data/marc21/gpo-2000.mrc"))
+    with serving(library) as server:
+        yield server
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    """A Playwright browser. It keeps an event loop running in this thread: use `tests.support.loop.run` for coroutines."""
+    from playwright.sync_api import sync_playwright
+
+    path = program("chromium")
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
+        yield browser
+        browser.close()

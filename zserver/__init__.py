@@ -1,0 +1,1 @@
+"""Z39.50: framing, PDUs, the association, the listener and the client."""
