@@ -25,7 +25,7 @@ def gpo_server(tmp_path_factory):
 
 @pytest.fixture(scope="session")
 def chromium():
-    """A Playwright browser. It keeps an event loop running in this thread: use `tests.support.loop.run` for coroutines."""
+    """A Playwright browser. It keeps an event loop running here, so run coroutines with `tests.support.loop`."""
     from playwright.sync_api import sync_playwright
 
     path = program("chromium")
