@@ -1,0 +1,206 @@
+"""One request for a page: who asks, in which language, and how to link, translate and answer."""
+
+import json
+from collections.abc import Awaitable, Callable, Iterable, Mapping
+from functools import cached_property
+from typing import Any
+from urllib.parse import urlencode, urlsplit
+
+from aiohttp import web
+from markupsafe import Markup
+
+from catalog.basic_auth import reader_for
+from catalog.config import Config
+from catalog.description import Description
+from catalog.diagnostics import Diagnostic
+from catalog.fields import FieldInfo
+from catalog.formats.presentation import Presentation
+from catalog.service import Service
+from catalog.source import ANONYMOUS, Reader
+from catalog.text import Text, Value, pick
+from catalog.urls import record_path
+from gateway import reader_language
+from gateway.failures import PageError, explain, page_error
+from gateway.messages import catalogue
+from gateway.templating import environment, isolated
+
+SECURITY_HEADERS = {
+    "Content-Security-Policy": (
+        "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; font-src 'self'; "
+        "connect-src 'self'; form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+    ),
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+}
+_YEAR_SECONDS = 365 * 24 * 3600
+
+Parameters = Iterable[tuple[str, Any]]
+
+
+def path_prefix(config: Config) -> str:
+    return urlsplit(config.settings.public_url).path.rstrip("/")
+
+
+class Page:
+    """Templates know it as `page`. Paths given to it start with "/" and have no prefix."""
+
+    def __init__(self, request: web.Request, service: Service, reader: Reader = ANONYMOUS) -> None:
+        self.request = request
+        self.service = service
+        self.reader = reader
+        self.config = service.directory.config
+        self.prefix = path_prefix(self.config)
+        self.languages = reader_language.offered_languages(self.config.languages)
+        self.lang = reader_language.choose_language(request, self.languages)
+        # The two differ for a library language that has no catalogue: its records, in English pages.
+        self.interface_lang, self._messages = catalogue(self.config.root, self.lang)
+        self.direction = reader_language.direction(self.interface_lang)
+
+    @cached_property
+    def collections(self) -> Mapping[str, Description]:
+        """Those that this reader may see."""
+        return self.service.directory.collections(self.reader)
+
+    def collection_named(self, name: str) -> str:
+        """Its proper name, given in any letter case. Raises `unknown-database` or `database-forbidden`."""
+        for known in self.collections:
+            if known.casefold() == name.casefold():
+                return known
+        self.service.directory.open([name], self.reader)
+        raise Diagnostic("unknown-database", name)  # `Default` opens, but is no collection
+
+    @property
+    def takes_deposits(self) -> bool:
+        return any(one.settings.deposit for name, one in self.config.collections.items() if name in self.collections)
+
+    @property
+    def offers_sign_in(self) -> bool:
+        return not self.reader.name and any(one.settings.login for one in self.config.collections.values())
+
+    @cached_property
+    def base_url(self) -> str:
+        return self.service.base_url(self.request.headers.get("Host"))
+
+    def link(self, path: str, pairs: Parameters = (), /, **parameters: Any) -> str:
+        """An address for `href`. A parameter that is None or "" is left out; a list repeats it."""
+        return self.prefix + _with_query(path, (*pairs, *parameters.items()))
+
+    def url(self, path: str, pairs: Parameters = (), /, **parameters: Any) -> str:
+        """As `link`, with scheme and host."""
+        return self.base_url + _with_query(path, (*pairs, *parameters.items()))
+
+    def record_link(self, collection: str, record_id: str, /, **parameters: Any) -> str:
+        return self.link(record_path(collection, record_id), **parameters)
+
+    def here(self, **changes: Any) -> str:
+        """This page's path and query, without the prefix, with some parameters changed."""
+        kept = [(key, value) for key, value in self.request.query.items() if key not in changes]
+        # Two slashes at the start would name another host.
+        return _with_query("/" + self.request.rel_url.raw_path.lstrip("/"), (*kept, *changes.items()))
+
+    def gettext(self, message: str, /, **values: object) -> str:
+        """Plain text. Placeholders look like `%(name)s`, as in templates."""
+        return self._messages.gettext(message) % values
+
+    def ngettext(self, singular: str, plural: str, number: int, /, **values: object) -> str:
+        """`%(num)s` is the number."""
+        return self._messages.ngettext(singular, plural, number) % {"num": self.number(number), **values}
+
+    def explain(self, diagnostic: Diagnostic) -> str:
+        return self.gettext(explain(diagnostic))
+
+    def number(self, number: int) -> str:
+        return reader_language.format_number(number, self.interface_lang)
+
+    def language_name(self, code: str, reader: str | None = None) -> str:
+        return reader_language.name_of_language(code, reader or self.interface_lang)
+
+    def pick(self, value: Value) -> Text:
+        return pick(value, self.lang, self.config.languages)
+
+    def show(self, value: Value) -> Markup:
+        """The reader's translation as HTML, with its language and direction."""
+        return isolated(self.pick(value))
+
+    def field_label(self, field: FieldInfo, language: str | None = None) -> Value:
+        """The configured label. The catalogues add the reader's language to a standard one."""
+        language = language or self.lang
+        labels = {text.lang: text.text for text in field.label}
+        if language not in labels and (english := labels.get("en")):
+            translated = str(catalogue(self.config.root, language)[1].pgettext("field", english))
+            if translated != english:
+                return (*field.label, Text(translated, language))
+        return field.label
+
+    def presentation(self, collection: str) -> Presentation:
+        described = self.collections.get(collection)
+        fields = described.fields if described else {}
+        return Presentation(collection, self.config.languages, fields, self.base_url, self.lang)
+
+    def render(
+        self,
+        template: str,
+        /,
+        *,
+        status: int = 200,
+        headers: Mapping[str, str] | None = None,
+        content_type: str = "text/html",
+        **context: Any,
+    ) -> web.Response:
+        text = environment(self.config.root, self.lang).get_template(template).render(context, page=self)
+        return self.respond(text, content_type, status=status, headers=headers)
+
+    def respond(
+        self, text: str, content_type: str, *, status: int = 200, headers: Mapping[str, str] | None = None
+    ) -> web.Response:
+        standing = {
+            **SECURITY_HEADERS,
+            "Content-Language": self.interface_lang,
+            "Vary": "Accept-Language, Cookie, Authorization",
+            "Cache-Control": "private, no-cache" if self.reader.name else "no-cache",
+        }
+        body = text.encode(errors="replace")  # an address may hold bytes that are no UTF-8
+        response = web.Response(
+            body=body, status=status, content_type=content_type, charset="utf-8", headers=standing | dict(headers or {})
+        )
+        if reader_language.nearest_language(self.request.query.get("lang", ""), self.languages):
+            path = self.prefix or "/"
+            response.set_cookie(
+                reader_language.COOKIE, self.lang, max_age=_YEAR_SECONDS, path=path, samesite="Lax", httponly=True
+            )
+        return response
+
+    def respond_json(
+        self, content: object, *, status: int = 200, headers: Mapping[str, str] | None = None
+    ) -> web.Response:
+        return self.respond(json.dumps(content, ensure_ascii=False), "application/json", status=status, headers=headers)
+
+    def redirect(self, path: str, /, **parameters: Any) -> web.Response:
+        return self.respond("", "text/plain", status=303, headers={"Location": self.link(path, **parameters)})
+
+    def refuse(self, error: PageError) -> web.Response:
+        return self.render("error.html", status=error.status, headers=error.headers, error=error)
+
+
+PageHandler = Callable[[Page], Awaitable[web.StreamResponse]]
+
+
+def page_handler(service: Service, handler: PageHandler) -> Callable[[web.Request], Awaitable[web.StreamResponse]]:
+    """An aiohttp handler. A `PageError` or a `Diagnostic` from `handler` becomes an error page."""
+
+    async def handle(request: web.Request) -> web.StreamResponse:
+        page = Page(request, service)
+        try:
+            page.reader = await reader_for(service.directory, request.headers.get("Authorization"))
+            return await handler(page)
+        except Diagnostic as diagnostic:
+            return page.refuse(page_error(diagnostic))
+        except PageError as error:
+            return page.refuse(error)
+
+    return handle
+
+
+def _with_query(path: str, pairs: Parameters) -> str:
+    query = urlencode([pair for pair in pairs if pair[1] not in (None, "")], doseq=True, errors="replace")
+    return f"{path}?{query}" if query else path
