@@ -1,0 +1,116 @@
+"""A MARC 21 record as named fields. `mapping.toml` says which subfield goes where."""
+
+import re
+from collections.abc import Collection, Iterable
+from itertools import chain
+
+from catalog.dates import year_of
+from catalog.marc.field_values import entries_of
+from catalog.marc.rules import INDEX_ONLY, names_for, rule_for
+from catalog.marc.structure import Field, build, data_field, parse, tags_and_body, tags_of
+from catalog.marc.translations import link_of, linked_entries, tagged
+from catalog.marc.values import oclc_number
+from catalog.record import Fields
+from catalog.text import Value, plain
+
+# By leader/06, and for text by leader/07.
+_MATERIALS = {
+    "c": "Score", "d": "Score", "e": "Map", "f": "Map", "g": "Video", "i": "Sound recording",
+    "j": "Music recording", "k": "Image", "m": "Computer file", "o": "Kit", "p": "Mixed materials",
+    "r": "Object", "t": "Manuscript",
+}  # fmt: skip
+_TEXTS = {"a": "Article", "b": "Article", "c": "Collection", "d": "Collection", "i": "Serial", "s": "Serial"}
+_LINKED_TAG = re.compile(rb"\x1f6[^0-9\x1f]*(\d{3})")
+_FIXED_POSITIONS = {"date": (6, 15), "language": (35, 38)}  # in 008
+
+
+def fields_of(marc: bytes) -> Fields:
+    return indexed_fields(marc)[0]
+
+
+def indexed_fields(marc: bytes) -> tuple[Fields, Fields]:
+    """The record's fields, and further values that are searched but not displayed."""
+    tags, body = tags_and_body(marc)
+    contents = body.split("\x1e")
+    fixed = contents[tags.index("008")] if "008" in tags else ""
+    language = fixed[35:38].lower()
+    shown: Fields = {}
+    if len(language) == 3 and language.isalpha() and language not in ("und", "zxx"):
+        shown["language"] = [plain(language)]
+    entries = linked_entries(tags, contents, language) if "880" in tags else map(entries_of, tags, contents)
+    for name, value in chain.from_iterable(entries):
+        if name not in shown:
+            shown[name] = [value]
+        # Only the last few are compared, or a record with thousands of values would take minutes.
+        elif value not in (known := shown[name])[-20:]:
+            known.append(value)
+    unshown = {name[1:]: shown.pop(name) for name in [name for name in shown if name[0] == INDEX_ONLY]}
+    for fields in (shown, unshown):
+        if "title" in fields and len(title := fields["title"][0]) == 1:
+            fields["title"][0] = (tagged(title[0], language),)
+    _settle_date(shown, unshown, fixed[7:11])
+    if "oclc" not in shown and "001" in tags:
+        source = contents[tags.index("003")].strip() if "003" in tags else ""
+        prefix = "(OCoLC)" if source.lower() == "ocolc" else ""
+        if number := oclc_number(prefix + contents[tags.index("001")].strip()):
+            shown["oclc"] = [plain(number)]
+    shown["type"] = [plain(_MATERIALS.get(chr(marc[6])) or _TEXTS.get(chr(marc[7]), "Book"))]
+    return shown, unshown
+
+
+def _settle_date(shown: Fields, unshown: Fields, coded: str) -> None:
+    """Leaves one date. 008 has the Gregorian year, where the imprint may give another calendar's or a printing's."""
+    stated: list[Value] = shown.pop("date", [])
+    if len(coded) == 4 and coded.isdecimal() and "0000" < coded < "9999":
+        year: int | None = int(coded)
+    else:
+        year = next(filter(None, (year_of(value[0].text) for value in stated)), None)
+    texts = list(chain.from_iterable(stated))
+    if agreeing := next((text for text in texts if year_of(text.text) == year), None):
+        shown["date"] = [(agreeing,)]
+    elif year:
+        shown["date"] = [plain(coded)]
+    if others := [(text,) for text in texts if text is not agreeing]:
+        unshown.setdefault("other", []).extend(others)
+
+
+def field_names(marc: bytes) -> Iterable[str]:
+    """Every field that the record's tags can feed. It may name a few that have no value."""
+    tags = set(tags_of(marc))
+    if "880" in tags:
+        tags.update(tag.decode() for tag in _LINKED_TAG.findall(marc))
+    names = {"type"}.union(*map(names_for, tags))
+    if marc.startswith(b"o", marc.index(b"\x1e") + 1) or b"\x1eOCoLC\x1e" in marc:
+        names.add("oclc")
+    return names
+
+
+def strip_fields(marc: bytes, hidden: Collection[str]) -> bytes:
+    """The record without the subfields that feed the hidden fields, in 880 too."""
+    leader, fields = parse(marc)
+    return build(leader, filter(None, (_stripped(field, hidden) for field in fields)))
+
+
+def _stripped(field: Field, hidden: Collection[str]) -> Field | None:
+    if field.tag == "008":
+        content = field.content
+        for name, (start, end) in _FIXED_POSITIONS.items():
+            if name in hidden:
+                content = content[:start] + "|" * len(content[start:end]) + content[end:]
+        return Field("008", content)
+    tag = link_of(field.content)[0] if field.tag == "880" else field.tag
+    if field.is_control or names_for(tag).isdisjoint(hidden):
+        return field
+    yielded = {name for name, _ in entries_of(tag, field.content)}
+    shown = {name for name in yielded if name[0] != INDEX_ONLY}
+    if shown and all(name in hidden for name in shown):
+        return None
+    if not any(name.lstrip(INDEX_ONLY) in hidden for name in yielded):
+        return field
+    rule, kept, in_title = rule_for(tag), [], False
+    for code, text in field.subfields:
+        in_title = rule.has_title and (in_title or code == "t")
+        names = rule.targets.get(code.upper() if in_title else code, rule.rest)
+        if not any(name.lstrip(INDEX_ONLY) in hidden for name in names):
+            kept.append((code, text))
+    return data_field(field.tag, field.indicators, kept) if any(code.isalpha() for code, _ in kept) else None

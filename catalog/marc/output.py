@@ -1,0 +1,77 @@
+"""Any record as MARC 21, MARC-8, UNIMARC or MARCXML."""
+
+from catalog.formats.presentation import Presentation
+from catalog.marc.composing import compose, one_line, page_link
+from catalog.marc.fitting import fitted
+from catalog.marc.structure import OVERSIZE, Field, build, control_field, data_field, parse, true_leader, with_field
+from catalog.marc.translations import link_of
+from catalog.marc.values import without_marc8
+from catalog.marc.xml_output import marcxml
+from catalog.record import Record
+
+_BRIEF_TAGS = frozenset(
+    ("001", "003", "005", "008", "010", "020", "022", "100", "110", "111", "130", "245", "246", "250", "260", "264",
+     "300", "773", "856")
+)  # fmt: skip
+
+
+def _ready_bytes(record: Record, brief: bool) -> bytes | None:
+    """The stored record, where nothing has to be added or left out."""
+    marc = record.marc
+    if marc is None or brief or record.attachments:
+        return None
+    # The first directory entry settles nearly every record: a 001 that is not empty.
+    return marc if b"0010001" < marc[24:31] <= b"0019999" or control_field(marc, b"001") else None
+
+
+def marc_fields(record: Record, presentation: Presentation, *, brief: bool = False) -> tuple[str, list[Field]]:
+    """The leader and the fields that go out."""
+    if record.marc is None:
+        leader, fields = compose(record, presentation)
+    else:
+        leader, fields = parse(record.marc)
+        if not any(field.tag == "001" and field.content for field in fields):
+            fields = [Field("001", one_line(record.id)), *(field for field in fields if field.tag != "001")]
+        if record.attachments and (url := presentation.page_url(record)):
+            fields = with_field(fields, page_link(url))
+    if brief:
+        fields = [f for f in fields if (link_of(f.content)[0] if f.tag == "880" else f.tag) in _BRIEF_TAGS]
+    return leader, fields
+
+
+def _utf8(text: str) -> bytes:
+    return text.encode(errors="replace")
+
+
+def to_marc21(record: Record, presentation: Presentation, *, brief: bool = False) -> bytes:
+    marc = _ready_bytes(record, brief)
+    if marc and not marc.startswith(OVERSIZE):
+        return marc
+    leader, fields = marc_fields(record, presentation, brief=brief)
+    return fitted(true_leader(leader), fields, _utf8)
+
+
+def to_marcxml(record: Record, presentation: Presentation, *, brief: bool = False) -> str:
+    return marcxml(_ready_bytes(record, brief) or build(*marc_fields(record, presentation, brief=brief)))
+
+
+def to_marc8(record: Record, presentation: Presentation, *, brief: bool = False) -> bytes:
+    from catalog.marc import marc8
+
+    leader, fields = marc_fields(record, presentation, brief=brief)
+    fields = [Field(tag, without_marc8(content)) for tag, content in fields if tag != "066"]
+    encoded = {field.content: marc8.encode(field.content) for field in fields}
+    if sets := marc8.character_sets(b"".join(encoded.values())):
+        fields = with_field(fields, data_field("066", "  ", [("c", name) for name in sets]))
+    return fitted(true_leader(leader, " "), fields, lambda content: encoded.get(content) or marc8.encode(content))
+
+
+def to_unimarc(record: Record, presentation: Presentation, *, brief: bool = False) -> bytes:
+    from catalog.marc import unimarc_output
+
+    leader, fields = marc_fields(record, presentation, brief=brief)
+    if record.format == "unimarc" and record.original and not brief:
+        leader, fields = unimarc_output.as_loaded(record.original, fields)
+    else:
+        leader, fields = unimarc_output.from_marc21(leader, fields)
+    return fitted(leader, fields, _utf8)

@@ -1,0 +1,61 @@
+"""`mapping.toml`, compiled so that a subfield finds its fields with one look-up."""
+
+import tomllib
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from pathlib import Path
+from string import ascii_letters, digits
+from typing import Any
+
+INDEX_ONLY = "+"  # before a field's name: the value is searched but not displayed
+_TOLD_BY_CONTENT = {"024": {"doi", "handle"}, "035": {"oclc"}, "008": {"date", "language"}}
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    targets: dict[str, tuple[str, ...]]  # by subfield code; a capital from $t on
+    rest: tuple[str, ...]  # for a code that is no letter or digit
+    each: str
+    nonfiling: int
+    heading: bool
+    has_title: bool
+    shown: frozenset[str]
+
+
+def _compile(row: dict[str, Any]) -> Rule:
+    codes_by_name = row.get("shown", {}) | {INDEX_ONLY + name: codes for name, codes in row.get("indexed", {}).items()}
+    skip = row.get("skip", "")
+    rest = tuple(name for name, codes in codes_by_name.items() if "*" in codes)
+    if not rest and skip != "*":
+        rest = (INDEX_ONLY + "other",)
+    targets = {
+        code: tuple(name for name, codes in codes_by_name.items() if code in codes) or rest for code in ascii_letters
+    }
+    return Rule(
+        targets | dict.fromkeys(digits + skip, ()),
+        rest,
+        row.get("each", ""),
+        row.get("nonfiling", 0),
+        row.get("heading", False),
+        any("T" in codes for codes in codes_by_name.values()),
+        frozenset(row.get("shown", ())),
+    )
+
+
+@cache
+def _rules() -> dict[str, Rule]:
+    rows = tomllib.loads(Path(__file__).with_name("mapping.toml").read_text("utf-8"))
+    return {tag: _compile(row) for tags, row in rows.items() for tag in tags.split()}
+
+
+@lru_cache(maxsize=2048)
+def rule_for(tag: str) -> Rule:
+    rules = _rules()
+    return rules.get(tag) or rules.get(tag[:2] + "X") or rules.get(tag[0] + "XX") or rules["XXX"]
+
+
+@lru_cache(maxsize=2048)
+def names_for(tag: str) -> frozenset[str]:
+    """Every field that this tag can feed."""
+    names = {name.lstrip(INDEX_ONLY) for names in rule_for(tag).targets.values() for name in names}
+    return frozenset(names | _TOLD_BY_CONTENT.get(tag, set()))
