@@ -1,0 +1,98 @@
+"""Facets: `facetLimit`, `facetStart` and `facetSort`."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from attrsets.cql_indexes import Names
+from attrsets.cql_writing import index_word, quoted, usual_index
+from catalog.description import Description
+from catalog.diagnostics import Diagnostic
+from catalog.source import FACETS, Heading, ResultSet
+from catalog.xml_text import escape
+from sru.call import Call, whole_number
+from sru.protocol import FACETED_RESULTS
+
+COLLECTION = "collection"
+
+
+class Facet(NamedTuple):
+    name: str  # as `ResultSet.facets` knows it
+    index: str  # as the client wrote it
+    skip: int
+    limit: int
+    alphabetical: bool
+    reverse: bool
+
+
+def facet_index(name: str) -> str:
+    return usual_index("date" if name == "year" else name)
+
+
+def requested(call: Call, description: Description) -> list[Facet]:
+    """`facetLimit=10` is for the usual facets, and `5:dc.subject` for one; a list may have both."""
+    names, most = Names(description), call.limits.scan_terms
+    limits = _by_facet(call, "facetLimit", names, least=-1)
+    starts = _by_facet(call, "facetStart", names, least=1)
+    if general := limits.pop("", None):
+        limits = {name: (facet_index(name), general[1]) for name in FACETS} | limits
+    order = _order(call.parameters.get("facetSort", "recordCount"))
+    facets = []
+    for name, (index, limit) in limits.items():
+        skip = min((starts.get(name) or starts.get("") or ("", 1))[1] - 1, most)
+        if limit := min(most if limit < 0 else limit, most - skip):
+            facets.append(Facet(name, index, skip, limit, *order))
+    return facets
+
+
+async def counted(facets: Sequence[Facet], results: ResultSet, language: str | None) -> str:
+    most = max(facet.skip + facet.limit for facet in facets)
+    found = await results.facets([facet.name for facet in facets], most, language)
+    written = "".join(_facet(facet, found.get(facet.name, [])) for facet in facets)
+    return f'<facetedResults xmlns="{FACETED_RESULTS}">{written}</facetedResults>' if written else ""
+
+
+def _by_facet(call: Call, parameter: str, names: Names, least: int) -> dict[str, tuple[str, int]]:
+    """The index and number of each entry, by the facet's name; "" stands for all facets."""
+    entries = {}
+    for entry in filter(str.strip, call.parameters.get(parameter, "").split(",")):
+        number, _, index = (part.strip() for part in entry.partition(":"))
+        name = index.lower()
+        if name not in ("", COLLECTION):
+            name = names.points(index)[0]
+            if name not in FACETS and not names.is_point(name):
+                raise Diagnostic("unsupported-index", index)
+        # YAZ leaves the number out where its user gave none.
+        value = whole_number(number or ("10" if least < 0 else "1"), parameter, least)
+        entries["year" if name == "date" else name] = (index, value)
+    return entries
+
+
+def _order(written: str) -> tuple[bool, bool]:
+    key, direction, case = (part.strip().lower() for part in f"{written},,".split(",")[:3])
+    if key not in ("recordcount", "alphanumeric") or direction not in ("", "ascending", "descending"):
+        raise Diagnostic("bad-parameter", "facetSort")
+    if case not in ("", "caseinsensitive"):
+        raise Diagnostic("bad-parameter", "facetSort")
+    alphabetical = key == "alphanumeric"
+    return alphabetical, direction == ("descending" if alphabetical else "ascending")
+
+
+def _facet(facet: Facet, commonest: list[Heading]) -> str:
+    headings = commonest[: facet.skip + facet.limit][facet.skip :]
+    if facet.alphabetical:
+        headings.sort(key=lambda heading: (heading.order, heading.term.casefold()))
+    if facet.reverse:
+        headings.reverse()
+    terms = "".join(_term(facet, heading) for heading in headings)
+    return f"<facet><index>{escape(facet.index)}</index><terms>{terms}</terms></facet>" if terms else ""
+
+
+def _term(facet: Facet, heading: Heading) -> str:
+    shown = heading.term if facet.name in (COLLECTION, "language", "year") else heading.display
+    # A collection is chosen by its address, not by a query.
+    query = f"{index_word(facet.index)} {'=' if facet.name == 'year' else '=='} {quoted(heading.term)}"
+    return (
+        f"<term><actualTerm>{escape(shown)}</actualTerm>"
+        + ("" if facet.name == COLLECTION else f"<query>{escape(query)}</query>")
+        + f"<count>{heading.records}</count></term>"
+    )

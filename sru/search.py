@@ -1,0 +1,126 @@
+"""The searchRetrieve operation."""
+
+import asyncio
+from collections.abc import Mapping, Sequence
+
+from attrsets import cql
+from catalog.description import Description
+from catalog.diagnostics import Diagnostic
+from catalog.formats.presentation import Presentation
+from catalog.query import ANYTHING, Clause, literal
+from catalog.source import Hit, Search, Source
+from sru import facets, responses
+from sru.call import Call
+from sru.protocol import DIAGNOSTIC_SCHEMA, LATEST, Version
+from sru.record_schemas import MARCXML, Schema, schema_named
+
+DEFAULT_PAGE = 10
+QUERY_TYPES = ("cql", "pqf", "searchTerms")
+# Writing this many records takes about as long as handing them to a thread.
+_WRITTEN_ON_THE_LOOP = 25
+
+
+async def answer(call: Call, source: Source) -> str:
+    version, given = call.version, call.parameters
+    start = call.number("startRecord", 1, least=1)
+    size = min(call.number("maximumRecords", DEFAULT_PAGE, least=0), call.limits.page_records)
+    schema = schema_named(given["recordSchema"]) if "recordSchema" in given else MARCXML
+    escaping = call.escaping()
+    description = source.describe()
+    language, text = _query(call)
+    parsed = _parsed(call, language, text, description)
+    wanted_facets = facets.requested(call, description) if "facetLimit" in given else []
+
+    pins = call.service.pins
+    pages = (call.request.remote, call.collections, text, given.get("sortKeys"))
+    as_of = pins.recall((pages, start))
+    results = await source.search(Search(parsed.query, parsed.ranked, parsed.sort, parsed.language, as_of, call.via))
+
+    parts = []
+    refusal = None
+    if size and start > max(results.count, 1):
+        refusal = Diagnostic("start-past-end", start)
+        call.request["outcome"] = refusal.kind
+    elif size and results.count and (hits := await results.fetch(start - 1, size)):
+        page = (hits, start, _presentations(call, hits), version, schema, escaping, call.limits.message_bytes)
+        small = len(hits) <= _WRITTEN_ON_THE_LOOP
+        written = _records(*page) if small else await asyncio.to_thread(_records, *page)
+        parts += ["<zs:records>", *written, "</zs:records>"]
+        if (following := start + len(written)) <= results.count:
+            pins.remember((pages, following), as_of)
+            parts.append(f"<zs:nextRecordPosition>{following}</zs:nextRecordPosition>")
+
+    counted = await facets.counted(wanted_facets, results, parsed.language) if wanted_facets else ""
+    failures = responses.failures(results.failures)
+    # Version 1 has no place of its own for facets.
+    extras = (failures, counted) if version is LATEST else (failures + counted, "")
+    parts += [responses.diagnostics(version, refusal), responses.extra_data(extras[0]), extras[1]]
+    return f"<zs:numberOfRecords>{results.count}</zs:numberOfRecords>{''.join(parts)}"
+
+
+def refused(call: Call, refusal: Diagnostic) -> str:
+    return f"<zs:numberOfRecords>0</zs:numberOfRecords>{responses.diagnostics(call.version, refusal)}"
+
+
+def _query(call: Call) -> tuple[str, str]:
+    """Its language and its text."""
+    if "query" not in call.parameters and "x-pquery" in call.parameters:
+        return "pqf", call.parameters["x-pquery"]
+    return call.parameters.get("queryType", "cql"), call.required("query")
+
+
+def _parsed(call: Call, language: str, text: str, description: Description) -> Search:
+    call.request["detail"] = text
+    if len(text) > call.limits.query_characters:
+        raise Diagnostic("query-too-long", call.limits.query_characters)
+    if language == "cql":
+        search = cql.parse(text, description, call.limits)
+    elif language == "pqf":
+        from attrsets import pqf
+
+        search = pqf.parse(text, description)
+    elif language == "searchTerms":
+        search = Search(Clause(ANYTHING, literal(text)), ranked=True)
+    else:
+        raise Diagnostic("query-type", language)
+    if "sortKeys" in call.parameters:
+        return cql.with_sort_keys(search, call.parameters["sortKeys"], description)
+    return search
+
+
+def _presentations(call: Call, hits: Sequence[Hit]) -> dict[str, Presentation]:
+    config, base_url = call.service.directory.config, call.base_url
+    presentations = {}
+    for name in {hit.collection for hit in hits}:
+        collection = config.collections.get(name)
+        fields = collection.description.fields if collection else {}
+        if not fields and (remote := call.service.directory.collections(call.reader).get(name)):
+            fields = remote.fields
+        presentations[name] = Presentation(name, config.languages, fields, base_url)
+    return presentations
+
+
+def _records(
+    hits: Sequence[Hit],
+    start: int,
+    presentations: Mapping[str, Presentation],
+    version: Version,
+    schema: Schema,
+    escaping: str,
+    room: int,
+) -> list[str]:
+    """As many as fit in `room`, and at least one. A record that cannot be given leaves a diagnostic in its place."""
+    written: list[str] = []
+    for position, (collection, record) in enumerate(hits, start):
+        try:
+            if isinstance(record, Diagnostic):
+                raise record
+            identifier, data = schema.identifier, schema.write(record, presentations[collection])
+        except Diagnostic as refusal:
+            identifier, data = DIAGNOSTIC_SCHEMA, responses.diagnostic(version, refusal)
+        entry = responses.record(version, identifier, escaping, data, position)
+        room -= len(entry) if entry.isascii() else len(entry.encode())
+        if room < 0 and written:
+            break
+        written.append(entry)
+    return written
