@@ -1,0 +1,77 @@
+"""PQF, YAZ's text form of a type-1 query."""
+
+import copy
+import re
+from functools import cache
+from typing import Any
+
+from attrsets import bib1
+from attrsets.rpn import Proximity, Rpn, SetName, Term, to_search
+from attrsets.rpn_terms import Attribute
+from attrsets.rpn_writer import to_rpn, use_of
+from catalog.description import Description
+from catalog.query import Query
+from catalog.source import Search
+
+_BARE = re.compile(r'[^\s"{@\\][^\s"\\]*')
+
+
+def parse(text: str, description: Description) -> Search:
+    return to_search(read(text), description)
+
+
+def unparse(query: Query | Search, description: Description | None = None) -> str:
+    """`description` gives the use numbers of the server that is to be asked."""
+    search = query if isinstance(query, Search) else Search(query)
+    rpn = to_rpn(search.query, description, search.ranked)
+    for rank, key in enumerate(search.sort):
+        attributes = (Attribute(bib1.SORT, 1 + key.descending), Attribute(bib1.USE, use_of(key.field, description)))
+        rpn.steps.extend((Term(attributes, str(rank)), "or"))
+    return write(rpn)
+
+
+def read(text: str) -> Rpn:
+    from attrsets.pqf_grammar import Reading
+
+    lexer, parser = _machines()
+    lexer = lexer.clone()
+    lexer.reading = reading = Reading()
+    copy.copy(parser).parse(text, lexer=lexer)
+    return Rpn(reading.attribute_set, reading.steps)
+
+
+def write(rpn: Rpn) -> str:
+    stack = []
+    for step in rpn.steps:
+        if isinstance(step, Term):
+            stack.append("".join(map(_attribute, step.attributes)) + _quoted(step.text))
+        elif isinstance(step, SetName):
+            stack.append(f"@set {_quoted(step.name)}")
+        else:
+            right, left = stack.pop(), stack.pop()
+            stack.append(f"@{_proximity(step) if isinstance(step, Proximity) else step} {left} {right}")
+    return stack[0] if rpn.attribute_set == bib1.OID else f"@attrset {rpn.attribute_set} {stack[0]}"
+
+
+@cache
+def _machines() -> tuple[Any, Any]:
+    from ply import lex, yacc
+
+    from attrsets import pqf_grammar
+
+    return lex.lex(module=pqf_grammar), yacc.yacc(module=pqf_grammar, write_tables=False, debug=False)
+
+
+def _attribute(attribute: Attribute) -> str:
+    pair = f"{attribute.type}={attribute.value}"
+    own_set = f"{attribute.set} " if attribute.set else ""
+    return f"@attr {own_set}{_quoted(pair) if isinstance(attribute.value, str) else pair} "
+
+
+def _proximity(step: Proximity) -> str:
+    unit = f"{'p' if step.private_unit else 'k'} {step.unit}"
+    return f"prox {step.exclusion:d} {step.distance} {step.ordered:d} {step.relation} {unit}"
+
+
+def _quoted(text: str) -> str:
+    return text if _BARE.fullmatch(text) else '"' + text.replace("\\", "\\\\").replace('"', '\\"') + '"'
