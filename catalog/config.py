@@ -3,18 +3,23 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
+from dataclasses import fields as dataclass_fields
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from catalog.description import Description
 from catalog.errors import ZakrosError, suggestion
 from catalog.fields import FieldInfo, access_points, default_field, standard_fields
+from catalog.labels import label_value
+from catalog.object_types import BASE_TYPE, ObjectType, check_type_names, load_types, with_children
+from catalog.record import Record
 from catalog.settings.collection import CollectionSettings, FieldSettings
 from catalog.settings.library import LibrarySettings
 from catalog.settings.limits import Limits
-from catalog.settings.reading import ConfigError, Label, read_table, read_toml
-from catalog.text import Text, TooManyTranslations, Value, plain, split_translations
+from catalog.settings.reading import ConfigError, read_table, read_toml
+from catalog.text import Value, plain
 
 LIBRARY_FILE = "zakros.toml"
 _RESERVED_NAMES = ("default", "ir-explain-1")
@@ -28,9 +33,31 @@ class Collection:
     summary: Value
     fields: Mapping[str, FieldInfo]  # those its records have, in display order, hidden ones too
     shared_fields: Mapping[str, FieldInfo]  # those that only `[defaults]` names
+    types: Mapping[str, ObjectType] = dataclass_field(default_factory=dict)  # those it names, then their children's
 
     def field(self, name: str) -> FieldInfo:
         return self.fields.get(name) or self.shared_fields.get(name) or default_field(name)
+
+    def type_of(self, record: Record) -> ObjectType | None:
+        """A loaded record has the type that its `type` field names, or else the collection's first."""
+        if record.type or not self.types:
+            return self.types.get(record.type or "")
+        stated = {text.text.casefold() for value in record.fields.get("type", ()) for text in value}
+        for one in self.types.values():
+            if one.name in stated or any(text.text.casefold() in stated for text in one.label):
+                return one
+        return next(iter(self.types.values()))
+
+    def view(self, record: Record, name: Literal["short", "full"]) -> tuple[str, ...] | None:
+        """The names of the record's fields to show, in order. None where its type has no such view."""
+        object_type = self.type_of(record)
+        if object_type is None or not (names := getattr(object_type.settings.views, name)):
+            return None
+        if name == "full":  # a load may have brought fields that the type knows nothing of
+            names += tuple(
+                field for field in (*self.fields, *record.fields) if field not in object_type.settings.fields
+            )
+        return tuple(field for field in dict.fromkeys(names) if field in record.fields and field not in self.hidden)
 
     @cached_property
     def hidden(self) -> frozenset[str]:
@@ -49,6 +76,7 @@ class Config:
     settings: LibrarySettings
     name: Value
     collections: Mapping[str, Collection]
+    types: Mapping[str, ObjectType] = dataclass_field(default_factory=dict)
 
     @property
     def languages(self) -> tuple[str, ...]:
@@ -93,19 +121,25 @@ def load_config(root: Path) -> Config:
         raise ConfigError(f"{root} is not a Zakros library: it has no {LIBRARY_FILE}; make one with `zakros init DIR`")
     table = read_toml(path)
     settings = read_table(LibrarySettings, table, path)
+    types = load_types(root, settings.languages)
     collections: dict[str, Collection] = {}
     for file in config_files(root):
         if file.parent == root / "collections":
             if twin := next((name for name in collections if name.casefold() == file.stem.casefold()), None):
                 raise ConfigError(f"{file}: its name differs from {twin} only in letter case")
             collections[file.stem] = make_collection(
-                root, file.stem, read_toml(file), table.get("defaults", {}), settings
+                root, file.stem, read_toml(file), table.get("defaults", {}), settings, types
             )
-    return Config(root, settings, label_value(settings.name, settings.languages), collections)
+    return Config(root, settings, label_value(settings.name, settings.languages), collections, types)
 
 
 def make_collection(
-    root: Path, name: str, table: dict[str, Any], defaults: dict[str, Any], library: LibrarySettings
+    root: Path,
+    name: str,
+    table: dict[str, Any],
+    defaults: dict[str, Any],
+    library: LibrarySettings,
+    types: Mapping[str, ObjectType] | None = None,
 ) -> Collection:
     origin = collection_file(root, name)
     try:
@@ -113,8 +147,18 @@ def make_collection(
     except ConfigError as error:
         raise ConfigError(f"{origin}: {error}") from None
     settings = read_table(CollectionSettings, _merged(defaults, table), origin)
-    fields = {field: _field_info(field, given, library.languages) for field, given in settings.fields.items()}
-    own = table.get("fields", {})
+    own_types = {}
+    if type_names := settings.types or ((BASE_TYPE,) if settings.deposit else ()):
+        types = types or load_types(root, library.languages)
+        check_type_names(type_names, types, origin, "types")
+        own_types = with_children(type_names, types)
+    layers: dict[str, list[FieldSettings]] = {field: [given] for field, given in settings.fields.items()}
+    own = dict.fromkeys(table.get("fields", {}))
+    for object_type in own_types.values():
+        for field, rules in object_type.settings.fields.items():
+            layers.setdefault(field, []).append(rules)
+            own[field] = None
+    fields = {field: _field_info(field, given, library.languages) for field, given in layers.items()}
     order = dict.fromkeys((*settings.order, *standard_fields(), *own))
     return Collection(
         name,
@@ -123,23 +167,19 @@ def make_collection(
         label_value(settings.description, library.languages),
         {field: fields[field] for field in order if field in own},
         {field: info for field, info in fields.items() if field not in own},
+        own_types,
     )
 
 
-def label_value(label: Label, languages: Sequence[str]) -> Value:
-    if isinstance(label, dict):
-        return tuple(Text(text, lang) for lang, text in label.items() if text)
-    try:
-        return split_translations(label, languages) if label else ()
-    except TooManyTranslations:
-        return plain(label)
-
-
-def _field_info(name: str, given: FieldSettings, languages: Sequence[str]) -> FieldInfo:
-    changes: dict[str, Any] = {key: value for key, value in vars(given).items() if value is not None}
+def _field_info(name: str, layers: Sequence[FieldSettings], languages: Sequence[str]) -> FieldInfo:
+    """The first layer that sets a key decides it, but any of them can hide the field."""
+    keys = [key.name for key in dataclass_fields(FieldSettings)]
+    changes = {key: value for given in reversed(layers) for key in keys if (value := getattr(given, key)) is not None}
+    if any(given.hidden for given in layers):
+        changes["hidden"] = True
     if label := label_value(changes.pop("label", ""), languages):
         changes["label"] = label
-    if given.kind not in (None, "text"):
+    if changes.get("kind", "text") != "text":
         changes.setdefault("translatable", False)
     return replace(default_field(name), **changes)
 
