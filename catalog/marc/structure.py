@@ -117,17 +117,22 @@ def is_sound(raw: bytes) -> bool:
     return sorted(zip(given[1::2], given[::2], strict=True)) == list(zip(starts, lengths, strict=True))
 
 
-def control_field(marc: bytes, tag: bytes) -> str:
-    """One field of a record, without parsing the rest. Empty if there is none."""
-    base = marc.index(FIELD_END) + 1
+def entry_at(marc: bytes, tag: bytes) -> int:
+    """Where the directory first names a tag, or 0."""
+    base = marc.index(FIELD_END)
     at = marc.find(tag, LEADER_SIZE, base)
     while at > 0 and at % ENTRY_SIZE:
         at = marc.find(tag, at + 1, base)
-    if at < 0:
+    return max(at, 0)
+
+
+def control_field(marc: bytes, tag: bytes) -> str:
+    """One field of a record, without parsing the rest. Empty if there is none."""
+    if not (at := entry_at(marc, tag)):
         return ""
     if marc.startswith(OVERSIZE):
         return parse(marc)[1][at // ENTRY_SIZE - 2].content
-    start = base + int(marc[at + 7 : at + 12])
+    start = int(marc[12:17]) + int(marc[at + 7 : at + 12])
     return marc[start : marc.index(FIELD_END, start)].decode()
 
 

@@ -3,6 +3,8 @@
 import re
 import unicodedata
 
+from catalog.formats.encodings import undouble
+
 _ENDS = " /:;,=،؛"
 _ABBREVIATED = re.compile(r"(?:\b(?:[^\W\d_]|etc|al|eds?|Inc|Co|Corp|Ltd|Jr|Sr|St|Dept|Off|ill|Bros)|\.)\.$")
 _INVISIBLE = re.compile("[\x98\x9c\u200e\u200f\u202a-\u202e\ufeff]")
@@ -16,24 +18,29 @@ NON_LATIN = re.compile("[\u0370-\u1aaf\u1f00-\u1fff\u2e80-\ua6ff\ua800-\ufdff\uf
 def _referenced(reference: re.Match[str]) -> str:
     point = int(reference[1], 16)
     # A reference must not turn into one of MARC's separators.
-    return chr(point) if 0x20 <= point < 0xD800 or 0xE000 <= point <= 0x10FFFF else reference[0]
+    usable = 0x20 <= point < 0xD800 or 0xE000 <= point <= 0x10FFFF or point in (0x09, 0x0A, 0x0D)
+    return chr(point) if usable else reference[0]
 
 
 def expand_references(text: str) -> str:
     return _REFERENCE.sub(_referenced, text) if "&#x" in text else text
 
 
+def as_references(text: str) -> str:
+    return re.sub(r"[^\x00-\x7f]", lambda found: f"&#x{ord(found[0]):04X};", text)
+
+
 def without_marc8(content: str) -> str:
     """A UTF-8 field without the MARC-8 escapes that a careless conversion left in it."""
     if "\x1b" not in content:
         return content
-    from catalog.marc.marc8 import decode_leftovers
+    from catalog.marc.marc8_reading import decode_leftovers
 
     return decode_leftovers(content)
 
 
 def readable(content: str) -> str:
-    return unicodedata.normalize("NFC", _INVISIBLE.sub("", expand_references(without_marc8(content))))
+    return unicodedata.normalize("NFC", _INVISIBLE.sub("", expand_references(without_marc8(undouble(content)))))
 
 
 def trim(text: str) -> str:

@@ -1,0 +1,103 @@
+"""Which encoding a MARC file's records are in. What the leader or field 100 declares only breaks ties."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from catalog.errors import ZakrosError
+from catalog.formats.encodings import codec_name, detect_encoding, undouble
+from catalog.languages import language_code
+from catalog.marc import iso5426
+from catalog.marc.marc8_reading import UNKNOWN, decode_reporting
+from catalog.marc.values import NON_LATIN
+
+UTF8, MARC8, ISO5426 = "utf-8", "marc-8", "iso-5426"
+UTF8_TWICE = "utf-8 encoded twice"
+LATIN_1_THROUGH_DOS = "latin-1 converted as if it were cp850"
+
+_OWN_NAMES = {"marc8": MARC8, "ansel": MARC8, "iso5426": ISO5426}
+SCRIPT_ESCAPE = re.compile(rb"\x1b(?:[(),-][2-4NQS]|\$[,)-]?1)")
+_NON_ASCII = re.compile(r"[^\x00-\x7f]")
+_IN_WORDS = "’‘ʼʻʹʺ·–—\x98\x9c\u200c\u200d\u0360\u0361"
+_BEFORE_WORDS = _IN_WORDS + "«„“‚¿¡"
+# Romanisation puts these on letters that Unicode has no composed form for.
+_FREE_MARKS = "\u0304\u0307\u0310\u0313\u0315\u031c\u0323\u0324\u0325\u0326\u0332\u0333\ufe20\ufe21\ufe22\ufe23"
+_TOLERATED = 0.1  # share of odd characters in text that is rightly decoded
+
+
+def encoding_named(name: str) -> str:
+    if known := _OWN_NAMES.get(re.sub(r"[\W_]", "", name.lower())) or codec_name(name):
+        return known
+    raise ZakrosError(f"unknown encoding {name}; try utf-8, marc-8, iso-5426 or a code page such as cp1252")
+
+
+def decode(data: bytes, encoding: str) -> tuple[str, bool]:
+    """One field's text, and whether some of it was damaged."""
+    if encoding == MARC8:
+        return decode_reporting(data)
+    if encoding == ISO5426:
+        text = iso5426.decode(data)
+    elif encoding == UTF8_TWICE:
+        text = undouble(data.decode(errors="replace"))
+    elif encoding == LATIN_1_THROUGH_DOS:
+        text = data.decode("latin-1").encode("cp850", "replace").decode("latin-1")
+    else:
+        text = data.decode(encoding, "replace")
+    return text, UNKNOWN in text
+
+
+def is_mostly_utf8(data: bytes) -> bool:
+    """True of UTF-8 with a few broken characters. Other encodings seldom form a UTF-8 sequence by chance."""
+    text = data.decode(errors="replace")
+    return len(_NON_ASCII.findall(text)) >= 3 * text.count(UNKNOWN)
+
+
+def _is_odd(before: str, character: str, after: str) -> bool:
+    if character == UNKNOWN:
+        return True
+    if character in _IN_WORDS:
+        return False
+    if unicodedata.combining(character):
+        return not before.isalpha() or (character not in _FREE_MARKS and not NON_LATIN.match(before))
+    if not character.isalpha():
+        return after.islower() and (before.isalpha() or character not in _BEFORE_WORDS)
+    if NON_LATIN.match(character):
+        return any(neighbour.isascii() and neighbour.isalpha() for neighbour in (before, after))
+    # Cyrillic or Greek read as Latin gives runs of accented letters.
+    return (character.isupper() and before.islower()) or not (before.isascii() or after.isascii())
+
+
+def _oddness(sample: bytes, encoding: str) -> float:
+    """The share of non-ASCII characters that stand where writing does not put them."""
+    text = f" {decode(sample, encoding)[0]} "
+    places = [found.start() for found in _NON_ASCII.finditer(text)]
+    return sum(_is_odd(*text[at - 1 : at + 2]) for at in places) / max(len(places), 1)
+
+
+def _share_in_alphabet(sample: bytes, encoding: str, language: str) -> float:
+    import icu
+
+    alphabet = icu.LocaleData(language).getExemplarSet(0, 0)
+    letters = _NON_ASCII.findall(decode(sample, encoding)[0].lower())
+    return sum(alphabet.contains(letter) for letter in letters) / max(len(letters), 1)
+
+
+def guess_legacy(sample: bytes, *, unimarc: bool, language: str, languages: Sequence[str]) -> tuple[str, bool]:
+    """The encoding of text that is not UTF-8, and whether that is certain. `language` is the records' own."""
+    code = language_code(language)
+    library_sets = (ISO5426, MARC8) if unimarc else (MARC8, ISO5426)
+    oddness, _, best = min((_oddness(sample, name), at, name) for at, name in enumerate(library_sets))
+    western = _oddness(sample, "cp1252")
+    if oddness <= _TOLERATED:
+        # The Latin-1 for "és" is also the MARC-8 for "š".
+        if western > oddness or not code:
+            return best, True
+        if _share_in_alphabet(sample, "cp1252", code) - _share_in_alphabet(sample, best, code) < 0.5:
+            return best, True
+    guess = detect_encoding(sample, (code, *languages) if code else tuple(languages))
+    guessed = _oddness(sample, guess.encoding)
+    if min(western, guessed) > 2 * _TOLERATED and _oddness(sample, LATIN_1_THROUGH_DOS) < _TOLERATED / 4:
+        return LATIN_1_THROUGH_DOS, False
+    if _TOLERATED < oddness < guessed:
+        return best, False
+    return guess.encoding, guess.certain
