@@ -7,17 +7,29 @@ from typing import Any
 
 from attrsets import bib1
 from attrsets.rpn import Proximity, Rpn, SetName, Term, to_search
-from attrsets.rpn_terms import Attribute
+from attrsets.rpn_terms import Attribute, interpret, term_scans
 from attrsets.rpn_writer import to_rpn, use_of
 from catalog.description import Description
+from catalog.diagnostics import Diagnostic
 from catalog.query import Query
-from catalog.source import Search
+from catalog.source import Scan, Search
 
 _BARE = re.compile(r'[^\s"{@\\][^\s"\\]*')
 
 
 def parse(text: str, description: Description) -> Search:
     return to_search(read(text), description)
+
+
+def parse_scan(text: str, description: Description) -> Scan:
+    """Of a use attribute with several access points, the first."""
+    attribute_set, (term, *others) = read(text)
+    if others or not isinstance(term, Term):
+        raise Diagnostic("scan-malformed", "a scan takes one term")
+    wanted = interpret(term.attributes, attribute_set)
+    for scan in term_scans(wanted, term.text, description):
+        return scan
+    raise Diagnostic("unsupported-index", wanted.use)
 
 
 def unparse(query: Query | Search, description: Description | None = None) -> str:

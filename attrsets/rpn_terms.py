@@ -30,6 +30,7 @@ from catalog.query import (
     any_of,
     literal,
 )
+from catalog.source import Scan
 
 _ALL_RECORDS = ("_allrecords", "allrecords")
 _RANGES = ("<", "<=", ">=", ">", "within")
@@ -87,6 +88,16 @@ def sort_key(use: int | str, descending: bool, description: Description) -> Sort
         return SortKey(bib1.points_of(use, description)[0], descending)
     except (Diagnostic, IndexError):
         raise Diagnostic("unknown-sort-key", use) from None
+
+
+def term_scans(wanted: Wanted, start: str, description: Description) -> list[Scan]:
+    """One for each access point. Whole values are listed for a phrase, as Bath asks, or a complete field."""
+    if wanted.relation != "=":
+        raise Diagnostic("unsupported-relation", "a scan takes only relation 3")
+    if wanted.sort or wanted.expansion or wanted.truncation not in ("none", "right"):
+        raise Diagnostic("unsupported-combination", "a scan cannot sort, expand or mask")
+    words = wanted.completeness != "whole" and wanted.structure != "phrase" and wanted.position != "first"
+    return [Scan(point, literal(start), words=words) for point in bib1.points_of(wanted.use, description)]
 
 
 def term_query(wanted: Wanted, text: str, description: Description) -> Query:

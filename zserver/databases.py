@@ -1,0 +1,59 @@
+"""Turns the database names of a request into a source, for the reader that Init named."""
+
+from collections.abc import Sequence
+
+from catalog.diagnostics import Diagnostic
+from catalog.source import ANONYMOUS, Directory, Reader, Source
+from zserver import explain
+
+_MARC8_SUFFIX = ".marc8"
+_MOST_NAMES = 1_000
+
+
+def names_explain(databases: Sequence[str]) -> bool:
+    wanted = explain.DATABASE.lower()
+    named = [name.lower() == wanted for name in databases]
+    if any(named) and not all(named):
+        raise Diagnostic("database-combination", explain.DATABASE)
+    return any(named)
+
+
+class Databases:
+    """Clients send stored credentials to every server, so wrong ones bar only what needs a login."""
+
+    def __init__(self, directory: Directory, credentials: tuple[str, str] | None) -> None:
+        self._directory = directory
+        self._unchecked = credentials
+        self._reader = ANONYMOUS
+        self._refusal: Diagnostic | None = None
+
+    async def reader(self) -> Reader:
+        # Checking a password is slow on purpose, so it waits until there is something to protect.
+        if self._unchecked and any(one.settings.login for one in self._directory.config.collections.values()):
+            try:
+                self._reader = await self._directory.sign_in(*self._unchecked)
+            except Diagnostic as fault:
+                if fault.kind != "login-refused":
+                    raise
+                self._refusal = Diagnostic(fault.kind, self._unchecked[0])
+            self._unchecked = None
+        return self._reader
+
+    async def open(self, databases: Sequence[str]) -> tuple[Source, frozenset[str]]:
+        """The source, and the case-folded names of the collections asked for in MARC-8."""
+        names, marc8 = [], set()
+        for name in "+".join(databases).split("+", _MOST_NAMES):
+            if name.lower().endswith(_MARC8_SUFFIX):
+                name = name[: -len(_MARC8_SUFFIX)]
+                marc8.add(name.casefold())
+            if name:
+                names.append(name)
+        if len(names) > _MOST_NAMES:
+            raise Diagnostic("too-many-databases", _MOST_NAMES)
+        reader = await self.reader() if self._unchecked else self._reader
+        try:
+            return self._directory.open(names, reader), frozenset(marc8)
+        except Diagnostic as fault:
+            if self._refusal and fault.kind == "database-forbidden":
+                raise Diagnostic(self._refusal.kind, self._refusal.detail) from None
+            raise

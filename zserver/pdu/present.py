@@ -1,0 +1,143 @@
+"""Present, and the records that a Search may carry too."""
+
+from collections.abc import Sequence
+from enum import IntEnum
+from functools import lru_cache
+from typing import NamedTuple
+
+from catalog.diagnostics import Diagnostic
+from zserver import ber
+from zserver.ber import Value
+from zserver.pdu import common
+from zserver.pdu.common import Members, Refusal
+
+UNIMARC, MARC21, EXPLAIN, SUTRS, OPAC, XML = (f"1.2.840.10003.5.{arc}" for arc in (1, 10, 100, 101, 102, "109.10"))
+
+_RETURNED, _NEXT_POSITION, _STATUS, _SYNTAX = 24, 25, 27, 104
+_COUNT, _START, _RANGES, _SIMPLE_COMPOSITION, _COMPLEX_COMPOSITION = 29, 30, 212, 19, 209
+_GENERIC_NAME = 0
+_RECORDS, _DIAGNOSTIC, _DIAGNOSTICS = 28, 130, 205
+_NAME, _RECORD = 0, 1
+_RETRIEVAL, _SURROGATE = 1, 2
+
+
+class Status(IntEnum):
+    SUCCESS = 0
+    MESSAGE_FULL = 2
+    SERVER_LIMIT = 4
+    FAILURE = 5
+
+
+class Form(NamedTuple):
+    """How records are asked for."""
+
+    syntax: str | None = None  # an OID
+    elements: str | None = None
+    elements_by_database: tuple[tuple[str, str], ...] = ()
+
+
+class PresentRequest(NamedTuple):
+    set_name: str
+    start: int  # from 1
+    wanted: int
+    form: Form
+    unsupported: str | None = None  # the kind of diagnostic, if it asks for what we do not offer
+
+
+class Page(NamedTuple):
+    start: int
+    entries: Sequence[bytes] = ()  # each from `record_entry` or `surrogate_entry`
+    status: Status = Status.SUCCESS
+    fault: Diagnostic | None = None  # of the whole request
+
+
+class Retrieved(NamedTuple):
+    """A record as another server sent it."""
+
+    syntax: str
+    content: bytes | tuple[int, Value]
+
+
+def read_form(members: Members, names_tag: int) -> Form:
+    syntax = ber.read_oid(members[_SYNTAX]) if _SYNTAX in members else None
+    if names_tag not in members:
+        return Form(syntax)
+    ((kind, names),) = members[names_tag]
+    if kind == _GENERIC_NAME:
+        return Form(syntax, ber.read_text(names))
+    return Form(syntax, None, tuple((ber.read_text(db), ber.read_text(name)) for _, ((_, db), (_, name)) in names))
+
+
+def read_request(members: Members) -> PresentRequest:
+    unsupported = "composition-spec" if _COMPLEX_COMPOSITION in members else None
+    return PresentRequest(
+        ber.read_text(members[common.RESULT_SET_ID]),
+        ber.read_integer(members[_START]),
+        ber.read_integer(members[_COUNT]),
+        read_form(members, _SIMPLE_COMPOSITION),
+        "additional-ranges" if members.get(_RANGES) else unsupported,
+    )
+
+
+def request(set_name: str, start: int, wanted: int, form: Form) -> bytes:
+    return ber.group(
+        common.PRESENT,
+        ber.text(common.RESULT_SET_ID, set_name),
+        ber.integer(_START, start),
+        ber.integer(_COUNT, wanted),
+        ber.group(_SIMPLE_COMPOSITION, ber.text(_GENERIC_NAME, form.elements)) if form.elements else b"",
+        ber.oid(_SYNTAX, form.syntax) if form.syntax else b"",
+    )
+
+
+def response(reference: bytes, page: Page, version: int) -> bytes:
+    return ber.group(common.PRESENT + 1, reference, page_counts(page), page_records(page, version))
+
+
+def page_counts(page: Page) -> bytes:
+    return ber.integer(_RETURNED, len(page.entries)) + ber.integer(_NEXT_POSITION, page.start + len(page.entries))
+
+
+def page_records(page: Page, version: int) -> bytes:
+    if page.fault:
+        return ber.integer(_STATUS, Status.FAILURE) + request_fault(page.fault, version)
+    return ber.integer(_STATUS, page.status) + (ber.group(_RECORDS, *page.entries) if page.entries else b"")
+
+
+def request_fault(fault: Diagnostic, version: int) -> bytes:
+    return common.diagnostic(_DIAGNOSTIC, fault, version)
+
+
+def record_entry(database: str, syntax: str, content: bytes) -> bytes:
+    """`content` is the record's octets or, for SUTRS, OPAC and Explain, its encoded ASN.1 value."""
+    return _entry_head(database, syntax, len(content)) + content
+
+
+@lru_cache(maxsize=8192)
+def _entry_head(database: str, syntax: str, size: int) -> bytes:
+    """Five nested headers stand before a record, and only its size varies."""
+    wrap = common.external_value if syntax in (SUTRS, OPAC, EXPLAIN) else common.external_octets
+    entry = _entry(database, ber.group(_RETRIEVAL, wrap(ber.EXTERNAL, syntax, bytes(size))))
+    return entry[: len(entry) - size]
+
+
+def surrogate_entry(database: str, fault: Diagnostic, version: int) -> bytes:
+    return _entry(database, ber.group(_SURROGATE, common.diagnostic(ber.SEQUENCE, fault, version)))
+
+
+def _entry(database: str, record: bytes) -> bytes:
+    return ber.group(ber.SEQUENCE, ber.text(_NAME, database), ber.group(_RECORD, record))
+
+
+def read_request_fault(members: Members) -> Refusal | None:
+    if _DIAGNOSTIC in members:
+        return common.read_refusal(members[_DIAGNOSTIC])
+    return common.read_refusal(members[_DIAGNOSTICS][0][1]) if members.get(_DIAGNOSTICS) else None
+
+
+def read_records(members: Members) -> list[Retrieved | Refusal]:
+    records: list[Retrieved | Refusal] = []
+    for _, entry in members.get(_RECORDS, []):
+        ((kind, ((_, value),)),) = dict(entry)[_RECORD]
+        records.append(Retrieved(*common.read_external(value)) if kind == _RETRIEVAL else common.read_refusal(value))
+    return records

@@ -1,0 +1,75 @@
+"""A record in the syntax and element set that a client asks for."""
+
+from collections.abc import Callable
+
+from catalog.diagnostics import Diagnostic
+from catalog.formats import dc_output, mods, plain_text
+from catalog.formats.presentation import Presentation
+from catalog.marc import output
+from catalog.marc.structure import Field
+from catalog.record import Record
+from zserver import ber, charsets
+from zserver.pdu import common
+from zserver.pdu.present import MARC21, OPAC, SUTRS, UNIMARC, XML
+
+SYNTAXES = {MARC21: "MARC 21", UNIMARC: "UNIMARC", SUTRS: "SUTRS", OPAC: "OPAC", XML: "XML"}
+_BRIEF = {"f": False, "fi": False, "b": True}  # Evergreen asks for FI
+_XML_SCHEMAS = {
+    "marcxml": "marcxml",
+    "info:srw/schema/1/marcxml-v1.1": "marcxml",
+    "dc": "dc",
+    "info:srw/schema/1/dc-v1.1": "dc",
+    "mods": "mods",
+}
+_BIBLIOGRAPHIC_RECORD, _HOLDINGS, _HOLDINGS_AND_CIRCULATION = 1, 2, 2
+# Institution, location, shelf, call number, copy and note: each with the subfields of MARC 852 that make it.
+_HOLDING_PARTS = {8: "a", 9: "b", 10: "c", 11: "khijm", 13: "t", 14: "z"}
+
+Writer = Callable[[Record, Presentation], bytes]
+
+
+def writer(syntax: str, elements: str | None, codec: str) -> Writer:
+    """`codec` is that of text; MARC is in UTF-8 unless it is MARC-8, and XML and UNIMARC always are."""
+    if syntax not in SYNTAXES:
+        raise Diagnostic("unsupported-syntax", syntax)
+    name = (elements or "f").lower()
+    schema = _XML_SCHEMAS.get(name) if syntax == XML else None
+    if name not in _BRIEF and not schema:
+        raise Diagnostic("unknown-element-set", elements)
+    brief = _BRIEF.get(name, False)
+    if syntax == XML:
+        return lambda record, presentation: _xml(record, presentation, schema, brief).encode(errors="replace")
+    if syntax == SUTRS:
+        return lambda record, presentation: ber.octets(
+            ber.GENERAL_STRING, charsets.encode(plain_text.write(record, presentation, brief=brief), codec)
+        )
+    if syntax == UNIMARC:
+        return lambda record, presentation: output.to_unimarc(record, presentation, brief=brief)
+    to_marc = output.to_marc8 if codec == charsets.MARC8 else output.to_marc21
+    if syntax == OPAC:
+        return lambda record, presentation: _opac(to_marc(record, presentation, brief=brief), record, codec)
+    return (lambda record, presentation: to_marc(record, presentation, brief=True)) if brief else to_marc
+
+
+def _xml(record: Record, presentation: Presentation, schema: str | None, brief: bool) -> str:
+    if schema == "dc":
+        return dc_output.write(record, presentation, wrapper="srw_dc")
+    if schema == "mods":
+        return mods.write(record, presentation)
+    return output.to_marcxml(record, presentation, brief=brief)
+
+
+def _opac(marc: bytes, record: Record, codec: str) -> bytes:
+    _, fields = output.marc_fields(record, Presentation())
+    codec = codec if codec == charsets.MARC8 else "utf-8"
+    holdings = [_holding(field, codec) for field in fields if field.tag == "852"]
+    bibliographic = common.external_octets(_BIBLIOGRAPHIC_RECORD, MARC21, marc)
+    return ber.group(ber.SEQUENCE, bibliographic, ber.group(_HOLDINGS, *holdings) if holdings else b"")
+
+
+def _holding(location: Field, codec: str) -> bytes:
+    parts = []
+    for tag, codes in _HOLDING_PARTS.items():
+        if text := " ".join(text for code, text in location.subfields if code in codes):
+            parts.append(ber.octets(tag, charsets.encode(text, codec)))
+    return ber.group(_HOLDINGS_AND_CIRCULATION, *parts)
