@@ -8,6 +8,7 @@ from catalog.settings.collection import FieldSettings
 from catalog.settings.reading import Label
 
 Conversion = Literal["web", "thumbnail"]
+PAGES_FORMAT, HTML_FORMAT = ARCHIVE_FORMATS = ("pages", "html")
 OTHER_FORMAT = "other"
 CHILDREN_FORMAT = "children"
 _RESERVED = {
@@ -42,12 +43,9 @@ class TypeFieldSettings(FieldSettings):
 class FileSettings:
     media_types: tuple[str, ...] = ()
     label: Label = ""
-    archive: Literal["pages", "html"] | None = None
     conversions: tuple[Conversion, ...] = ()
 
     def __post_init__(self) -> None:
-        if not self.media_types and self.archive != "html":
-            raise ValueError('media_types is missing; give a list such as ["application/pdf"]')
         for media_type in self.media_types:
             if not re.fullmatch(r"\*/\*|[a-z]+/(\*|[a-z0-9.+-]+)", media_type):
                 raise ValueError(f"media_types: {media_type!r} is not a media type such as image/tiff or image/*")
@@ -85,3 +83,6 @@ class TypeSettings:
                     raise ValueError(f"{table}.{name}: a name has lower-case letters, digits, - and _")
                 if name in reserved:
                     raise ValueError(f"{table}.{name}: that name has a meaning of its own")
+        for name, given in self.files.items():
+            if not given.media_types and name != HTML_FORMAT:
+                raise ValueError(f'files.{name}.media_types is missing; give a list such as ["application/pdf"]')

@@ -1,0 +1,74 @@
+"""A librarian's changes to published records. Each makes a new version, so each can be undone."""
+
+from dataclasses import replace
+
+from catalog.config import Collection
+from catalog.record import Link, Record
+from catalog.store import Store
+from catalog.store_writer import Writer
+from deposit.refusal import N_, Conflict, Refusal
+
+CHILD, PARENT = "child", "parent"
+REVERSE = "reverse:"  # before a relation's name, on the record that it points to
+
+
+def is_editable(collection: Collection) -> bool:
+    """The records of any other belong to its source, whose next change would undo an edit."""
+    return collection.settings.source is None
+
+
+def opposite(relation: str) -> str:
+    if relation in (CHILD, PARENT):
+        return PARENT if relation == CHILD else CHILD
+    return relation.removeprefix(REVERSE) if relation.startswith(REVERSE) else REVERSE + relation
+
+
+def whole_version(store: Store, seq: int) -> Record:
+    """With the form in which it came, which the store's usual reads leave out."""
+    record, original = store.versions([seq])[0][0], store.original(seq)
+    return replace(record, original=None if original == record.marc else original)
+
+
+def current_record(store: Store, collection: str, record_id: str, seen: int | None = None) -> Record:
+    """Call it inside the transaction. `seen` is the version that the person had before them."""
+    change = store.latest(collection, record_id)
+    if change and seen not in (None, change.seq):
+        raise Conflict
+    if change is None or change.record.withdrawn:
+        raise Refusal(N_("%(collection)s has no record %(id)s"), collection=collection, id=record_id)
+    return whole_version(store, change.seq)
+
+
+def withdraw(store: Store, collection: str, record_id: str, seen: int) -> None:
+    with store.write() as writer:
+        current_record(store, collection, record_id, seen)
+        writer.withdraw(collection, record_id)
+
+
+def restore(store: Store, collection: str, record_id: str, seq: int, seen: int) -> None:
+    """Publish an earlier version again. Links are held at both ends, so the record keeps its latest ones."""
+    with store.write() as writer:
+        history = store.history(collection, record_id)
+        published = {change.seq: change.record for change in history if not change.record.withdrawn}
+        if seq not in published or history[0].seq != seen:
+            raise Conflict
+        latest = next(iter(published.values()))
+        links = tuple(link for link in latest.links if _is_returned(store, collection, record_id, link))
+        writer.put(collection, replace(whole_version(store, seq), links=links, revision=latest.revision))
+
+
+def _is_returned(store: Store, collection: str, record_id: str, link: Link) -> bool:
+    other = store.get(link.collection, link.id)
+    return other is None or Link(opposite(link.relation), collection, record_id) in other.links
+
+
+def repoint_links(store: Store, writer: Writer, collection: str, old_id: str, record: Record) -> None:
+    """After a record's id has changed."""
+    for link in record.links:
+        if store.get(link.collection, link.id):
+            other = current_record(store, link.collection, link.id)
+            links = (
+                replace(back, id=record.id) if (back.collection, back.id) == (collection, old_id) else back
+                for back in other.links
+            )
+            writer.put(link.collection, replace(other, links=tuple(links)))
