@@ -102,9 +102,11 @@ def write(record: Record, presentation: Presentation) -> str:
     groups = count(1)
     for info, values in shown_fields(record, presentation):
         place = _PLACES.get(info.name) or _note(info, presentation)
+        if place.within not in ("", _HOST) and any(len(value) > 1 for value in values):
+            # MODS has altRepGroup only on its top-level elements, so these cannot share one.
+            place = _element(place.within, inner=place.xml.replace("{0}", ""))
         for value in values:
-            # MODS has altRepGroup only on its top-level elements.
-            group = f' altRepGroup="{next(groups)}"' if len(value) > 1 and not place.within else ""
+            group = f' altRepGroup="{next(groups)}"' if len(value) > 1 else ""
             for text in value:
                 xml = _special(info, text) or place.xml.format(lang_attribute(text.lang) + group, _content(info, text))
                 elements[place.within].append(xml)
