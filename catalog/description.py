@@ -16,4 +16,5 @@ class Description:
     points: Mapping[str, FieldInfo] = field(default_factory=dict)  # the access points that can have hits here
     records: int | None = None  # None where it is not known
     legacy_charset: str = "latin-1"  # for Z39.50 terms that are not UTF-8; a Python codec, or "marc8"
-    remote: bool = False
+    remote: bool = False  # of a merge: any member is
+    marc: bool = False  # some of its records came as MARC

@@ -1,6 +1,6 @@
 """A catalogue record, whatever format it came in."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field, replace
 
 from catalog.text import Value
@@ -61,6 +61,23 @@ class Record:
 
             self._mapped = fields_of(self.marc)
         return self._mapped
+
+    def indexed_fields(self) -> tuple[Fields, Fields]:
+        """`fields`, and further forms that are searched but never shown, such as a title without its subtitle."""
+        if self.own_fields is not None or self.marc is None:
+            return self.fields, {}
+        from catalog.marc.mapping import indexed_fields
+
+        self._mapped, unshown = indexed_fields(self.marc)
+        return self._mapped, unshown
+
+    def field_names(self) -> Iterable[str]:
+        """Without the cost of mapping MARC; a name may then turn out to have no value."""
+        if self.own_fields is not None or self.marc is None:
+            return self.fields
+        from catalog.marc.mapping import field_names
+
+        return field_names(self.marc)
 
     def without(self, hidden: Collection[str]) -> "Record":
         """The record as the public may see it."""

@@ -35,6 +35,7 @@ class Store:
     """Safe to share between threads. Reads never wait for a writer."""
 
     def __init__(self, root: Path) -> None:
+        self.root = root
         self.database = Database(root / "data" / "store.sqlite")
         self.files = FileStore(root / "data" / "files")
         if self.state("node-id") is None:
@@ -103,6 +104,34 @@ class Store:
         where = "collection = ? AND replaced_by IS NULL AND NOT withdrawn"
         rows = self._query(f"SELECT {RECORD_COLUMNS} FROM versions WHERE {where} ORDER BY seq", collection)
         return map(record_from_row, rows)
+
+    def published(self, collection: str, after: int, until: int, at: int) -> Iterator[tuple[int, Record]]:
+        """The numbered versions in a stretch of the log that were published once change `at` was made."""
+        where = "collection = ? AND seq > ? AND seq <= ? AND NOT withdrawn AND coalesce(replaced_by > ?, 1)"
+        sql = f"SELECT seq, {RECORD_COLUMNS} FROM versions WHERE {where} ORDER BY seq"
+        return ((row[0], record_from_row(row[1:])) for row in self._query(sql, collection, after, until, at))
+
+    def replaced(self, collection: str, after: int, until: int, size: int) -> Iterator[list[tuple[int, Record]]]:
+        """The versions that were published at change `after` and no longer at `until`, in lists of `size`."""
+        gone = "SELECT replaces FROM versions WHERE collection = ?1 AND seq > ?2 AND seq <= ?3 AND replaces <= ?2"
+        sql = f"SELECT seq, {RECORD_COLUMNS} FROM versions WHERE seq IN ({gone}) AND NOT withdrawn"
+        rows = self._query(sql, collection, after, until if after else 0)
+        while some := rows.fetchmany(size):
+            yield [(row[0], record_from_row(row[1:])) for row in some]
+
+    def stretch(self, collection: str, after: int, until: int, size: int) -> tuple[int, int]:
+        """The number of the last of a collection's next `size` changes, and how many there are."""
+        changes = "SELECT seq FROM versions WHERE collection = ? AND seq > ? AND seq <= ? ORDER BY seq LIMIT ?"
+        last, count = self._query(
+            f"SELECT max(seq), count(*) FROM ({changes})", collection, after, until, size
+        ).fetchone()
+        return last or until, count
+
+    def successors(self, seqs: Sequence[int]) -> list[int]:
+        """These versions, and all later ones of the same records."""
+        later = "SELECT replaced_by FROM versions JOIN chain ON seq = link WHERE replaced_by NOT NULL"
+        sql = f"WITH RECURSIVE chain(link) AS (SELECT value FROM json_each(?) UNION {later}) SELECT link FROM chain"
+        return [seq for (seq,) in self._query(sql, json.dumps(seqs))]
 
     def count(self, collection: str) -> int:
         where = "collection = ? AND replaced_by IS NULL AND NOT withdrawn"

@@ -9,7 +9,7 @@ class Limits:
     query_words: int = 2_000
     query_clauses: int = 1_000
     query_depth: int = 100
-    truncation_words: int = 10_000
+    truncation_words: int = 50_000
     sort_keys: int = 5
     search_seconds: float = 20
     page_records: int = 1_000

@@ -14,6 +14,7 @@ class SourceSettings:
     user: str = ""
     password: str = field(default="", repr=False)
     files: bool = False
+    encoding: str = ""  # of a followed path, where it cannot be told
 
     @property
     def searched_live(self) -> bool:

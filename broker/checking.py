@@ -1,0 +1,50 @@
+"""What every search is checked for before a source sees it."""
+
+from collections.abc import Sequence
+
+from catalog.description import Description
+from catalog.diagnostics import Diagnostic
+from catalog.fields import UNIVERSAL_POINTS
+from catalog.query import And, AndNot, Clause, Near, Or, Query, SortKey, Years, walk
+from catalog.settings.limits import Limits
+
+
+def has_point(description: Description, name: str) -> bool:
+    return name in description.points or name in UNIVERSAL_POINTS
+
+
+def check_point(description: Description, name: str) -> None:
+    if not has_point(description, name):
+        raise Diagnostic("unsupported-index", name)
+
+
+def check_query(query: Query, description: Description, limits: Limits) -> None:
+    clauses = characters = words = 0
+    for node, depth in walk(query):
+        if depth > limits.query_depth:
+            raise Diagnostic("too-many-operators", f"the limit is {limits.query_depth} levels")
+        if not isinstance(node, And | Or | AndNot | Near):
+            clauses += 1
+            if clauses > limits.query_clauses:
+                raise Diagnostic("too-many-operators", f"the limit is {limits.query_clauses} clauses")
+        if isinstance(node, Clause | Years):
+            check_point(description, node.field)
+        if isinstance(node, Clause):
+            characters += len(node.term)
+            if characters > limits.query_characters:
+                raise Diagnostic("query-too-long", f"the limit is {limits.query_characters} characters")
+            words += len(node.term.split())
+            if words > limits.query_words:
+                raise Diagnostic("too-many-words", f"the limit is {limits.query_words}")
+
+
+def check_sort(keys: Sequence[SortKey], description: Description, limits: Limits) -> None:
+    if len(keys) > limits.sort_keys:
+        raise Diagnostic("too-many-sort-keys", limits.sort_keys)
+    for at, key in enumerate(keys):
+        if key.field in ("anything", "fulltext") or not (
+            has_point(description, key.field) or key.field in description.fields
+        ):
+            raise Diagnostic("unknown-sort-key", key.field)
+        if any(key.field == earlier.field for earlier in keys[:at]):
+            raise Diagnostic("repeated-sort-key", key.field)

@@ -1,0 +1,96 @@
+"""One source over the collections that a request names: checks, fan-out and merge."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+from broker.checking import check_point, check_query, check_sort
+from broker.merged_results import MergedResults, from_each, summed
+from broker.narrowing import narrowed
+from catalog.config import Config
+from catalog.description import Description
+from catalog.diagnostics import Diagnostic
+from catalog.fields import FieldInfo
+from catalog.query import FULLTEXT, InSet, Query
+from catalog.source import Failure, Scan, ScanResult, Search, Source
+
+
+class MergedSource:
+    def __init__(self, name: str, sources: Mapping[str, Source], config: Config) -> None:
+        self._name = name
+        self._sources = sources
+        self._config = config
+        self._described: tuple[list[Description], Description] | None = None
+
+    def describe(self) -> Description:
+        parts = [source.describe() for source in self._sources.values()]
+        if len(parts) == 1 and parts[0].name == self._name:
+            return parts[0]
+        if self._described is None or any(old is not new for old, new in zip(self._described[0], parts, strict=True)):
+            self._described = parts, self._union(parts)
+        return self._described[1]
+
+    async def search(self, search: Search) -> MergedResults:
+        description, limits = self.describe(), self._config.limits
+        check_query(search.query, description, limits)
+        if search.sort:
+            check_sort(search.sort, description, limits)
+        queries = {}
+        for name, source in self._sources.items():
+            if query := self._narrowed(
+                search.query, name, description if len(self._sources) == 1 else source.describe()
+            ):
+                queries[name] = query
+
+        def search_for(name: str) -> Search:
+            return search if queries[name] is search.query else replace(search, query=queries[name])
+
+        parts, failures = await from_each(queries, lambda name: self._sources[name].search(search_for(name)))
+        self._raise_unless_partial(failures, answered=bool(parts))
+        return MergedResults(parts, queries, failures, search.ranked or bool(search.sort), description, limits)
+
+    async def scan(self, scan: Scan) -> ScanResult:
+        check_point(self.describe(), scan.field)
+        if max(scan.before, scan.after) > self._config.limits.scan_terms + 1:
+            raise Diagnostic("scan-too-many", self._config.limits.scan_terms)
+        able = [name for name, source in self._sources.items() if scan.field in (*source.describe().points, FULLTEXT)]
+        parts, failures = await from_each(able, lambda name: self._sources[name].scan(scan))
+        self._raise_unless_partial(failures, answered=bool(parts))
+        if len(parts) == 1:
+            return next(iter(parts.values()))
+        before, after = (
+            sorted(summed(part[side] for part in parts.values()), key=lambda heading: heading.order) for side in (0, 1)
+        )
+        return ScanResult(before[max(len(before) - scan.before, 0) :], after[: scan.after])
+
+    def _narrowed(self, query: Query, name: str, description: Description) -> Query | None:
+        def in_set(operand: InSet) -> Query | None:
+            results = operand.results
+            if not isinstance(results, MergedResults) or name not in results.parts:
+                return None
+            return results.queries[name] if description.remote else InSet(results.parts[name])
+
+        return narrowed(query, description, in_set)
+
+    def _raise_unless_partial(self, failures: list[Failure], answered: bool) -> None:
+        """A source that cannot be had costs its own hits. A local one that refuses the query refuses it for all."""
+        for name, diagnostic in failures:
+            absent = self._sources[name].describe().remote or diagnostic.kind == "database-offline"
+            if not answered or not absent:
+                raise diagnostic
+
+    def _union(self, parts: list[Description]) -> Description:
+        fields: dict[str, FieldInfo] = {}
+        points: dict[str, FieldInfo] = {}
+        for part in parts:
+            for name, field in part.fields.items():
+                fields.setdefault(name, field)
+            for name, field in part.points.items():
+                known = points.setdefault(name, field)
+                if field.use or field.cql:
+                    use, cql = dict.fromkeys(known.use + field.use), dict.fromkeys(known.cql + field.cql)
+                    points[name] = replace(known, use=tuple(use), cql=tuple(cql))
+        counts = [part.records for part in parts]
+        records = None if None in counts else sum(count or 0 for count in counts)
+        charset = next((part.legacy_charset for part in parts if part.legacy_charset != "latin-1"), "latin-1")
+        remote, marc = any(part.remote for part in parts), any(part.marc for part in parts)
+        return Description(self._name, self._config.name, (), fields, points, records, charset, remote, marc)

@@ -1,0 +1,139 @@
+"""Brings a collection's index up to date with the change log, or builds it anew."""
+
+import logging
+import secrets
+import shutil
+import sqlite3
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import replace
+
+from catalog.config import Collection
+from catalog.errors import ZakrosError
+from catalog.store import Store
+from indexer.batches import BATCH_RECORDS, Span, analysed
+from indexer.documents import Analyser
+from indexer.engine import open_engine
+from indexer.lists import Lists
+from indexer.state import IndexFolder, IndexState, analyser_version, layout_version
+
+Progress = Callable[[int, int], None]  # records done, and in all
+log = logging.getLogger(__name__)
+
+
+class IndexBuilder:
+    def __init__(self, store: Store, current: Callable[[], Collection], progress: Progress | None = None) -> None:
+        self._store = store
+        self._current = current
+        self._collection = current()
+        self._folder = IndexFolder(store.root, self._collection.name)
+        self._progress = progress or (lambda done, total: None)
+
+    def is_current(self) -> bool:
+        state = self._folder.read()
+        if state is None or state.committing or not self._fits(state):
+            return False
+        return state.seq == self._store.head(self._collection.name)
+
+    def update(
+        self, rebuild: bool = False, swapped: Callable[[], object] = lambda: None, wait: bool = True
+    ) -> IndexState:
+        """Searches see the old state until the new one is whole. `swapped` runs before another builder can."""
+        with self._folder.locked(wait):
+            self._collection = self._current()  # whoever held the lock may have changed the engine
+            state = self._folder.read()
+            if state and not rebuild and self._fits(state):
+                try:
+                    return self._catch_up(state)
+                except ZakrosError:
+                    raise
+                except Exception as error:  # engines raise all kinds on damaged files
+                    log.warning("the index of %s cannot be updated (%s); rebuilding it", self._collection.name, error)
+            self._remove_builds(but=state.build if state else "")
+            try:
+                state = self._build()
+                swapped()
+            except (OSError, ValueError, sqlite3.Error) as error:
+                raise ZakrosError(f"cannot write the index in {self._folder.path}: {error}") from None
+            finally:
+                self._remove_builds(but=current.build if (current := self._folder.read()) else "")
+            return state
+
+    def _fits(self, state: IndexState) -> bool:
+        return (
+            state.usable_for(self._collection)
+            and (state.engine, state.layout) == (self._collection.settings.engine, layout_version(self._collection))
+            and state.mark == self._store.mark(state.seq)
+            and not self._folder.is_damaged(state.build)
+        )
+
+    def _build(self) -> IndexState:
+        collection = self._collection
+        engine, build = collection.settings.engine, secrets.token_hex(6)
+        state = IndexState(
+            build, engine, analyser_version(), layout_version(collection), sorted(collection.hidden), 0, "", 0
+        )
+        open_engine(engine, self._folder.engine_folder(build), collection).create()
+        with closing(Lists(self._folder.lists_file(build), create=True)) as lists:
+            return self._apply(state, self._store.head(collection.name), lists, fresh=True)
+
+    def _catch_up(self, state: IndexState) -> IndexState:
+        with closing(Lists(self._folder.lists_file(state.build))) as lists:
+            if lists.seq > state.seq:  # a run ended between the two commits
+                state = self._apply(state, lists.seq, None)
+            head = self._store.head(self._collection.name)
+            return self._apply(state, head, lists) if head > state.seq else state
+
+    def _apply(self, state: IndexState, head: int, lists: Lists | None, fresh: bool = False) -> IndexState:
+        store, collection = self._store, self._collection
+        engine = open_engine(state.engine, self._folder.engine_folder(state.build), collection)
+        records, marc = state.records, state.marc
+        with closing(engine.writer()) as writer:
+            if lists:
+                lists.begin()
+            for replaced in store.replaced(collection.name, state.seq, head, BATCH_RECORDS):
+                writer.remove([seq for seq, _ in replaced])
+                records -= len(replaced)
+                if lists:
+                    lists.remove(Analyser(collection, store.files).batch(replaced), head)
+            spans, total = self._spans(state.seq, head)
+            if state.committing:  # the engine may have these already
+                for span in spans:
+                    writer.remove(range(span.after + 1, span.until + 1))
+            done = 0
+            for batch in analysed(store, collection, spans, parallel=total > 2 * BATCH_RECORDS):
+                writer.add(batch.documents)
+                if lists:
+                    lists.add(batch)
+                done += len(batch.documents)
+                marc |= batch.marc
+                self._progress(done, total)
+            if fresh and lists:  # nobody reads this build yet, so the two commits can run at once
+                with ThreadPoolExecutor(1) as pool:
+                    merging = pool.submit(lists.commit, head)
+                    writer.commit()
+                    merging.result()
+            else:
+                if lists:
+                    lists.commit(head)
+                self._folder.write(replace(state, committing=True))
+                writer.commit()
+            state = replace(state, seq=head, mark=store.mark(head), records=records + done, marc=marc, committing=False)
+            self._folder.write(state)
+        return state
+
+    def _spans(self, after: int, head: int) -> tuple[list[Span], int]:
+        spans, total = [], 0
+        while after < head:
+            until, count = self._store.stretch(self._collection.name, after, head, BATCH_RECORDS)
+            spans.append(Span(after, until, head))
+            after, total = until, total + count
+        return spans, total
+
+    def _remove_builds(self, but: str) -> None:
+        for path in self._folder.path.iterdir():
+            if path.is_dir() and path.name != but:
+                shutil.rmtree(path, ignore_errors=True)
+            elif path.suffix in (".damaged", ".part") and path.stem != but:
+                path.unlink(missing_ok=True)

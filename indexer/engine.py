@@ -1,0 +1,130 @@
+"""What an engine must do. It gets analysed tokens and knows a record only by the number of its version."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple, Protocol
+
+from catalog.config import Collection
+from indexer.workload import Budget
+
+
+@dataclass(frozen=True, slots=True)
+class Term:
+    field: str  # one of `layout.ENGINE_FIELDS`
+    token: str
+
+
+@dataclass(frozen=True, slots=True)
+class Terms:
+    """Any of the tokens that a truncated word matches. Each hit scores 1."""
+
+    field: str
+    tokens: tuple[str, ...]
+    pattern: str  # a regular expression that matches just these of the field's tokens
+
+
+@dataclass(frozen=True, slots=True)
+class Phrase:
+    field: str
+    slots: tuple[str | Terms, ...]  # two or more, at consecutive positions
+
+
+@dataclass(frozen=True, slots=True)
+class AllOf:
+    nodes: tuple[Node, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class AnyOf:
+    nodes: tuple[Node, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Without:
+    keep: Node
+    drop: Node
+
+
+@dataclass(frozen=True, slots=True)
+class Among:
+    """These versions. They score 0."""
+
+    seqs: tuple[int, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Every:
+    pass
+
+
+@dataclass(frozen=True, slots=True)
+class Weighted:
+    """The node's score times `factor`, plus `bonus`."""
+
+    node: Node
+    factor: float
+    bonus: float = 0
+
+
+@dataclass(frozen=True, slots=True)
+class Preferring:
+    """The hits of `node`, each also scoring for the `extras` that it matches."""
+
+    node: Node
+    extras: tuple[Node, ...]
+
+
+Node = Term | Terms | Phrase | AllOf | AnyOf | Without | Among | Every | Weighted | Preferring
+NOTHING = AnyOf(())
+
+
+class Matches(NamedTuple):
+    total: int  # exact
+    seqs: list[int]  # at least as many as were asked for, where there are so many
+    scores: list[float]  # empty unless ranked
+
+
+class Searcher(Protocol):
+    """One committed state of an index, which later commits do not change. Safe to share between threads."""
+
+    quick: bool  # a small query takes so little time that it may run on the event loop
+
+    def find(self, node: Node, limit: int, ranked: bool, budget: Budget) -> Matches:
+        """By BM25 if ranked, else by ascending number. A higher limit only lengthens the same list."""
+
+
+class Writer(Protocol):
+    """Nothing shows before `commit`. Removals come before additions."""
+
+    def remove(self, seqs: Sequence[int]) -> None: ...
+
+    def add(self, documents: Sequence[tuple[int, dict[str, str]]]) -> None:
+        """Each text is tokens with blanks between."""
+
+    def commit(self) -> None: ...
+
+    def close(self) -> None:
+        """Gives up what was not committed."""
+
+
+class Engine(Protocol):
+    """Made from a folder of its own, and the collection."""
+
+    def create(self) -> None: ...
+
+    def writer(self) -> Writer: ...
+
+    def searcher(self) -> Searcher: ...
+
+
+_ENGINES = {"whoosh": "WhooshEngine", "tantivy": "TantivyEngine", "opensearch": "OpenSearchEngine"}
+
+
+def open_engine(name: str, folder: Path, collection: Collection) -> Engine:
+    module = importlib.import_module(f"indexer.engines.{name}")
+    engine: Engine = getattr(module, _ENGINES[name])(folder, collection)
+    return engine

@@ -1,0 +1,1 @@
+"""One module for each engine; `indexer.engine` says what they must do."""

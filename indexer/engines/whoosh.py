@@ -1,0 +1,177 @@
+"""Whoosh, the default engine: pure Python.
+
+Whoosh keeps the postings and scores them. Queries are combined here, on sets, which lets a search stop at its
+deadline and lets other searches in between two of its terms.
+"""
+
+import threading
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+from whoosh import analysis, fields, index, scoring
+
+from catalog.config import Collection
+from indexer.engine import AllOf, Among, AnyOf, Every, Matches, Node, Phrase, Preferring, Term, Terms, Weighted, Without
+from indexer.layout import ENGINE_FIELDS, STEMS
+from indexer.workload import Budget
+
+Scores = dict[int, float]  # by Whoosh's document number
+
+
+class WhooshEngine:
+    def __init__(self, folder: Path, collection: Collection) -> None:
+        self._folder = folder
+
+    def create(self) -> None:
+        blanks = analysis.SpaceSeparatedTokenizer
+        texts = {field: fields.TEXT(blanks(), phrase=field != STEMS) for field in ENGINE_FIELDS}
+        self._folder.mkdir(parents=True)
+        index.create_in(str(self._folder), fields.Schema(seq=fields.ID(stored=True), **texts))
+
+    def writer(self) -> "_Writer":
+        return _Writer(index.open_dir(str(self._folder)).writer(limitmb=64))
+
+    def searcher(self) -> "_Searcher":
+        return _Searcher(index.open_dir(str(self._folder)).searcher(weighting=scoring.BM25F()))
+
+
+class _Writer:
+    def __init__(self, writer: Any) -> None:
+        self._writer = writer
+
+    def remove(self, seqs: Sequence[int]) -> None:
+        with self._writer.searcher() as searcher:
+            reader = searcher.reader()
+            for token in map(str, seqs):
+                if ("seq", token) in reader:
+                    for number in list(reader.postings("seq", token).all_ids()):
+                        self._writer.delete_document(number)
+
+    def add(self, documents: Sequence[tuple[int, dict[str, str]]]) -> None:
+        for seq, texts in documents:
+            self._writer.add_document(seq=str(seq), **texts)
+
+    def commit(self) -> None:
+        self._writer.commit(mergetype=_merge_the_small)
+
+    def close(self) -> None:
+        if not self._writer.is_closed:
+            self._writer.cancel()
+
+
+def _merge_the_small(writer: Any, segments: list[Any]) -> list[Any]:
+    """Merging costs as much as indexing, so it waits until a segment's smaller neighbours add up to its size."""
+    from whoosh.reading import SegmentReader
+
+    waiting = sorted(segments, key=lambda segment: -segment.doc_count_all())
+    if len(waiting) < 6:
+        return segments
+    merged = writer.docnum
+    while waiting and waiting[-1].doc_count() <= max(merged, 20):
+        segment = waiting.pop()
+        merged += segment.doc_count()
+        with SegmentReader(writer.storage, writer.schema, segment) as reader:
+            writer.add_reader(reader)
+    return waiting
+
+
+class _Searcher:
+    quick = False
+
+    def __init__(self, searcher: Any) -> None:
+        self._searcher = searcher
+        self._lock = threading.Lock()  # Whoosh's readers share file positions
+        self._seqs: dict[int, int] | None = None
+
+    def find(self, node: Node, limit: int, ranked: bool, budget: Budget) -> Matches:
+        seqs = self._all_seqs()
+        scores = {seqs[number]: score for number, score in self._evaluate(node, ranked, budget).items()}
+        if not ranked:
+            return Matches(len(scores), sorted(scores), [])
+        best = sorted(scores, key=lambda seq: (-scores[seq], seq))
+        return Matches(len(best), best, [scores[seq] for seq in best])
+
+    def _all_seqs(self) -> dict[int, int]:
+        with self._lock:
+            if self._seqs is None:
+                self._seqs = {
+                    offset + number: int(leaf.stored_fields(number)["seq"])
+                    for leaf, offset in self._searcher.leaf_searchers()
+                    for number in leaf.reader().all_doc_ids()
+                }
+            return self._seqs
+
+    def _evaluate(self, node: Node, ranked: bool, budget: Budget) -> Scores:
+        def of(inner: Node) -> Scores:
+            return self._evaluate(inner, ranked, budget)
+
+        budget.check()
+        match node:
+            case Term(field, token):
+                return self._read(field, token, (lambda posting: posting.score()) if ranked else (lambda _: 1.0))
+            case Terms(field, tokens):
+                return {number: 1.0 for token in tokens for number in self._evaluate(Term(field, token), False, budget)}
+            case Phrase(field, slots):
+                return self._phrase(field, slots, ranked, budget)
+            case AllOf(nodes):
+                scores = of(nodes[0])
+                for inner in nodes[1:]:
+                    more = of(inner) if scores else {}
+                    scores = {number: score + more[number] for number, score in scores.items() if number in more}
+                return scores
+            case AnyOf(nodes):
+                scores = {}
+                for inner in nodes:
+                    for number, score in of(inner).items():
+                        scores[number] = scores.get(number, 0) + score
+                return scores
+            case Without(keep, drop):
+                dropped = self._evaluate(drop, False, budget)
+                return {number: score for number, score in of(keep).items() if number not in dropped}
+            case Among(seqs):
+                wanted = set(seqs)
+                return {number: 0.0 for number, seq in self._all_seqs().items() if seq in wanted}
+            case Every():
+                return dict.fromkeys(self._all_seqs(), 1.0)
+            case Weighted(inner, factor, bonus):
+                return {number: score * factor + bonus for number, score in of(inner).items()}
+            case Preferring(inner, extras):
+                more = of(AnyOf(extras))
+                return {number: score + more.get(number, 0) for number, score in of(inner).items()}
+
+    def _phrase(self, field: str, slots: Sequence[str | Terms], ranked: bool, budget: Budget) -> Scores:
+        nodes = [Term(field, slot) if isinstance(slot, str) else slot for slot in dict.fromkeys(slots)]
+        # The longest tokens first: they are the rarest, and the boundary is in every record.
+        nodes.sort(key=lambda node: -len(node.token) if isinstance(node, Term) else 0)
+        scores = self._evaluate(AllOf(tuple(nodes)), ranked, budget)
+        starts: dict[int, set[int]] | None = None
+        for offset, slot in enumerate(slots):
+            here: dict[int, set[int]] = {}
+            for token in ((slot,) if isinstance(slot, str) else slot.tokens) if scores else ():
+                budget.check()
+                for number, positions in self._read(field, token, _positions, scores).items():
+                    here.setdefault(number, set()).update(position - offset for position in positions)
+            starts = here if starts is None else {number: starts[number] & found for number, found in here.items()}
+            scores = {number: score for number, score in scores.items() if starts.get(number)}
+        return scores
+
+    def _read(self, field: str, token: str, take: Any, only: Scores | None = None) -> dict[int, Any]:
+        with self._lock:
+            return {
+                number: take(posting)
+                for number, posting in self._postings(field, token)
+                if only is None or number in only
+            }
+
+    def _postings(self, field: str, token: str) -> Iterator[tuple[int, Any]]:
+        for leaf, offset in self._searcher.leaf_searchers():
+            if (field, token) in leaf.reader():
+                posting = leaf.postings(field, token)
+                while posting.is_active():
+                    yield offset + posting.id(), posting
+                    posting.next()
+
+
+def _positions(posting: Any) -> list[int]:
+    return list(posting.value_as("positions"))

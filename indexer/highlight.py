@@ -1,0 +1,80 @@
+"""Finds a query's words in a text as it is written."""
+
+from catalog.fields import default_field
+from catalog.query import ANYTHING, AndNot, Clause, Query, children
+from indexer.analysis import BOUNDARY, BREAK, MASKS, is_unspaced, keys_of, located_words
+from indexer.masks import is_masked, mask_matches
+from indexer.stemming import sought_stems, stem_token
+from indexer.terms import GAP, analyse_term, runs_in
+
+
+class Highlighter:
+    def __init__(self, query: Query) -> None:
+        self._words: set[str] = set()
+        self._masks: set[str] = set()
+        self._stemmed: set[str] = set()
+        self._unspaced: set[tuple[str, ...]] = set()
+        self._known: dict[tuple[str, str | None], bool] = {}
+        waiting = [query]
+        while waiting:
+            node = waiting.pop()
+            waiting += (node.keep,) if isinstance(node, AndNot) else children(node)
+            if isinstance(node, Clause):
+                self._add(node)
+
+    def spans(self, text: str, lang: str | None = None) -> list[tuple[int, int]]:
+        """In order, and not overlapping."""
+        words = list(located_words(text))
+        tokens = tuple(word.tokens[0] for _, _, word in words)
+        marked = {at for at, (start, end, _) in enumerate(words) if self._is_sought(text[start:end], lang)}
+        for at in range(len(words) - 1):
+            if (
+                text[words[at][1] : words[at + 1][0]] in ("'", "’", '"', "״", "׳")
+                and tokens[at] + tokens[at + 1] in self._words
+            ):
+                marked |= {at, at + 1}
+        for run in self._unspaced:
+            for at in range(len(tokens)):
+                if tokens[at : at + len(run)] == run:
+                    marked.update(range(at, at + len(run)))
+        spans: list[tuple[int, int]] = []
+        for start, end, _ in (words[at] for at in sorted(marked)):
+            if spans and start <= spans[-1][1]:
+                start = spans.pop()[0]
+            spans.append((start, end))
+        return spans
+
+    def _add(self, clause: Clause) -> None:
+        for run in runs_in(analyse_term(clause, default_field(ANYTHING))):
+            characters: list[str] = []
+            for token in (*run, BOUNDARY):
+                if is_unspaced(token):
+                    characters.append(token)
+                    continue
+                if characters:
+                    self._unspaced.add(tuple(characters))
+                    characters = []
+                if token.strip(MASKS) not in ("", BOUNDARY, BREAK, GAP):
+                    (self._masks if is_masked(token) else self._words).add(token)
+                    if clause.stem and not is_masked(token):
+                        self._stemmed.add(token)
+
+    def _is_sought(self, written: str, lang: str | None) -> bool:
+        if (written, lang) not in self._known:
+            spellings = [written.lower()] if written.isascii() else keys_of(written)
+            self._known[written, lang] = any(self._matches(token, lang) for token in spellings)
+        return self._known[written, lang]
+
+    def _matches(self, token: str, lang: str | None) -> bool:
+        if token in self._words or any(mask_matches(mask, token) for mask in self._masks):
+            return True
+        # Endings change, and in Arabic beginnings too; a Latin word with another first letter has another stem.
+        for sought in (word for word in self._stemmed if word[0] == token[0] or not token.isascii()):
+            words, stems = sought_stems(sought, frozenset((lang or "",)))
+            if token in words or stem_token(token, lang) in stems:
+                return True
+        return False
+
+
+def matches(text: str, query: Query, lang: str | None = None) -> list[tuple[int, int]]:
+    return Highlighter(query).spans(text, lang)

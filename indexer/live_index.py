@@ -1,0 +1,99 @@
+"""Follows a collection's index as other processes update and rebuild it."""
+
+import asyncio
+import logging
+import os
+import time
+from pathlib import Path
+
+from catalog.config import Collection
+from catalog.diagnostics import Diagnostic
+from catalog.paging import KEPT_SECONDS
+from indexer.engine import open_engine
+from indexer.lists import Lists
+from indexer.snapshot import Snapshot
+from indexer.state import IndexFolder, IndexState
+
+log = logging.getLogger(__name__)
+_WAIT_SECONDS = 5  # for an index that is being built; a small one is ready by then
+_KEPT_SNAPSHOTS = 30
+
+
+class LiveIndex:
+    def __init__(self, root: Path, name: str) -> None:
+        self._name = name
+        self._folder = IndexFolder(root, name)
+        self._state_file = str(self._folder.state_file)
+        self._seen: object = None
+        self._next_rebuild = 0.0
+        self._snapshots: list[Snapshot] = []
+
+    def state(self) -> IndexState | None:
+        """Without opening the index."""
+        if self._snapshots and self._stamp() == self._seen:
+            return self._snapshots[-1].state
+        return self._folder.read()
+
+    async def snapshot(self, collection: Collection, as_of: float | None = None) -> Snapshot:
+        deadline = time.monotonic() + _WAIT_SECONDS
+        while True:
+            self.refresh(collection)
+            if self._snapshots and (collection.hidden or as_of):
+                usable = [snapshot for snapshot in self._snapshots if snapshot.state.usable_for(collection)]
+                if usable:
+                    return next((one for one in reversed(usable) if not as_of or one.since <= as_of), usable[0])
+            elif self._snapshots:
+                return self._snapshots[-1]
+            if time.monotonic() > deadline:
+                raise Diagnostic("temporary-fault", f"the index of {self._name} is being built")
+            await asyncio.sleep(0.05)
+
+    def keep_up(self, collection: Collection) -> None:
+        """Call now and then, so that `as_of` finds the same states in every worker, and old ones are let go."""
+        if self._snapshots:
+            self.refresh(collection)
+        now = time.time()
+        while len(self._snapshots) > 1 and now - self._snapshots[1].since > KEPT_SECONDS:
+            del self._snapshots[0]
+
+    def refresh(self, collection: Collection) -> None:
+        stamp = self._stamp()
+        if stamp == self._seen or stamp is None:
+            return
+        state = self._folder.read()
+        if state is None or state.committing or not state.usable_for(collection):
+            return
+        last = self._snapshots[-1] if self._snapshots and self._snapshots[-1].state.build == state.build else None
+        try:
+            searcher = open_engine(state.engine, self._folder.engine_folder(state.build), collection).searcher()
+            lists = last.lists if last else Lists(self._folder.lists_file(state.build))
+            snapshot = Snapshot(state, stamp[1] / 1e9, searcher, lists, lists.languages, last.shared if last else {})
+        except Diagnostic:
+            raise
+        except Exception as error:  # engines raise all kinds on damaged files
+            if self._stamp() == stamp:
+                self._damaged(state.build, error)
+                self._seen = stamp
+            return
+        if self._stamp() == stamp:  # or the engine may have been opened in the middle of the next commit
+            self._seen = stamp
+            self._snapshots = [*self._snapshots[-_KEPT_SNAPSHOTS:], snapshot]
+
+    def failed(self, snapshot: Snapshot, error: BaseException) -> None:
+        """A search broke. Once is taken for damage; a query that breaks new builds too must not rebuild for ever."""
+        if time.monotonic() < self._next_rebuild:
+            log.warning("a search in %s failed: %r", self._name, error)
+        else:
+            self._next_rebuild = time.monotonic() + 3600
+            self._damaged(snapshot.state.build, error)
+
+    def _damaged(self, build: str, error: BaseException) -> None:
+        log.warning("the index of %s cannot be read (%r); it will be rebuilt", self._name, error)
+        self._folder.report_damage(build)
+
+    def _stamp(self) -> tuple[int, int] | None:
+        try:
+            status = os.stat(self._state_file)
+        except OSError:
+            return None
+        return status.st_ino, status.st_mtime_ns

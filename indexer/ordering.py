@@ -1,0 +1,73 @@
+"""Sort keys, in the reader's collation."""
+
+import re
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import icu
+
+from catalog.config import Collection
+from catalog.dates import year_of
+from catalog.query import RECORD_ID, SortKey
+from catalog.record import Record
+from catalog.text import Text, Value, pick, plain
+
+COLUMN_SORTS = ("title", "author", "date")  # an index keeps these at hand; other keys are read from the records
+
+# Words that a cataloguer marked as non-filing, then any marks before the first letter.
+_NOT_FILED = re.compile(r"(?:[\x88\x98][^\x89\x9c]*[\x89\x9c]|<<[^>]*>>)?[\W_]*")
+_INVERTED = bytes(range(255, -1, -1))
+_MISSING = b"\x01"
+
+
+@lru_cache(maxsize=64)
+def _collator(language: str, strength: int) -> Any:
+    collator = icu.Collator.createInstance(icu.Locale(language))
+    collator.setStrength(strength)
+    collator.setAttribute(icu.UCollAttribute.NORMALIZATION_MODE, icu.UCollAttributeValue.ON)
+    return collator
+
+
+def filing_key(text: str, nonfiling: int, language: str) -> bytes:
+    """Ends in a zero byte, so keys can stand in a row or be inverted and still compare rightly."""
+    filed = _NOT_FILED.sub("", text[nonfiling:], count=1) or text
+    return bytes(_collator(language, icu.Collator.TERTIARY).getSortKey(filed))
+
+
+def starting_key(text: str, language: str) -> bytes:
+    """Sorts just before every spelling of the text."""
+    return bytes(_collator(language, icu.Collator.PRIMARY).getSortKey(_NOT_FILED.sub("", text, count=1)))
+
+
+def sort_value(collection: Collection, record: Record, point: str) -> Value | None:
+    """The first value of the field itself, else of the first field that feeds the access point."""
+    if point == RECORD_ID:
+        return plain(record.id)
+    fields = record.fields
+    if point in fields and point not in collection.hidden:
+        return next(iter(fields[point]), None)
+    for name, field in collection.fields.items():
+        if point in field.within and fields.get(name) and not field.hidden and name != "responsibility":
+            return fields[name][0]
+    return None
+
+
+def key_maker(
+    collection: Collection, keys: Sequence[SortKey], language: str, languages: Sequence[str]
+) -> Callable[[Sequence[Value | None]], bytes]:
+    """Gives the function from a record's value for each key to its place in the order."""
+    dated = [collection.field(key.field).kind == "date" for key in keys]
+
+    def part(value: Value | None, key: SortKey, is_date: bool) -> bytes:
+        text: Text = pick(value or (), language, languages)
+        if is_date:
+            year = year_of(text.text)
+            ascending = year.to_bytes(2) if year else b""
+        else:
+            ascending = filing_key(text.text, text.nonfiling, language) if text.text else b""
+        if not ascending:
+            return _MISSING  # last, in either direction
+        return b"\x00" + (ascending.translate(_INVERTED) if key.descending else ascending)
+
+    return lambda values: b"".join(map(part, values, keys, dated))

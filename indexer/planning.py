@@ -1,0 +1,232 @@
+"""Turns the query tree into an engine's nodes. Truncation is resolved here, on the headings' list of words."""
+
+import math
+import sys
+from collections.abc import Sequence
+from itertools import product
+
+from catalog.diagnostics import Diagnostic
+from catalog.query import (
+    ANYTHING,
+    FULLTEXT,
+    MASK_MANY,
+    MASK_ONE,
+    And,
+    AndNot,
+    Clause,
+    Everything,
+    InSet,
+    Match,
+    Near,
+    Or,
+    Query,
+    Years,
+)
+from catalog.settings.limits import Limits
+from indexer.analysis import BOUNDARY, BREAK, MASKS
+from indexer.documents import Analyser
+from indexer.engine import (
+    NOTHING,
+    AllOf,
+    Among,
+    AnyOf,
+    Every,
+    Node,
+    Phrase,
+    Preferring,
+    Term,
+    Terms,
+    Weighted,
+    Without,
+)
+from indexer.forms import year_token
+from indexer.layout import STEMS, place_of, point_code
+from indexer.masks import fixed_start, glob_pattern, is_masked, literal_pattern, regex_pattern
+from indexer.positions import Matcher, as_operand, near_matcher, run_matcher
+from indexer.results import LocalResults
+from indexer.snapshot import View
+from indexer.stemming import sought_stems
+from indexer.terms import GAP, Run, Sought, analyse_term
+from indexer.workload import Budget
+
+# A factor on the BM25 score, and a bonus. The bonus keeps the order of the fields even for a word that is
+# common among titles and rare elsewhere.
+WEIGHTS = {"title": (3.0, 12.0), "author": (1.5, 4.0), "subject": (1.5, 4.0), FULLTEXT: (0.1, 0.0)}
+_AS_TYPED_BONUS = 60.0  # above anything that another form of the word can score
+_ON_LOOP_TOKENS = 80
+_PHRASES_SPELLED_OUT = 8
+_PHRASE_SLOT_TOKENS = 16_000  # Tantivy's limit on the expansions in a phrase is 16,384
+_PHRASE_PATTERN_LENGTH = 24  # longer masked words may pass its limit on the size of an automaton
+_LAST = chr(sys.maxunicode)
+
+
+class Planner:
+    def __init__(self, view: View, ranked: bool, limits: Limits, budget: Budget) -> None:
+        self._view = view
+        self._ranked = ranked
+        self._limits = limits
+        self._budget = budget
+        self._tokens = 0
+        self._truncated = 0
+        self._languages = view.snapshot.languages | {view.collection.settings.language}
+
+    def plan(self, query: Query) -> Node:
+        match query:
+            case Clause():
+                return self._clause(query)
+            case Years(field, first, last):
+                return self._years(field, first, last)
+            case And(operands):
+                return _all([self.plan(operand) for operand in operands])
+            case Or(operands):
+                return _any([self.plan(operand) for operand in operands])
+            case AndNot(keep, drop):
+                return Without(self.plan(keep), self.plan(drop))
+            case Near():
+                return self._near(query)
+            case Everything():
+                return Every()
+            case InSet(LocalResults() as results) if results.collection == self._view.collection.name:
+                self._budget.costly()
+                return Among(tuple(self._view.store.successors(results.members(self._budget))))
+        raise Diagnostic("result-set-operand")
+
+    def _clause(self, clause: Clause) -> Node:
+        field = self._view.collection.field(clause.field)
+        term = clause.term.strip()
+        if field.kind == "date" and term.isdecimal() and len(term) <= 4:
+            return self._years(clause.field, int(term), int(term))
+        sought = analyse_term(clause, field)
+        node = self._sought(clause.field, sought, clause.stem)
+        if not self._ranked:
+            return node
+        if clause.stem:
+            node = Preferring(node, (Weighted(self._sought(clause.field, sought, False), 1, _AS_TYPED_BONUS),))
+        if clause.field == ANYTHING:
+            counted = self._tokens, self._truncated  # the same words again are no further cost to the user
+            extras = []
+            for point in ("title", "author", "subject"):
+                extras.append(Weighted(self._sought(point, sought, clause.stem), *WEIGHTS[point]))
+                self._tokens, self._truncated = counted
+            node = Preferring(node, tuple(extras))
+        elif clause.field in WEIGHTS:
+            node = Weighted(node, *WEIGHTS[clause.field])
+        return node if clause.boost == 1 else Weighted(node, clause.boost)
+
+    def _sought(self, point: str, sought: Sought, stem: bool) -> Node:
+        def part_node(part: Run | Sought) -> Node:
+            return self._sought(point, part, stem) if isinstance(part, Sought) else self._run(point, part, stem)
+
+        combine = _any if sought.either else _all
+        return _any([combine([part_node(part) for part in reading]) for reading in sought.readings if reading])
+
+    def _run(self, point: str, run: Run, stem: bool) -> Node:
+        self._count(len(run))
+        field, prefix = place_of(point)
+        if len(run) == 1:
+            return self._word(point, run[0], stem)
+        stem = stem and any(sought_stems(token, self._languages)[1] for token in run)
+        if not stem and GAP not in run:
+            slots = [self._masked(point, token) if is_masked(token) else prefix + token for token in run]
+            choices = [slot.tokens if isinstance(slot, Terms) else (slot,) for slot in slots]
+            if math.prod(map(len, choices)) <= _PHRASES_SPELLED_OUT:
+                return _any([Phrase(field, tokens) for tokens in product(*choices)])
+            if sum(map(len, choices)) <= _PHRASE_SLOT_TOKENS and all(map(_is_plain_pattern, run)):
+                self._budget.costly()
+                return Phrase(field, tuple(slots))
+        words = (token for token in dict.fromkeys(run) if token not in (GAP, BOUNDARY, BREAK) and token.strip(MASKS))
+        candidates = _all([self._word(point, token, stem) for token in words])
+        return self._verified(candidates, run_matcher(point, run, self._languages if stem else None))
+
+    def _word(self, point: str, token: str, stem: bool) -> Node:
+        field, prefix = place_of(point)
+        if is_masked(token):
+            terms = self._masked(point, token)
+            return terms if terms.tokens else NOTHING
+        if not stem:
+            return Term(field, prefix + token)
+        words, stems = sought_stems(token, self._languages)
+        forms = [Term(field, prefix + word) for word in words] + [
+            Term(STEMS, point_code(point) + root) for root in stems
+        ]
+        return Weighted(_any(forms), 0.2) if self._ranked else _any(forms)
+
+    def _masked(self, point: str, token: str) -> Terms:
+        start = fixed_start(token)
+        if len(start) < 3:
+            self._budget.costly()
+        self._budget.check()
+        limit = _ON_LOOP_TOKENS if self._budget.on_loop else self._limits.truncation_words
+        words = self._view.snapshot.lists.keys(point, True, start, start + _LAST, glob_pattern(token), limit + 1)
+        self._count(len(words))
+        self._truncated += len(words)
+        if self._truncated > self._limits.truncation_words:
+            shown = token.replace(MASK_MANY, "*").replace(MASK_ONE, "?")
+            raise Diagnostic("truncation-too-costly", f"{shown}; the limit is {self._limits.truncation_words} words")
+        field, prefix = place_of(point)
+        return Terms(field, tuple(prefix + word for word in words), literal_pattern(prefix) + regex_pattern(token))
+
+    def _years(self, point: str, first: int | None, last: int | None) -> Node:
+        if self._view.collection.field(point).kind != "date":
+            raise Diagnostic("unsupported-combination", f"{point} holds no dates")
+        first, last = first or 0, 9999 if last is None else last
+        if first > 9999:
+            return NOTHING
+        years = self._view.snapshot.lists.keys(point, False, year_token(first), year_token(last), "*", 10_000)
+        field, prefix = place_of(point)
+        return Terms(field, tuple(prefix + year for year in years), "") if years else NOTHING
+
+    def _near(self, near: Near) -> Node:
+        matcher = near_matcher(near, self._view.collection.field, self._languages)
+        return self._verified(self._candidates(near), matcher)
+
+    def _candidates(self, query: Query) -> Node:
+        match query:
+            case Near(Clause() as left, Clause() as right) if _are_neighbours(query, left, right):
+                orders = [(left, right)] if query.ordered else [(left, right), (right, left)]
+                return _any([self._clause(Clause(left.field, f"{a.term} {b.term}", Match.PHRASE)) for a, b in orders])
+            case Near(left, right):
+                return _all([self._candidates(left), self._candidates(right)])
+            case Or(operands):
+                return _any([self._candidates(operand) for operand in operands])
+        return self.plan(as_operand(query) if isinstance(query, Clause) else query)
+
+    def _verified(self, candidates: Node, matcher: Matcher) -> Node:
+        """Those of the candidates that the matcher accepts, on reading each."""
+        self._budget.costly()
+        view = self._view
+        seqs = view.snapshot.searcher.find(candidates, sys.maxsize, False, self._budget).seqs
+        accepted = []
+        for records in view.records(seqs, self._budget):
+            analyser = Analyser(view.collection, view.store.files)
+            accepted += [seq for seq, record in records if matcher(analyser.points_of(record))]
+        return AllOf((Among(tuple(accepted)), candidates)) if self._ranked else Among(tuple(accepted))
+
+    def _count(self, tokens: int) -> None:
+        self._tokens += tokens
+        if self._tokens > _ON_LOOP_TOKENS:
+            self._budget.costly()
+
+
+def _is_plain_pattern(token: str) -> bool:
+    """Masks inside a word can make an automaton grow beyond bounds; at its ends they cannot."""
+    return not is_masked(token) or (len(token) <= _PHRASE_PATTERN_LENGTH and not is_masked(token[1:-1]))
+
+
+def _are_neighbours(near: Near, *clauses: Clause) -> bool:
+    """Whether a phrase finds all the candidates, and far fewer others than the two words alone would."""
+    return (near.relation, near.distance) in (("<=", 1), ("=", 1), ("<", 2)) and all(
+        clause == Clause(clauses[0].field, clause.term) and clause.term.isascii() and clause.term.isalpha()
+        for clause in clauses
+    )
+
+
+def _all(nodes: Sequence[Node]) -> Node:
+    if not nodes or any(node is NOTHING for node in nodes):
+        return NOTHING
+    return nodes[0] if len(nodes) == 1 else AllOf(tuple(nodes))
+
+
+def _any(nodes: Sequence[Node]) -> Node:
+    kept = [node for node in nodes if node is not NOTHING]
+    return NOTHING if not kept else kept[0] if len(kept) == 1 else AnyOf(tuple(kept))

@@ -1,0 +1,70 @@
+"""Puts a whole result set in order."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from catalog.query import SortKey
+from catalog.text import Text
+from indexer.ordering import COLUMN_SORTS, key_maker, sort_value
+from indexer.snapshot import View
+from indexer.workload import Budget
+
+# A larger set is picked out of the order of the whole collection, which is then kept for the next.
+_SORTED_BY_ITSELF = 2000
+
+
+def sorted_seqs(
+    view: View, count: int, members: Callable[[], list[int]], keys: Sequence[SortKey], language: str, budget: Budget
+) -> Sequence[int]:
+    """Records that tie stand in their stable order."""
+    snapshot = view.snapshot
+    in_columns = all(key.field in COLUMN_SORTS for key in keys)
+    if count <= _SORTED_BY_ITSELF or (not in_columns and 4 * count < snapshot.state.records):
+        if count > 100:
+            budget.costly()
+        return _in_order(sort_keys(view, members(), keys, language, budget))
+
+    def whole_order() -> Any:
+        seq = snapshot.state.seq
+        if in_columns:
+            rows = snapshot.lists.columns([f"sort_{key.field}" for key in keys], 0, seq, seq)
+            return np.array(_in_order(_keys_of_rows(view, rows, keys, language)), np.int64)
+        everything = [row[0] for row in snapshot.lists.columns(["gone"], 0, seq, seq)]
+        return np.array(_in_order(sort_keys(view, everything, keys, language, budget)), np.int64)
+
+    order = snapshot.derived((tuple(keys), language, view.languages), whole_order, budget)
+    if count < len(order):
+        budget.costly()
+        order = order[np.isin(order, members())]
+    in_order: Sequence[int] = order
+    return in_order
+
+
+def sort_keys(
+    view: View, seqs: Sequence[int], keys: Sequence[SortKey], language: str, budget: Budget
+) -> Iterator[tuple[bytes, int]]:
+    """Each record's place in the order, with its number."""
+    if all(key.field in COLUMN_SORTS for key in keys):
+        rows = view.snapshot.lists.columns_of([f"sort_{key.field}" for key in keys], seqs)
+        yield from _keys_of_rows(view, rows, keys, language)
+        return
+    place = key_maker(view.collection, keys, language, view.languages)
+    for records in view.records(seqs, budget):
+        for seq, record in records:
+            yield place([sort_value(view.collection, record, key.field) for key in keys]), seq
+
+
+def _keys_of_rows(
+    view: View, rows: Iterable[Any], keys: Sequence[SortKey], language: str
+) -> Iterator[tuple[bytes, int]]:
+    place = key_maker(view.collection, keys, language, view.languages)
+    for seq, *columns in rows:
+        yield place([column and tuple(map(Text._make, json.loads(column))) for column in columns]), seq
+
+
+def _in_order(keyed: Iterable[tuple[bytes, int]]) -> list[int]:
+    # One bytes object for each record takes half the memory of a pair, and compares faster.
+    return [int.from_bytes(key[-8:]) for key in sorted(key + seq.to_bytes(8) for key, seq in keyed)]

@@ -1,0 +1,45 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+ENGINES = click.Choice(["whoosh", "tantivy", "opensearch"])
+
+
+@click.command("load")
+@click.argument("name")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option("--format", "file_format", metavar="F", help="The files' format, where it cannot be told.")
+@click.option("--encoding", metavar="E", help="The files' encoding, where it cannot be told.")
+@click.option("--engine", type=ENGINES, help="By default whoosh, or tantivy for over 10,000 records.")
+@click.option("--replace", is_flag=True, help="Also withdraw the records that the files do not hold.")
+@click.option("--strict", is_flag=True, help="Load nothing if any record is rejected.")
+@click.option(
+    "--on-duplicate",
+    type=click.Choice(["keep", "last"]),
+    default="keep",
+    show_default=True,
+    help="Of different records with one id, keep all or only the last.",
+)
+@click.pass_obj
+def command(
+    root: Path, name: str, files: tuple[Path, ...], file_format: str | None, encoding: str | None, **options: Any
+) -> None:
+    """Add or update records, making the collection the first time."""
+    from zakros.commands._terminal import progress_bars, warn
+    from zakros.loading import load_events, read_files
+    from zakros.workspace import Workspace
+
+    workspace = Workspace(root)
+    workspace.writable(name)
+    size = sum(file.stat().st_size for file in files) if all(file.is_file() for file in files) else None
+    with progress_bars() as bars:
+        events = read_files(
+            workspace, name, files, file_format, encoding, lambda more: bars.show("Reading", size, advance=more)
+        )
+        report = load_events(workspace, name, events, warn=warn, need_records=True, progress=bars.indexing, **options)
+    collection = workspace.config.collection(name)
+    counts = ", ".join(f"{count} {what}" for what, count in vars(report).items() if count or what == "added")
+    total = workspace.store.count(collection.name)
+    engine = collection.settings.engine
+    click.echo(f"{collection.name}: {counts}; it has {total} record{'s' * (total != 1)}, indexed by {engine}")

@@ -1,0 +1,39 @@
+from pathlib import Path
+
+import click
+
+
+@click.command("search")
+@click.argument("query")
+@click.option("--in", "names", metavar="NAME", multiple=True, help="A collection to search; by default all.")
+@click.option("--pqf", is_flag=True, help="The query is PQF, not CQL.")
+@click.option("--json", "as_json", is_flag=True, help="Print the count and the whole records as JSON.")
+@click.option("--limit", type=click.IntRange(0), default=20, show_default=True, help="How many records to print.")
+@click.pass_obj
+def command(root: Path, query: str, names: tuple[str, ...], pqf: bool, as_json: bool, limit: int) -> None:
+    """Search with CQL or PQF."""
+    import json
+    from dataclasses import asdict
+
+    from catalog.text import pick
+    from zakros.commands._terminal import printable, warn
+    from zakros.library import public_record
+    from zakros.searching import search_once
+    from zakros.workspace import Workspace
+
+    workspace = Workspace(root)
+    page = search_once(workspace, query, names, pqf=pqf, limit=limit)
+    for name, diagnostic in page.failures:
+        warn(f"{name}: {diagnostic}")
+    if as_json:
+        records = [asdict(public_record(name, record)) for name, record in page.records]
+        click.echo(json.dumps({"count": page.count, "records": records}, ensure_ascii=False, indent=1))
+        return
+    languages = workspace.config.languages
+    shown = f", the first {len(page.records)} shown" if page.count > len(page.records) else ""
+    click.echo(f"{page.count} record{'s' * (page.count != 1)}{shown}")
+    for name, record in page.records:
+        firsts = (
+            pick(record.fields.get(field, [()])[0], None, languages).text for field in ("title", "author", "date")
+        )
+        click.echo("\t".join(printable(" ".join(text.split())) for text in (name, record.id, *firsts)).rstrip())

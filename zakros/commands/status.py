@@ -1,0 +1,32 @@
+from pathlib import Path
+
+import click
+
+
+@click.command("status")
+@click.pass_obj
+def command(root: Path) -> None:
+    """Show the collections, their records and the state of their indexes."""
+    import re
+
+    from catalog.database import FORMAT_VERSION
+    from indexer.building import IndexBuilder
+    from zakros.workspace import Workspace
+
+    workspace = Workspace(root)
+    config, store = workspace.config, workspace.store
+    click.echo(f"{workspace.root}: languages {','.join(config.languages)}; store format {FORMAT_VERSION}")
+    if not config.collections:
+        click.echo("No collections yet: zakros load NAME FILE")
+    local = {collection.name for collection in workspace.local_collections()}
+    for name, collection in config.collections.items():
+        facts = []
+        if name in local:
+            current = IndexBuilder(store, lambda: collection).is_current()  # noqa: B023
+            index = "up to date" if current else "behind; serve or reindex brings it up to date"
+            facts += [f"{store.count(name)} records", f"{collection.settings.engine} index {index}"]
+        if source := collection.settings.source:
+            facts.append(f"{source.kind} source {re.sub('//[^/]*@', '//', source.location)}")
+        if collection.settings.login:
+            facts.append("needs a login")
+        click.echo(f"{name}: {'; '.join(facts)}")

@@ -1,0 +1,55 @@
+"""One search without a server, for the command line and the Python interface."""
+
+import asyncio
+from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+from catalog.errors import ZakrosError
+from catalog.record import Record
+from catalog.source import Failure, Reader
+from zakros.workspace import Workspace
+
+_OWNER = Reader(everywhere=True)  # who can read the folder can read every collection
+
+
+@dataclass
+class Page:
+    count: int
+    records: list[tuple[str, Record]]
+    failures: list[Failure]
+
+
+def search_once(
+    workspace: Workspace, text: str, names: Sequence[str], *, pqf: bool = False, start: int = 0, limit: int = 10
+) -> Page:
+    if start < 0 or limit < 0:
+        raise ZakrosError("start and limit cannot be negative")
+    config = workspace.fresh_config()
+    chosen = {config.collection(name).name for name in names if name.casefold() != "default"}
+    for collection in workspace.local_collections():
+        if not chosen or collection.name in chosen:
+            workspace.update_index(collection.name, wait=False)
+
+    async def search() -> Page:
+        directory = workspace.directory()
+        source = directory.open(names, _OWNER)
+        if pqf:
+            from attrsets.pqf import parse as parse_pqf
+
+            request = parse_pqf(text, source.describe())
+        else:
+            from attrsets.cql import parse as parse_cql
+
+            request = parse_cql(text, source.describe(), config.limits)
+        results = await source.search(request)
+        page = Page(results.count, [], list(results.failures))
+        for name, record in await results.fetch(start, limit):
+            if isinstance(record, Record):
+                page.records.append((name, record))
+            else:
+                page.failures.append(Failure(name, record))
+        return page
+
+    with ThreadPoolExecutor(1) as pool:  # the caller may have a loop running, as a notebook does
+        return pool.submit(asyncio.run, search()).result()
