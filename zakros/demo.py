@@ -15,6 +15,7 @@ def build_demo(folder: Path) -> str:
     """Gives the librarian's password."""
     workspace = Workspace.create(folder, ("en", "el"))
     (folder / "zakros.toml").write_bytes((_SOURCE / "zakros.toml").read_bytes())
+    workspace.fresh_config()
     for file in sorted(_SOURCE.glob("records/*")):
         workspace.configure(file.stem, read_toml(_SOURCE / "collections" / f"{file.stem}.toml"))
         load_events(workspace, file.stem, read_files(workspace, file.stem, [file]), strict=True)

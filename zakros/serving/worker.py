@@ -1,9 +1,10 @@
 """One process that answers all protocols."""
 
 import asyncio
-import importlib.util
+import importlib
 import os
 import signal
+from contextlib import suppress
 
 import uvloop
 from aiohttp import web
@@ -32,7 +33,7 @@ async def _serve(workspace: Workspace, ports: Ports, pins: PagingPins) -> None:
     site, bare = (web.Application(client_max_size=limits.request_bytes) for _ in range(2))
     site.router.add_get("/healthz", _healthy)
     for name in ("sru.routes", "oai.routes", "gateway.replication_routes", "gateway.deposit_routes", "gateway.routes"):
-        if importlib.util.find_spec(name):
+        with suppress(ImportError):
             importlib.import_module(name).add_routes(site, service)
     from sru.routes import add_bare_routes
 
