@@ -65,18 +65,19 @@ def supported_uses(description: Description) -> list[int]:
 
 def points_of(use: int | str, description: Description) -> list[str]:
     """The access points that a use attribute searches. The list is empty where it is legal but can have no hits."""
-    number = use
-    if isinstance(use, str):
-        name = use.lower()
-        if name in description.points or name in UNIVERSAL_POINTS:
-            return [name]
-        number = int(name) if name.isdecimal() and len(name) < 10 else _numbers_by_name().get(_bare(name), -1)
-    assert isinstance(number, int)
+    if isinstance(use, str) and (use.lower() in description.points or use.lower() in UNIVERSAL_POINTS):
+        return [use.lower()]
+    number = number_named(use) if isinstance(use, str) else use
     points = _numbered_points(number, description)
     # MARC has a place for every standard attribute, whether or not these records fill it.
     if points or (number in uses() and getattr(description, "marc", False)):
         return points
     raise Diagnostic("unsupported-index", use)
+
+
+def number_named(name: str) -> int:
+    """Zebra takes a use attribute's name for its number. -1 for a name that is none."""
+    return int(name) if name.isdecimal() and len(name) < 10 else _numbers_by_name().get(_bare(name), -1)
 
 
 def _numbered_points(number: int, description: Description) -> list[str]:
@@ -88,7 +89,6 @@ def _numbered_points(number: int, description: Description) -> list[str]:
 
 @cache
 def _numbers_by_name() -> dict[str, int]:
-    """Zebra takes an attribute's name for its number."""
     return {_bare(use.name): number for number, use in uses().items()}
 
 

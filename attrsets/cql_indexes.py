@@ -29,7 +29,6 @@ def context_sets() -> dict[str, ContextSet]:
 
 @cache
 def _points_by_index() -> dict[tuple[str, str], list[str]]:
-    """By set and lower-case name. The set "" holds what a name means without a prefix."""
     points: dict[tuple[str, str], list[str]] = {}
     for set_name, context in context_sets().items():
         for index, targets in context.indexes.items():
@@ -41,6 +40,11 @@ def _points_by_index() -> dict[tuple[str, str], list[str]]:
 @cache
 def _sets_by_prefix() -> dict[str, str]:
     return {prefix: name for name, context in context_sets().items() for prefix in (name, *context.other_prefixes)}
+
+
+def standard_points(set_name: str, index: str) -> list[str]:
+    """Those of an index in lower case. For the set "", those that the name has without a prefix."""
+    return _points_by_index().get((set_name, index), [])
 
 
 def set_identified_by(identifier: str) -> str | None:
@@ -93,7 +97,7 @@ class Names:
         written, available = index.lower(), self.description.points
         if set_name in ("", LOCAL) and self.is_point(name):
             return [name]
-        standard = _points_by_index().get((set_name or "", name), []) if set_name is not None else []
+        standard = standard_points(set_name, name) if set_name is not None else []
         found = [point for point in standard if self.is_point(point)]
         spellings = (written, f"{set_name}.{name}")
         found += [

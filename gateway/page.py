@@ -17,7 +17,7 @@ from catalog.fields import FieldInfo
 from catalog.formats.presentation import Presentation
 from catalog.service import Service
 from catalog.source import ANONYMOUS, Reader
-from catalog.text import Text, Value, pick
+from catalog.text import Text, Value, pick, plain
 from catalog.urls import record_path
 from gateway import reader_language
 from gateway.failures import PageError, explain, page_error
@@ -127,10 +127,17 @@ class Page:
         language = language or self.lang
         labels = {text.lang: text.text for text in field.label}
         if language not in labels and (english := labels.get("en")):
-            translated = str(catalogue(self.config.root, language)[1].pgettext("field", english))
-            if translated != english:
-                return (*field.label, Text(translated, language))
+            translated = self.term("field", english, language)
+            return (*field.label, Text(translated, language)) if translated else field.label
         return field.label
+
+    def term(self, context: str, english: str, language: str | None = None) -> str | None:
+        """The catalogues' other word for a field label or a kind of material, if they have one."""
+        translated = str(catalogue(self.config.root, language or self.lang)[1].pgettext(context, english))
+        return None if translated == english else translated
+
+    def collection_label(self, name: str) -> Value:
+        return self.collections[name].label if name in self.collections else plain(name)
 
     def presentation(self, collection: str) -> Presentation:
         described = self.collections.get(collection)
@@ -144,11 +151,12 @@ class Page:
         *,
         status: int = 200,
         headers: Mapping[str, str] | None = None,
-        content_type: str = "text/html",
         **context: Any,
     ) -> web.Response:
-        text = environment(self.config.root, self.lang).get_template(template).render(context, page=self)
-        return self.respond(text, content_type, status=status, headers=headers)
+        return self.respond(self.fill(template, **context), "text/html", status=status, headers=headers)
+
+    def fill(self, template: str, /, **context: Any) -> str:
+        return environment(self.config.root, self.lang).get_template(template).render(context, page=self)
 
     def respond(
         self, text: str, content_type: str, *, status: int = 200, headers: Mapping[str, str] | None = None

@@ -4,12 +4,26 @@ from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
 from catalog.service import Service
-from gateway import assets, collections_json
+from gateway import assets, collections_json, discovery, home
+from gateway.browse import browse
 from gateway.failures import PageError
 from gateway.page import Page, PageHandler, page_handler, path_prefix
+from gateway.record_page import record_page
+from gateway.search import search
 from gateway.sign_in import sign_in
+from gateway.suggestions import suggest
 
 PAGES: dict[str, PageHandler] = {
+    "/": home.home,
+    "/search": search,
+    "/suggest": suggest,
+    "/browse": browse,
+    r"/record/{collection}/{id:[\s\S]+}": record_page,
+    "/connect": home.connect,
+    "/feed": discovery.feed,
+    "/sitemap.xml": discovery.sitemap,
+    "/robots.txt": discovery.robots,
+    "/opensearch.xml": discovery.opensearch,
     "/collections": collections_json.all_collections,
     "/collections/{name}": collections_json.one_collection,
     "/sign-in": sign_in,

@@ -14,12 +14,10 @@ from catalog.text import Value
 from catalog.xml_text import escape
 from sru import responses
 from sru.call import Call
-from sru.protocol import ZEEREX
+from sru.protocol import IMPLEMENTATION, ZEEREX
 from sru.record_schemas import MARCXML, SCHEMAS
 from sru.scan import DEFAULT_TERMS
 from sru.search import DEFAULT_PAGE
-
-IMPLEMENTATION = "zakros"
 
 
 async def answer(call: Call, source: Source) -> str:

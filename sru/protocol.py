@@ -6,6 +6,7 @@ DIAGNOSTIC_URI = "info:srw/diagnostic/1/"
 DIAGNOSTIC_SCHEMA = "info:srw/schema/1/diagnostics-v1.1"
 ZEEREX = "http://explain.z3950.org/dtd/2.0/"
 FACETED_RESULTS = "http://docs.oasis-open.org/ns/search-ws/facetedResults"
+IMPLEMENTATION = "zakros"  # in explain: tells a client that it may use our extensions
 
 # Our extensions: the nodes that a search has passed through, and the sources that did not answer it.
 VIA = "x-zakros-via"

@@ -5,7 +5,8 @@ from dataclasses import replace
 from attrsets import cql
 from catalog.description import Description
 from catalog.diagnostics import Diagnostic
-from catalog.source import Heading, Scan, Source
+from catalog.query import Clause, Match
+from catalog.source import Heading, Scan, Search, Source
 from catalog.xml_text import escape
 from sru import responses
 from sru.call import Call
@@ -57,4 +58,8 @@ def _parsed(call: Call, description: Description) -> Scan:
 
 
 async def _is_start(heading: Heading, scan: Scan, source: Source, call: Call) -> bool:
-    return scan.start in (heading.term, heading.display)
+    """Only the source knows how terms are folded, so where the spelling differs a search tells."""
+    if scan.start in (heading.term, heading.display):
+        return True
+    start = Clause(scan.field, scan.start, Match.ALL if scan.words else Match.EXACT)
+    return (await source.search(Search(start, via=call.via))).count == heading.records

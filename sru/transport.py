@@ -4,9 +4,10 @@ import re
 from urllib.parse import unquote_to_bytes
 
 from aiohttp import web
+from lxml import etree
 
 from catalog.diagnostics import Diagnostic
-from sru import safe_xml
+from catalog.formats.xml_values import local_name
 from sru.call import Call
 from sru.protocol import VERSIONS
 
@@ -64,16 +65,21 @@ def _add_form(call: Call, form: bytes, charset: str) -> None:
 def _add_soap(call: Call, body: bytes) -> None:
     call.soap = SOAP_1_2 if call.request.content_type == "application/soap+xml" else SOAP_1_1
     try:
-        envelope = safe_xml.parse(body, call.request.charset)
-    except ValueError as error:
-        raise Diagnostic("bad-parameter", f"the request is {error}") from None
+        parser = etree.XMLParser(
+            encoding=call.request.charset, resolve_entities=False, no_network=True, remove_comments=True
+        )
+        envelope = etree.fromstring(body, parser)
+    except (etree.XMLSyntaxError, LookupError, ValueError) as error:
+        raise Diagnostic("bad-parameter", f"the request is not XML: {error}") from None
+    if envelope.getroottree().docinfo.doctype:
+        raise Diagnostic("bad-parameter", "SOAP allows no DTD")
     message = envelope.find("{*}Body/*")
     if message is None or envelope.tag not in (f"{{{SOAP_1_1}}}Envelope", f"{{{SOAP_1_2}}}Envelope"):
         raise Diagnostic("bad-parameter", "the request is not a SOAP envelope with a body")
     call.soap = envelope.tag[1:].partition("}")[0]
-    call.parameters["operation"] = safe_xml.local_name(message).removesuffix("Request")
-    for child in message:
-        name = safe_xml.local_name(child)
+    call.parameters["operation"] = local_name(message).removesuffix("Request")
+    for child in message.iterchildren("*"):
+        name = local_name(child)
         if name != "extraRequestData" and (value := (child.text or "").strip()):
             call.parameters[_SOAP_NAMES.get(name, name)] = value
     if message.tag.startswith(f"{{{VERSIONS['1.2'].response}}}"):

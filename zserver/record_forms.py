@@ -21,7 +21,7 @@ _XML_SCHEMAS = {
     "info:srw/schema/1/dc-v1.1": "dc",
     "mods": "mods",
 }
-_BIBLIOGRAPHIC_RECORD, _HOLDINGS, _HOLDINGS_AND_CIRCULATION = 1, 2, 2
+OPAC_BIBLIOGRAPHIC_RECORD, _HOLDINGS, _HOLDINGS_AND_CIRCULATION = 1, 2, 2
 # Institution, location, shelf, call number, copy and note: each with the subfields of MARC 852 that make it.
 _HOLDING_PARTS = {8: "a", 9: "b", 10: "c", 11: "khijm", 13: "t", 14: "z"}
 
@@ -63,7 +63,7 @@ def _opac(marc: bytes, record: Record, codec: str) -> bytes:
     _, fields = output.marc_fields(record, Presentation())
     codec = codec if codec == charsets.MARC8 else "utf-8"
     holdings = [_holding(field, codec) for field in fields if field.tag == "852"]
-    bibliographic = common.external_octets(_BIBLIOGRAPHIC_RECORD, MARC21, marc)
+    bibliographic = common.external_octets(OPAC_BIBLIOGRAPHIC_RECORD, MARC21, marc)
     return ber.group(ber.SEQUENCE, bibliographic, ber.group(_HOLDINGS, *holdings) if holdings else b"")
 
 

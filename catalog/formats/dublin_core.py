@@ -52,7 +52,7 @@ def is_statement(element: Any) -> bool:
 def record_from_element(element: Any, languages: Sequence[str] = ()) -> Record:
     """`element` is the parent of the Dublin Core elements, whatever its own name."""
     gathered, record_id = FieldGatherer(languages), ""
-    statements = [(term, child) for child in element if (term := _term(child))]
+    statements = [(found, child) for child in element if (found := _term(child))]
     has_abstract = any("abstract" in term for term, _ in statements)
     dates = []
     for (term, qualifier), child in statements:

@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO
 
@@ -19,6 +20,7 @@ _LEADER = re.compile(rb"(\d{5})[ -~]{7}(\d{5})[ -~]{3}45[0 ]{2}")
 _NEXT_LEADER = re.compile(rb"(?:(?<=[#\x1d\r\n])|(?<=\xef\xbb\xbf))\d{5}[0a-z #]{5}[02 ]{2}(\d{5})[ -~]{3}45[0 ]{2}")
 _BETWEEN = re.compile(rb"(?:[\s\0\x1a]|\xef\xbb\xbf)*")
 _LINE_END = re.compile(rb"\r*\n|\r")
+_TEXT_LINE = re.compile(rb"[^\r\n]+")
 _START = re.compile(_LEADER.pattern + rb"(?:\d{12})*([^\d\s])")
 
 
@@ -75,26 +77,43 @@ def _chunks(stream: BinaryIO) -> Iterator[bytes]:
 
 
 def _sound_record(buffer: bytes, start: int) -> tuple[int, list[tuple[int, bytes]]] | None:
-    """Where it ends, and its fields. A field may hold line ends of its own, so only the wrapping ones go."""
+    """Where it ends, and its fields."""
     leader = _LEADER.match(_unwrapped(buffer[start : start + 32]))
     if leader is None:
         return None
     length = int(leader[1])
-    if (fields := _fields(buffer[start : start + length], length)) is not None:
-        return start + length, fields
+    for unwrap in (_as_it_is, _by_width, _by_line_ends, _by_padded_lines):
+        record, end = unwrap(buffer, start, length)
+        if (fields := _fields(record, length)) is not None:
+            return end, fields
+    return None
+
+
+def _as_it_is(buffer: bytes, start: int, length: int) -> tuple[bytes, int]:
+    return buffer[start : start + length], start + length
+
+
+def _by_width(buffer: bytes, start: int, length: int) -> tuple[bytes, int]:
+    """A field may hold line ends of its own, so only those after each 80 bytes go."""
     lines, end = [], start
     for left in range(length, 0, -_LINE):
         lines.append(buffer[end : end + min(left, _LINE)])
         end = _skip(_LINE_END, buffer, end + len(lines[-1]))
-    if (fields := _fields(b"".join(lines), length)) is not None:
-        return end, fields
-    # Lines of another width.
+    return b"".join(lines), end
+
+
+def _by_line_ends(buffer: bytes, start: int, length: int) -> tuple[bytes, int]:
     record, end = b"", start
     while len(record) < length and end < len(buffer):
         more = buffer[end : end + length - len(record)]
         record, end = record + _unwrapped(more), end + len(more)
-    fields = _fields(record, length)
-    return None if fields is None else (end, fields)
+    return record, end
+
+
+def _by_padded_lines(buffer: bytes, start: int, length: int) -> tuple[bytes, int]:
+    """Editors and mail programs add or trim blanks at the ends of lines."""
+    lines = list(islice(_TEXT_LINE.finditer(buffer, start), -(-length // _LINE)))
+    return b"".join(line[0].rstrip().ljust(_LINE) for line in lines)[:length], lines[-1].end() if lines else start
 
 
 def _fields(record: bytes, length: int) -> list[tuple[int, bytes]] | None:

@@ -17,7 +17,7 @@ from catalog.text import Value, plain
 
 Entries = Callable[[], Iterator[Entry | Reject]]
 
-_SURVEYED_RECORDS = 2000
+SURVEYED_RECORDS = 2000
 _SAMPLE_BYTES = 64 << 10
 
 
@@ -77,7 +77,7 @@ def _survey(entries: Iterator[Entry | Reject]) -> _Survey:
     survey, sampled = _Survey(), 0
     live = (entry for entry in entries if isinstance(entry, Entry) and not entry.deleted)
     for number, entry in enumerate(live):
-        if number < _SURVEYED_RECORDS:
+        if number < SURVEYED_RECORDS:
             survey.shapes[frozenset(tag for tag, _ in entry.fields)] += 1
             survey.wordy.update({tag for tag, text in entry.fields if b" " in text.strip()})
         elif sampled >= _SAMPLE_BYTES:

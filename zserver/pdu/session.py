@@ -26,6 +26,7 @@ _CHARSETS, _RECORDS_TOO = 1, 3
 _ISO_10646, _PRIVATE, _NO_CHARSET = 2, 3, 4
 _ENCODING_LEVEL = _EXTERNALLY_SPECIFIED = 2
 UTF8 = "UTF-8"
+IMPLEMENTATION = "Zakros"
 
 
 class Option(IntEnum):
@@ -66,6 +67,7 @@ class Init:
     credentials: tuple[str, str] | None = field(default=None, repr=False)
     negotiation: Negotiation | None = None
     accepted: bool = True
+    implementation: str = ""  # the peer's name for its software
 
 
 def read_init(members: Members) -> Init:
@@ -77,6 +79,7 @@ def read_init(members: Members) -> Init:
         _read_credentials(members.get(_AUTHENTICATION)),
         _read_negotiation(members),
         _RESULT not in members or ber.read_boolean(members[_RESULT]),
+        ber.read_text(members.get(_IMPLEMENTATION_NAME, b"")),
     )
 
 
@@ -122,7 +125,7 @@ def _terms(init: Init) -> bytes:
 def _implementation() -> bytes:
     return (
         ber.text(_IMPLEMENTATION_ID, "zakros")
-        + ber.text(_IMPLEMENTATION_NAME, "Zakros")
+        + ber.text(_IMPLEMENTATION_NAME, IMPLEMENTATION)
         + ber.text(_IMPLEMENTATION_VERSION, metadata.version("zakros"))
     )
 

@@ -1,5 +1,6 @@
 import io
 import random
+import re
 import shutil
 
 import pytest
@@ -131,6 +132,13 @@ def test_every_form_of_export(separators, width, line_end):
 
 def test_a_field_of_an_export_may_hold_line_ends():
     assert titles(read_export(export([book("Two\r\nlines " + "long " * 30), BOOKS[0]])))["1"].startswith("Two lines")
+
+
+@pytest.mark.parametrize("blanks", [b"", b"  "])
+def test_blanks_trimmed_from_or_added_to_the_lines_of_an_export(blanks):
+    written = [f"{'x' * count} is a title with blanks in it" for count in range(1, 12)]
+    raw = re.sub(rb" *\r\n", blanks + b"\r\n", export(map(book, written)))
+    assert list(titles(read_export(raw)).values()) == written
 
 
 @pytest.mark.parametrize("saved_as", ["utf-8", "utf-8-sig", "utf-16"])

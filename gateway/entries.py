@@ -1,0 +1,142 @@
+"""A hit as a line of the results list, with the matches marked in the record's own spelling."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from markupsafe import Markup, escape
+
+from catalog.diagnostics import Diagnostic
+from catalog.fields import FieldInfo
+from catalog.query import Query
+from catalog.record import Record
+from catalog.source import Hit
+from catalog.text import Text, Value
+from deposit.addresses import thumbnail_path
+from gateway.duplicates import identities
+from gateway.page import Page
+from gateway.record_text import creators, first_value, title_of, type_of, viewed_fields
+from gateway.templating import isolated
+from indexer.highlight import Highlighter
+
+_AUTHORS = 3
+_EXCERPT = 240
+_LEAD_IN = 70
+_TITLE = 400
+
+Spans = Sequence[tuple[int, int]]
+
+
+class Excerpt(NamedTuple):
+    label: Value  # empty for the abstract
+    html: Markup
+
+
+@dataclass
+class Entry:
+    position: int
+    collection: str
+    link: str = ""
+    thumbnail: str | None = None
+    problem: str = ""  # why the record cannot be shown
+    title: Markup | None = None
+    other_title: Markup | None = None
+    authors: list[Markup] = field(default_factory=list)
+    more_authors: bool = False
+    imprint: list[Markup] = field(default_factory=list)
+    excerpts: list[Excerpt] = field(default_factory=list)
+    copies: list["Entry"] = field(default_factory=list)  # the same work in other collections
+
+
+def entries_for(page: Page, hits: Sequence[Hit], query: Query, first_position: int) -> list[Entry]:
+    highlighter = Highlighter(query)
+    mixed = len({hit.collection for hit in hits}) > 1
+    entries: list[Entry] = []
+    seen: dict[object, Entry] = {}
+    for position, (collection, record) in enumerate(hits, first_position):
+        if isinstance(record, Diagnostic):
+            entries.append(Entry(position, collection, problem=page.explain(record)))
+            continue
+        entry = Entry(position, collection, page.record_link(collection, record.id))
+        keys = identities(record) if mixed else []
+        twin = next((seen[key] for key in keys if key in seen), None)
+        # Look-alikes within one collection are volumes or editions that its cataloguers kept apart.
+        if twin and all(one.collection != collection for one in (twin, *twin.copies)):
+            twin.copies.append(entry)
+            continue
+        seen.update(dict.fromkeys(keys, entry))
+        _describe(entry, page, record, highlighter)
+        entries.append(entry)
+    return entries
+
+
+def marked(text: Text, spans: Spans, length: int = _TITLE, lead_in: int | None = None) -> Markup:
+    """At most about `length` characters: the first ones or, with `lead_in`, those around the first match."""
+    words, start = text.text, 0
+    if lead_in is not None and spans and spans[0][1] > length:
+        start = max(0, spans[0][0] - lead_in)
+        start = words.find(" ", start, spans[0][0]) + 1 or start
+    end = len(words)
+    if end > start + length:
+        end = blank if (blank := words.rfind(" ", start + length - 30, start + length)) > 0 else start + length
+    parts, done = ["… " if start else ""], start
+    for first, last in spans:
+        if done <= first < end:
+            parts += (escape(words[done:first]), "<mark>", escape(words[first:last]), "</mark>")
+            done = last
+    parts += (escape(words[done:end]), " …" if max(end, done) < len(words) else "")
+    return isolated(text, Markup("".join(parts)))
+
+
+def _describe(entry: Entry, page: Page, record: Record, highlighter: Highlighter) -> None:
+    def shown(text: Text, length: int = _TITLE) -> Markup:
+        return marked(text, highlighter.spans(text.text, text.lang), length)
+
+    if thumbnail := thumbnail_path(entry.collection, record):
+        entry.thumbnail = page.link(thumbnail)
+    title = title_of(record)
+    chosen = page.pick(title)
+    entry.title = shown(chosen)
+    others = [shown(text) for text in title if text is not chosen]
+    # A second title explains a hit, or stands beside one that the reader may not be able to read.
+    if others and not _has_match(entry.title):
+        entry.other_title = next(filter(_has_match, others), None)
+    if others and chosen.lang != page.lang:
+        entry.other_title = entry.other_title or others[0]
+    if viewed := viewed_fields(page, entry.collection, record, "short"):
+        for info, values in viewed:
+            if info.name != "title":
+                texts = (shown(page.pick(value), _EXCERPT) for value in values)
+                entry.excerpts.append(Excerpt(page.field_label(info), Markup(" · ").join(texts)))
+        return
+    names = creators(record)
+    entry.authors = [shown(page.pick(name)) for name in names[:_AUTHORS]]
+    entry.more_authors = len(names) > _AUTHORS
+    imprint = (first_value(record, "journal", "publisher", "organization"), first_value(record, "date"))
+    entry.imprint = [shown(page.pick(value)) for value in (*imprint, type_of(page, record)) if value]
+    explained = any(map(_has_match, (entry.title, entry.other_title, *entry.authors, *entry.imprint)))
+    if excerpt := _excerpt(page, entry.collection, record, highlighter, explained):
+        entry.excerpts.append(excerpt)
+
+
+def _has_match(html: Markup | None) -> bool:
+    return html is not None and "<mark>" in html
+
+
+def _excerpt(page: Page, collection: str, record: Record, highlighter: Highlighter, explained: bool) -> Excerpt | None:
+    """The abstract or, where nothing else on the line shows why this is a hit, the value that does."""
+    abstract = page.pick(first_value(record, "abstract"))
+    spans = highlighter.spans(abstract.text, abstract.lang) if abstract.text else []
+    if not (spans or explained):
+        for info, text in _searched_texts(page, collection, record):
+            if found := highlighter.spans(text.text, text.lang):
+                return Excerpt(page.field_label(info), marked(text, found, _EXCERPT, _LEAD_IN))
+    return Excerpt((), marked(abstract, spans, _EXCERPT, _LEAD_IN)) if abstract.text else None
+
+
+def _searched_texts(page: Page, collection: str, record: Record) -> Iterator[tuple[FieldInfo, Text]]:
+    for name, info in page.presentation(collection).fields.items():
+        if info.searchable and info.kind != "url":
+            for value in record.fields.get(name, ())[:50]:
+                for text in sorted(value, key=lambda text: text.lang != page.lang):
+                    yield info, text

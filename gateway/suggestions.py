@@ -1,0 +1,41 @@
+"""`/suggest`: headings that start with what is typed, in OpenSearch's suggestion format."""
+
+from aiohttp import web
+
+from catalog.diagnostics import Diagnostic
+from catalog.fields import FieldInfo
+from catalog.query import literal
+from catalog.source import Heading, Scan
+from gateway.asked import access_point, chosen_collections
+from gateway.page import Page
+from indexer.analysis import key_of
+from indexer.layout import PROSE_POINTS
+
+_SUGGESTIONS = 8
+_FOR_ANYTHING = ("author", "subject", "title")
+
+
+def has_suggestions(field: FieldInfo) -> bool:
+    return field.kind == "text" and field.name not in PROSE_POINTS
+
+
+async def suggest(page: Page) -> web.Response:
+    typed = literal(page.request.query.get("q", ""))[:200]
+    field = page.request.query.get("field")
+    # A key press is not worth a round trip to other institutions.
+    names = [name for name in chosen_collections(page) or page.collections if not page.collections[name].remote]
+    found: list[Heading] = []
+    if names and key_of(typed) and (not field or has_suggestions(access_point(page, field))):
+        for point in [field] if field else _FOR_ANYTHING:
+            found += await _starting_with(page, names, point, typed)
+    found.sort(key=lambda heading: -heading.records)
+    return page.respond_json([typed, list(dict.fromkeys(heading.display for heading in found))[:_SUGGESTIONS]])
+
+
+async def _starting_with(page: Page, names: list[str], point: str, typed: str) -> list[Heading]:
+    try:
+        scanned = await page.service.directory.open(names, page.reader).scan(Scan(point, typed, after=5 * _SUGGESTIONS))
+    except Diagnostic:
+        return []
+    start = key_of(typed)
+    return [heading for heading in scanned.after if key_of(heading.term).startswith(start)]

@@ -1,0 +1,229 @@
+"""Another server's SRU database as a `Source`."""
+
+import asyncio
+import contextlib
+import json
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from attrsets.cql_writing import index_word, quoted, unparse
+from catalog.description import Description
+from catalog.description_json import description_from_json
+from catalog.diagnostics import Diagnostic
+from catalog.errors import ZakrosError
+from catalog.query import SortKey
+from catalog.record import Record
+from catalog.settings.limits import Limits
+from catalog.settings.source import SourceSettings
+from catalog.source import Failure, Heading, Hit, Scan, ScanResult, Search
+from sru import client_replies as replies
+from sru.client_http import BadReply, Connection
+from sru.client_target import Target, bath_target, explained_target
+from sru.protocol import LATEST, VIA
+
+_VERSIONS_TO_TRY = ("1.2", "1.1", "2.0")
+_READ_ON_THE_LOOP = 100_000  # bytes
+_WRONG_SCHEMA = ("unknown-element-set", "unsupported-syntax", "record-not-in-form")
+
+
+class SruSource:
+    def __init__(self, name: str, settings: SourceSettings, limits: Limits) -> None:
+        self.name = name
+        self.connection = Connection(settings, limits.remote_reply_bytes)
+        self._target: Target | None = None
+
+    def describe(self) -> Description:
+        """As of the last refresh; before the first, the Bath Profile's access points."""
+        return (self._target or bath_target(self.name)).description
+
+    async def refresh(self) -> Description:
+        """If the server cannot be reached, this raises and the last description stays."""
+        async with self.connection.deadline():
+            self._target = await self._discover()
+        return self._target.description
+
+    async def search(self, search: Search) -> "SruResults":
+        async with self.connection.deadline():
+            target = await self._known_target()
+            parameters = _search_parameters(search, target)
+            root = await self.ask({**parameters, "maximumRecords": 0})
+            failures = [Failure(self.name, self.connection.without_secrets(why)) for why in replies.failures(root)]
+            return SruResults(self, target, search, parameters, replies.count(root), failures)
+
+    async def scan(self, scan: Scan) -> ScanResult:
+        async with self.connection.deadline():
+            target = await self._known_target()
+            relation = "=" if scan.words else "exact" if target.version == "1.1" else "=="
+            if scan.language and target.is_zakros:
+                relation += f"/locale={quoted(scan.language)}"
+            clause = f"{index_word(target.index_of(scan.field))} {relation} {quoted(scan.start)}"
+            parameters = {**_common("scan", target, scan.via), "scanClause": clause}
+
+            async def terms(position: int, count: int) -> list[Heading]:
+                if not count:
+                    return []
+                root = await self.ask({**parameters, "responsePosition": position, "maximumTerms": count})
+                return replies.terms(root)[:count]
+
+            # A response does not say where the start term fell, so the two sides are asked for apart.
+            after = await terms(1, max(scan.after, 1))
+            before = await terms(scan.before + 1, scan.before)
+        # Near the start of its index, a server may fill the list up with later terms.
+        if after and after[0] in before:
+            before = before[: before.index(after[0])]
+        return ScanResult(before, after[: scan.after])
+
+    async def close(self) -> None:
+        await self.connection.close()
+
+    async def ask(self, parameters: Mapping[str, str | int]) -> Any:
+        """The root of the response. Call it within the connection's deadline."""
+        body = await self.connection.ask(parameters)
+        if len(body) > _READ_ON_THE_LOOP:
+            return await asyncio.to_thread(replies.response, body)
+        return replies.response(body)
+
+    async def _known_target(self) -> Target:
+        if self._target is None:
+            self._target = await self._discover()
+        return self._target
+
+    async def _discover(self) -> Target:
+        for version in _VERSIONS_TO_TRY:
+            try:
+                root = await self.ask({"version": version, "operation": "explain"})
+            except BadReply:
+                if self._target and self._target != bath_target(self.name, self._target.version):
+                    raise  # a passing fault must not cost the fields that it has explained before
+                return bath_target(self.name, version)
+            refusal = replies.refusal(root)
+            if refusal is None or refusal.kind != "unknown-version":
+                break
+        if refusal and refusal.kind in ("unknown-version", "database-offline", "temporary-fault", "overloaded"):
+            raise refusal
+        if (answered := root.findtext("{*}version", "").strip()) in _VERSIONS_TO_TRY:
+            version = answered
+        try:
+            explain = replies.record_data(root.find("{*}record/{*}recordData"))
+        except ZakrosError:
+            return bath_target(self.name, version)
+        target = explained_target(self.name, explain, version)
+        return await self._with_collection_json(target) if target.is_zakros else target
+
+    async def _with_collection_json(self, target: Target) -> Target:
+        """One collection of a Zakros describes its fields more fully there than explain can."""
+        url = self.connection.url
+        if one := re.fullmatch(r"(.*)/sru/([^/+]+)/?", url.path):
+            with contextlib.suppress(ZakrosError, ValueError, RecursionError):
+                body = await self.connection.ask({}, url.with_path(f"{one[1]}/collections/{one[2]}"))
+                described = replace(description_from_json(json.loads(body)), name=self.name, remote=True)
+                return replace(target, description=described)
+        return target
+
+
+class SruResults:
+    """SRU keeps no result set, so each page repeats the query. A record once fetched keeps its place."""
+
+    def __init__(
+        self,
+        source: SruSource,
+        target: Target,
+        search: Search,
+        parameters: dict[str, str],
+        count: int,
+        failures: Sequence[Failure],
+    ) -> None:
+        self.count = count
+        self.failures = failures
+        self._source = source
+        self._target = target
+        self._search = search
+        self._parameters = parameters
+        self._schemas = target.schemas
+        self._fetched: dict[int, Record | Diagnostic] = {}
+
+    async def fetch(self, start: int, count: int) -> list[Hit]:
+        positions = range(start, min(start + count, self.count))
+        async with self._source.connection.deadline():
+            # A server may send fewer records than it is asked for.
+            while missing := [position for position in positions if position not in self._fetched]:
+                page = await self._page(missing[0], missing[-1] - missing[0] + 1)
+                for position, record in zip(range(missing[0], missing[-1] + 1), page, strict=False):
+                    self._fetched.setdefault(position, self._checked(record))
+        return [Hit(self._source.name, self._fetched[position]) for position in positions]
+
+    async def sorted(self, keys: Sequence[SortKey], language: str | None = None) -> "SruResults":
+        return await self._source.search(replace(self._search, sort=tuple(keys), language=language))
+
+    async def facets(self, names: Sequence[str], limit: int, language: str | None = None) -> dict[str, list[Heading]]:
+        """Empty lists where the server has no facets."""
+        found: dict[str, list[Heading]] = {name: [] for name in names}
+        if "collection" in found and self.count:
+            found["collection"] = [Heading(self._source.name, self._source.name, self.count)]
+        points = {name: "date" if name == "year" else name for name in names if name != "collection"}
+        indexes = {
+            name: self._target.index_of(point)
+            for name, point in points.items()
+            if point in self._target.description.points
+        }
+        if not indexes or not self.count:
+            return found
+        target = replace(self._target, version=LATEST.number)
+        wanted = ",".join(f"{limit}:{index}" for index in indexes.values())
+        async with self._source.connection.deadline():
+            parameters = _search_parameters(replace(self._search, sort=()), target)
+            with contextlib.suppress(BadReply):
+                offered = replies.facets(
+                    await self._source.ask({**parameters, "maximumRecords": 0, "facetLimit": wanted})
+                )
+                found |= {name: offered.get(index.lower(), [])[:limit] for name, index in indexes.items()}
+        return found
+
+    async def merge_keys(self, count: int) -> None:
+        return None
+
+    async def _page(self, start: int, count: int) -> list[Record | Diagnostic]:
+        """At least one entry, in the best schema that the server turns out to have."""
+        while True:
+            schema, *others = self._schemas
+            asked = {"startRecord": start + 1, "maximumRecords": count, **({"recordSchema": schema} if schema else {})}
+            root = await self._source.ask({**self._parameters, **asked})
+            page = await asyncio.to_thread(replies.records, root, start + 1)
+            refusals = page or [replies.refusal(root)]
+            wrong_schema = all(isinstance(one, Diagnostic) and one.kind in _WRONG_SCHEMA for one in refusals)
+            if wrong_schema and others and not self._fetched:
+                self._schemas = tuple(others)
+            elif page:
+                return page
+            elif _ends_before(root, start):
+                return [Diagnostic("record-deleted")] * count
+            else:
+                raise BadReply("it sent no records")
+
+    def _checked(self, record: Record | Diagnostic) -> Record | Diagnostic:
+        return self._source.connection.without_secrets(record) if isinstance(record, Diagnostic) else record
+
+
+def _ends_before(root: Any, start: int) -> bool:
+    """Whether the set has shrunk since the search. Raises any other refusal."""
+    refusal = replies.refusal(root)
+    return (refusal is not None and refusal.kind == "start-past-end") or replies.count(root) <= start
+
+
+def _common(operation: str, target: Target, via: Sequence[str]) -> dict[str, str]:
+    return {"version": target.version, "operation": operation, **({VIA: ",".join(via)} if via else {})}
+
+
+def _search_parameters(search: Search, target: Target) -> dict[str, str]:
+    parameters = _common("searchRetrieve", target, search.via)
+    if not target.is_zakros:
+        for key in search.sort:
+            if key.field not in target.sortable:
+                raise Diagnostic("sort-unsupported", key.field)
+        search = replace(search, language=None)  # few servers take sort.locale
+    if search.sort and target.version == "1.1":
+        keys = (f"{target.index_of(key.field)},,{int(not key.descending)}" for key in search.sort)
+        parameters["sortKeys"] = " ".join(keys)
+    return {**parameters, "query": unparse(search, target.index_of, target.version)}

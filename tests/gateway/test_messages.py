@@ -1,0 +1,75 @@
+import re
+
+import pytest
+from babel.messages.pofile import read_po
+
+from catalog.fields import standard_fields
+from gateway.messages import BUILT_IN, INTERFACE_LANGUAGES, SOURCE_LANGUAGE, catalogue
+from tests.support.messages import used_messages
+
+TRANSLATED = [language for language in INTERFACE_LANGUAGES if language != SOURCE_LANGUAGE]
+
+
+@pytest.fixture(scope="module")
+def used():
+    return used_messages()
+
+
+def catalogues(language):
+    for file in sorted((BUILT_IN / "locales" / language).glob("*.po")):
+        with file.open("rb") as stream:
+            yield read_po(stream, abort_invalid=True)
+
+
+def entries(language, context=None):
+    found = (message for one in catalogues(language) for message in one if message.id and message.context == context)
+    return {message.id: message.string for message in found if not message.fuzzy}
+
+
+def placeholders(text):
+    return set(re.findall(r"%(?:\(\w+\))?.", text))
+
+
+def test_the_extraction_sees_templates_modules_and_plurals(used):
+    assert {"Skip to the content", "Relevance", ("%(num)s result", "%(num)s results")} <= used.keys()
+
+
+@pytest.mark.parametrize("language", TRANSLATED)
+def test_no_message_is_missing(language, used):
+    translated = entries(language)
+    assert {message: file for message, file in used.items() if not translated.get(message)} == {}
+
+
+@pytest.mark.parametrize("language", TRANSLATED)
+def test_translations_keep_their_placeholders_and_hold_no_markup(language):
+    forms = next(catalogues(language)).num_plurals
+    for message, translation in entries(language).items():
+        if isinstance(message, str):
+            assert placeholders(translation) == placeholders(message), message
+            assert "<" not in translation
+        else:
+            assert len([form for form in translation if form]) == forms, message
+            assert set().union(*map(placeholders, translation)) == placeholders(message[1]), message
+
+
+@pytest.mark.parametrize("language", INTERFACE_LANGUAGES)
+def test_every_standard_field_has_a_label(language):
+    translated = entries(language, "field")
+    labels = [{text.lang: text.text for text in field.label} for field in standard_fields().values()]
+    assert [label["en"] for label in labels if language not in label and not translated.get(label["en"])] == []
+
+
+@pytest.mark.parametrize("language", INTERFACE_LANGUAGES)
+def test_catalogues_say_that_they_are_model_made(language):
+    assert {"model-made" in one.header_comment for one in catalogues(language)} == {True}
+
+
+def test_a_library_rewords_a_message_and_adds_a_language(tmp_path):
+    header = 'msgid ""\nmsgstr "Content-Type: text/plain; charset=UTF-8\\n"\n\n'
+    for language, word in (("el", "Ψάξε"), ("ru", "Найти")):
+        (tmp_path / "templates/locales" / language).mkdir(parents=True)
+        own = f'{header}msgid "Search"\nmsgstr "{word}"\n\nmsgid "Browse"\nmsgstr ""\n'
+        (tmp_path / "templates/locales" / language / "own.po").write_text(own, "utf-8")
+    assert [catalogue(tmp_path, "el")[1].gettext(word) for word in ("Search", "Browse")] == ["Ψάξε", "Περιήγηση"]
+    assert [catalogue(tmp_path, "ru")[1].gettext(word) for word in ("Search", "Browse")] == ["Найти", "Browse"]
+    assert [catalogue(tmp_path, language)[0] for language in ("ru", "fr-CA", "ja")] == ["ru", "fr", "en"]

@@ -1,0 +1,74 @@
+"""Other people's Z39.50 servers on loopback: a real Zebra, and yaz-ztest."""
+
+import contextlib
+import glob
+import socket
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+
+from tests.support.needs import missing, program
+from tests.support.running import eventually, free_ports
+
+_CONFIG = """\
+profilePath: .:/usr/share/idzebra-2.0/tab
+modulePath: {modules}
+attset: bib1.att
+attset: explain.att
+recordType: grs.marcxml.marc21
+encoding: utf-8
+index: icu.idx
+register: register:1G
+storeData: 1
+"""
+
+
+@dataclass
+class Target:
+    port: int
+    database: str
+    process: subprocess.Popen
+
+    @property
+    def url(self):
+        return f"z3950://127.0.0.1:{self.port}/{self.database}"
+
+
+@contextlib.contextmanager
+def serving_zebra(folder, marc_file, database="zebra"):
+    """Indexes a file of MARC 21 in `folder`, and serves it over Z39.50 and SRU."""
+    folder = Path(folder)
+    modules = glob.glob("/usr/lib/*/idzebra-2.0/modules") or missing("idzebra-2.0 is not installed")
+    (folder / "register").mkdir(parents=True)
+    (folder / "zebra.cfg").write_text(_CONFIG.format(modules=modules[0]))
+    for arguments in (["init"], ["-d", database, "update", str(marc_file)]):
+        subprocess.run([program("zebraidx"), *arguments], cwd=folder, check=True, capture_output=True)
+    with _serving("zebrasrv", folder, database) as target:
+        yield target
+
+
+@contextlib.contextmanager
+def serving_ztest(folder):
+    """A search for a number has that many hits, of the same 24 records."""
+    (Path(folder) / "dummy-words").write_text("ALPHA:3\nBETA:2\nGAMMA:1\n")  # it exits on a scan without this file
+    with _serving("yaz-ztest", folder, "Default") as target:
+        yield target
+
+
+@contextlib.contextmanager
+def _serving(name, folder, database):
+    (port,) = free_ports(1)
+    # -S keeps it to one process, so that killing or stopping `Target.process` takes its connections too.
+    command = [program(name), "-S", "-v", "none", f"tcp:127.0.0.1:{port}"]
+    process = subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
+    try:
+        eventually(lambda: _listens(port))
+        yield Target(port, database, process)
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _listens(port):
+    with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
+        return True
