@@ -8,7 +8,7 @@ from attrsets.cql_clauses import unescaped
 from catalog.diagnostics import Diagnostic, codes
 from catalog.errors import ZakrosError
 from catalog.formats import dublin_core, fields_xml, marcxml, mods_input, xml_input
-from catalog.formats.xml_values import local_name
+from catalog.formats.xml_input import local_name
 from catalog.record import Record
 from catalog.source import Heading
 from sru.client_http import BadReply

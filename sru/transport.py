@@ -7,7 +7,7 @@ from aiohttp import web
 from lxml import etree
 
 from catalog.diagnostics import Diagnostic
-from catalog.formats.xml_values import local_name
+from catalog.formats.xml_input import local_name
 from sru.call import Call
 from sru.protocol import VERSIONS
 
