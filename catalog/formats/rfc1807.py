@@ -15,7 +15,7 @@ from catalog.text import TooManyTranslations, plain, split_translations
 
 FORMAT = "rfc1807"
 _MANDATORY = ("bib-version", "id", "entry", "end")
-_NO_FIELDS = ("bib-version", "id", "end", "withdraw")
+NO_FIELDS = ("bib-version", "id", "end", "withdraw")
 _EARLIEST = "1900-01-01"
 UNKNOWN_ENTRY = "January 1, 1900"
 _TAG = re.compile(r"\s*([^\W\d_][\w-]*)[ \t]?::(.*)", re.S)
@@ -42,7 +42,7 @@ def _tagged(line: str) -> tuple[str, str] | None:
         return None
     tag, rest = found[1].lower().replace("bib_version", "bib-version"), found[2]
     # A line of an abstract may well begin with std::vector.
-    if rest[:1].strip() and not found[1].isupper() and tag not in standard_fields() and tag not in _NO_FIELDS:
+    if rest[:1].strip() and not found[1].isupper() and tag not in standard_fields() and tag not in NO_FIELDS:
         return None
     return {"other-access": "other_access", "corp_author": "corp-author", "cr_category": "cr-category"}.get(
         tag, tag
@@ -104,7 +104,7 @@ def _fields(entries: list[tuple[str, str]], remarks: list[str], options: ReadOpt
     builder = FieldBuilder()
     tags = {tag for tag, _ in entries}
     for tag, text in entries:
-        if tag in _NO_FIELDS or (tag, text) == ("entry", UNKNOWN_ENTRY):
+        if tag in NO_FIELDS or (tag, text) == ("entry", UNKNOWN_ENTRY):
             continue
         name, lang = split_language(tag, tags, options)
         if name in ("handle", "other_access"):

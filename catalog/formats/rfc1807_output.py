@@ -1,0 +1,81 @@
+"""Records as RFC 1807 text, with `#` between translations."""
+
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+
+from catalog.fields import FieldInfo
+from catalog.formats.field_building import name_language, tidy
+from catalog.formats.field_writing import shown_fields
+from catalog.formats.presentation import Presentation
+from catalog.formats.rfc1807 import NO_FIELDS, UNKNOWN_ENTRY
+from catalog.record import Fields, Record
+from catalog.text import TooManyTranslations, Value, plain, split_translations
+
+_WIDTH = 79
+_INDENT = "    "
+_GLUE = "\0"  # a blank at which no line may end
+_BEFORE_TAG = re.compile(r"\s+(?=[\w-]+ ?::)")
+
+
+def write(record: Record, presentation: Presentation) -> str:
+    entered = record.fields.get("entry") if not presentation.field_info("entry").hidden else None
+    entries = [("BIB-VERSION", "CS-TR-v2.1"), ("ENTRY", entered[0][0].text if entered else UNKNOWN_ENTRY)]
+    for info, values in shown_fields(record, presentation):
+        if info.name != "entry":
+            for value in values:
+                entries += _entries(info, _unnamed(info.name, value, record.fields), presentation.languages)
+    version, *rest = (_wrapped(tag, text) for tag, text in entries)
+    return f"{version}ID:: {record.id}\n{''.join(rest)}END:: {record.id}\n\n"
+
+
+def _unnamed(name: str, value: Value, fields: Fields) -> Value:
+    """Without a language that LANGUAGE already tells."""
+    if len(value) == 1 and value[0].lang and "language" in fields:
+        bare = plain(value[0].text)
+        if name_language({"language": fields["language"], name: [bare]})[name][0][0].lang == value[0].lang:
+            return bare
+    return value
+
+
+def _entries(info: FieldInfo, value: Value, languages: Sequence[str]) -> Iterator[tuple[str, str]]:
+    tag = re.sub(r"[^\w-]", "_", info.name).upper()
+    if info.name in NO_FIELDS or not tag[0].isalpha():
+        tag = f"OWN-{tag}"
+    by_language = {text.lang: text.text for text in value}
+    if not info.translatable:
+        yield from ((tag, text.text.replace("\\#", "\\\\#")) for text in value)
+    elif len(languages) > 1 and len(by_language) == len(value) and by_language.keys() <= set(languages):
+        last = max(index for index, lang in enumerate(languages) if lang in by_language)
+        yield tag, _joined([by_language.get(lang, "") for lang in languages[: max(last + 1, 2)]], languages)
+    else:
+        untagged = [text.text for text in value if not text.lang] or [""]
+        yield from ((tag, _joined([text], languages)) for text in untagged)
+        for text in value:
+            if text.lang:
+                yield f"{tag}_{text.lang.partition('-')[0].upper()}", text.text.replace("\\#", "\\\\#")
+
+
+def _joined(parts: list[str], languages: Sequence[str]) -> str:
+    """The plainest spelling that reads back right."""
+    plainest = "#".join(parts)
+    with suppress(TooManyTranslations):
+        if [text.text for text in split_translations(plainest, languages)] == list(filter(None, parts)) and (
+            len(parts) == 1 or plainest.count("#") == len(parts) - 1
+        ):
+            return plainest
+    return " # ".join(part.replace("#", "\\#") for part in parts)
+
+
+def _wrapped(tag: str, text: str) -> str:
+    """No later line may start with what reads as a tag."""
+    first, *others = _BEFORE_TAG.sub(_GLUE, tidy(text)).split("\n\n")
+    paragraphs = [f"{tag}::{_GLUE}{first}" if first else f"{tag}::", *(_INDENT + other for other in others)]
+    filled = (
+        textwrap.fill(one, _WIDTH, subsequent_indent=_INDENT, break_long_words=False, break_on_hyphens=False)
+        if len(one) > _WIDTH
+        else one
+        for one in paragraphs
+    )
+    return "\n\n".join(filled).replace(_GLUE, " ") + "\n"
