@@ -2,9 +2,10 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from html import escape
 from typing import NamedTuple
 
-from markupsafe import Markup, escape
+from markupsafe import Markup
 
 from catalog.diagnostics import Diagnostic
 from catalog.fields import FieldInfo
@@ -15,7 +16,7 @@ from catalog.text import Text, Value
 from deposit.addresses import thumbnail_path
 from gateway.duplicates import identities
 from gateway.page import Page
-from gateway.record_text import creators, first_value, title_of, type_of, viewed_fields
+from gateway.record_text import creators, first_value, title_of, translated_date, translated_type, viewed_fields
 from gateway.templating import isolated
 from indexer.highlight import Highlighter
 
@@ -85,7 +86,7 @@ def marked(text: Text, spans: Spans, length: int = _TITLE, lead_in: int | None =
             parts += (escape(words[done:first]), "<mark>", escape(words[first:last]), "</mark>")
             done = last
     parts += (escape(words[done:end]), " …" if max(end, done) < len(words) else "")
-    return isolated(text, Markup("".join(parts)))
+    return isolated(text, "".join(parts))
 
 
 def _describe(entry: Entry, page: Page, record: Record, highlighter: Highlighter) -> None:
@@ -112,8 +113,9 @@ def _describe(entry: Entry, page: Page, record: Record, highlighter: Highlighter
     names = creators(record)
     entry.authors = [shown(page.pick(name)) for name in names[:_AUTHORS]]
     entry.more_authors = len(names) > _AUTHORS
-    imprint = (first_value(record, "journal", "publisher", "organization"), first_value(record, "date"))
-    entry.imprint = [shown(page.pick(value)) for value in (*imprint, type_of(page, record)) if value]
+    issuer = first_value(record, "journal", "publisher", "organization")
+    date, kind = translated_date(page, first_value(record, "date")), translated_type(page, first_value(record, "type"))
+    entry.imprint = [shown(page.pick(value)) for value in (issuer, date, kind) if value]
     explained = any(map(_has_match, (entry.title, entry.other_title, *entry.authors, *entry.imprint)))
     if excerpt := _excerpt(page, entry.collection, record, highlighter, explained):
         entry.excerpts.append(excerpt)

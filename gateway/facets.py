@@ -49,12 +49,20 @@ def _choices(page: Page, asked: Asked, name: str, headings: list[Heading]) -> li
     base = (replace(asked, collections=()) if name == "collection" else asked).link(page)
     chosen = {key_of(value) for filtered, value in asked.filters if filtered == name}
     choices = []
-    for heading in headings:
+    for heading in sorted(headings, key=_by_count_then_newest if name == "year" else _by_count_then_term):
         named = _named(page, name, heading.term)
         link = f"{base}&{name}={quote_plus(heading.term if named else filed_form(heading))}"
         text = named or Text(heading.display, heading.lang)
         choices.append(Choice(text, heading.records, None if chosen and key_of(heading.term) in chosen else link))
     return choices
+
+
+def _by_count_then_newest(heading: Heading) -> tuple[int, int]:
+    return -heading.records, -int(heading.term) if heading.term.isdecimal() else 0
+
+
+def _by_count_then_term(heading: Heading) -> tuple[int, str]:
+    return -heading.records, heading.term
 
 
 def _named(page: Page, name: str, term: str) -> Text | None:

@@ -5,9 +5,12 @@ from urllib.parse import urlsplit
 from aiohttp import web
 
 from gateway.page import Page
+from gateway.search import asks_for_results, search
 
 
 async def home(page: Page) -> web.Response:
+    if asks_for_results(page) or "show" in page.request.query:
+        return await search(page)
     return page.render("home.html")
 
 

@@ -22,7 +22,7 @@ from catalog.urls import record_path
 from gateway import reader_language
 from gateway.failures import PageError, explain, page_error
 from gateway.messages import catalogue
-from gateway.templating import environment, isolated
+from gateway.templating import fill, isolated
 
 SECURITY_HEADERS = {
     "Content-Security-Policy": (
@@ -133,7 +133,8 @@ class Page:
 
     def term(self, context: str, english: str, language: str | None = None) -> str | None:
         """The catalogues' other word for a field label or a kind of material, if they have one."""
-        translated = str(catalogue(self.config.root, language or self.lang)[1].pgettext(context, english))
+        messages = catalogue(self.config.root, language)[1] if language and language != self.lang else self._messages
+        translated = str(messages.pgettext(context, english))
         return None if translated == english else translated
 
     def collection_label(self, name: str) -> Value:
@@ -156,7 +157,7 @@ class Page:
         return self.respond(self.fill(template, **context), "text/html", status=status, headers=headers)
 
     def fill(self, template: str, /, **context: Any) -> str:
-        return environment(self.config.root, self.lang).get_template(template).render(context, page=self)
+        return fill(self.config.root, self._messages, template, {**context, "page": self})
 
     def respond(
         self, text: str, content_type: str, *, status: int = 200, headers: Mapping[str, str] | None = None

@@ -1,5 +1,6 @@
 """Which language a reader gets, and what ICU knows about languages."""
 
+import datetime
 import re
 from collections.abc import Sequence
 from functools import lru_cache
@@ -54,8 +55,22 @@ def name_of_language(code: str, reader: str) -> str:
     return name[:1].upper() + name[1:]
 
 
+@lru_cache(maxsize=4096)
 def format_number(number: int, language: str) -> str:
     return str(_number_format(language).format(number))
+
+
+def format_date(date: datetime.date, with_day: bool, language: str) -> str:
+    noon = datetime.datetime(date.year, date.month, date.day, 12, tzinfo=datetime.UTC)
+    return str(_date_format("yMMMMd" if with_day else "yMMMM", language).format(noon.timestamp()))
+
+
+@lru_cache(maxsize=64)
+def _date_format(skeleton: str, language: str) -> Any:
+    locale = icu.Locale(f"{language}@calendar=gregorian;numbers=latn")
+    made = icu.SimpleDateFormat(icu.DateTimePatternGenerator.createInstance(locale).getBestPattern(skeleton), locale)
+    made.setTimeZone(icu.TimeZone.getGMT())
+    return made
 
 
 @lru_cache(maxsize=64)

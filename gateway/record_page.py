@@ -18,7 +18,7 @@ from gateway.citation_tags import citation_tags
 from gateway.failures import PageError
 from gateway.messages import N_
 from gateway.page import Page
-from gateway.record_text import live_link, title_of, translated_type, viewed_fields
+from gateway.record_text import live_link, title_of, translated_date, translated_type, viewed_fields
 
 
 class Shown(NamedTuple):
@@ -90,6 +90,8 @@ def _translations(page: Page, value: Value) -> Shown:
 def _shown(page: Page, collection: str, field: FieldInfo, value: Value) -> Shown:
     if field.kind == "language" and (code := language_code(value[0].text)):
         value = plain(page.language_name(code), page.interface_lang)
+    elif field.kind == "date":
+        value = translated_date(page, value)
     elif field.name == "type":
         value = translated_type(page, value)
     elif field.kind == "text" and len(value) == 1 and value[0].lang is None and field.translatable:

@@ -5,11 +5,14 @@ from urllib.parse import quote
 
 from catalog.fields import FieldInfo
 from catalog.formats.field_writing import bare_url
+from catalog.formats.written_dates import month_number, parse_date
 from catalog.record import Record
 from catalog.text import Value, plain
 from gateway.page import Page
+from gateway.reader_language import format_date
 
 _LIVE = re.compile(r"(?:https?|ftp)://[^\s/\\<>\"][^\s<>\"]*", re.IGNORECASE | re.ASCII)
+_ENGLISH_DATE = re.compile(r"(?P<month>[A-Z][a-z]+) (?P<day>\d\d?, )?(?:1[6-9]|2\d)\d\d")
 _RESOLVERS = {"doi": ("doi:", "https://doi.org/"), "handle": ("hdl:", "https://hdl.handle.net/")}
 
 
@@ -35,9 +38,12 @@ def viewed_fields(page: Page, collection: str, record: Record, view: str) -> lis
     return [(configured.field(name), record.fields[name]) for name in configured.view(record, view) or ()]
 
 
-def type_of(page: Page, record: Record) -> Value:
-    value = first_value(record, "type")
-    return translated_type(page, value) if value else ()
+def translated_date(page: Page, value: Value) -> Value:
+    """RFC 1807 writes its dates in English: `March 1999`, `March 5, 1999`. Any other spelling stays as it is."""
+    form = _ENGLISH_DATE.fullmatch(value[0].text) if len(value) == 1 and page.interface_lang != "en" else None
+    if not (form and month_number(form["month"]) and (parsed := parse_date(form[0]))):
+        return value
+    return plain(format_date(parsed.date, bool(form["day"]), page.interface_lang), page.interface_lang)
 
 
 def translated_type(page: Page, value: Value) -> Value:

@@ -34,11 +34,14 @@ class Paging(NamedTuple):
         return sorted({1, *near, self.last})
 
 
+def asks_for_results(page: Page) -> bool:
+    return any(key in ("q", "collection", *FILTERS) or key.startswith(FIELD_PREFIX) for key in page.request.query)
+
+
 async def search(page: Page) -> web.Response:
     given = page.request.query
     asked = read_asked(page)
-    searches = any(key in ("q", "collection", *FILTERS) or key.startswith(FIELD_PREFIX) for key in given)
-    if "show" in given or not searches:
+    if "show" in given or not asks_for_results(page):
         return fielded_form(page, asked)
     source = page.service.directory.open(asked.collections, page.reader)
     typed = asked.typed_query(page)
@@ -80,7 +83,7 @@ async def _listing(page: Page, asked: Asked, typed: Query, results: ResultSet, p
     return {
         "entries": entries_for(page, hits, typed, paging.start + 1),
         "facets": await facets_for(page, asked, results, several),
-        "names_sources": several,
+        "names_sources": several or any(one.remote for one in page.collections.values()),
         "paging": paging,
         "orders": ORDERS,
         "downloads": downloads.FOR_LISTS,
