@@ -1,82 +1,160 @@
-"""The values that one MARC field yields."""
+"""The values that one MARC field yields.
 
-from functools import lru_cache, partial
+A load spends more time here than anywhere else in MARC. So the work that depends only on a field's subfield
+codes is done once for each sequence of codes, and fields that recur, such as headings, are remembered.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, lru_cache, partial
+from operator import call, itemgetter
+from typing import NamedTuple
 
 from catalog.marc import values
 from catalog.marc.rules import INDEX_ONLY, Rule, rule_for
 from catalog.marc.structure import SUBFIELD
+from catalog.marc.values import trim
 from catalog.text import Text, Value
 
 Entry = tuple[str, Value]  # a field's name, perhaps after INDEX_ONLY, and one value of it
+Entries = tuple[Entry, ...]
 
 # Sentences keep their full stop, and addresses their last slash.
 _UNTRIMMED = frozenset({"notes", "abstract", "contents", "copyright", "url", "other", "+other"})
 _NUMBERED = frozenset({"010", "024", "035", "041"})
 _SUBDIVISIONS = "vxyzVXYZ"
-_new_text = partial(tuple.__new__, Text)  # half the cost of Text(), and a load makes millions
+_REMEMBERED = 1024  # fields for each rule
+_split_subfields = re.compile("\x1f([^\x1f])").split
+_new = tuple.__new__  # half the cost of Text(), and a load makes millions
 
 
-def _gather(rule: Rule, content: str) -> list[tuple[str, str]]:
-    """Each field's text, with its subfields joined."""
-    head, *subfields = content.split(SUBFIELD)
-    if len(head) > 2:  # text before the first delimiter, or no delimiter at all
-        subfields.insert(0, "a" + (head[2:] if subfields else head))
-    joined: dict[str, str] = {}
-    single = []
-    in_title = False
-    for subfield in subfields:
-        code = subfield[:1]
-        if rule.has_title and (in_title := in_title or code == "t"):
-            code = code.upper()
-        names = rule.targets.get(code, rule.rest)
-        if not names or not (text := subfield[1:].strip()):
-            continue
-        for name in names:
+class _Step(NamedTuple):
+    """How one value is made of a field's subfields."""
+
+    name: str
+    text_of: Callable[[list[str]], str]
+    trimmed: bool
+    may_have_article: bool
+
+
+def _places(rule: Rule, codes: str) -> list[tuple[str, list[int]]]:
+    """Each value's field, and the places of the subfields that make it."""
+    single: list[tuple[str, list[int]]] = []
+    joined: dict[str, list[int]] = {}
+    for at, code in enumerate(codes):
+        for name in rule.targets.get(code, rule.rest):
             if code in rule.each:
-                single.append((name, text))
-            elif name not in joined:
-                joined[name] = text
-            elif rule.heading and code in _SUBDIVISIONS:
-                joined[name] = f"{values.trim(joined[name])} -- {text}"
+                single.append((name, [at]))
             else:
-                joined[name] += " " + text
-    single += joined.items()
-    return single
+                joined.setdefault(name, []).append(at)
+    return [*single, *joined.items()]
 
 
-def _numbers(tag: str, content: str, name: str, text: str) -> list[tuple[str, str]]:
-    if name == "language":
-        return [(name, code) for code in values.language_codes(values.trim(text))]
-    if name.endswith("lccn"):
-        return [(name, values.lccn(text))]
-    if tag == "035" and name == "identifier" and (number := values.oclc_number(text)):
-        return [("oclc", number)]
-    if tag == "024" and name == "identifier":
-        source = content.partition(SUBFIELD + "2")[2][:3].lower()
-        return [({"doi": "doi", "hdl": "handle"}.get(source, name), text)]
-    return [(name, text)]
+def _heading(places: list[tuple[int, bool]], texts: list[str]) -> str:
+    heading = ""
+    for at, is_subdivision in places:
+        if heading:
+            heading = trim(heading) + " -- " if is_subdivision else heading + " "
+        heading += texts[at]
+    return heading
 
 
-# Headings and stock notes recur all through a catalogue.
-@lru_cache(maxsize=8192)
-def entries_of(tag: str, content: str) -> tuple[Entry, ...]:
-    rule = rule_for(tag)
-    if not rule.rest and not rule.shown:
-        return ()
-    plain = content.isascii() and "\x1b" not in content and "&#x" not in content
-    texts = _gather(rule, content if plain else values.readable(content))
-    if tag in _NUMBERED:
-        texts = [number for name, text in texts for number in _numbers(tag, content, name, text)]
+def _joiner(rule: Rule, codes: str, places: list[int]) -> Callable[[list[str]], str]:
+    chosen = itemgetter(*places)
+    if len(places) == 1:
+        return chosen
+    if rule.heading:
+        return partial(_heading, [(at, codes[at] in _SUBDIVISIONS) for at in places])
+    return " ".join if len(places) == len(codes) else lambda texts: " ".join(chosen(texts))
+
+
+@lru_cache(maxsize=4096)
+def _steps(rule: Rule, codes: str) -> list[_Step]:
+    if rule.has_title:
+        before, t, after = codes.partition("t")
+        codes = before + "".join(code.upper() if code.isascii() else code for code in t + after)
+    places = _places(rule, codes)
+    shown = {(name, *at) for name, at in places}
+    return [
+        _Step(
+            name,
+            _joiner(rule, codes, at),
+            name not in _UNTRIMMED,
+            bool(rule.nonfiling) and name not in ("responsibility", "+other"),
+        )
+        for name, at in places
+        if not (name[0] == INDEX_ONLY and (name[1:], *at) in shown)
+    ]
+
+
+def _regular(content: str) -> str:
+    """Without empty subfields, and with text that stands before any delimiter as $a."""
+    head, *subfields = content.split(SUBFIELD)
+    if len(head) > 2:
+        subfields.insert(0, "a" + (head[2:] if subfields else head))
+    return "".join(SUBFIELD + subfield for subfield in subfields if subfield[1:].strip())
+
+
+def _entries(rule: Rule, content: str) -> Entries:
+    plain = content.isascii() and "\x1b" not in content and "&" not in content
+    readable = content if plain else values.readable(content)
+    parts = _split_subfields(readable)
+    texts = [*map(str.strip, parts[2::2])]
+    if len(parts[0]) > 2 or "" in texts:
+        parts = _split_subfields(_regular(readable))
+        texts = [*map(str.strip, parts[2::2])]
     entries: list[Entry] = []
-    seen = []
-    for name, text in texts:
-        if name not in _UNTRIMMED:
-            text = values.trim(text)
-        if not text or (name[0] == INDEX_ONLY and (name[1:], text) in seen):
+    for name, text_of, trimmed, may_have_article in _steps(rule, "".join(parts[1::2])):
+        text = text_of(texts)
+        if trimmed and not text[-1].isalnum() and not (text := trim(text)):
             continue
-        seen.append((name, text))
         skipped = 0
-        if rule.nonfiling and name != "responsibility" and name != "+other":
+        if may_have_article:
             skipped = values.nonfiling(text, content[rule.nonfiling - 1 : rule.nonfiling], content)
-        entries.append((name, (_new_text((text, None, skipped)),)))
+        entries.append((name, (_new(Text, (text, None, skipped)),)))
     return tuple(entries)
+
+
+def _numbers(tag: str, content: str) -> Entries:
+    """Numbers and codes in their normal form, under the field that their own text shows."""
+    entries: list[Entry] = []
+    for name, value in _entries(rule_for(tag), content):
+        text = value[0][0]
+        if name == "language":
+            entries += [(name, (Text(code),)) for code in values.language_codes(text)]
+        elif name.endswith("lccn"):
+            entries += [(name, (Text(number),)) for number in [values.lccn(text)] if number]
+        elif tag == "035" and name == "identifier" and (number := values.oclc_number(text)):
+            entries.append(("oclc", (_new(Text, (number, None, 0)),)))
+        elif tag == "024" and name == "identifier":
+            source = content.partition(SUBFIELD + "2")[2][:3].lower()
+            entries.append(({"doi": "doi", "hdl": "handle"}.get(source, name), value))
+        else:
+            entries.append((name, value))
+    return tuple(entries)
+
+
+@cache
+def _remembering(rule: Rule) -> Callable[[str], Entries]:
+    return lru_cache(maxsize=_REMEMBERED)(partial(_entries, rule))
+
+
+class _Readers(dict[str, Callable[[str], Entries]]):
+    def __missing__(self, tag: str) -> Callable[[str], Entries]:
+        rule = rule_for(tag)
+        if tag in _NUMBERED:
+            self[tag] = partial(_numbers, tag)
+        else:
+            self[tag] = _remembering(rule) if rule.rest or rule.shown else lambda content: ()
+        return self[tag]
+
+
+_reader_for = _Readers().__getitem__
+
+
+def entries_of(tag: str, content: str) -> Entries:
+    return _reader_for(tag)(content)
+
+
+def entries_of_each(tags: Iterable[str], contents: Iterable[str]) -> Iterator[Entries]:
+    return map(call, map(_reader_for, tags), contents)

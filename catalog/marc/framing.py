@@ -1,8 +1,8 @@
 """Finding the records in an ISO 2709 file, and the fields in a record whose numbers are wrong."""
 
 import re
-from collections.abc import Iterator
-from itertools import accumulate, pairwise
+from collections.abc import Iterable, Iterator
+from itertools import accumulate, pairwise, repeat
 from typing import BinaryIO, NamedTuple
 
 from catalog.errors import ZakrosError
@@ -11,6 +11,7 @@ from catalog.marc.structure import ENTRY_SIZE, FIELD_END, LEADER_SIZE, RECORD_EN
 RawFields = list[tuple[str, bytes]]
 
 _BLOCK = 1 << 20
+_MANY = 150  # records that repay the import of NumPy
 _LONGEST = 8 << 20  # of a stretch with no record terminator
 _FILLER = re.compile(rb"(?:[\s\0\x1a\x1d]|\xef\xbb\xbf)*")
 # The directory is what gives a record away. Bounded, so that a file of digits is not scanned again and again.
@@ -31,35 +32,48 @@ class BrokenRecord(ZakrosError):
 def frames(stream: BinaryIO) -> Iterator[Frame]:
     """Terminators and leaders delimit the records. Lengths are not trusted, so one lie costs no neighbour."""
     held: Frame | None = None  # a damaged stretch, which the next may continue
-    for offset, piece in _pieces(stream):
-        if is_sound(piece):
+    for frame in _pieces(stream):
+        if frame.sound:
             if held:
                 yield from _records_in(held)
                 held = None
-            yield Frame(offset, piece, True)
-        elif held and _continues(held.raw, piece):
-            held = held._replace(raw=held.raw[:-1] + b" " + piece)
+            yield frame
+        elif held and _continues(held.raw, frame.raw):
+            held = held._replace(raw=held.raw[:-1] + b" " + frame.raw)
         else:
             if held:
                 yield from _records_in(held)
-            held = Frame(offset, piece, False)
+            held = frame
     if held:
         yield from _records_in(held)
 
 
-def _pieces(stream: BinaryIO) -> Iterator[tuple[int, bytes]]:
+def _pieces(stream: BinaryIO) -> Iterator[Frame]:
+    """What lies between record terminators."""
     rest, offset = b"", 0
     while block := stream.read(_BLOCK):
-        *pieces, rest = (rest + block).split(RECORD_END)
-        for piece in pieces:
-            yield offset, piece + RECORD_END
-            offset += len(piece) + 1
+        block, start, pieces = rest + block, 0, []
+        while end := block.find(RECORD_END, start) + 1:  # many times faster than `split`
+            pieces.append(block[start:end])
+            start = end
+        offsets = accumulate(map(len, pieces), initial=offset)
+        yield from map(Frame._make, zip(offsets, pieces, _soundness(pieces), strict=False))
+        rest, offset = block[start:], offset + start
         if len(rest) > _LONGEST:
             cut = max((found.start() for found in RECORD_START.finditer(rest)), default=0) or len(rest)
-            yield offset, rest[:cut]
+            yield Frame(offset, rest[:cut], False)
             rest, offset = rest[cut:], offset + cut
     if rest:
-        yield offset, rest
+        yield Frame(offset, rest, False)
+
+
+def _soundness(pieces: list[bytes]) -> Iterable[bool]:
+    if len(pieces) >= _MANY:
+        from catalog.marc.bulk_check import all_sound
+
+        if all_sound(pieces):
+            return repeat(True)
+    return map(is_sound, pieces)
 
 
 def _continues(before: bytes, piece: bytes) -> bool:

@@ -1,13 +1,15 @@
 """A MARC 21 record as named fields. `mapping.toml` says which subfield goes where."""
 
 import re
+from collections import defaultdict
 from collections.abc import Collection, Iterable
+from functools import lru_cache
 from itertools import chain
 
 from catalog.dates import year_of
-from catalog.marc.field_values import entries_of
-from catalog.marc.rules import INDEX_ONLY, names_for, rule_for
-from catalog.marc.structure import Field, build, data_field, parse, tags_and_body, tags_of
+from catalog.marc.field_values import Entries, entries_of, entries_of_each
+from catalog.marc.rules import INDEX_ONLY, index_only_names, names_for, rule_for
+from catalog.marc.structure import Field, build, data_field, parse, raw_tags, tags_and_body
 from catalog.marc.translations import link_of, linked_entries, tagged
 from catalog.marc.values import oclc_number
 from catalog.record import Fields
@@ -34,17 +36,12 @@ def indexed_fields(marc: bytes) -> tuple[Fields, Fields]:
     contents = body.split("\x1e")
     fixed = contents[tags.index("008")] if "008" in tags else ""
     language = fixed[35:38].lower()
-    shown: Fields = {}
-    if len(language) == 3 and language.isalpha() and language not in ("und", "zxx"):
-        shown["language"] = [plain(language)]
-    entries = linked_entries(tags, contents, language) if "880" in tags else map(entries_of, tags, contents)
-    for name, value in chain.from_iterable(entries):
-        if name not in shown:
-            shown[name] = [value]
-        # Only the last few are compared, or a record with thousands of values would take minutes.
-        elif value not in (known := shown[name])[-20:]:
-            known.append(value)
-    unshown = {name[1:]: shown.pop(name) for name in [name for name in shown if name[0] == INDEX_ONLY]}
+    entries = linked_entries(tags, contents, language) if "880" in tags else entries_of_each(tags, contents)
+    found: Fields = defaultdict(list)
+    for name, value in dict.fromkeys(chain(_coded_language(language), *entries)):
+        found[name].append(value)
+    unshown = {name[1:]: found.pop(name) for name in [*filter(index_only_names().__contains__, found)]}
+    shown = dict(found)
     for fields in (shown, unshown):
         if "title" in fields and len(title := fields["title"][0]) == 1:
             fields["title"][0] = (tagged(title[0], language),)
@@ -54,14 +51,27 @@ def indexed_fields(marc: bytes) -> tuple[Fields, Fields]:
         prefix = "(OCoLC)" if source.lower() == "ocolc" else ""
         if number := oclc_number(prefix + contents[tags.index("001")].strip()):
             shown["oclc"] = [plain(number)]
-    shown["type"] = [plain(_MATERIALS.get(chr(marc[6])) or _TEXTS.get(chr(marc[7]), "Book"))]
+    shown["type"] = [_material(marc[6:8])]
     return shown, unshown
+
+
+@lru_cache(maxsize=1024)
+def _coded_language(code: str) -> Entries:
+    return (("language", plain(code)),) if len(code) == 3 and code.isalpha() and code not in ("und", "zxx") else ()
+
+
+@lru_cache(maxsize=1024)
+def _material(codes: bytes) -> Value:
+    return plain(_MATERIALS.get(chr(codes[0])) or _TEXTS.get(chr(codes[1]), "Book"))
 
 
 def _settle_date(shown: Fields, unshown: Fields, coded: str) -> None:
     """Leaves one date. 008 has the Gregorian year, where the imprint may give another calendar's or a printing's."""
     stated: list[Value] = shown.pop("date", [])
     if len(coded) == 4 and coded.isdecimal() and "0000" < coded < "9999":
+        if len(stated) == 1 and len(stated[0]) == 1 and stated[0][0].text.strip("[]c©?") == coded:
+            shown["date"] = stated
+            return
         year: int | None = int(coded)
     else:
         year = next(filter(None, (year_of(value[0].text) for value in stated)), None)
@@ -76,13 +86,23 @@ def _settle_date(shown: Fields, unshown: Fields, coded: str) -> None:
 
 def field_names(marc: bytes) -> Iterable[str]:
     """Every field that the record's tags can feed. It may name a few that have no value."""
-    tags = set(tags_of(marc))
-    if "880" in tags:
-        tags.update(tag.decode() for tag in _LINKED_TAG.findall(marc))
-    names = {"type"}.union(*map(names_for, tags))
-    if marc.startswith(b"o", marc.index(b"\x1e") + 1) or b"\x1eOCoLC\x1e" in marc:
-        names.add("oclc")
+    tags = frozenset(raw_tags(marc))
+    if b"880" in tags:
+        tags = tags.union(_LINKED_TAG.findall(marc))
+    names = _names_fed_by(tags)
+    if "oclc" not in names and (marc.startswith(b"o", marc.index(b"\x1e") + 1) or b"\x1eOCoLC\x1e" in marc):
+        return names | {"oclc"}
     return names
+
+
+@lru_cache(maxsize=1024)
+def _names_fed_by(tags: frozenset[bytes]) -> frozenset[str]:
+    return frozenset({"type"}).union(*map(_names_for_raw, tags))
+
+
+@lru_cache(maxsize=2048)
+def _names_for_raw(tag: bytes) -> frozenset[str]:
+    return names_for(tag.decode("latin-1"))
 
 
 def strip_fields(marc: bytes, hidden: Collection[str]) -> bytes:

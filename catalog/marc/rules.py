@@ -11,7 +11,7 @@ INDEX_ONLY = "+"  # before a field's name: the value is searched but not display
 _TOLD_BY_CONTENT = {"024": {"doi", "handle"}, "035": {"oclc"}, "008": {"date", "language"}}
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False)
 class Rule:
     targets: dict[str, tuple[str, ...]]  # by subfield code; a capital from $t on
     rest: tuple[str, ...]  # for a code that is no letter or digit
@@ -45,7 +45,13 @@ def _compile(row: dict[str, Any]) -> Rule:
 @cache
 def _rules() -> dict[str, Rule]:
     rows = tomllib.loads(Path(__file__).with_name("mapping.toml").read_text("utf-8"))
-    return {tag: _compile(row) for tags, row in rows.items() for tag in tags.split()}
+    return {tag: rule for tags, row in rows.items() for rule in [_compile(row)] for tag in tags.split()}
+
+
+@cache
+def index_only_names() -> frozenset[str]:
+    names = {name for rule in _rules().values() for names in rule.targets.values() for name in names}
+    return frozenset(name for name in names if name[0] == INDEX_ONLY)
 
 
 @lru_cache(maxsize=2048)

@@ -72,9 +72,12 @@ _start_numeral = _Numerals(5, plus=0).__getitem__
 _tag_text = _Tags().__getitem__
 
 
+def raw_tags(marc: bytes) -> tuple[bytes, ...]:
+    return _columns("3s9x", marc.index(FIELD_END) // ENTRY_SIZE - 2).unpack_from(marc, LEADER_SIZE)
+
+
 def tags_of(marc: bytes) -> list[str]:
-    count = marc.index(FIELD_END) // ENTRY_SIZE - 2
-    return list(map(_tag_text, _columns("3s9x", count).unpack_from(marc, LEADER_SIZE)))
+    return list(map(_tag_text, raw_tags(marc)))
 
 
 def _starts(marc: bytes, count: int) -> list[bytes]:

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from catalog.formats.encodings import undouble
 
@@ -46,9 +47,14 @@ def readable(content: str) -> str:
 def trim(text: str) -> str:
     """Without the ISBD punctuation at its end. The full stop of an initial or abbreviation stays."""
     text = text.rstrip(_ENDS)
-    if text[-1:] == "." and not _ABBREVIATED.search(text, len(text) - 5):
-        return text[:-1].rstrip(_ENDS)
-    return text
+    if text[-1:] != "." or _is_abbreviated(text[-6:]):
+        return text
+    return text[:-1].rstrip(_ENDS)
+
+
+@lru_cache(maxsize=8192)
+def _is_abbreviated(ending: str) -> bool:
+    return bool(_ABBREVIATED.search(ending, len(ending) - 5))
 
 
 def nonfiling(title: str, indicator: str, content: str) -> int:

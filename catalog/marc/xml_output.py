@@ -1,6 +1,7 @@
 """A MARC 21 record as MARCXML that the schema accepts, whatever the record holds."""
 
 import re
+from bisect import bisect_left
 from functools import lru_cache
 from string import ascii_letters, digits
 
@@ -14,10 +15,12 @@ _CONTROL_TAG = re.compile("00[1-9A-Za-z]")
 _DATA_TAG = re.compile("(?!00)[0-9A-Z]{3}|(?!00)[0-9a-z]{3}")
 _INDICATORS = frozenset(digits + ascii_letters[:26] + " ")
 _CODES = frozenset(digits + ascii_letters + "!\"#$%&'()*+,-./:;<=>?{}_^`~[]\\")
-_UNUSUAL_BYTES = bytes(range(0x1D)) + b"\xbf"  # control characters, and a byte of U+FFFE and U+FFFF
-_SUBFIELD_START = re.compile("\x1f(.?)")
-_END = "</subfield>"
-_NEXT_SUBFIELD = {code: f'{_END}<subfield code="{code}">' for code in digits + ascii_letters}
+_CONTROL_TAGS = frozenset(f"{number:03}" for number in range(1, 10))
+_DATA_TAGS = frozenset(f"{number:03}" for number in range(10, 1000))
+_ZERO_IF_UNUSUAL = bytes(0x1D) + bytes(range(0x1D, 0x100))  # control characters, but for MARC's separators
+_SIGN = re.compile("\x1f(\x1e..\x1f.|.|)")
+_REGULAR_SIGN = re.compile("(?:\x1e[0-9a-z ]{2}\x1f)?[0-9A-Za-z]")
+_FIELD_END = "</subfield></datafield>"
 
 
 def marcxml(marc: bytes) -> str:
@@ -35,31 +38,44 @@ def _leader_codes(status: bytes, level: bytes) -> str:
     return true_leader(f"00000{status.decode()}a2200000{level.decode()}")
 
 
-@lru_cache(maxsize=4096)
-def _field_start(tag: str, head: str) -> str:
-    if not (_DATA_TAG.fullmatch(tag) and _INDICATORS.issuperset(head[:2]) and head[2:] == "<"):
-        raise KeyError(tag)
-    return f'<datafield tag="{tag}" ind1="{head[0]}" ind2="{head[1]}">'
+class _Markup(dict[str, str]):
+    """What stands for a delimiter and its code, and for the end of a field with the start of the next."""
+
+    def __missing__(self, sign: str) -> str:
+        if not _REGULAR_SIGN.fullmatch(sign):
+            raise KeyError(sign)
+        markup = "</subfield>"
+        if len(sign) > 1:  # the tag goes where the terminator stands
+            markup = f'{_FIELD_END}<datafield tag="\x1e" ind1="{sign[1]}" ind2="{sign[2]}">'
+        self[sign] = f'{markup}<subfield code="{sign[-1]}">'
+        return self[sign]
+
+
+_markup_for = _Markup().__getitem__
 
 
 def _regular_fields(marc: bytes) -> str:
     """The usual record in a few passes over its whole text. Raises KeyError for any other."""
-    if len(marc.translate(None, _UNUSUAL_BYTES)) < len(marc):
-        raise KeyError
     tags, body = tags_and_body(marc)
-    controls = next((at for at, tag in enumerate(tags) if not "001" <= tag <= "009"), len(tags))
+    controls = bisect_left(tags, "010")
+    control_tags, data_tags = tags[:controls], tags[controls:]
+    if not (_CONTROL_TAGS.issuperset(control_tags) and _DATA_TAGS.issuperset(data_tags)):
+        raise KeyError
+    if 0 in marc.translate(_ZERO_IF_UNUSUAL) or "\ufffe" in body or "\uffff" in body:
+        raise KeyError
     *control_texts, data = body.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;").split("\x1e", controls)
     written = [
         f'<controlfield tag="{tag}">{text.replace(SUBFIELD, "")}</controlfield>'
-        for tag, text in zip(tags, control_texts, strict=False)
+        for tag, text in zip(control_tags, control_texts, strict=False)
     ]
-    parts = _SUBFIELD_START.split(data)
-    parts[1::2] = map(_NEXT_SUBFIELD.__getitem__, parts[1::2])
-    first_subfield = 2 + len(_END)
-    written += [
-        f"{_field_start(tag, text[:3])}{text[first_subfield:]}</subfield></datafield>"
-        for tag, text in zip(tags[controls:], "".join(parts).split("\x1e"), strict=False)
-    ]
+    if data:
+        parts = _SIGN.split("\x1f\x1e" + data[:-1].replace("\x1e", "\x1f\x1e"))
+        parts[1::2] = map(_markup_for, parts[1::2])
+        parts[1] = parts[1].removeprefix(_FIELD_END)
+        around_tags = "".join(parts).split("\x1e")
+        woven = [*around_tags, *data_tags]
+        woven[::2], woven[1::2] = around_tags, data_tags
+        written += *woven, _FIELD_END
     return "".join(written)
 
 
