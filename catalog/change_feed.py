@@ -6,20 +6,23 @@ import json
 import re
 from typing import Any
 
-from catalog.config import Collection, label_value
+from catalog.config import Collection
+from catalog.fields import FieldInfo, default_field
 from catalog.record import Record
 from catalog.record_json import body_to_json
+from catalog.settings.collection import FieldSettings
 from catalog.settings.reading import Label
 from catalog.store import Store
+from catalog.text import Value
 
 FEED_VERSION = 1
-SHARED_SETTINGS = ("label", "description", "language", "legacy_charset", "login", "order", "fields")
+SHARED_SETTINGS = ("label", "description", "language", "legacy_charset", "login", "order", "types", "fields")
 _PAGE_RECORDS = 1000
 _PAGE_BYTES = 4 << 20
 _CURSOR = re.compile(r"(\d{1,18})-(\d{1,18})-[0-9a-f]+", re.ASCII)
 
 
-def feed_page(store: Store, collection: Collection, languages: tuple[str, ...], cursor: str) -> bytes:
+def feed_page(store: Store, collection: Collection, cursor: str) -> bytes:
     """The changes after `cursor`. They begin again at the first if the cursor is not of this history."""
     given = _CURSOR.fullmatch(cursor)
     resumed = given is not None and cursor == _cursor(store, collection, int(given[1]), int(given[2]))
@@ -34,7 +37,7 @@ def feed_page(store: Store, collection: Collection, languages: tuple[str, ...], 
     page = {
         "version": FEED_VERSION,
         "collection": collection.name,
-        "settings": _shared_settings(collection, languages),
+        "settings": _shared_settings(collection),
         "from_start": not resumed,
         "cursor": _cursor(store, collection, last, head),
         "more": last < head,
@@ -59,26 +62,29 @@ def _record_to_json(record: Record) -> dict[str, Any]:
     return {"id": record.id} | {key: value for key, value in given.items() if value} | body_to_json(record)
 
 
-def _shared_settings(collection: Collection, languages: tuple[str, ...]) -> dict[str, Any]:
-    """With the library's defaults filled in, and nothing of the hidden fields, not even their names."""
+def _shared_settings(collection: Collection) -> dict[str, Any]:
+    """With what the library's defaults and the types add, and nothing of the hidden fields, not even their names."""
     settings = collection.settings
-    fields = {}
-    for name in collection.description.fields:
-        given = {key: value for key, value in vars(settings.fields[name]).items() if value is not None}
-        given.pop("hidden", None)
-        fields[name] = given | ({"label": _portable(given["label"], languages)} if "label" in given else {})
     return {key: getattr(settings, key) for key in SHARED_SETTINGS} | {
-        "label": _portable(settings.label, languages),
-        "description": _portable(settings.description, languages),
+        "label": _portable(collection.label),
+        "description": _portable(collection.summary),
         "order": [name for name in settings.order if name not in collection.hidden],
-        "fields": fields,
+        "types": list(collection.types),
+        "fields": {name: _field_settings(field) for name, field in collection.description.fields.items()},
     }
 
 
-def _portable(label: Label, languages: tuple[str, ...]) -> Label:
+def _field_settings(field: FieldInfo) -> dict[str, Any]:
+    """Where it differs from the field of that name in any library."""
+    default = default_field(field.name)
+    keys = [key for key in vars(FieldSettings()) if getattr(field, key) != getattr(default, key)]
+    keys += ["translatable"] * ("kind" in keys)  # left unset, it would follow from the kind
+    return {key: _portable(field.label) if key == "label" else getattr(field, key) for key in keys}
+
+
+def _portable(label: Value) -> Label:
     """In `Maps#Χάρτες` the order of this library's languages is implied, and a replica's may differ."""
-    value = label_value(label, languages)
-    return {text.lang: text.text for text in value if text.lang} or "".join(t.text for t in value).replace("#", "\\#")
+    return {text.lang: text.text for text in label if text.lang} or "".join(t.text for t in label).replace("#", "\\#")
 
 
 def _json(value: object) -> str:

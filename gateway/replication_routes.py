@@ -39,8 +39,7 @@ def _for_readers(service: Service, answer: _Answer) -> Handler:
 
 
 async def _changes(request: web.Request, service: Service, collection: Collection) -> web.StreamResponse:
-    languages, cursor = service.directory.config.languages, request.query.get("cursor", "")
-    page = await asyncio.to_thread(feed_page, service.store, collection, languages, cursor)
+    page = await asyncio.to_thread(feed_page, service.store, collection, request.query.get("cursor", ""))
     return web.Response(body=page, content_type="application/json", headers=_HEADERS)
 
 

@@ -28,7 +28,7 @@ class Progress:
 
 
 def pages(
-    client: Client, identity: Identity, progress: Progress, warn: Callable[[str], None]
+    client: Client, identity: Identity, progress: Progress, warn: Callable[[str], object]
 ) -> Iterator[tuple[Page, Progress]]:
     """Each page, with the progress that holds once it is loaded."""
     resumed, restarts, without_news = bool(progress.token), 0, 0

@@ -57,7 +57,7 @@ def address_of(written: str) -> Address:
 
 class Transport:
     def __init__(
-        self, source: SourceSettings, reply_bytes: int, warn: Callable[[str], None], stop: threading.Event
+        self, source: SourceSettings, reply_bytes: int, warn: Callable[[str], object], stop: threading.Event
     ) -> None:
         address = address_of(source.location)
         self.url = address.url

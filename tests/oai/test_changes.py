@@ -97,6 +97,7 @@ def test_a_deletion_stays_as_a_header(repository):
     answer = repository.ask("GetRecord", identifier=repository.ask().identifiers[0])
     assert answer.all("//o:header/@status") == ["deleted"]
     assert not answer.all("//o:metadata")
+    assert repository.ask("Identify").text("earliestDatestamp") <= answer.text("datestamp")
 
 
 def test_odd_names_and_ids(repository):

@@ -16,7 +16,8 @@ ALL = {f"oai:mock:{n}": f"Title {n}" for n in range(1, 6)}
 
 
 @pytest.fixture
-def library(tmp_path):
+def library(tmp_path, monkeypatch):
+    monkeypatch.setattr(Workspace, "update_index", lambda *arguments: None)  # the commands still do
     return make_library(tmp_path / "library")
 
 
@@ -167,6 +168,7 @@ def test_the_password_goes_only_to_its_server_and_into_no_message(library, provi
     assert set(provider.authorizations) == {"Basic YW5uOnNAY3JldA=="}
     assert set(other.authorizations) == {None}
     assert Workspace(library).config.collection("copy").settings.source.location == provider.url
+    assert (library / "collections" / "copy.toml").stat().st_mode & 0o077 == 0
     provider.fault = lambda arguments: (401, {}, "")
     done = zakros(library, "harvest", "copy", provider.url.replace("//", "//ann:s%40cret@"), status=1)
     assert "refuses access" in done.stderr

@@ -57,11 +57,16 @@ def test_identify(case_server):
     answer = Answer(case_server.request("/oai", data=b"verb=Identify").read()).valid()
     assert answer.text("baseURL") == answer.text("request") == f"{case_server.url}/oai"
     assert re.fullmatch(r"\S+@\w+(\.\w+)+", answer.text("adminEmail"))
+    domain = answer.all("string(//*[local-name()='repositoryIdentifier'])")
+    assert re.fullmatch(r"[a-zA-Z][a-zA-Z0-9-]*(\.[a-zA-Z][a-zA-Z0-9-]*)+", domain)
     assert answer.text("deletedRecord") == "persistent"
     assert re.fullmatch(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\dZ", answer.text("responseDate"))
     assert re.search(rb'<OAI-PMH xmlns="[^>]*xsi:schemaLocation=', answer.body)
     listed = ask(case_server, "ListIdentifiers", metadataPrefix="oai_dc")
     assert answer.text("earliestDatestamp") == min(listed.all("//o:datestamp/text()"))
+    assert {len(date) for date in listed.all("//o:datestamp/text()")} == {len(answer.text("granularity"))}
+    year_before = f"{int(answer.text('earliestDatestamp')[:4]) - 1}-12-31"
+    assert ask(case_server, "ListRecords", metadataPrefix="oai_dc", until=year_before).error == "noRecordsMatch"
 
 
 def test_a_set_for_each_collection(case_server):
@@ -113,7 +118,7 @@ def test_rfc1807_begins_with_its_mandatory_fields(case_server):
 def test_records_validate(case_server, gpo_server, prefix):
     for server in (case_server, gpo_server):
         answer = ask(server, "ListRecords", metadataPrefix=prefix).valid()
-        assert len(answer.all("//o:metadata")) == len(answer.items) > 20
+        assert len(answer.all("//o:metadata")) == len(answer.all("//o:header[not(@status)]")) > 20
 
 
 def test_pages_count_from_0_and_end_with_an_empty_token(gpo_server):

@@ -5,14 +5,13 @@ import logging
 import threading
 import time
 from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import asdict
-from typing import Any, NamedTuple
+from dataclasses import asdict, replace
+from typing import NamedTuple
 
 from lxml import etree
 
-from catalog.config import check_collection_name
 from catalog.errors import ZakrosError
 from catalog.formats.events import Event
 from catalog.formats.xml_records import enveloped_event
@@ -20,7 +19,8 @@ from catalog.settings.source import SourceSettings
 from oai.client import Client, Page
 from oai.harvester import Progress, pages
 from oai.transport import Stopped, Transport, address_of
-from zakros.loading import TANTIVY_ABOVE, load_events
+from zakros.loading import Say, load_events
+from zakros.sources.configuring import earlier_source, save_source
 from zakros.workspace import Workspace
 
 EVERY_SECONDS = 86400
@@ -42,26 +42,21 @@ class Harvested(NamedTuple):
         return f"{self.name}: {counts}" + (f" (harvested as {self.prefix})" if self.prefix else "")
 
 
-def harvest(workspace: Workspace, name: str, url: str, spec: str | None, warn: Callable[[str], None]) -> Harvested:
+def harvest(workspace: Workspace, name: str, url: str, spec: str | None, warn: Say) -> Harvested:
     """Make this provider the collection's source, and copy what has changed there."""
-    check_collection_name(name)
     address = address_of(url)
-    known = workspace.config.find(name)
-    name = known.name if known else name
-    table: dict[str, Any] = {"every_seconds": EVERY_SECONDS, "timeout_seconds": TIMEOUT_SECONDS}
-    if known and (earlier := known.settings.source):
-        if earlier.kind != "oai":
-            raise ZakrosError(f"{name} already has a source of kind {earlier.kind}; harvest into another collection")
-        table = {"every_seconds": earlier.every_seconds, "timeout_seconds": earlier.timeout_seconds}
+    name, earlier = earlier_source(workspace, name, "oai")
+    source = SourceSettings("oai", address.url, every_seconds=EVERY_SECONDS, timeout_seconds=TIMEOUT_SECONDS)
+    if earlier:
+        source = replace(source, every_seconds=earlier.every_seconds, timeout_seconds=earlier.timeout_seconds)
         if (before := address_of(earlier.location)).url == address.url:
-            table |= {"user": earlier.user or before.user, "password": earlier.password or before.password}
-            table["set"] = earlier.set
+            user, password = earlier.user or before.user, earlier.password or before.password
+            source = replace(source, user=user, password=password, set=earlier.set)
     if address.user:
-        table |= {"user": address.user, "password": address.password}
+        source = replace(source, user=address.user, password=address.password)
     if spec is not None or address.set:
-        table["set"] = address.set if spec is None else spec
-    table = {"kind": "oai", "location": address.url} | {key: value for key, value in table.items() if value}
-    return _copy(workspace, name, table, warn, threading.Event())
+        source = replace(source, set=address.set if spec is None else spec)
+    return _copy(workspace, name, source, warn, threading.Event(), unsaved=source != earlier)
 
 
 def keep_current(workspace: Workspace, name: str, stop: threading.Event) -> None:
@@ -85,14 +80,9 @@ def keep_current(workspace: Workspace, name: str, stop: threading.Event) -> None
 
 
 def _copy(
-    workspace: Workspace,
-    name: str,
-    given: SourceSettings | dict[str, Any],
-    warn: Callable[[str], None],
-    stop: threading.Event,
+    workspace: Workspace, name: str, source: SourceSettings, warn: Say, stop: threading.Event, unsaved: bool = False
 ) -> Harvested:
-    """A source given as a table is written to the collection's file, once the provider has sent a page."""
-    source, unsaved = (SourceSettings(**given), given) if isinstance(given, dict) else (given, None)
+    """An `unsaved` source is written to the collection's file, once the provider has sent a page."""
     client = Client(Transport(source, workspace.config.limits.remote_reply_bytes, warn, stop))
     counts: Counter[str] = Counter()
     told = time.monotonic()
@@ -105,8 +95,8 @@ def _copy(
             warn(f"{client.url} does not report deletions, so records that it drops will stay here")
         for page, progress in pages(client, identity, start, warn):
             if unsaved:
-                _configure(workspace, name, unsaved, page)
-                unsaved = None
+                save_source(workspace, name, source, page.list_size or 0)
+                unsaved = False
             counts.update(_load(workspace, name, page, progress, warn))
             if progress.token and time.monotonic() - told > _TELL_SECONDS:
                 warn(f"{counts.total():,} records so far" + (f", of {page.list_size:,}" if page.list_size else ""))
@@ -114,16 +104,7 @@ def _copy(
     return Harvested(name, progress.prefix, counts)
 
 
-def _configure(workspace: Workspace, name: str, source: dict[str, Any], first_page: Page) -> None:
-    table: dict[str, Any] = {"source": source}
-    # The load would choose by the size of one page.
-    undecided = name not in workspace.config.collections and workspace.config.settings.defaults.engine == "whoosh"
-    if undecided and (first_page.list_size or 0) > TANTIVY_ABOVE:
-        table["engine"] = "tantivy"
-    workspace.configure(name, table)
-
-
-def _load(workspace: Workspace, name: str, page: Page, progress: Progress, warn: Callable[[str], None]) -> Counter[str]:
+def _load(workspace: Workspace, name: str, page: Page, progress: Progress, warn: Say) -> Counter[str]:
     def events() -> Iterator[Event]:
         for element in page.records:
             position = " ".join((element.findtext("{*}header/{*}identifier") or "a record with no identifier").split())
@@ -149,9 +130,7 @@ def _progress(workspace: Workspace, name: str, source: SourceSettings) -> Progre
 
 
 @contextmanager
-def _only_harvest(
-    workspace: Workspace, name: str, warn: Callable[[str], None], stop: threading.Event
-) -> Iterator[None]:
+def _only_harvest(workspace: Workspace, name: str, warn: Say, stop: threading.Event) -> Iterator[None]:
     """The command and the server must not both work through one list."""
     with (workspace.root / "data" / f"harvest-{name}.lock").open("a") as file:
         waited = False

@@ -86,7 +86,8 @@ class Origin:
             refusal.close()
             reason = _REFUSALS.get(refusal.code, "it refused the request")
             if 300 <= refusal.code < 400:
-                reason = f"it redirects to {refusal.headers.get('Location', '')[:200]!r}; follow that address, if it is right"
+                target = refusal.headers.get("Location", "")[:200]
+                reason = f"it redirects to {target!r}; follow that address, if it is right"
             raise ZakrosError(f"{self.url}: HTTP {refusal.code}: {reason}") from None
         except OSError as error:
             raise ZakrosError(f"{self.url}: no answer: {getattr(error, 'reason', error)}") from None

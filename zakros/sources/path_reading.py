@@ -88,7 +88,10 @@ class FileReading:
         lacking = len(self.before.ids) - count
         candidates = self.before.ids[count - 1 :] if count else ()
         intact = any((record := stored(each)) and content_digest(record) == digest for each in candidates)
-        return not (intact and lacking <= 1) if loss is Loss.END else not intact and lacking > 0
+        if loss is Loss.LAST_LINE_END:
+            return not intact and lacking > 0
+        # It ends between two records, as after deleting the last ones. Only how many are gone tells the two apart.
+        return not intact or lacking >= max(count, 2)
 
     def _read(self) -> Iterator[Event]:
         if not is_database(self.file):

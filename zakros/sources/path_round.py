@@ -1,5 +1,6 @@
 """One look at a followed path, and the one load that brings the collection up to it."""
 
+import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import asdict
@@ -23,6 +24,11 @@ _REJECTS_TOLD = 5
 
 class _Overlap(Exception):
     """A changed file has an id in common with one that was not going to be read."""
+
+
+def _given_id(stored_id: str) -> str:
+    """Without what the load adds to an id that another record has."""
+    return re.sub(r"-[0-9a-f]{8}$|@[^@]+$", "", stored_id)
 
 
 class Round:
@@ -65,6 +71,8 @@ class Round:
         events = self._events(files, settled, together, command=warn is not None)
         report = load_events(self._workspace, self._name, events, state=self._state, warn=warn or (lambda line: None))
         self._checksums.clear()
+        for file in (file for file in settled if self.signatures[file] == GONE):
+            self._copies.forget(file)
         for reading in self._readings:
             if len(self.signatures) == 1 and not reading.failed:
                 self._checksums[self._setup + self._state[self._key][str(reading.file)]] = reading.checksums
@@ -83,7 +91,7 @@ class Round:
             reading = FileReading(file, self._options, states[file], checksums)
             recorded[file] = self.signatures[file]
             if self._is_cut(reading):
-                self._trouble(file, "it seems cut short, so it is left unread until it changes again")
+                self._trouble(file, "it seems cut short and is left unread; if that was meant, use `zakros delete`")
                 continue
             yield from self._without_clashes(reading, taken, together, command)
             steady = file in settled and self._is_still(file)
@@ -95,24 +103,26 @@ class Round:
             self._state[self._file_key(file)] = asdict(reading.after)
             self._readings.append(reading)
             taken.update(reading.after.ids)
-        yield from self._withdrawals(lost, states, recorded, settled)
+        withdrawn = self._withdrawals(lost, states, recorded, settled)
+        if not together and not {_given_id(each) for each in taken}.isdisjoint(withdrawn):
+            raise _Overlap  # the record that had to yield this id may have it now
+        yield from (Found("", Record(each, withdrawn=True)) for each in withdrawn)
         self._state[self._key] = {str(file): mark for file, mark in recorded.items()}
 
     def _withdrawals(
         self, lost: list[str], states: dict[Path, FileState], recorded: dict[Path, str], settled: set[Path]
-    ) -> Iterator[Event]:
+    ) -> list[str]:
         gone = [file for file in recorded if file in settled and self.signatures[file] == GONE]
         remaining = {each for file in states.keys() - gone for each in states[file].known()}
         if gone and not remaining:
             recorded.update(dict.fromkeys(gone, GONE))
             self._trouble(self._path, "it holds no records any more, so none is withdrawn")
-            return
+            return []
         for file in gone:
             lost += states[file].known()
             del recorded[file]
             self._state[self._file_key(file)] = None
-            self._copies.forget(file)
-        yield from (Found("", Record(each, withdrawn=True)) for each in dict.fromkeys(lost) if each not in remaining)
+        return [each for each in dict.fromkeys(lost) if each not in remaining]
 
     def _without_clashes(self, reading: FileReading, taken: set[str], together: bool, command: bool) -> Iterator[Event]:
         def clashes(record: Record) -> bool:

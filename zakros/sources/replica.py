@@ -6,13 +6,13 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from catalog.config import LIBRARY_FILE, collection_file
+from catalog.config import collection_file
 from catalog.errors import ZakrosError
 from catalog.record import Record
 from catalog.settings.reading import read_toml
 from catalog.settings.source import SourceSettings
 from catalog.store_writer import Writer
-from zakros.loading import TANTIVY_ABOVE
+from zakros.sources.configuring import engine_setting
 from zakros.sources.feed_reading import Page, read_page
 from zakros.sources.origin import Origin
 from zakros.sources.polling import poll
@@ -41,6 +41,8 @@ def catch_up(
         page = read_page(origin.changes(cursor, workspace.config.limits.remote_reply_bytes), origin.url)
         if page.more and page.cursor == cursor:
             raise ZakrosError(f"{origin.url}: its change log does not move on")
+        if not workspace.config.types.keys() >= set(page.settings["types"]):
+            page.settings["types"] = []  # not just the unknown ones: the first is that of records that name none
         # Before the records, so that none is ever served without the login that its origin asks for.
         _adopt_settings(workspace, name, page, known.get("settings", {}))
         if on_answer:
@@ -104,12 +106,7 @@ def _adopt_settings(workspace: Workspace, name: str, page: Page, before: dict[st
     wanted = _merged(own, before, now)
     if now.get("login"):
         wanted["login"] = True
-    if not own:
-        wanted.setdefault("label", page.collection)
-        if page.records > TANTIVY_ABOVE and "engine" not in read_toml(workspace.root / LIBRARY_FILE).get(
-            "defaults", {}
-        ):
-            wanted["engine"] = "tantivy"
+    wanted |= engine_setting(workspace, name, page.records)
     if changed := {key: wanted.get(key) for key in own | wanted if own.get(key) != wanted.get(key)}:
         workspace.configure(name, changed)
 
