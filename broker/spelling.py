@@ -4,7 +4,7 @@ import difflib
 import re
 
 from catalog.query import ANYTHING
-from catalog.source import Scan, Source
+from catalog.source import Heading, Scan, Source
 from indexer.analysis import key_of
 
 _NEIGHBOURS = 400
@@ -26,18 +26,24 @@ async def _nearest(source: Source, key: str) -> str | None:
     places = [(key, _NEIGHBOURS), (key[1] + key[0] + key[2:], 20), (key[0] + key[2] + key[1] + key[3:], 20)]
     places += [(key[:at] + key[at + 1 :], 20) for at in range(3)]
     places += [(key[:at] + vowel + key[at + cut :], 5) for at in (1, 2) for cut in (0, 1) for vowel in _vowels(key)]
-    headings = {}
+    if await _heading(source, key):
+        return None
+    terms: set[str] = set()
     for start, reach in places:
-        found = await source.scan(Scan(ANYTHING, start, reach, reach, words=True))
-        headings.update({heading.term: heading for heading in (*found.before, *found.after)})
-        if key in headings:
-            return None
-    near = difflib.get_close_matches(key, [term for term in headings if abs(len(term) - len(key)) <= 2], 8, 0.74)
+        found = await source.scan(Scan(ANYTHING, start, reach, reach, words=True, counted=False))
+        terms.update(heading.term for heading in (*found.before, *found.after))
+    near = difflib.get_close_matches(key, [term for term in terms if abs(len(term) - len(key)) <= 2], 8, 0.74)
+    headings = [heading for term in near if (heading := await _heading(source, term))]
 
-    def likelihood(term: str) -> float:
-        return difflib.SequenceMatcher(None, key, term).ratio() + 0.01 * headings[term].records.bit_length()
+    def likelihood(heading: Heading) -> float:
+        return difflib.SequenceMatcher(None, key, heading.term).ratio() + 0.01 * heading.records.bit_length()
 
-    return headings[max(near, key=likelihood)].display if near else None
+    return max(headings, key=likelihood).display if headings else None
+
+
+async def _heading(source: Source, word: str) -> Heading | None:
+    found = await source.scan(Scan(ANYTHING, word, 0, 1, words=True))
+    return next((heading for heading in found.after if heading.term == word), None)
 
 
 def _vowels(key: str) -> str:

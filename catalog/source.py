@@ -39,6 +39,7 @@ class Scan:
     words: bool = False  # single words, or else whole values
     language: str | None = None  # order by this language's collation, or else by the folded form
     via: tuple[str, ...] = ()
+    counted: bool = True  # if not, it is quicker, counts mean nothing, and entries with no record left may show
 
 
 class Heading(NamedTuple):

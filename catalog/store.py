@@ -111,13 +111,13 @@ class Store:
         sql = f"SELECT seq, {RECORD_COLUMNS} FROM versions WHERE {where} ORDER BY seq"
         return ((row[0], record_from_row(row[1:])) for row in self._query(sql, collection, after, until, at))
 
-    def replaced(self, collection: str, after: int, until: int, size: int) -> Iterator[list[tuple[int, Record]]]:
+    def replaced(self, collection: str, after: int, until: int, size: int) -> Iterator[list[int]]:
         """The versions that were published at change `after` and no longer at `until`, in lists of `size`."""
         gone = "SELECT replaces FROM versions WHERE collection = ?1 AND seq > ?2 AND seq <= ?3 AND replaces <= ?2"
-        sql = f"SELECT seq, {RECORD_COLUMNS} FROM versions WHERE seq IN ({gone}) AND NOT withdrawn"
+        sql = f"SELECT seq FROM versions WHERE seq IN ({gone}) AND NOT withdrawn"
         rows = self._query(sql, collection, after, until if after else 0)
         while some := rows.fetchmany(size):
-            yield [(row[0], record_from_row(row[1:])) for row in some]
+            yield [seq for (seq,) in some]
 
     def stretch(self, collection: str, after: int, until: int, size: int) -> tuple[int, int]:
         """The number of the last of a collection's next `size` changes, and how many there are."""

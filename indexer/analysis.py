@@ -15,7 +15,7 @@ import icu
 from catalog.query import MASK_MANY, MASK_ONE
 
 # Raise this whenever any text gets other tokens: indexes then rebuild themselves.
-ANALYSER_VERSION = 1
+ANALYSER_VERSION = 2
 BOUNDARY = "|"  # stands around each value, so phrases stop there and anchors are phrases
 BREAK = "||"  # stands between two runs of unspaced script, which are not adjacent
 MASKS = MASK_MANY + MASK_ONE
@@ -65,7 +65,6 @@ _ARABIC_ARTICLE = re.compile(rf"^(?:ال(?=[^{MASKS}]{{2}}))+")
 _GREEK_WORD = re.compile("[\u0386\u0388-\u03ff\u1f00-\u1fbc\u1fc2-\u1fcc\u1fd0-\u1fdb\u1fe0-\u1fec\u1ff2-\u1ffc]+")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "ae", "Ö": "oe", "Ü": "ue"})
 _ASCII = bytes(ord(chr(code).lower()) if code < 128 and chr(code).isalnum() else 32 for code in range(256))
-_NEEDS_CARE = re.compile(r"['`+#]").search
 is_unspaced = re.compile(f"[{_UNSPACED}]").match
 
 
@@ -155,10 +154,10 @@ def tokens_of(words: Iterable[Word]) -> list[str]:
 
 def simple_key(text: str) -> str | None:
     """The key of plain ASCII, which has no second spelling; None for any other text. Most values take this path."""
-    if not text.isascii() or _NEEDS_CARE(text):
+    if not text.isascii() or "'" in text or "+" in text or "#" in text or "`" in text:
         return None
     words = text.encode().translate(_ASCII).split()
-    if len(text) > LONGEST_TOKEN:
+    if len(text) > LONGEST_TOKEN and max(map(len, words), default=0) > LONGEST_TOKEN:
         words = [word[:LONGEST_TOKEN] for word in words]
     return b" ".join(words).decode()
 

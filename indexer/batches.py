@@ -14,7 +14,7 @@ from typing import NamedTuple
 from catalog.config import Collection
 from catalog.errors import ZakrosError
 from catalog.store import Store
-from indexer.documents import Analyser, Batch
+from indexer.documents import Batch, analyse_batch
 
 BATCH_RECORDS = 2500
 _MOST_PROCESSES = 3  # more cannot be fed to one engine writer, and each costs memory
@@ -55,7 +55,7 @@ def analysed(store: Store, collection: Collection, spans: list[Span], parallel: 
 
 def _analyse(store: Store, collection: Collection, spans: list[Span]) -> Iterator[Batch]:
     for span in spans:
-        yield Analyser(collection, store.files).batch(store.published(collection.name, *span))
+        yield analyse_batch(collection, store.files, store.published(collection.name, *span))
 
 
 def _serve_parent(root: Path, collection: Collection, spans: list[Span]) -> None:

@@ -13,12 +13,12 @@ from catalog.config import Collection
 from catalog.errors import ZakrosError
 from catalog.store import Store
 from indexer.batches import BATCH_RECORDS, Span, analysed
-from indexer.documents import Analyser
 from indexer.engine import open_engine
 from indexer.lists import Lists
 from indexer.state import IndexFolder, IndexState, analyser_version, layout_version
 
 Progress = Callable[[int, int], None]  # records done, and in all
+_REMOVED_KEPT = 5000  # the lists keep the headings of removed versions, and a scan has to pass over them
 log = logging.getLogger(__name__)
 
 
@@ -45,7 +45,8 @@ class IndexBuilder:
             state = self._folder.read()
             if state and not rebuild and self._fits(state):
                 try:
-                    return self._catch_up(state)
+                    if self._fits(state := self._catch_up(state)):
+                        return state
                 except ZakrosError:
                     raise
                 except Exception as error:  # engines raise all kinds on damaged files
@@ -66,6 +67,7 @@ class IndexBuilder:
             and (state.engine, state.layout) == (self._collection.settings.engine, layout_version(self._collection))
             and state.mark == self._store.mark(state.seq)
             and not self._folder.is_damaged(state.build)
+            and state.removed <= max(_REMOVED_KEPT, state.records // 2)
         )
 
     def _build(self) -> IndexState:
@@ -88,25 +90,25 @@ class IndexBuilder:
     def _apply(self, state: IndexState, head: int, lists: Lists | None, fresh: bool = False) -> IndexState:
         store, collection = self._store, self._collection
         engine = open_engine(state.engine, self._folder.engine_folder(state.build), collection)
-        records, marc = state.records, state.marc
+        removed, marc = 0, state.marc
         with closing(engine.writer()) as writer:
             if lists:
                 lists.begin()
             for replaced in store.replaced(collection.name, state.seq, head, BATCH_RECORDS):
-                writer.remove([seq for seq, _ in replaced])
-                records -= len(replaced)
+                writer.remove(replaced)
+                removed += len(replaced)
                 if lists:
-                    lists.remove(Analyser(collection, store.files).batch(replaced), head)
+                    lists.remove(replaced, head)
             spans, total = self._spans(state.seq, head)
             if state.committing:  # the engine may have these already
                 for span in spans:
                     writer.remove(range(span.after + 1, span.until + 1))
             done = 0
             for batch in analysed(store, collection, spans, parallel=total > 2 * BATCH_RECORDS):
-                writer.add(batch.documents)
+                writer.add(batch.documents())
                 if lists:
                     lists.add(batch)
-                done += len(batch.documents)
+                done += len(batch.seqs)
                 marc |= batch.marc
                 self._progress(done, total)
             if fresh and lists:  # nobody reads this build yet, so the two commits can run at once
@@ -119,7 +121,8 @@ class IndexBuilder:
                     lists.commit(head)
                 self._folder.write(replace(state, committing=True))
                 writer.commit()
-            state = replace(state, seq=head, mark=store.mark(head), records=records + done, marc=marc, committing=False)
+            state = replace(state, records=state.records - removed + done, removed=state.removed + removed)
+            state = replace(state, seq=head, mark=store.mark(head), marc=marc, committing=False)
             self._folder.write(state)
         return state
 

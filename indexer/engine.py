@@ -24,7 +24,7 @@ class Terms:
 
     field: str
     tokens: tuple[str, ...]
-    pattern: str  # a regular expression that matches just these of the field's tokens
+    masked: str  # the token with its masks, which matches just these of the field's tokens
 
 
 @dataclass(frozen=True, slots=True)
@@ -95,6 +95,9 @@ class Searcher(Protocol):
 
     def find(self, node: Node, limit: int, ranked: bool, budget: Budget) -> Matches:
         """By BM25 if ranked, else by ascending number. A higher limit only lengthens the same list."""
+
+    def count(self, nodes: Sequence[Node], budget: Budget) -> list[int]:
+        """The exact number of hits of each."""
 
 
 class Writer(Protocol):

@@ -1,24 +1,26 @@
 """Counts the headings of a result set."""
 
-import json
 import threading
 from array import array
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from functools import lru_cache, partial
 from itertools import islice
 from typing import Any
 
 import numpy as np
 
 from catalog.source import Heading
-from indexer.documents import FACET_POINTS, Analyser
-from indexer.headings import heading_of
+from indexer.feeds import RecordKeys
+from indexer.forms import BETWEEN_VALUES
+from indexer.headings import listed_entry
+from indexer.layout import FACET_POINTS
 from indexer.snapshot import View
 from indexer.workload import Budget
 
 
 class _Column:
-    """Every version's headings in one access point, as numbers. Versions never change, so it only grows."""
+    """Every version's keys in one access point, as numbers. Versions never change, so it only grows."""
 
     def __init__(self, point: str) -> None:
         self._point = point
@@ -26,17 +28,21 @@ class _Column:
         self._numbers: dict[str, int] = {}
         self._keys: list[str] = []
         self.until = 0
-        self._arrays: tuple[Any, Any, Any] = np.zeros(0, np.int64), np.zeros(1, np.int64), np.zeros(0, np.int32)
+        # A version that has no row here has no value. Row 0 stands for all those.
+        self._arrays: tuple[Any, Any, Any] = np.zeros(1, np.int64), np.zeros(2, np.int64), np.zeros(0, np.int32)
 
     def extend(self, view: View) -> None:
         with self._lock:
             until, numbers = view.snapshot.state.seq, self._numbers
             seqs, ends, values = array("q"), array("q"), array("i")
-            for seq, keys in view.snapshot.lists.columns([f"facet_{self._point}"], self.until, until):
-                if keys:
-                    values.extend([numbers.setdefault(key, len(numbers)) for key in keys.split("\n")])
-                seqs.append(seq)
-                ends.append(len(values))
+            for some, rows in view.snapshot.lists.facet_rows(self._point, self.until, until):
+                seqs.extend(some)
+                for row in rows:
+                    if row:
+                        values.extend(
+                            {numbers.setdefault(key, len(numbers)) for key in row[1:-2].split(BETWEEN_VALUES)}
+                        )
+                    ends.append(len(values))
             self._keys += islice(numbers, len(self._keys), None)
             old_seqs, old_bounds, old_values = self._arrays
             bounds = np.concatenate((old_bounds, np.asarray(ends) + len(old_values)))
@@ -45,13 +51,14 @@ class _Column:
 
     def commonest(self, members: Any) -> Iterator[tuple[str, int]]:
         seqs, bounds, values = self._arrays
-        rows = np.searchsorted(seqs, members)
+        rows = np.searchsorted(seqs, members, "right") - 1
+        rows[seqs[rows] != members] = 0
         starts = bounds[rows]
         lengths = bounds[rows + 1] - starts
         taken = values[np.repeat(starts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())]
         numbers, counts = np.unique(taken, return_counts=True)
-        for at in np.argsort(-counts, kind="stable"):
-            yield self._keys[numbers[at]], int(counts[at])
+        order = np.argsort(-counts, kind="stable")
+        return ((self._keys[numbers[at]], int(counts[at])) for at in order)
 
 
 def facet_counts(view: View, point: str, members: Sequence[int], budget: Budget) -> Iterator[tuple[str, int]]:
@@ -59,38 +66,30 @@ def facet_counts(view: View, point: str, members: Sequence[int], budget: Budget)
     if point not in FACET_POINTS:
         counts: Counter[str] = Counter()
         for records in view.records(members, budget):
-            analyser = Analyser(view.collection, view.store.files)
             for _, record in records:
-                counts.update({key for forms in analyser.points_of(record).get(point, ()) for key in forms.keys})
+                counts.update({key for key, _ in RecordKeys(record, view.collection, view.store.files).of(point)})
         return iter(counts.most_common())
     column: _Column = view.snapshot.shared.get(point) or view.snapshot.shared.setdefault(point, _Column(point))
     if column.until < view.snapshot.state.seq:
         budget.costly()
         column.extend(view)
-    return column.commonest(members)
+    return column.commonest(np.asarray(members, np.int64))
 
 
 def listed_headings(
-    view: View, point: str, counts: Iterator[tuple[str, int]], limit: int, language: str | None
+    view: View, point: str, counts: Iterator[tuple[str, int]], limit: int, language: str | None, budget: Budget
 ) -> list[Heading]:
-    """The first of these that are headings, and not just second spellings or short forms of one.
+    """The first of these that are headings.
 
     Where a value has a translation in the reader's language, that one stands for the others.
     """
-    lists = view.snapshot.lists
-    sql = (
-        "SELECT key, display, lang FROM headings "
-        "WHERE list = ? AND key IN (SELECT value FROM json_each(?)) AND display NOT NULL"
+    field, lines = view.collection.field(point), view.snapshot.lists.lines
+    entry_of = view.snapshot.derived(field, lambda: lru_cache(5000)(partial(listed_entry, lines, field)), budget)
+    entries = ((entry_of(key), count) for key, count in counts)
+    shown = (
+        entry.heading(field, count) for entry, count in entries if entry and not _has_twin(entry.languages, language)
     )
-    found: list[Heading] = []
-    while len(found) < limit and (some := dict(islice(counts, 2 * limit))):
-        rows = lists.query(sql, lists.number(point, False), json.dumps(list(some)))
-        shown = {
-            key: (display, lang) for key, display, lang in rows if not _has_twin((lang or "").split(" "), language)
-        }
-        field = view.collection.field(point)
-        found += [heading_of(field, key, count, *shown[key]) for key, count in some.items() if key in shown]
-    return found[:limit]
+    return list(islice(shown, limit))
 
 
 def _has_twin(languages: list[str], reader: str | None) -> bool:

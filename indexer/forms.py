@@ -1,79 +1,45 @@
-"""One value of a record, analysed: all that the engines and the headings take from it."""
+"""The keys under which one value is indexed, with boundaries between them. The first is its heading."""
 
-from functools import lru_cache
-from typing import NamedTuple
+from collections.abc import Callable
+from functools import partial
 
 from catalog.dates import year_of
 from catalog.fields import FieldInfo
 from catalog.languages import language_code
 from catalog.query import RECORD_ID, literal
 from catalog.text import Text
-from indexer.analysis import BOUNDARY, BREAK, LONGEST_TOKEN, keys_of, simple_key
+from indexer.analysis import BOUNDARY, LONGEST_TOKEN, keys_of, simple_key
 from indexer.identifiers import indexed_numbers
-from indexer.stemming import stem_token
 
 BETWEEN_VALUES = f" {BOUNDARY} "
+YEAR_SIGN = "@"
+
+KeyMaker = Callable[[Text], str]
 
 
-class Forms(NamedTuple):
-    text: str  # every key, with boundaries between
-    keys: list[str]  # what an exact search finds it by; the first is its heading
-    words: set[str]
-    stems: str
-    simple: bool  # plain ASCII with one key, whose words need no display form
-    language: str | None = None
+def text_keys(text: Text) -> str:
+    written, _, nonfiling = text
+    if not nonfiling:
+        return simple_key(written) or BETWEEN_VALUES.join(keys_of(written))
+    return _joined([*_keys(written[nonfiling:]), *_keys(written)])
 
 
-class _Stems(dict[str, str]):
-    def __init__(self, language: str | None) -> None:
-        self.language = language
-
-    def __missing__(self, word: str) -> str:
-        if len(self) > 100_000:
-            self.clear()
-        token = stem_token(word, self.language)
-        self[word] = blank_first = token and f" {token}"
-        return blank_first
-
-
-_stems_in = lru_cache(maxsize=64)(_Stems)
-
-
-def text_forms(text: Text, language: str | None) -> Forms:
-    written, own_language, nonfiling = text
-    language = own_language or language
-    stems = _stems_in(language).__getitem__
-    if not nonfiling and (key := simple_key(written)):
-        words = set(key.split())
-        return Forms(key, [key], words, "".join(map(stems, words)), True, language)
-    forms = _from_keys((keys_of(written[nonfiling:]) if nonfiling else []) + keys_of(written))
-    return forms._replace(stems="".join(map(stems, forms.words)), language=language)
-
-
-def field_forms(field: FieldInfo, text: Text, language: str | None) -> Forms:
-    """As the field's own access point holds it."""
-    if field.kind == "text":
-        return text_forms(text, language)
+def key_maker(field: FieldInfo) -> KeyMaker:
+    """For the field's own access point."""
     if field.name == RECORD_ID:
-        return _from_keys([id_token(literal(text.text))], simple=True)
-    if field.kind == "language" and (code := language_code(text.text)):
-        return _from_keys([code], simple=True)
-    key = simple_key(text.text)
-    keys = [key] if key else keys_of(text.text)
+        return lambda text: id_token(literal(text.text))
+    if field.kind == "language":
+        return lambda text: language_code(text.text) or text_keys(text)
     if field.kind == "date":
-        year = year_of(text.text)
-        if year is None:
-            return _from_keys(keys)._replace(keys=[])
-        return _from_keys([year_token(year), *keys], simple=True)._replace(keys=[year_token(year)])
-    numbers = [] if field.kind == "url" else indexed_numbers(field.name, field.kind, text.text)
-    return _from_keys(numbers + keys, simple=bool(key) and not numbers)
+        return _date_keys
+    return text_keys if field.kind in ("text", "url") else partial(_number_keys, field)
 
 
-def anything_forms(field: FieldInfo, text: Text, language: str | None) -> Forms:
-    """As `anything` holds it: in its written words, since "en" or "el" as a language's code would be false hits."""
+def anything_key_maker(field: FieldInfo) -> KeyMaker | None:
+    """Where `anything` holds other keys: "en" or "el" as a language's code would be false hits there."""
     if field.kind == "language" or field.name == RECORD_ID:
-        return text_forms(text, language)
-    return field_forms(field, text, language)
+        return text_keys
+    return _written_date_keys if field.kind == "date" else None
 
 
 def id_token(record_id: str) -> str:
@@ -83,10 +49,30 @@ def id_token(record_id: str) -> str:
 
 def year_token(year: int) -> str:
     """Sorts as the number does, and is no word."""
-    return f"@{min(max(year, 0), 9999):04}"
+    return f"{YEAR_SIGN}{min(max(year, 0), 9999):04}"
 
 
-def _from_keys(keys: list[str], simple: bool = False) -> Forms:
-    keys = list(dict.fromkeys(keys))
-    text = BETWEEN_VALUES.join(keys)
-    return Forms(text, keys, set(text.split()) - {BOUNDARY, BREAK}, "", simple)
+def _date_keys(text: Text) -> str:
+    year = year_of(text.text)
+    return _joined([year_token(year), _written_date_keys(text)]) if year else text_keys(text)
+
+
+def _written_date_keys(text: Text) -> str:
+    """The year of "c1999" or "19990305" is also a word."""
+    keys, year = text_keys(text), year_of(text.text)
+    return _joined([keys, str(year)]) if year and str(year) not in keys.split() else keys
+
+
+def _number_keys(field: FieldInfo, text: Text) -> str:
+    numbers = indexed_numbers(field.name, field.kind, text.text)
+    if not numbers:
+        return text_keys(text)
+    return text.text if numbers == [text.text] else _joined(numbers + _keys(text.text))
+
+
+def _keys(written: str) -> list[str]:
+    return [key] if (key := simple_key(written)) else keys_of(written)
+
+
+def _joined(keys: list[str]) -> str:
+    return BETWEEN_VALUES.join(filter(None, dict.fromkeys(keys)))

@@ -1,100 +1,139 @@
-"""An access point's distinct words and values in order, for scan and browse."""
+"""An access point's distinct words and values in order, for scan and browse.
 
-from collections.abc import Iterator
-from typing import Any
+The lists hold no counts. The engine counts each heading that is read, so a search reproduces the count, and a heading
+whose records are gone is passed over.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, groupby, islice
+from typing import NamedTuple
 
 from catalog.diagnostics import Diagnostic
 from catalog.fields import FieldInfo
 from catalog.query import literal
 from catalog.source import Heading, Scan, ScanResult
 from catalog.text import Text
-from indexer.analysis import term_of
-from indexer.documents import Analyser
-from indexer.forms import field_forms, year_token
-from indexer.layout import PROSE_POINTS
+from indexer.analysis import BOUNDARY, term_of
+from indexer.documents import analyse_batch
+from indexer.engine import Node, Phrase, Term
+from indexer.forms import BETWEEN_VALUES, YEAR_SIGN, key_maker, year_token
+from indexer.layout import PROSE_POINTS, heading_list, place_of, word_list
+from indexer.line_sets import SHOWN, UNLISTED, Block, LineSets, key_in, sorted_run
 from indexer.lists import Lists
 from indexer.ordering import filing_key, starting_key
 from indexer.snapshot import View
 from indexer.workload import Budget
 
 PROSE_SCAN_RECORDS = 20_000
-_LISTED = "list = ? AND records > 0 AND display NOT NULL"
 
 
-def heading_of(field: FieldInfo, key: str, records: int, display: str, lang: str | None, order: bytes = b"") -> Heading:
-    if field.kind == "date":
-        term = display = key.lstrip("@0")
-    else:
-        term = term_of(key)
-    return Heading(term, display or term, records, order or key.encode(), (lang and lang.split(" ")[0]) or None)
+class Entry(NamedTuple):
+    key: str
+    display: str
+    languages: list[str]  # its own, then those of its translations
+    nonfiling: int
+
+    @classmethod
+    def of(cls, line: str) -> "Entry":
+        key, display, languages, nonfiling = (*line.split(SHOWN), "", "", "")[:4]
+        return cls(key, display, languages.split(" "), int(nonfiling or 0))
+
+    def heading(self, field: FieldInfo, records: int, order: bytes = b"") -> Heading:
+        term = self.key.lstrip(f"{YEAR_SIGN}0") if field.kind == "date" else term_of(self.key)
+        display = term if field.kind == "date" else self.display or term
+        return Heading(term, display, records, order or self.key.encode(), self.languages[0] or None)
+
+
+def listed_entry(lines: LineSets, field: FieldInfo, key: str) -> Entry | None:
+    """None for a key that is only a second spelling or a short form of a heading."""
+    line = next(chain.from_iterable(lines.from_line(heading_list(field.name), key)), "")
+    return Entry.of(line) if key_in(line) == key and _is_listed(field, line) else None
 
 
 def scan_headings(view: View, scan: Scan, budget: Budget) -> ScanResult:
-    field = view.collection.field(scan.field)
+    budget.costly()
+    field, snapshot = view.collection.field(scan.field), view.snapshot
     words = scan.words and field.kind != "date"  # a date is scanned by its year
-    if scan.before + scan.after > 200:
-        budget.costly()
-    lists = view.snapshot.lists
-    if not words and scan.field in PROSE_POINTS:
-        lists = view.snapshot.derived(("values", scan.field), lambda: _prose_values(view, scan.field, budget), budget)
-    number = lists.number(scan.field, words)
-    start: str | bytes
-    if (language := scan.language) and field.kind != "date":
-        source = lists
-        lists = view.snapshot.derived(
-            (scan.field, words, language), lambda: _collated(source, number, language), budget
-        )
-        table, column, start = "collated", "place", starting_key(scan.start, language)
+    name, lines = word_list(field.name) if words else heading_list(field.name), snapshot.lists.lines
+    if not words and field.name in PROSE_POINTS:
+        lines = snapshot.derived(name, lambda: _prose_headings(view, field.name, budget), budget)
+    language = None if field.kind == "date" else scan.language
+    if language:
+        by_key = lines
+        lines = snapshot.derived((name, language), lambda: _collated(by_key, name, field, language), budget)
+        start = starting_key(scan.start, language).hex()
     else:
-        table, column, start = "headings", "key", _starting_key(field, literal(scan.start))
+        start = _starting_key(field, literal(scan.start))
 
-    def side(comparison: str, direction: str, limit: int) -> list[Heading]:
-        columns = f"key, records, display, lang, CAST({column} AS BLOB)"
-        where = f"{_LISTED} AND {column} {comparison} ?"
-        sql = f"SELECT {columns} FROM {table} WHERE {where} ORDER BY {column} {direction} LIMIT ?"
-        return [heading_of(field, *row) for row in lists.query(sql, number, start, max(limit, 0))]
+    def side(blocks: Iterator[list[str]], wanted: int) -> list[Heading]:
+        if language:
+            places = (line.partition(" ") for line in chain.from_iterable(blocks))
+            entries = ((Entry.of(line), bytes.fromhex(place)) for place, _, line in places)
+        else:
+            entries = ((entry, b"") for entry in map(Entry.of, _first_of_each_key(blocks, field)))
+        found: list[Heading] = []
+        while len(found) < wanted and (some := list(islice(entries, wanted - len(found)))):
+            budget.check()
+            nodes = [_node(field.name, entry.key, words) for entry, _ in some]
+            counts = snapshot.searcher.count(nodes, budget) if scan.counted else [1] * len(nodes)
+            for (entry, place), records in zip(some, counts, strict=True):
+                if records:
+                    found.append(entry.heading(field, records, place + entry.key.encode()))
+        return found
 
-    return ScanResult(side("<", "DESC", scan.before)[::-1], side(">=", "ASC", scan.after))
+    return ScanResult(
+        side(lines.before_line(name, start), scan.before)[::-1], side(lines.from_line(name, start), scan.after)
+    )
+
+
+def _is_listed(field: FieldInfo, line: str) -> bool:
+    return not line.endswith(UNLISTED) and (field.kind != "date" or line.startswith(YEAR_SIGN))
+
+
+def _first_of_each_key(blocks: Iterable[list[str]], field: FieldInfo) -> Iterator[str]:
+    firsts = (min(lines) for _, lines in groupby(chain.from_iterable(blocks), key_in))
+    return (line for line in firsts if _is_listed(field, line))
+
+
+def _node(point: str, key: str, is_word: bool) -> Node:
+    field, prefix = place_of(point)
+    if is_word or key.startswith(YEAR_SIGN):
+        return Term(field, prefix + key)
+    return Phrase(field, tuple(prefix + token for token in (BOUNDARY, *key.split(), BOUNDARY)))
 
 
 def _starting_key(field: FieldInfo, start: str) -> str:
     if field.kind == "date" and start.strip().isdecimal():
         return year_token(int(start.strip()[:5]))
-    keys = field_forms(field, Text(start), None).keys if start.strip() else []
-    return keys[0] if keys else ""
+    return key_maker(field)(Text(start)).partition(BETWEEN_VALUES)[0]
 
 
-def _prose_values(view: View, point: str, budget: Budget) -> Lists:
-    state = view.snapshot.state
+def _prose_headings(view: View, point: str, budget: Budget) -> LineSets:
+    state, name = view.snapshot.state, heading_list(point)
     if state.records > PROSE_SCAN_RECORDS:
         raise Diagnostic("unsupported-combination", f"{point} is scanned by words in a collection of this size")
+    seqs = [seq for (seq,) in view.snapshot.lists.columns((), state.seq)]
+    batches = (
+        analyse_batch(view.collection, view.store.files, some, point.__eq__) for some in view.records(seqs, budget)
+    )
+    return _temporary(name, (batch.lines.get(name, []) for batch in batches))
+
+
+def _collated(by_key: LineSets, name: str, field: FieldInfo, language: str) -> LineSets:
+    """The list again, with each line after its place in a language's collation."""
+
+    def placed(line: str) -> str:
+        entry = Entry.of(line)
+        return f"{filing_key(entry.display or entry.key, entry.nonfiling, language).hex()} {line}"
+
+    lines = map(placed, _first_of_each_key(by_key.from_line(name, ""), field))
+    return _temporary(name, map(sorted_run, iter(lambda: set(islice(lines, 20_000)), set())))
+
+
+def _temporary(name: str, runs: Iterable[list[Block]]) -> LineSets:
     lists = Lists(None, create=True)
     lists.begin()
-    seqs = [row[0] for row in view.snapshot.lists.columns(["gone"], 0, state.seq, state.seq)]
-    for records in view.records(seqs, budget):
-        batch = Analyser(view.collection, view.store.files).batch(records, valued=point.__eq__)
-        batch.plain_words, batch.other_words, batch.columns = {}, {}, []
-        lists.add(batch)
-    lists.commit(state.seq)
-    return lists
-
-
-def _collated(source: Lists, number: int | None, language: str) -> Lists:
-    """The list again, in a temporary file ordered by a language's collation."""
-
-    def rows() -> Iterator[tuple[Any, ...]]:
-        columns = "key, records, display, lang, nonfiling"
-        sql = f"SELECT {columns} FROM headings WHERE {_LISTED} AND key > ? ORDER BY key LIMIT 2000"
-        last = ""
-        while some := source.query(sql, number, last):
-            for key, records, display, lang, nonfiling in some:
-                place = filing_key(display or key, nonfiling or 0, language) + key.encode()
-                yield number, place, key, records, display, lang
-            last = some[-1][0]
-
-    collated = Lists(None, create=True)
-    collated.query(
-        "CREATE TABLE collated (list, place, key, records, display, lang, PRIMARY KEY (list, place)) WITHOUT ROWID"
-    )
-    collated.insert("INSERT INTO collated VALUES (?, ?, ?, ?, ?, ?)", rows())
-    return collated
+    for run in runs:
+        lists.lines.stage(name, run)
+    lists.commit(0)
+    return lists.lines

@@ -4,7 +4,7 @@ from catalog.fields import default_field
 from catalog.query import ANYTHING, AndNot, Clause, Query, children
 from indexer.analysis import BOUNDARY, BREAK, MASKS, is_unspaced, keys_of, located_words
 from indexer.masks import is_masked, mask_matches
-from indexer.stemming import sought_stems, stem_token
+from indexer.stemming import stems_of
 from indexer.terms import GAP, analyse_term, runs_in
 
 
@@ -69,11 +69,8 @@ class Highlighter:
         if token in self._words or any(mask_matches(mask, token) for mask in self._masks):
             return True
         # Endings change, and in Arabic beginnings too; a Latin word with another first letter has another stem.
-        for sought in (word for word in self._stemmed if word[0] == token[0] or not token.isascii()):
-            words, stems = sought_stems(sought, frozenset((lang or "",)))
-            if token in words or stem_token(token, lang) in stems:
-                return True
-        return False
+        likely = (word for word in self._stemmed if word[0] == token[0] or not token.isascii())
+        return any(stems_of(token, lang) & stems_of(word, lang) for word in likely)
 
 
 def matches(text: str, query: Query, lang: str | None = None) -> list[tuple[int, int]]:

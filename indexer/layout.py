@@ -9,13 +9,22 @@ from catalog.query import ANYTHING, FULLTEXT
 # These have an engine field each, so that BM25 knows their own lengths.
 OWN_FIELDS = ("title", "author", "subject", ANYTHING, FULLTEXT)
 OTHER = "other"  # all other access points, each token prefixed with its point's code
-STEMS = "stems"  # the stems of all access points, likewise prefixed; it needs no positions
+STEMS = "stems"  # stems in other languages than their script's usual one, likewise prefixed; it needs no positions
 ENGINE_FIELDS = (*OWN_FIELDS, OTHER, STEMS)
 
+FACET_POINTS = ("date", "author", "subject", "language")  # an index keeps their keys at hand
 # Whole values of these are seldom scanned, and would double the headings on disk; see `indexer.headings`.
 PROSE_POINTS = frozenset(
     (ANYTHING, FULLTEXT, "abstract", "notes", "contents", "other", "url", "extent", "responsibility")
 )
+
+
+def word_list(point: str) -> str:
+    return f"words {point}"
+
+
+def heading_list(point: str) -> str:
+    return f"headings {point}"
 
 
 @lru_cache(maxsize=4096)

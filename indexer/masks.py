@@ -1,7 +1,9 @@
 """Truncated and masked words, as patterns."""
 
+import fnmatch
 import re
-from fnmatch import fnmatchcase
+from collections.abc import Callable
+from functools import lru_cache
 
 from catalog.query import MASK_MANY, MASK_ONE
 
@@ -16,20 +18,18 @@ def fixed_start(token: str) -> str:
     return _MASK.split(token, 1)[0]
 
 
-def literal_pattern(token: str) -> str:
-    """Escaped so that Rust's and Lucene's regular expressions read it alike."""
-    return re.sub(r'[][\\.+*?(){}|^$#&~"@-]', r"\\\g<0>", token)
-
-
 def regex_pattern(token: str) -> str:
-    """It never matches a boundary."""
-    return literal_pattern(token).replace(MASK_MANY, "[^|]*").replace(MASK_ONE, "[^|]")
+    """Rust's and Lucene's regular expressions read it alike. A mask never matches a boundary."""
+    escaped = re.sub(r'[][\\.+*?(){}|^$#&~"@-]', r"\\\g<0>", token)
+    return escaped.replace(MASK_MANY, "[^|]*").replace(MASK_ONE, "[^|]")
 
 
-def glob_pattern(token: str) -> str:
-    """For SQLite's GLOB and for `fnmatch`, neither of which backtracks without end."""
-    return re.sub(r"[*?[]", r"[\g<0>]", token).replace(MASK_MANY, "*").replace(MASK_ONE, "?")
+@lru_cache(maxsize=256)
+def mask_test(token: str) -> Callable[[str], object]:
+    """Through `fnmatch`, whose patterns do not backtrack without end."""
+    glob = re.sub(r"[*?[]", r"[\g<0>]", token).replace(MASK_MANY, "*").replace(MASK_ONE, "?")
+    return re.compile(fnmatch.translate(glob)).match
 
 
 def mask_matches(token: str, word: str) -> bool:
-    return word[0] != "|" and fnmatchcase(word, glob_pattern(token))
+    return word[0] != "|" and bool(mask_test(token)(word))

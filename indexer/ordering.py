@@ -1,7 +1,8 @@
 """Sort keys, in the reader's collation."""
 
+import json
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -40,27 +41,46 @@ def starting_key(text: str, language: str) -> bytes:
     return bytes(_collator(language, icu.Collator.PRIMARY).getSortKey(_NOT_FILED.sub("", text, count=1)))
 
 
-def sort_value(collection: Collection, record: Record, point: str) -> Value | None:
-    """The first value of the field itself, else of the first field that feeds the access point."""
+def value_getter(collection: Collection, point: str) -> Callable[[Record], Value]:
+    """Gives a record's first value of the field itself, else of the first field that feeds the access point."""
     if point == RECORD_ID:
-        return plain(record.id)
-    fields = record.fields
-    if point in fields and point not in collection.hidden:
-        return next(iter(fields[point]), None)
-    for name, field in collection.fields.items():
-        if point in field.within and fields.get(name) and not field.hidden and name != "responsibility":
-            return fields[name][0]
-    return None
+        return lambda record: plain(record.id)
+    feeding = [name for name, field in collection.fields.items() if point in field.within and name != "responsibility"]
+    names = [name for name in (point, *feeding) if name not in collection.hidden]
+
+    def first_value(record: Record) -> Value:
+        fields = record.fields
+        for name in names:
+            if values := fields.get(name):
+                return values[0]
+        return ()
+
+    return first_value
 
 
-def key_maker(
+def packed_value(value: Value) -> str | None:
+    """For a column of an index."""
+    if len(value) == 1 and value[0].text.isprintable():
+        text, lang, nonfiling = value[0]
+        return f"{nonfiling} {lang or ''} {text}"
+    return json.dumps(value) if value else None
+
+
+def unpacked_value(packed: str | None) -> Value:
+    if not packed or packed[0] == "[":
+        return tuple(map(Text._make, json.loads(packed or "[]")))
+    nonfiling, lang, text = packed.split(" ", 2)
+    return (Text(text, lang or None, int(nonfiling)),)
+
+
+def place_maker(
     collection: Collection, keys: Sequence[SortKey], language: str, languages: Sequence[str]
-) -> Callable[[Sequence[Value | None]], bytes]:
+) -> Callable[[Iterable[Value]], bytes]:
     """Gives the function from a record's value for each key to its place in the order."""
     dated = [collection.field(key.field).kind == "date" for key in keys]
 
-    def part(value: Value | None, key: SortKey, is_date: bool) -> bytes:
-        text: Text = pick(value or (), language, languages)
+    def part(value: Value, key: SortKey, is_date: bool) -> bytes:
+        text: Text = pick(value, language, languages)
         if is_date:
             year = year_of(text.text)
             ascending = year.to_bytes(2) if year else b""

@@ -3,7 +3,7 @@
 import math
 import sys
 from collections.abc import Sequence
-from itertools import product
+from itertools import chain, product
 
 from catalog.diagnostics import Diagnostic
 from catalog.query import (
@@ -24,7 +24,6 @@ from catalog.query import (
 )
 from catalog.settings.limits import Limits
 from indexer.analysis import BOUNDARY, BREAK, MASKS
-from indexer.documents import Analyser
 from indexer.engine import (
     NOTHING,
     AllOf,
@@ -39,13 +38,15 @@ from indexer.engine import (
     Weighted,
     Without,
 )
-from indexer.forms import year_token
-from indexer.layout import STEMS, place_of, point_code
-from indexer.masks import fixed_start, glob_pattern, is_masked, literal_pattern, regex_pattern
+from indexer.feeds import RecordKeys
+from indexer.forms import YEAR_SIGN, year_token
+from indexer.layout import STEMS, place_of, point_code, word_list
+from indexer.line_sets import key_in
+from indexer.masks import fixed_start, is_masked, mask_test
 from indexer.positions import Matcher, as_operand, near_matcher, run_matcher
 from indexer.results import LocalResults
 from indexer.snapshot import View
-from indexer.stemming import sought_stems
+from indexer.stemming import STEM_LIST, sought_stems, usual_stem
 from indexer.terms import GAP, Run, Sought, analyse_term
 from indexer.workload import Budget
 
@@ -57,7 +58,6 @@ _ON_LOOP_TOKENS = 80
 _PHRASES_SPELLED_OUT = 8
 _PHRASE_SLOT_TOKENS = 16_000  # Tantivy's limit on the expansions in a phrase is 16,384
 _PHRASE_PATTERN_LENGTH = 24  # longer masked words may pass its limit on the size of an automaton
-_LAST = chr(sys.maxunicode)
 
 
 class Planner:
@@ -68,6 +68,8 @@ class Planner:
         self._budget = budget
         self._tokens = 0
         self._truncated = 0
+        self._lines = view.snapshot.lists.lines
+        self._stem_families: dict[str, list[str]] = {}
         self._languages = view.snapshot.languages | {view.collection.settings.language}
 
     def plan(self, query: Query) -> Node:
@@ -125,7 +127,7 @@ class Planner:
         field, prefix = place_of(point)
         if len(run) == 1:
             return self._word(point, run[0], stem)
-        stem = stem and any(sought_stems(token, self._languages)[1] for token in run)
+        stem = stem and any(sought_stems(token, self._languages) for token in run)
         if not stem and GAP not in run:
             slots = [self._masked(point, token) if is_masked(token) else prefix + token for token in run]
             choices = [slot.tokens if isinstance(slot, Terms) else (slot,) for slot in slots]
@@ -145,34 +147,49 @@ class Planner:
             return terms if terms.tokens else NOTHING
         if not stem:
             return Term(field, prefix + token)
-        words, stems = sought_stems(token, self._languages)
-        forms = [Term(field, prefix + word) for word in words] + [
-            Term(STEMS, point_code(point) + root) for root in stems
+        forms = [Term(field, prefix + word) for word in self._same_stem(token)]
+        forms += [
+            Term(STEMS, point_code(point) + own) for own in sought_stems(token, self._languages) - {usual_stem(token)}
         ]
+        self._count(len(forms) // 4)
         return Weighted(_any(forms), 0.2) if self._ranked else _any(forms)
+
+    def _same_stem(self, word: str) -> list[str]:
+        if word not in self._stem_families:
+            stem = usual_stem(word)
+            lines = chain.from_iterable(self._lines.with_prefix(STEM_LIST, f"{stem} ")) if stem else ()
+            self._stem_families[word] = sorted({word, *(line.partition(" ")[2] for line in lines)})
+        return self._stem_families[word]
 
     def _masked(self, point: str, token: str) -> Terms:
         start = fixed_start(token)
         if len(start) < 3:
             self._budget.costly()
-        self._budget.check()
-        limit = _ON_LOOP_TOKENS if self._budget.on_loop else self._limits.truncation_words
-        words = self._view.snapshot.lists.keys(point, True, start, start + _LAST, glob_pattern(token), limit + 1)
+        words: dict[str, None] = {}
+        for blocks_read, lines in enumerate(self._lines.with_prefix(word_list(point), start)):
+            if blocks_read > 2:
+                self._budget.costly()
+                self._budget.check()
+            keys = map(key_in, lines)
+            words.update(dict.fromkeys(keys if token == start + MASK_MANY else filter(mask_test(token), keys)))
+            if self._truncated + len(words) > (limit := self._limits.truncation_words):
+                shown = token.replace(MASK_MANY, "*").replace(MASK_ONE, "?")
+                raise Diagnostic("truncation-too-costly", f"{shown}; the limit is {limit} words")
         self._count(len(words))
         self._truncated += len(words)
-        if self._truncated > self._limits.truncation_words:
-            shown = token.replace(MASK_MANY, "*").replace(MASK_ONE, "?")
-            raise Diagnostic("truncation-too-costly", f"{shown}; the limit is {self._limits.truncation_words} words")
         field, prefix = place_of(point)
-        return Terms(field, tuple(prefix + word for word in words), literal_pattern(prefix) + regex_pattern(token))
+        return Terms(field, tuple(prefix + word for word in words), prefix + token)
 
     def _years(self, point: str, first: int | None, last: int | None) -> Node:
         if self._view.collection.field(point).kind != "date":
             raise Diagnostic("unsupported-combination", f"{point} holds no dates")
         first, last = first or 0, 9999 if last is None else last
-        if first > 9999:
+        if first > 9999 or first > last:
             return NOTHING
-        years = self._view.snapshot.lists.keys(point, False, year_token(first), year_token(last), "*", 10_000)
+        years = [year_token(first)]
+        if first < last:
+            known = map(key_in, chain.from_iterable(self._lines.with_prefix(word_list(point), YEAR_SIGN)))
+            years = [year for year in dict.fromkeys(known) if first <= int(year[1:]) <= last]
         field, prefix = place_of(point)
         return Terms(field, tuple(prefix + year for year in years), "") if years else NOTHING
 
@@ -198,8 +215,9 @@ class Planner:
         seqs = view.snapshot.searcher.find(candidates, sys.maxsize, False, self._budget).seqs
         accepted = []
         for records in view.records(seqs, self._budget):
-            analyser = Analyser(view.collection, view.store.files)
-            accepted += [seq for seq, record in records if matcher(analyser.points_of(record))]
+            accepted += [
+                seq for seq, record in records if matcher(RecordKeys(record, view.collection, view.store.files))
+            ]
         return AllOf((Among(tuple(accepted)), candidates)) if self._ranked else Among(tuple(accepted))
 
     def _count(self, tokens: int) -> None:

@@ -1,21 +1,21 @@
 """Matching within one value, for what engines cannot do alike: proximity, stemmed phrases and gaps."""
 
 import operator
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 
 from catalog.diagnostics import Diagnostic
 from catalog.fields import FieldInfo
 from catalog.query import Clause, Match, Near, Or, Query
 from indexer.analysis import BOUNDARY, BREAK, is_unspaced
-from indexer.forms import BETWEEN_VALUES, Forms
+from indexer.feeds import RecordKeys
 from indexer.masks import is_masked, mask_matches
-from indexer.stemming import sought_stems, stem_token
+from indexer.stemming import sought_stems, stems_of
 from indexer.terms import GAP, Run, analyse_term, runs_in
 
-Points = Mapping[str, list[Forms]]
 Spans = dict[str, set[tuple[int, int]]]  # by the value's key: first and last position of each match
-Matcher = Callable[[Points], Spans]
+Matcher = Callable[[RecordKeys], Spans]
 _Test = Callable[[str, str | None], bool]  # a token, and the language of its value
 
 _RELATIONS = {
@@ -32,13 +32,12 @@ def run_matcher(point: str, run: Run, languages: frozenset[str] | None) -> Match
     """`languages` asks for stemming, among values in those languages."""
     tests = [None if token == GAP else _test(token, languages) for token in run]
 
-    def match(points: Points) -> Spans:
+    def match(record: RecordKeys) -> Spans:
         spans: Spans = {}
-        for forms in points.get(point, ()):
-            for key in forms.text.split(BETWEEN_VALUES):
-                tokens = [BOUNDARY, *key.split(), BOUNDARY]
-                for first, last in _occurrences(tests, tokens, forms.language):
-                    spans.setdefault(key, set()).add((max(first, 1), min(last, len(tokens) - 2)))
+        for key, language in record.of(point):
+            tokens = [BOUNDARY, *key.split(), BOUNDARY]
+            for first, last in _occurrences(tests, tokens, language):
+                spans.setdefault(key, set()).add((max(first, 1), min(last, len(tokens) - 2)))
         return spans
 
     return match
@@ -49,8 +48,8 @@ def _test(sought: str, languages: frozenset[str] | None) -> _Test:
         return lambda token, _: mask_matches(sought, token)
     if languages is None or sought in (BOUNDARY, BREAK):
         return lambda token, _: token == sought
-    words, stems = sought_stems(sought, languages)
-    return lambda token, language: token in words or stem_token(token, language) in stems
+    stems = sought_stems(sought, languages)
+    return cache(lambda token, language: token == sought or not stems.isdisjoint(stems_of(token, language)))
 
 
 def _occurrences(tests: Sequence[_Test | None], tokens: list[str], language: str | None) -> Iterator[tuple[int, int]]:
@@ -87,10 +86,10 @@ def near_matcher(query: Query, field_of: Callable[[str], FieldInfo], languages: 
 
 
 def _either(matchers: list[Matcher]) -> Matcher:
-    def match(points: Points) -> Spans:
+    def match(record: RecordKeys) -> Spans:
         spans: Spans = {}
         for matcher in matchers:
-            for key, found in matcher(points).items():
+            for key, found in matcher(record).items():
                 spans.setdefault(key, set()).update(found)
         return spans
 
@@ -106,10 +105,10 @@ def _near(near: Near, left: Matcher, right: Matcher) -> Matcher:
         # A word is not near itself, or "new prox new" would find every "new".
         return one[0] - other[1] if one[0] > other[1] and not near.ordered else None
 
-    def match(points: Points) -> Spans:
-        lefts = left(points)
+    def match(record: RecordKeys) -> Spans:
+        lefts = left(record)
         spans: Spans = {}
-        for key, rights in right(points).items() if lefts else ():
+        for key, rights in right(record).items() if lefts else ():
             for one in lefts.get(key, ()):
                 for other in rights:
                     if (apart := distance(one, other)) is not None and related(apart, near.distance):

@@ -85,7 +85,7 @@ class LocalResults:
                 counts = facet_counts(view, point, members, budget)
                 if only is not None:
                     counts = (pair for pair in counts if pair[0] in only)
-                facets[name] = listed_headings(view, point, counts, limit, language)
+                facets[name] = listed_headings(view, point, counts, limit, language, budget)
             return facets
 
         return await self._run(work)

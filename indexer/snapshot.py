@@ -15,7 +15,7 @@ from indexer.state import IndexState
 from indexer.workload import Budget
 
 T = TypeVar("T")
-_DERIVED_KEPT = 16
+_DERIVED_KEPT = 32
 
 
 @dataclass(eq=False)

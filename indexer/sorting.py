@@ -1,14 +1,12 @@
 """Puts a whole result set in order."""
 
-import json
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from catalog.query import SortKey
-from catalog.text import Text
-from indexer.ordering import COLUMN_SORTS, key_maker, sort_value
+from indexer.ordering import COLUMN_SORTS, place_maker, unpacked_value, value_getter
 from indexer.snapshot import View
 from indexer.workload import Budget
 
@@ -30,9 +28,9 @@ def sorted_seqs(
     def whole_order() -> Any:
         seq = snapshot.state.seq
         if in_columns:
-            rows = snapshot.lists.columns([f"sort_{key.field}" for key in keys], 0, seq, seq)
+            rows = snapshot.lists.columns([key.field for key in keys], seq)
             return np.array(_in_order(_keys_of_rows(view, rows, keys, language)), np.int64)
-        everything = [row[0] for row in snapshot.lists.columns(["gone"], 0, seq, seq)]
+        everything = [row[0] for row in snapshot.lists.columns((), seq)]
         return np.array(_in_order(sort_keys(view, everything, keys, language, budget)), np.int64)
 
     order = snapshot.derived((tuple(keys), language, view.languages), whole_order, budget)
@@ -48,21 +46,22 @@ def sort_keys(
 ) -> Iterator[tuple[bytes, int]]:
     """Each record's place in the order, with its number."""
     if all(key.field in COLUMN_SORTS for key in keys):
-        rows = view.snapshot.lists.columns_of([f"sort_{key.field}" for key in keys], seqs)
+        rows = view.snapshot.lists.columns_of([key.field for key in keys], seqs)
         yield from _keys_of_rows(view, rows, keys, language)
         return
-    place = key_maker(view.collection, keys, language, view.languages)
+    place = place_maker(view.collection, keys, language, view.languages)
+    getters = [value_getter(view.collection, key.field) for key in keys]
     for records in view.records(seqs, budget):
         for seq, record in records:
-            yield place([sort_value(view.collection, record, key.field) for key in keys]), seq
+            yield place(getter(record) for getter in getters), seq
 
 
 def _keys_of_rows(
     view: View, rows: Iterable[Any], keys: Sequence[SortKey], language: str
 ) -> Iterator[tuple[bytes, int]]:
-    place = key_maker(view.collection, keys, language, view.languages)
+    place = place_maker(view.collection, keys, language, view.languages)
     for seq, *columns in rows:
-        yield place([column and tuple(map(Text._make, json.loads(column))) for column in columns]), seq
+        yield place(map(unpacked_value, columns)), seq
 
 
 def _in_order(keyed: Iterable[tuple[bytes, int]]) -> list[int]:

@@ -28,6 +28,7 @@ class IndexState:
     seq: int  # the last change applied
     mark: str  # the store's mark for it
     records: int
+    removed: int = 0  # versions, since it was built
     marc: bool = False  # some records came as MARC
     committing: bool = False  # the engine may be ahead of `seq`
 

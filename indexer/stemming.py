@@ -1,12 +1,14 @@
-"""Stems: by the language of the value where its script fits, else by the script."""
+"""Stems: by the usual language of a word's script, and by the language of its value where that is known."""
 
 import threading
+from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import Any
 
 import icu
 import Stemmer
 
+STEM_LIST = "stems"  # lines of a usual stem, a blank, and a word that has it
 _SAME_STEMMER = {"nb": "no", "nn": "no", "grc": "el"}
 _lock = threading.Lock()  # a Snowball stemmer keeps state while it works
 
@@ -34,13 +36,17 @@ def _language_of_script(script: str) -> str:
     return str(icu.Locale(f"und_{script}").addLikelySubtags().getLanguage())
 
 
+def _stemmer_name(language: str) -> str:
+    language = language.partition("-")[0]
+    return _SAME_STEMMER.get(language, language)
+
+
 def stem_language(word: str, language: str | None) -> str | None:
     """Whose stemmer a word gets. None for numbers, and for languages that have no stemmer."""
     if len(word) < 2 or not word[0].isalpha() or word[-1].isdigit():
         return None
     script = _script_of(word[0])
-    language = (language or "").partition("-")[0]
-    language = _SAME_STEMMER.get(language, language)
+    language = _stemmer_name(language or "")
     if not language or _script_of_language(language) != script:
         language = _language_of_script(script)
     return language if language.isascii() and _stemmer(language) else None
@@ -51,20 +57,51 @@ def stem(word: str, language: str) -> str:
         return _stemmer(language).stemWord(word) or word
 
 
-def stem_token(word: str, language: str | None) -> str:
-    """What is indexed for a word. Empty for one that is its own stem in its script's usual language."""
-    chosen = stem_language(word, language)
-    if chosen is None:
-        return ""
-    root = stem(word, chosen)
-    return "" if root == word and chosen == stem_language(word, None) else f"{chosen}~{root}"
+def stems_of(word: str, language: str | None) -> set[str]:
+    """As tokens: by the usual language of the word's script, and by the language of its value."""
+    return {f"{one}~{stem(word, one)}" for one in (stem_language(word, None), stem_language(word, language)) if one}
 
 
 @lru_cache(maxsize=4096)
-def sought_stems(word: str, languages: frozenset[str]) -> tuple[set[str], set[str]]:
-    """The words, and the stem tokens, that a stemmed search for a word accepts among values in these languages."""
-    usual = stem_language(word, None)
-    chosen = {stem_language(word, language) for language in languages} | {usual}
-    tokens = {f"{language}~{stem(word, language)}" for language in chosen if language}
-    root = stem(word, usual) if usual else word
-    return {word, root} if usual and stem(root, usual) == root else {word}, tokens
+def sought_stems(word: str, languages: frozenset[str]) -> frozenset[str]:
+    """What a stemmed search for a word accepts among values in these languages."""
+    return frozenset().union(*(stems_of(word, language) for language in (None, *languages)))
+
+
+def usual_stem(word: str) -> str:
+    language = stem_language(word, None)
+    return f"{language}~{stem(word, language)}" if language else ""
+
+
+def stem_lines(words: Iterable[str]) -> set[str]:
+    """For STEM_LIST. Usual stems cost a line for each word there, and in an engine would cost a token for each use."""
+    return set(filter(None, map(_stem_line, [word for word in words if word[0].isalpha() and not word[-1].isdigit()])))
+
+
+@lru_cache(maxsize=100_000)
+def _stem_line(word: str) -> str:
+    return (token := usual_stem(word)) and f"{token} {word}"
+
+
+@lru_cache(maxsize=1024)
+def has_own_stems(language: str) -> bool:
+    """Whether its stemmer is another than the usual one for its script."""
+    language = _stemmer_name(language)
+    return (
+        language.isascii()
+        and bool(_stemmer(language))
+        and language != _language_of_script(_script_of_language(language))
+    )
+
+
+def own_stems(keys: str, language: str | None) -> str:
+    """The tokens that an engine holds for a value's words, each after a blank."""
+    if not language or not has_own_stems(language):
+        return ""
+    return "".join(_own_stem(word, language) for word in keys.split())
+
+
+@lru_cache(maxsize=100_000)
+def _own_stem(word: str, language: str) -> str:
+    chosen = stem_language(word, language)
+    return f" {chosen}~{stem(word, chosen)}" if chosen and chosen != stem_language(word, None) else ""

@@ -48,7 +48,7 @@ def _number(field: FieldInfo, term: str) -> str | None:
 
 
 def _as_phrase(clause: Clause, chunks: list[str]) -> Sought:
-    runs = {}
+    runs: dict[Run, None] = {}
     for split in (words_of, joined_words_of):
         words = [word for chunk in chunks for word in _without_stray_masks(split(chunk))]
         runs[_anchored(clause, tokens_of(_gapped(word) for word in words))] = None
@@ -69,7 +69,7 @@ def _as_words(clause: Clause, field: FieldInfo, chunks: list[str]) -> Sought:
             if len(chunks) > 1 and (number := _number(field, chunk)):
                 others.append([(number,)])
             if others:
-                parts.append(Sought([list(own), *map(list, others)], either))
+                parts.append(Sought([list(reading) for reading in (own, *others)], either))
                 continue
         parts += own
     return Sought([parts], either)

@@ -9,10 +9,10 @@ from tantivy import Occur, Query
 from catalog.config import Collection
 from indexer.engine import AllOf, Among, AnyOf, Every, Matches, Node, Phrase, Preferring, Term, Terms, Weighted, Without
 from indexer.layout import ENGINE_FIELDS, STEMS
-from indexer.masks import literal_pattern
+from indexer.masks import regex_pattern
 from indexer.workload import Budget
 
-_HEAP_BYTES = 160_000_000
+_HEAP_BYTES = 250_000_000
 _FEW_TERMS = 32  # up to here a union of terms beats building the automaton of a term set
 
 
@@ -87,6 +87,9 @@ class _Searcher:
         found = self._searcher.search(query, limit, order_by_field="seq", order=tantivy.Order.Asc)
         return Matches(found.count, [seq for seq, _ in found.hits], [])  # type: ignore[attr-defined]
 
+    def count(self, nodes: Sequence[Node], budget: Budget) -> list[int]:
+        return [self.find(node, 1, False, budget).total for node in nodes]
+
 
 def _combined(occur: Occur, nodes: Sequence[Node]) -> list[tuple[Occur, Query]]:
     return [(occur, _query(node)) for node in nodes]
@@ -104,7 +107,7 @@ def _query(node: Node) -> Query:
         case Phrase(field, slots) if all(isinstance(slot, str) for slot in slots):
             return Query.phrase_query(_SCHEMA, field, list(slots))  # type: ignore[arg-type]
         case Phrase(field, slots):
-            patterns = [slot.pattern if isinstance(slot, Terms) else literal_pattern(slot) for slot in slots]
+            patterns = [regex_pattern(slot.masked if isinstance(slot, Terms) else slot) for slot in slots]
             return Query.regex_phrase_query(_SCHEMA, field, list(patterns))
         case AllOf(nodes):
             return Query.boolean_query(_combined(Occur.Must, nodes))

@@ -5,9 +5,9 @@ deadline and lets other searches in between two of its terms.
 """
 
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from whoosh import analysis, fields, index, scoring
 
@@ -16,6 +16,7 @@ from indexer.engine import AllOf, Among, AnyOf, Every, Matches, Node, Phrase, Pr
 from indexer.layout import ENGINE_FIELDS, STEMS
 from indexer.workload import Budget
 
+T = TypeVar("T")
 Scores = dict[int, float]  # by Whoosh's document number
 
 
@@ -92,6 +93,9 @@ class _Searcher:
         best = sorted(scores, key=lambda seq: (-scores[seq], seq))
         return Matches(len(best), best, [scores[seq] for seq in best])
 
+    def count(self, nodes: Sequence[Node], budget: Budget) -> list[int]:
+        return [len(self._evaluate(node, False, budget)) for node in nodes]
+
     def _all_seqs(self) -> dict[int, int]:
         with self._lock:
             if self._seqs is None:
@@ -102,22 +106,27 @@ class _Searcher:
                 }
             return self._seqs
 
-    def _evaluate(self, node: Node, ranked: bool, budget: Budget) -> Scores:
-        def of(inner: Node) -> Scores:
-            return self._evaluate(inner, ranked, budget)
+    def _evaluate(self, node: Node, ranked: bool, budget: Budget, only: Scores | None = None) -> Scores:
+        """Given `only`, it may leave out the hits that are not among those."""
+
+        def of(inner: Node, among: Scores | None = only) -> Scores:
+            return self._evaluate(inner, ranked, budget, among)
 
         budget.check()
         match node:
             case Term(field, token):
-                return self._read(field, token, (lambda posting: posting.score()) if ranked else (lambda _: 1.0))
+                return self._read(field, token, _score if ranked else _one, only)
             case Terms(field, tokens):
-                return {number: 1.0 for token in tokens for number in self._evaluate(Term(field, token), False, budget)}
+                return dict.fromkeys(
+                    self._evaluate(AnyOf(tuple(Term(field, one) for one in tokens)), False, budget, only), 1.0
+                )
             case Phrase(field, slots):
-                return self._phrase(field, slots, ranked, budget)
+                return self._phrase(field, slots, ranked, budget, only)
             case AllOf(nodes):
-                scores = of(nodes[0])
-                for inner in nodes[1:]:
-                    more = of(inner) if scores else {}
+                first, *rest = sorted(nodes, key=self._most_hits)
+                scores = of(first)
+                for inner in rest:
+                    more = of(inner, scores) if scores else {}
                     scores = {number: score + more[number] for number, score in scores.items() if number in more}
                 return scores
             case AnyOf(nodes):
@@ -127,8 +136,9 @@ class _Searcher:
                         scores[number] = scores.get(number, 0) + score
                 return scores
             case Without(keep, drop):
-                dropped = self._evaluate(drop, False, budget)
-                return {number: score for number, score in of(keep).items() if number not in dropped}
+                scores = of(keep)
+                dropped = self._evaluate(drop, False, budget, scores)
+                return {number: score for number, score in scores.items() if number not in dropped}
             case Among(seqs):
                 wanted = set(seqs)
                 return {number: 0.0 for number, seq in self._all_seqs().items() if seq in wanted}
@@ -137,14 +147,21 @@ class _Searcher:
             case Weighted(inner, factor, bonus):
                 return {number: score * factor + bonus for number, score in of(inner).items()}
             case Preferring(inner, extras):
-                more = of(AnyOf(extras))
-                return {number: score + more.get(number, 0) for number, score in of(inner).items()}
+                scores = of(inner)
+                more = of(AnyOf(extras), scores)
+                return {number: score + more.get(number, 0) for number, score in scores.items()}
 
-    def _phrase(self, field: str, slots: Sequence[str | Terms], ranked: bool, budget: Budget) -> Scores:
-        nodes = [Term(field, slot) if isinstance(slot, str) else slot for slot in dict.fromkeys(slots)]
-        # The longest tokens first: they are the rarest, and the boundary is in every record.
-        nodes.sort(key=lambda node: -len(node.token) if isinstance(node, Term) else 0)
-        scores = self._evaluate(AllOf(tuple(nodes)), ranked, budget)
+    def _most_hits(self, node: Node) -> int:
+        if not isinstance(node, Term):
+            return len(self._all_seqs()) // 10
+        with self._lock:
+            return int(self._searcher.doc_frequency(node.field, node.token))
+
+    def _phrase(
+        self, field: str, slots: Sequence[str | Terms], ranked: bool, budget: Budget, only: Scores | None
+    ) -> Scores:
+        nodes = tuple(Term(field, slot) if isinstance(slot, str) else slot for slot in dict.fromkeys(slots))
+        scores = self._evaluate(AllOf(nodes), ranked, budget, only)
         starts: dict[int, set[int]] | None = None
         for offset, slot in enumerate(slots):
             here: dict[int, set[int]] = {}
@@ -156,21 +173,38 @@ class _Searcher:
             scores = {number: score for number, score in scores.items() if starts.get(number)}
         return scores
 
-    def _read(self, field: str, token: str, take: Any, only: Scores | None = None) -> dict[int, Any]:
+    def _read(self, field: str, token: str, take: Callable[[Any], T], only: Scores | None) -> dict[int, T]:
         with self._lock:
             return {
-                number: take(posting)
-                for number, posting in self._postings(field, token)
-                if only is None or number in only
+                offset + posting.id(): take(posting)
+                for leaf, offset in self._searcher.leaf_searchers()
+                if (field, token) in leaf.reader()
+                for posting in _steps(leaf.postings(field, token), offset, only)
             }
 
-    def _postings(self, field: str, token: str) -> Iterator[tuple[int, Any]]:
-        for leaf, offset in self._searcher.leaf_searchers():
-            if (field, token) in leaf.reader():
-                posting = leaf.postings(field, token)
-                while posting.is_active():
-                    yield offset + posting.id(), posting
-                    posting.next()
+
+def _steps(posting: Any, offset: int, only: Scores | None) -> Iterator[Any]:
+    """Stops the posting list at each of its documents, or at just these."""
+    if only is None:
+        while posting.is_active():
+            yield posting
+            posting.next()
+        return
+    for number in sorted(only):
+        if posting.is_active() and posting.id() < number - offset:
+            posting.skip_to(number - offset)
+        if not posting.is_active():
+            return
+        if posting.id() == number - offset:
+            yield posting
+
+
+def _score(posting: Any) -> float:
+    return float(posting.score())
+
+
+def _one(posting: Any) -> float:
+    return 1.0
 
 
 def _positions(posting: Any) -> list[int]:

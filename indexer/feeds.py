@@ -1,0 +1,71 @@
+"""Which access points each of a record's values feeds."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from catalog.config import Collection
+from catalog.fields import FieldInfo
+from catalog.files import FileStore
+from catalog.query import ANYTHING, FULLTEXT, RECORD_ID
+from catalog.record import Fields, Record
+from catalog.text import plain
+from indexer.forms import BETWEEN_VALUES, KeyMaker, anything_key_maker, key_maker
+
+# A statement of responsibility is searched with the authors, but is nobody's name.
+_NOT_HEADINGS = ("responsibility",)
+
+
+class Feed(NamedTuple):
+    """Values of one field, the way that they are analysed, and the access points that then hold them."""
+
+    keys_of: KeyMaker
+    points: tuple[str, ...]
+    headings: tuple[str, ...]  # the points that list them
+
+
+def feeds_of(field: FieldInfo, shown: bool) -> list[Feed]:
+    """Values that are not `shown` are further forms, such as a title without its subtitle."""
+    if field.hidden or not field.searchable:
+        return []
+    points = tuple(dict.fromkeys((field.name, *field.within)))
+    # A heading's short form has no word that the heading lacks.
+    in_anything = field.name != FULLTEXT and (shown or {"title", "author", "subject"}.isdisjoint(points))
+    other_keys = anything_key_maker(field) if in_anything else None
+    if in_anything and not other_keys:
+        points += (ANYTHING,)
+    headings = () if not shown else points[:1] if field.name in _NOT_HEADINGS else points
+    own = Feed(key_maker(field), points, headings)
+    return [own, Feed(other_keys, (ANYTHING,), (ANYTHING,) * shown)] if other_keys else [own]
+
+
+def indexed_fields(record: Record, files: FileStore) -> tuple[Fields, Fields]:
+    """The values that are shown, and those that are only searched."""
+    shown, unshown = record.indexed_fields()
+    return {**shown, RECORD_ID: [*shown.get(RECORD_ID, ()), plain(record.id)]}, unshown
+
+
+class RecordKeys:
+    """One record's keys, for what an engine cannot answer."""
+
+    def __init__(self, record: Record, collection: Collection, files: FileStore) -> None:
+        self._collection = collection
+        self._parts = indexed_fields(record, files)
+        self._points: dict[str, list[tuple[str, str | None]]] = {}
+
+    def of(self, point: str) -> list[tuple[str, str | None]]:
+        """Each key with the language of its value."""
+        if point not in self._points:
+            self._points[point] = list(self._keys(point))
+        return self._points[point]
+
+    def _keys(self, point: str) -> Iterator[tuple[str, str | None]]:
+        language = self._collection.settings.language or None
+        for shown, fields in zip((True, False), self._parts, strict=True):
+            for name, values in fields.items():
+                field = self._collection.field(name)
+                if point not in (name, ANYTHING) and point not in field.within:
+                    continue
+                for feed in feeds_of(field, shown):
+                    for text in (text for value in values for text in value) if point in feed.points else ():
+                        keys = feed.keys_of(text).split(BETWEEN_VALUES)
+                        yield from ((key, text.lang or language) for key in keys if key)
