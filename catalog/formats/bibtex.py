@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from catalog.dates import year_of
 from catalog.formats.citations import BY_BIBTEX, iso_parts, kind_of
-from catalog.formats.field_building import tidy
+from catalog.formats.field_building import OWN_PREFIX, tidy
 from catalog.formats.field_writing import shown_fields
 from catalog.formats.presentation import Presentation
 from catalog.formats.tex import to_tex
@@ -19,8 +19,6 @@ from catalog.text import Text, Value, pick
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 VERBATIM = ("url", "doi", "eprint")
 NAME_LISTS = ("author", "editor")
-# Names that mean something to BibTeX or its reader get this in front when they are a collection's own fields.
-OWN_PREFIX = "own-"
 FIELDS = {
     "address": "place", "location": "place", "journaltitle": "journal", "booktitle": "journal", "number": "issue",
     "note": "notes", "annote": "notes", "annotation": "notes", "addendum": "notes", "keywords": "keyword",

@@ -1,10 +1,11 @@
 """The input formats, and which one a file's first bytes show."""
 
 import importlib
-import importlib.util
+import re
 from types import ModuleType
 
 from catalog.errors import ZakrosError, suggestion
+from catalog.formats.encodings import head_text
 
 HEAD_SIZE = 1 << 16
 
@@ -21,8 +22,8 @@ _MODULES = {
     "jsonl": "jsonl",
     "rfc1807": "rfc1807",
     "medline": "medline",
-    "ris": "ris",
-    "bibtex": "bibtex",
+    "ris": "ris_input",
+    "bibtex": "bibtex_input",
     "xlsx": "table_xlsx",
     "csv": "table_csv",
 }
@@ -41,9 +42,12 @@ _OTHER_KINDS = {
     b"\x28\xb5\x2f\xfd": "a Zstandard file; unpack it first",
     b"\x89PNG": "an image",
     b"\xff\xd8\xff": "an image",
-    b"<!DOCTYPE html": "a web page",
-    b"<!doctype html": "a web page",
-    b"<html": "a web page",
+}
+_OTHER_TEXTS = {
+    r"(?i)<!doctype html|<html": "a web page",
+    r"(?i)(#.*\s+)*+(@prefix|@base|prefix) [^\n]*<": "RDF in Turtle; a thesaurus goes to `zakros thesaurus load`",
+    r"%0 \w": "EndNote's tagged text; export RIS instead",
+    r"FN .*\nVR \d": "Web of Science's tagged text; export RIS instead",
 }
 
 
@@ -62,16 +66,22 @@ def format_of(head: bytes) -> str:
         raise UnknownFormat("the file is empty")
     if kind := next((kind for start, kind in _OTHER_KINDS.items() if head.lstrip().startswith(start)), None):
         raise UnknownFormat(f"unknown format: it is {kind}")
-    is_xml = head[:4096].lstrip(b" \t\r\n\0\xef\xbb\xbf\xff\xfe").startswith(b"<")
+    text = head_text(head[:4096]).lstrip()
+    if kind := next((kind for sign, kind in _OTHER_TEXTS.items() if re.match(sign, text)), None):
+        raise UnknownFormat(f"unknown format: it is {kind}")
+    is_xml = bool(re.match(r"<[^\d\s]", text))  # Ovid puts <1> before a record
     for format in _MODULES:
         if (format in _XML) != is_xml and format != "isis":
             continue
-        if importlib.util.find_spec(f"catalog.formats.{_MODULES[format]}") and reader(format).recognises(head):
+        if reader(format).recognises(head):
             return format
     from catalog.formats.xml_input import head_tags, refuse_entities
 
     refuse_entities(head)
     if tags := head_tags(head):
+        if any("/skos/" in tag for tag in tags):
+            raise UnknownFormat("unknown format: it is a SKOS thesaurus, which goes to `zakros thesaurus load`")
         root = tags[0].rpartition("}")[2]
         raise UnknownFormat(f"unknown format: XML with the root <{root}> and no MARC, Dublin Core, DataCite or MODS")
-    raise UnknownFormat(f"unknown format; if it is one of {', '.join(FORMATS)}, name it with --format")
+    hint = "a table needs a header row, and any other of these can be named with --format"
+    raise UnknownFormat(f"unknown format; {hint}: {', '.join(FORMATS)}")

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 from catalog.fields import standard_fields
@@ -11,6 +11,8 @@ from catalog.languages import language_code
 from catalog.record import Fields
 from catalog.text import Text, Value
 
+# Written before the name of a collection's own field, where the format has a use for that name.
+OWN_PREFIX = "own-"
 _BLANKS = re.compile(r"[\x00-\x20\x7f]+")
 _PARAGRAPH_BREAK = re.compile(r"\n[ \t]*\n")
 _LINE_END = re.compile(r"\r*\n|\r")
@@ -63,7 +65,9 @@ class _Translation(NamedTuple):
 
 
 class FieldBuilder:
-    def __init__(self) -> None:
+    def __init__(self, *, in_step: bool = False) -> None:
+        """With `in_step`, a field's nth text in a language always belongs to its nth value."""
+        self._in_step = in_step
         self._values: dict[str, list[Value]] = {}
         self._translations: dict[tuple[str, str], list[_Translation]] = {}
 
@@ -85,26 +89,37 @@ class FieldBuilder:
             values = joined[name]
             places = [translation.after for translation in translations]
             # Each translation follows its own value, or else the two lists run in step.
-            if -1 in places or len(set(places)) < len(places):
+            if self._in_step or -1 in places or len(set(places)) < len(places):
                 places = list(range(len(places)))
             for place, (_, text) in zip(places, translations, strict=True):
                 values += [()] * (place + 1 - len(values))
                 if text and any(other.lang == lang for other in values[place]):
                     values.append((Text(text, lang),))
                 elif text:
-                    values[place] += (Text(text, lang),)
+                    values[place] = (*(old for old in values[place] if old != Text(text)), Text(text, lang))
         return {name: kept for name, values in joined.items() if (kept := [value for value in values if value])}
 
 
-def name_language(fields: Fields) -> Fields:
-    """Give untagged titles and abstracts the record's one language, where they are in its script."""
+def name_language(fields: Fields, languages: Sequence[str] = ()) -> Fields:
+    """Tag the untagged texts whose language is implied, where they are in its script.
+
+    A lone title or abstract is in the record's one language. `TITLE` beside `TITLE_EL` is in the first of `languages`.
+    """
     codes = {language_code(value[0].text) for value in fields.get("language", ())}
-    if len(codes) != 1 or not (code := codes.pop()):
-        return fields
-    for name in ("title", "abstract"):
-        for index, value in enumerate(fields.get(name, ())):
-            if len(value) == 1 and value[0].lang is None and _is_in_script_of(value[0].text, code):
-                fields[name][index] = (value[0]._replace(lang=code),)
+    own = codes.pop() if len(codes) == 1 else None
+    for name, values in fields.items():
+        for index, value in enumerate(values):
+            if value[0].lang is not None:
+                continue
+            tags = [text.lang for text in value[1:]]
+            if not tags:
+                code = own if name in ("title", "abstract") else None
+            elif languages and all(tags) and languages[0] not in tags and own in (None, languages[0], *tags):
+                code = languages[0]
+            else:
+                continue
+            if code and _is_in_script_of(value[0].text, code):
+                values[index] = (value[0]._replace(lang=code), *value[1:])
     return fields
 
 

@@ -7,7 +7,7 @@ from typing import BinaryIO
 from catalog.fields import standard_fields
 from catalog.formats.encodings import head_text, open_text
 from catalog.formats.events import Event, ReadOptions
-from catalog.formats.field_building import FieldBuilder, name_language, split_language, split_lines, tidy
+from catalog.formats.field_building import OWN_PREFIX, FieldBuilder, name_language, split_language, split_lines, tidy
 from catalog.formats.text_records import BadRecord, cut, parse_each
 from catalog.formats.written_dates import parse_date
 from catalog.record import Fields, Record
@@ -18,6 +18,10 @@ _MANDATORY = ("bib-version", "id", "entry", "end")
 NO_FIELDS = ("bib-version", "id", "end", "withdraw")
 _EARLIEST = "1900-01-01"
 UNKNOWN_ENTRY = "January 1, 1900"
+_MISSPELT = {
+    "bib_version": "bib-version", "other-access": "other_access", "corp_author": "corp-author",
+    "cr_category": "cr-category",
+}  # fmt: skip
 _TAG = re.compile(r"\s*([^\W\d_][\w-]*)[ \t]?::(.*)", re.S)
 _FIRST = re.compile(r"\s*BIB[-_]VERSION ?::", re.I)
 _LAST = re.compile(r"\s*END ?::", re.I)
@@ -40,13 +44,11 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
 def _tagged(line: str) -> tuple[str, str] | None:
     if "::" not in line or not (found := _TAG.match(line)):
         return None
-    tag, rest = found[1].lower().replace("bib_version", "bib-version"), found[2]
+    tag, rest = _MISSPELT.get(found[1].lower(), found[1].lower()), found[2]
     # A line of an abstract may well begin with std::vector.
     if rest[:1].strip() and not found[1].isupper() and tag not in standard_fields() and tag not in NO_FIELDS:
         return None
-    return {"other-access": "other_access", "corp_author": "corp-author", "cr_category": "cr-category"}.get(
-        tag, tag
-    ), rest
+    return tag, rest
 
 
 def _tags_and_texts(text: str) -> list[tuple[str, str]]:
@@ -106,7 +108,7 @@ def _fields(entries: list[tuple[str, str]], remarks: list[str], options: ReadOpt
     for tag, text in entries:
         if tag in NO_FIELDS or (tag, text) == ("entry", UNKNOWN_ENTRY):
             continue
-        name, lang = split_language(tag, tags, options)
+        name, lang = split_language(tag.removeprefix(OWN_PREFIX), tags, options)
         if name in ("handle", "other_access"):
             builder.add(name, "".join(text.split()))
         elif lang or not text or not options.field_info(name).translatable:
@@ -117,7 +119,7 @@ def _fields(entries: list[tuple[str, str]], remarks: list[str], options: ReadOpt
             except TooManyTranslations as error:
                 remarks.append(f"{tag.upper()} was kept whole: it has {error}; write \\# for a literal #")
                 builder.add_value(name, plain(text.replace("\\#", "#")))
-    return name_language(builder.fields())
+    return name_language(builder.fields(), options.languages)
 
 
 def _revision(written: str, remarks: list[str], options: ReadOptions) -> str:

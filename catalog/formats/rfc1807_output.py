@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from catalog.fields import FieldInfo
-from catalog.formats.field_building import name_language, tidy
+from catalog.formats.field_building import OWN_PREFIX, name_language, tidy
 from catalog.formats.field_writing import shown_fields
 from catalog.formats.presentation import Presentation
 from catalog.formats.rfc1807 import NO_FIELDS, UNKNOWN_ENTRY
@@ -42,7 +42,7 @@ def _unnamed(name: str, value: Value, fields: Fields) -> Value:
 def _entries(info: FieldInfo, value: Value, languages: Sequence[str]) -> Iterator[tuple[str, str]]:
     tag = re.sub(r"[^\w-]", "_", info.name).upper()
     if info.name in NO_FIELDS or not tag[0].isalpha():
-        tag = f"OWN-{tag}"
+        tag = OWN_PREFIX.upper() + tag
     by_language = {text.lang: text.text for text in value}
     if not info.translatable:
         yield from ((tag, text.text.replace("\\#", "\\\\#")) for text in value)

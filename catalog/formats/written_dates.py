@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
+_TIME = re.compile(r"[T ]?\d\d?:\d\d.*")
+
 
 class WrittenDate(NamedTuple):
     date: datetime.date
@@ -33,14 +35,33 @@ def month_number(word: str, languages: Sequence[str] = ()) -> int | None:
     return next((number for name, number in names if name.startswith(start)), None) if len(start) > 2 else None
 
 
-def parse_date(written: str, languages: Sequence[str] = ()) -> WrittenDate | None:
-    """A missing day or month counts as the first."""
-    text = re.sub(r"T?\d\d?:\d\d.*", "", written)
+def numeric_order(written: str) -> str | None:
+    """Which comes first in a date such as 25/12/2024, "day" or "month", where only one of them can."""
+    found = re.match(r"\s*(\d\d?)[./-] ?(\d\d?)[./-] ?\d\d", written)
+    if not found or (int(found[1]) > 12) == (int(found[2]) > 12):
+        return None
+    return "day" if int(found[1]) > 12 else "month"
+
+
+def whole_date(written: str, languages: Sequence[str] = (), order: str | None = None) -> WrittenDate | None:
+    """Only where the text is one day's date and nothing more, but for a time."""
+    text = re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", _TIME.sub("", written))
+    words, numbers = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
+    if re.search(r"[^\w\s.,/-]", text) or len(words) > 1 or (words and not month_number(words[0], languages)):
+        return None
+    if len(words) + len(numbers) != 3 and not re.fullmatch(r"[12]\d{7}", text):
+        return None
+    return parse_date(text, languages, order)
+
+
+def parse_date(written: str, languages: Sequence[str] = (), order: str | None = None) -> WrittenDate | None:
+    """A missing day or month counts as the first. `order` is as `numeric_order` gives it."""
+    text = _TIME.sub("", written)
     text = re.sub(r"^\s*(\d{4})(\d\d)(\d\d)\b", r"\1-\2-\3", text)
     numbers = re.findall(r"\d+", text)
     month = next(filter(None, (month_number(word, languages) for word in re.findall(r"[^\W\d_]+", text))), None)
     if len(numbers) == (2 if month else 3) and all(len(number) <= 2 for number in numbers):
-        numbers[-1] = str(datetime.datetime.strptime(f"{int(numbers[-1]):02}", "%y").year)
+        numbers[-1] = str(int(numbers[-1]) + (2000 if int(numbers[-1]) < 40 else 1900))
     year = next((number for number in numbers if len(number) == 4), None)
     if year is None or any(len(number) > 4 for number in numbers):
         return None
@@ -50,8 +71,9 @@ def parse_date(written: str, languages: Sequence[str] = ()) -> WrittenDate | Non
     if month:
         rest = [month, *rest]
     elif len(rest) == 2 and not year_first and rest[1] <= 12:
-        ambiguous = rest[0] <= 12 and rest[0] != rest[1]
-        rest.reverse()
+        ambiguous = rest[0] <= 12 and rest[0] != rest[1] and not order
+        if order != "month" or rest[0] > 12:
+            rest.reverse()
     month, day = [*rest, 1, 1][:2]
     try:
         return WrittenDate(datetime.date(int(year), month, day), ambiguous)

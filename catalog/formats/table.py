@@ -1,0 +1,151 @@
+"""Records out of the rows of a table, whether it came as text or as a spreadsheet."""
+
+import datetime
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import islice
+from typing import NamedTuple
+
+from catalog.fields import standard_fields
+from catalog.formats.events import Event, Found, Notice, ReadOptions, Reject
+from catalog.formats.field_building import FieldBuilder, name_language, tidy
+from catalog.formats.headings import Column, columns_of, is_known
+from catalog.formats.table_output import FORMULA
+from catalog.formats.written_dates import numeric_order, whole_date
+from catalog.record import Record
+
+HEADER_WITHIN = 30  # rows that are not empty
+_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
+
+
+class Row(NamedTuple):
+    position: str
+    cells: list[str]
+    raw: bytes = b""
+    notices: Sequence[Notice] = ()
+    fault: str = ""  # why its cells cannot be told apart
+
+
+def _filled(cells: Iterable[str]) -> list[str]:
+    return [text for cell in cells if (text := cell.strip())]
+
+
+def _is_heading(cell: str) -> bool:
+    return (
+        len(cell) <= 60
+        and len(cell.split()) <= 6
+        and any(map(str.isalpha, cell))
+        and not re.search("[{}<>=]|://", cell)
+    )
+
+
+def header_index(rows: Sequence[Sequence[str]]) -> int | None:
+    """The row that names most known fields. Failing that, the first wide row, if it reads like headings."""
+    filled = [_filled(row) for row in rows[:HEADER_WITHIN]]
+    widest = max(map(len, filled), default=0)
+    known = [sum(map(is_known, row)) for row in filled]
+    for index in sorted(range(len(filled)), key=lambda index: -known[index]):
+        row = filled[index]
+        if known[index] > 1 or (known[index] and 2 * len(row) > widest and all(map(_is_heading, row))):
+            return index
+    first = next((index for index, row in enumerate(filled) if 2 * len(row) > widest > 1), None)
+    return first if first is not None and all(map(_is_heading, filled[first])) else None
+
+
+class Table:
+    """`rows` gives the rows from the top each time it is called."""
+
+    def __init__(self, rows: Callable[[], Iterator[Row]], options: ReadOptions, format: str) -> None:
+        self._rows, self._options, self._format = rows, options, format
+        top = list(islice(self._filled_rows(), HEADER_WITHIN))
+        self._index = header_index([row.cells for row in top])
+        self.header = None if self._index is None else top[self._index]
+        self._headings = [tidy(_as_typed(cell)) for cell in self.header.cells] if self.header else []
+        self._columns = columns_of(self._headings, options)
+        self._dates = [n for n, column in enumerate(self._columns) if options.field_info(column.name).kind == "date"]
+
+    def events(self) -> Iterator[Event]:
+        assert self.header
+        if self._index:
+            yield Notice("", f"the header is {self.header.position}; what stands above it was skipped")
+        if renamed := [
+            f"{heading} as {column.name}"
+            for heading, column in zip(self._headings, self._columns, strict=True)
+            if column.name in standard_fields() and not heading.lower().startswith(column.name)
+        ]:
+            yield Notice("", f"took the column{'s' * (len(renamed) > 1)} {', '.join(renamed)}")
+        orders = self._date_orders()
+        unsure = set(self._dates)
+        header = self.header.raw  # the rejects file gets it once, so that it can be loaded when mended
+        for row in self._body():
+            if fault := row.fault or self._fault(row):
+                yield Reject(row.position, fault, header + row.raw)
+                header = b""
+                continue
+            yield from row.notices
+            cells = [_as_typed(cell) for cell in row.cells]
+            for place in (place for place in self._dates if place < len(cells)):
+                cells[place], doubt = self._date(cells[place].strip(), orders[place])
+                if doubt and place in unsure:
+                    unsure.remove(place)
+                    yield Notice(row.position, f"{self._headings[place]}: {doubt}")
+            texts = [(column, column.texts(cell)) for column, cell in zip(self._columns, cells, strict=False)]
+            record = record_of(texts, self._options)
+            record.format, record.original = self._format, row.raw or None
+            yield Found(row.position, record) if record.fields else Notice(row.position, "skipped: it has only an id")
+
+    def _filled_rows(self) -> Iterator[Row]:
+        return (row for row in self._rows() if row.fault or _filled(row.cells))
+
+    def _body(self) -> Iterator[Row]:
+        """Without the header, which a printed or joined table repeats."""
+        headings = _filled(self._headings)
+        return (
+            row for row in islice(self._filled_rows(), (self._index or 0) + 1, None) if _filled(row.cells) != headings
+        )
+
+    def _fault(self, row: Row) -> str:
+        if not _filled(row.cells[len(self._columns) :]):
+            return ""
+        cure = "name the further columns" if self._format == "xlsx" else "a value may lack its quotes"
+        return f"it has {len(row.cells)} cells and the header {len(self._columns)}; {cure}"
+
+    def _date_orders(self) -> dict[int, str | None]:
+        """Whether the day or the month comes first in a column, where its dates show it."""
+        seen: dict[int, set[str | None]] = {place: set() for place in self._dates}
+        for row in self._body() if seen else ():
+            for place, orders in seen.items():
+                orders.update(map(numeric_order, row.cells[place : place + 1]))
+        return {place: found.pop() if len(found := orders - {None}) == 1 else None for place, orders in seen.items()}
+
+    def _date(self, cell: str, order: str | None) -> tuple[str, str]:
+        """A whole date as YYYY-MM-DD and any other as it stands, and what is in doubt."""
+        if found := re.fullmatch(r"(\d{4})[.,]0+|([12])[., \xa0\u202f](\d{3})", cell):  # a year formatted as a number
+            return "".join(found.groups("")), ""
+        if re.fullmatch(r"([1-6]\d{4})(\.\d+)?", cell):
+            date = _SPREADSHEET_EPOCH + datetime.timedelta(int(cell[:5]))
+            return date.isoformat(), f"{cell} and its like were read as a spreadsheet's day numbers, this one as {date}"
+        if not (written := whole_date(cell, self._options.languages, order)):
+            return cell, ""
+        if written.ambiguous:
+            return cell, f"{cell} and its like stay as written: day or month may come first; write YYYY-MM-DD"
+        doubt = f"{cell} and its like have no century; this one was read as {written.date}"
+        return written.date.isoformat(), "" if re.search(r"\d{4}", cell) else doubt
+
+
+def record_of(cells: Iterable[tuple[Column, Sequence[str]]], options: ReadOptions) -> Record:
+    builder, record_id = FieldBuilder(in_step=True), ""
+    for column, texts in cells:
+        if column.name == "id":
+            record_id = record_id or tidy("||".join(texts))
+        else:
+            for text in texts:
+                builder.add(column.name, text, column.lang)
+    return Record(record_id, name_language(builder.fields(), options.languages))
+
+
+def _as_typed(cell: str) -> str:
+    """Without the ways of making a spreadsheet take a cell for text: `'=sum` and `="0123"`."""
+    if cell.startswith("'") and FORMULA.match(cell):
+        return cell[1:]
+    return cell[2:-1] if re.fullmatch(r'="[^"]*"', cell) else cell
