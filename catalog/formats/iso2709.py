@@ -7,10 +7,10 @@ from typing import BinaryIO, cast
 
 from catalog.formats.encodings import wide_encoding
 from catalog.formats.events import Event, Found, Notice, Opened, ReadOptions, Reject
-from catalog.marc.charsets import MARC8, UTF8
+from catalog.marc.charsets import UTF8
 from catalog.marc.decoding import Decoder
 from catalog.marc.framing import RECORD_START, BrokenRecord, Frame, frames, split_record
-from catalog.marc.records import record_from_fields, record_from_marc21, size_notices
+from catalog.marc.records import notices_on, record_from_fields, record_from_marc21
 from catalog.marc.structure import entry_at, is_sound
 from catalog.record import Record
 
@@ -81,16 +81,14 @@ def _record(frame: Frame, decoder: Decoder) -> tuple[Record, str | None, list[st
     """The record, its encoding, and what was wrong with it."""
     raw = frame.raw
     if frame.sound and raw[9:12] == b"a22" and decoder.is_plain_utf8(raw) and not _may_be_unimarc(raw):
-        notes = ["MARC-8 escapes are left in its UTF-8 text; they are read as MARC-8"] if b"\x1b" in raw else []
-        return record_from_marc21(raw, FORMAT), UTF8, notes
+        record = record_from_marc21(raw, FORMAT)
+        return record, UTF8, [] if raw.isascii() and 0x1B not in raw else notices_on(record, UTF8)
     leader, raw_fields = split_record(raw)
     fields, encoding, damaged = decoder.decode(raw_fields)
     record = record_from_fields(leader, fields, FORMAT, raw)
-    notes = size_notices(record)
+    notes = notices_on(record, encoding or "", damaged)
     if not frame.sound:
         notes.append("its lengths or terminators were wrong, and are mended")
-    if damaged:
-        notes.append(f"damaged {'MARC-8' if encoding == MARC8 else encoding} text in field {', '.join(damaged)}")
     return record, encoding, notes
 
 

@@ -9,7 +9,7 @@ from catalog.formats import xml_input
 from catalog.formats.encodings import head_text
 from catalog.formats.events import Event, Found, Notice, ReadOptions, Reject
 from catalog.formats.xml_input import Element, XmlRecord, local_name
-from catalog.marc.records import record_from_fields, size_notices
+from catalog.marc.records import notices_on, record_from_fields
 from catalog.marc.structure import SUBFIELD, Field
 from catalog.record import Record
 
@@ -48,7 +48,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
             continue
         ids_are_numbers = record.id == number
         record.id = record.id or identifier
-        yield from (Notice(item.position, note) for note in size_notices(record))
+        yield from (Notice(item.position, note) for note in notices_on(record))
         yield Found(item.position, record)
 
 

@@ -8,7 +8,7 @@ from catalog.formats.encodings import LONGEST_RECORD, TextFile, head_text, open_
 from catalog.formats.events import Event, Found, Notice, ReadOptions, Reject
 from catalog.marc import mnemonics
 from catalog.marc.framing import BrokenRecord
-from catalog.marc.records import record_from_fields, size_notices
+from catalog.marc.records import notices_on, record_from_fields
 from catalog.marc.structure import SUBFIELD, Field
 
 FORMAT = "mrk"
@@ -35,9 +35,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
             yield Reject(position, str(error), file.original(written))
             continue
         yield from notices
-        if damaged:
-            yield Notice(position, f"damaged MARC-8 text in field {', '.join(damaged)}")
-        yield from (Notice(position, note) for note in size_notices(record))
+        yield from (Notice(position, note) for note in notices_on(record, damaged=damaged))
         yield Found(position, record)
 
 

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from catalog.errors import ZakrosError
 from catalog.formats.encodings import codec_name, detect_encoding, undouble
@@ -17,11 +17,16 @@ LATIN_1_THROUGH_DOS = "latin-1 converted as if it were cp850"
 
 _OWN_NAMES = {"marc8": MARC8, "ansel": MARC8, "iso5426": ISO5426}
 SCRIPT_ESCAPE = re.compile(rb"\x1b(?:[(),-][2-4NQS]|\$[,)-]?1)")
+_ANY_ESCAPE = re.compile(rb"\x1b[(),$bpg-]")
+_ACCENT_AND_VOWEL = re.compile(rb"[\xe1\xe2\xe5\xe8][aeiouAEIOU]")
+_ASCII = bytes(range(0x80))
 _NON_ASCII = re.compile(r"[^\x00-\x7f]")
 _IN_WORDS = "’‘ʼʻʹʺ·–—\x98\x9c\u200c\u200d\u0360\u0361"
 _BEFORE_WORDS = _IN_WORDS + "«„“‚¿¡"
 # Romanisation puts these on letters that Unicode has no composed form for.
-_FREE_MARKS = "\u0304\u0307\u0310\u0313\u0315\u031c\u0323\u0324\u0325\u0326\u0332\u0333\ufe20\ufe21\ufe22\ufe23"
+_FREE_MARKS = "\u0304\u0307\u0310\u0313\u031c\u0323\u0325\u0326\u0332\u0333\ufe20\ufe21\ufe23"
+_BASES_OF_RARE_MARKS = {"\u0315": "dgklt", "\u0324": "hlstz", "\ufe22": "n"}  # the Latin-1 for í, ó and ú
+_RARE_LETTERS = "ǫ"  # the Latin-1 for ño
 _TOLERATED = 0.1  # share of odd characters in text that is rightly decoded
 
 
@@ -53,8 +58,10 @@ def is_mostly_utf8(data: bytes) -> bool:
 
 
 def _is_odd(before: str, character: str, after: str) -> bool:
-    if character == UNKNOWN:
+    if character == UNKNOWN or character in _RARE_LETTERS:
         return True
+    if character in _BASES_OF_RARE_MARKS:
+        return before.lower() not in _BASES_OF_RARE_MARKS[character]
     if character in _IN_WORDS:
         return False
     if unicodedata.combining(character):
@@ -67,11 +74,27 @@ def _is_odd(before: str, character: str, after: str) -> bool:
     return (character.isupper() and before.islower()) or not (before.isascii() or after.isascii())
 
 
-def _oddness(sample: bytes, encoding: str) -> float:
+def text_oddness(text: str) -> float:
     """The share of non-ASCII characters that stand where writing does not put them."""
-    text = f" {decode(sample, encoding)[0]} "
+    text = f" {text} "
     places = [found.start() for found in _NON_ASCII.finditer(text)]
     return sum(_is_odd(*text[at - 1 : at + 2]) for at in places) / max(len(places), 1)
+
+
+def _oddness(sample: bytes, encoding: str) -> float:
+    return text_oddness(decode(sample, encoding)[0])
+
+
+def is_plainly_marc8(data: bytes) -> bool:
+    """Whether a record shows by itself that it is MARC-8: by an escape, or by accents that stand before vowels."""
+    if _ANY_ESCAPE.search(data):
+        return True
+    accents = len(_ACCENT_AND_VOWEL.findall(data))
+    return accents > 1 and 2 * accents > len(data.translate(None, _ASCII)) and not _oddness(data, MARC8)
+
+
+def first_to_fit(sample: bytes, encodings: Iterable[str]) -> str | None:
+    return next((encoding for encoding in encodings if _oddness(sample, encoding) <= _TOLERATED), None)
 
 
 def _share_in_alphabet(sample: bytes, encoding: str, language: str) -> float:

@@ -15,13 +15,15 @@ _BRIEF_TAGS = frozenset(
 )  # fmt: skip
 
 
+def _lacks_id(record: Record, marc: bytes) -> bool:
+    """A record that came as sound UTF-8 goes out as it came, even with no 001."""
+    return (record.format != "marc" or record.original is not None) and not control_field(marc, b"001")
+
+
 def _ready_bytes(record: Record, brief: bool) -> bytes | None:
     """The stored record, where nothing has to be added or left out."""
     marc = record.marc
-    if marc is None or brief or record.attachments:
-        return None
-    # The first directory entry settles nearly every record: a 001 that is not empty.
-    return marc if b"0010001" < marc[24:31] <= b"0019999" or control_field(marc, b"001") else None
+    return None if marc is None or brief or record.attachments or _lacks_id(record, marc) else marc
 
 
 def marc_fields(record: Record, presentation: Presentation, *, brief: bool = False) -> tuple[str, list[Field]]:
@@ -30,7 +32,7 @@ def marc_fields(record: Record, presentation: Presentation, *, brief: bool = Fal
         leader, fields = compose(record, presentation)
     else:
         leader, fields = parse(record.marc)
-        if not any(field.tag == "001" and field.content for field in fields):
+        if _lacks_id(record, record.marc):
             fields = [Field("001", one_line(record.id)), *(field for field in fields if field.tag != "001")]
         if record.attachments and (url := presentation.page_url(record)):
             fields = with_field(fields, page_link(url))

@@ -1,14 +1,17 @@
 """A `Record` from MARC 21 or UNIMARC fields, whichever file format held them."""
 
 import re
+from collections.abc import Iterable
 
 from catalog.marc import unimarc
 from catalog.marc.framing import BrokenRecord
-from catalog.marc.structure import DEFAULT_LEADER, MAX_RECORD, Field, assemble, build, control_field
+from catalog.marc.structure import DEFAULT_LEADER, MAX_RECORD, Field, assemble, build, control_field, parse
+from catalog.marc.values import without_marc8
 from catalog.record import Record
 
 _TAG = re.compile("[0-9A-Za-z]{3}")
-_TERMINATORS = str.maketrans("\x1d\x1e", "  ")
+_UNKNOWN = "\ufffd".encode()
+_LOST_ESCAPES = re.compile(rb" [bp][-+\d]+ s(?![a-z])")  # "H b2 sO": a subscript whose escapes became blanks
 
 
 def record_from_marc21(marc: bytes, file_format: str, original: bytes | None = None) -> Record:
@@ -22,7 +25,7 @@ def record_from_fields(leader: str, fields: list[Field], file_format: str, origi
         raise BrokenRecord("the record has no fields")
     if odd := [tag for tag, _ in fields if not _TAG.fullmatch(tag)]:
         raise BrokenRecord(f"{odd[0]!r} is not a MARC tag")
-    fields = [Field(tag, content.translate(_TERMINATORS)) for tag, content in fields]
+    fields = [Field(tag, content.replace("\x1d", " ").replace("\x1e", " ")) for tag, content in fields]
     leader = (leader if leader.strip() else DEFAULT_LEADER).ljust(24)
     if not unimarc.is_unimarc(fields):
         return record_from_marc21(build(leader, fields), file_format, original)
@@ -30,7 +33,20 @@ def record_from_fields(leader: str, fields: list[Field], file_format: str, origi
     return record_from_marc21(build(*unimarc.to_marc21(leader, fields)), unimarc.FORMAT, kept)
 
 
-def size_notices(record: Record) -> list[str]:
-    if record.marc and len(record.marc) > MAX_RECORD:
-        return [f"it is over {MAX_RECORD} bytes: it is searchable, but goes out whole only as MARCXML"]
-    return []
+def notices_on(record: Record, encoding: str = "", damaged: Iterable[str] = ()) -> list[str]:
+    """What the user should hear of a record. `damaged` has the tags of fields that decoding had to mend."""
+    marc, notes, tags = record.marc or b"", [], list(damaged)
+    if _UNKNOWN in marc or b"\x1b" in marc or _LOST_ESCAPES.search(marc):
+        tags += [tag for tag, content in parse(marc)[1] if _is_damaged(content)]
+    if tags:
+        notes.append(" ".join(filter(None, ("damaged", encoding, "text in field", ", ".join(dict.fromkeys(tags))))))
+    elif b"\x1b" in marc:
+        notes.append("MARC-8 escapes are left in its UTF-8 text; they are read as MARC-8")
+    if len(marc) > MAX_RECORD:
+        notes.append(f"it is over {MAX_RECORD} bytes: it is searchable, but goes out whole only as MARCXML")
+    return notes
+
+
+def _is_damaged(content: str) -> bool:
+    text = without_marc8(content).encode()
+    return _UNKNOWN in text or bool(_LOST_ESCAPES.search(text))
