@@ -2,6 +2,7 @@
 
 import tomllib
 from functools import cache
+from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -12,6 +13,7 @@ from catalog.fields import UNIVERSAL_POINTS
 OID = "1.2.840.10003.3.1"
 EXPLAIN_OID = "1.2.840.10003.3.2"
 USE, RELATION, POSITION, STRUCTURE, TRUNCATION, COMPLETENESS, SORT, EXPANSION = 1, 2, 3, 4, 5, 6, 7, 50
+_OWN_NUMBERS = attrgetter("use")
 
 
 class Use(NamedTuple):
@@ -70,7 +72,7 @@ def points_of(use: int | str, description: Description) -> list[str]:
     number = number_named(use) if isinstance(use, str) else use
     points = _numbered_points(number, description)
     # MARC has a place for every standard attribute, whether or not these records fill it.
-    if points or (number in uses() and getattr(description, "marc", False)):
+    if points or (number in uses() and description.marc):
         return points
     raise Diagnostic("unsupported-index", use)
 
@@ -84,7 +86,9 @@ def _numbered_points(number: int, description: Description) -> list[str]:
     have = description.points
     standard = uses().get(number)
     points = [name for name in standard.points if name in have or name in UNIVERSAL_POINTS] if standard else []
-    return points + [name for name, point in have.items() if number in point.use and name not in points]
+    if any(map(_OWN_NUMBERS, have.values())):  # rare, and this test is quicker than the search
+        points += [name for name, point in have.items() if number in point.use and name not in points]
+    return points
 
 
 @cache

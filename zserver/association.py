@@ -1,16 +1,16 @@
 """One client's conversation: bytes in, bytes out, and no I/O."""
 
+import asyncio
 import logging
 import time
-from collections.abc import Callable
 from typing import Any
 
 from catalog.diagnostics import Diagnostic
-from catalog.service import Served, Service
-from zserver import ber, charsets
-from zserver.operations import Call, Operations
+from catalog.service import Service
+from zserver import ber, charsets, requests
+from zserver.call import Call
+from zserver.operations import Operations
 from zserver.pdu import common, present, scan, search, session, sets
-from zserver.pdu.common import Members
 from zserver.pdu.session import CloseReason, Init, Option
 from zserver.retrieval import Agreement
 
@@ -18,28 +18,21 @@ _VERSION = 3
 # A chain of operators nests one level for each, so what a request may hold follows `limits.query_clauses`.
 _DEPTH_PER_CLAUSE, _VALUES_PER_CLAUSE = 10, 100
 _LEAST_CLAUSES = 100
-_REQUESTS: dict[int, tuple[str, Callable[[Members], Any]]] = {
-    common.INIT: ("init", session.read_init),
-    common.SEARCH: ("search", search.read_request),
-    common.PRESENT: ("present", present.read_request),
-    common.SCAN: ("scan", scan.read_request),
-    common.SORT: ("sort", sets.read_sort_request),
-    common.DELETE: ("delete", sets.read_delete_request),
-    common.EXTENDED: ("extended", dict),
-    common.TRIGGER: ("trigger", dict),
-    common.CLOSE: ("close", dict),
-}
+_MOST_BYTES_READ_ON_LOOP = 8192
 
 _log = logging.getLogger(__name__)
 
 
 class Association:
-    def __init__(self, service: Service, peer: str) -> None:
+    def __init__(self, service: Service, peer: str, long_work: asyncio.Semaphore) -> None:
+        """All associations share `long_work`, which bounds the large requests and pages in memory at one time."""
         self.closed = False  # then the connection ends, once the last response is sent
         self._service = service
         self._peer = peer
+        self._long_work = long_work
         self._framer = ber.Framer()
         self._operations: Operations | None = None
+        self._unreported: list[Call] = []
 
     @property
     def unread_bytes(self) -> int:
@@ -48,38 +41,61 @@ class Association:
     def receive(self, data: bytes) -> None:
         self._framer.feed(data)
 
+    def respond_at_once(self, data: bytes) -> bytes | None:
+        """The response, if `data` is just the Present whose page was read ahead. Otherwise pass it to `receive`."""
+        operations = self._operations
+        if not (operations and operations.ahead.ready and self._unreported) or len(self._framer):
+            return None
+        if (request := requests.short_present(data)) is None:
+            return None
+        call = Call(self._unreported[-1].config)
+        call.operation, call.reference = request.operation, request.reference
+        response = operations.present_at_once(request.content, call)
+        if response:
+            self._answered(call)
+        return response
+
     async def respond(self) -> bytes | None:
         """The response to the oldest request, or None until one has come whole. A few requests have b""."""
-        began = time.perf_counter()
-        limits = self._service.directory.config.limits
+        call = Call(self._service.directory.config)
+        limits = call.config.limits
         clauses = max(limits.query_clauses, _LEAST_CLAUSES)
-        operation, call = "unknown", Call()
+        most_depth, most_values = _DEPTH_PER_CLAUSE * clauses, _VALUES_PER_CLAUSE * clauses
         try:
-            pdu = self._framer.next(limits.request_bytes, _VALUES_PER_CLAUSE * clauses)
-            if pdu is None:
-                return None
-            tag, content = ber.parse(pdu, _DEPTH_PER_CLAUSE * clauses, _VALUES_PER_CLAUSE * clauses)
-            if tag not in _REQUESTS:
-                raise ber.Malformed(f"message type {tag} is no request that we take")
-            operation, read = _REQUESTS[tag]
-            try:
-                members = dict(content)
-                call.reference = common.reference(members)
-                request = read(members)
-            except ber.WRONG_SHAPE:
-                raise ber.Malformed(f"the {operation} request lacks a part, or has a wrong one") from None
-            response = await self._answer(tag, request, call)
+            while (pdu := self._framer.next(limits.request_bytes, most_values, in_turns=True)) is None:
+                if not self._framer.behind:
+                    return None
+                await asyncio.sleep(0)
+            if len(pdu) <= _MOST_BYTES_READ_ON_LOOP:
+                request = requests.read(pdu, most_depth, most_values)
+            else:
+                async with self._long_work:
+                    request = await asyncio.to_thread(requests.read, pdu, most_depth, most_values)
+            call.operation, call.reference = request.operation, request.reference
+            response = await self._answer(request.tag, request.content, call)
         except ber.Malformed as error:
-            call.detail, call.outcome = str(error), "protocol-error"
+            call.subject, call.outcome = str(error), "protocol-error"
             response = self.close(CloseReason.PROTOCOL_ERROR, str(error), call.reference)
-        seconds = time.perf_counter() - began
-        self._service.report(Served("z3950", operation, self._peer, call.detail, call.outcome, seconds))
+        self._answered(call)
         return response
 
     async def read_ahead(self) -> None:
         """Call it after sending a response, if no request is waiting."""
         if self._operations:
             await self._operations.read_ahead()
+            if self._operations.ahead.ready:
+                return  # a Present is on its way, and the log can wait for it
+        self.report()
+
+    def report(self) -> None:
+        """Logs the requests answered so far. It is a step of its own so that no response waits for it."""
+        calls, self._unreported = self._unreported, []
+        for call in calls:
+            self._service.report(call.served(self._peer))
+
+    def _answered(self, call: Call) -> None:
+        call.seconds = time.perf_counter() - call.began
+        self._unreported.append(call)
 
     def close(self, reason: CloseReason, message: str = "", reference: bytes = b"") -> bytes:
         self.closed = True
@@ -117,7 +133,7 @@ class Association:
         return _refusal(tag, request, call.reference, fault, operations)
 
     def _init(self, asked: Init, call: Call) -> bytes:
-        most = self._service.directory.config.limits.message_bytes
+        most = call.config.limits.message_bytes
         preferred, exceptional = (
             min(size, most) if size > 0 else most for size in (asked.preferred_size, asked.exceptional_size)
         )
@@ -129,8 +145,8 @@ class Association:
             agreed = Agreement(
                 asked.version, preferred, exceptional, codec, bool(negotiation and negotiation.records_too)
             )
-            self._operations = Operations(self._service, agreed, asked.credentials)
-            call.detail = f"version {asked.version}"
+            self._operations = Operations(self._service, agreed, asked.credentials, self._long_work)
+            call.subject = f"version {asked.version}"
         else:
             self.closed, call.outcome = True, "unknown-version"
         answer = Init(asked.version or _VERSION, options, preferred, exceptional, None, negotiation, not self.closed)

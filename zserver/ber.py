@@ -16,6 +16,7 @@ WRONG_SHAPE = (KeyError, IndexError, TypeError, ValueError, AttributeError)
 
 _UNUSED_CLASS = 1 << 30  # added to application and private tags, which then match none of ours
 _INDEFINITE = -1
+_HEADERS_A_TURN = 1_000
 
 
 class Malformed(Exception):
@@ -30,6 +31,7 @@ class Framer:
         self._position = 0
         self._open = 0  # values of indefinite length whose end is still to come
         self._headers = 0
+        self.behind = False  # `next` stopped to give others a turn; call it again
 
     def __len__(self) -> int:
         return len(self._buffer)
@@ -37,9 +39,9 @@ class Framer:
     def feed(self, data: bytes) -> None:
         self._buffer += data
 
-    def next(self, most_bytes: int, most_values: int) -> bytes | None:
-        """The next PDU, if all of it has come."""
-        buffer = self._buffer
+    def next(self, most_bytes: int, most_values: int, in_turns: bool = False) -> bytes | None:
+        """The next PDU, if all of it has come. With `in_turns`, it may stop early and set `behind`."""
+        buffer, self.behind = self._buffer, False
         if not buffer:
             return None
         if buffer[0] & 0xE0 != 0xA0:
@@ -59,6 +61,9 @@ class Framer:
                 raise Malformed(f"the message is larger than {most_bytes} bytes")
             if self._headers > 2 * most_values:
                 raise Malformed(f"the message has more than {most_values} parts")
+            if in_turns and self._headers % _HEADERS_A_TURN == 0:
+                self.behind = True
+                return None
         if self._position > len(buffer):
             return None
         pdu = bytes(buffer[: self._position])
@@ -103,6 +108,10 @@ def _header(data: bytes | bytearray, at: int) -> tuple[int | None, int, int, int
     return tag, first & 0x20, length, at
 
 
+# The tag that each first byte stands for, where it is the whole identifier.
+_SHORT_TAGS = [None if first & 0x1F == 0x1F else _header(bytes([first, 0]), 0)[0] for first in range(256)]
+
+
 def parse(data: bytes, most_depth: int = 100, most_values: int = 1_000_000) -> tuple[int, Value]:
     """The one value that `data` holds."""
     top: list[tuple[int, Value]] = []
@@ -113,9 +122,9 @@ def parse(data: bytes, most_depth: int = 100, most_values: int = 1_000_000) -> t
         for _ in range(2 * most_values):
             first, length = data[at], data[at + 1]
             # The two usual shapes of header are read in place, which halves the time.
-            if length < 0x80 and first & 0xC0 == 0x80 and first & 0x1F != 0x1F:
-                tag, at = first & 0x1F, at + 2
-            elif length < 0x80 and first | 0x20 == 0xBF and data[at + 2] < 0x80:
+            if length < 0x80 and (tag := _SHORT_TAGS[first]) is not None:
+                at += 2
+            elif length < 0x80 and first in (0x9F, 0xBF) and data[at + 2] < 0x80:
                 tag, length, at = length, data[at + 2], at + 3
             else:
                 tag, _, length, at = _header(data, at)

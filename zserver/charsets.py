@@ -20,6 +20,8 @@ class Charset(NamedTuple):
     fallback: str | None = None  # for bytes that are not in `codec`
 
     def decode(self, raw: bytes) -> str:
+        if self.codec == "utf-8" and raw.isascii() and _ESCAPE not in raw:
+            return raw.decode()
         # MARC-8 writes Greek and Cyrillic as an escape and ASCII bytes, which is sound UTF-8 too.
         if self.fallback == MARC8 and _ESCAPE in raw:
             return _decode(raw, MARC8)
@@ -47,7 +49,7 @@ def select(proposal: Negotiation) -> tuple[str | None, Negotiation]:
             # MARC 21 can be truthfully labelled only as UTF-8 or MARC-8.
             records_too = proposal.records_too and codec in ("utf-8", MARC8)
             return codec, Negotiation([name], records_too)
-    return None, Negotiation([], proposal.records_too and False)
+    return None, Negotiation([], None if proposal.records_too is None else False)
 
 
 def codec_of(name: str) -> str | None:

@@ -12,15 +12,12 @@ from zserver.pdu.sets import Deleted
 _EVICTIONS_REMEMBERED = 1_000
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Found:
     results: ResultSet
     description: Description
     marc8: frozenset[str]  # the collections named as NAME.marc8, case-folded
-
-    @property
-    def count(self) -> int:
-        return self.results.count
+    count: int
 
 
 @dataclass(frozen=True, slots=True)

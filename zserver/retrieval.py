@@ -13,6 +13,7 @@ from catalog.service import Service
 from zserver import charsets, explain, record_forms
 from zserver.pdu import present
 from zserver.pdu.present import Form, Page, Status
+from zserver.read_ahead import PageAsked
 from zserver.result_sets import Explained, Found
 
 _FETCHED_AT_ONCE = 50
@@ -39,66 +40,72 @@ class _Filling:
     alone: bool  # one record asked for by itself may pass the preferred size
     room: int
     entries: list[bytes] = field(default_factory=list)
+    surrogates: int = 0
 
     def add(self, database: str, syntax: str, content: bytes | Diagnostic) -> bool:
         """False once the message is full. The first entry always goes in, so that a client gets on."""
         agreed = self.agreed
-        if isinstance(content, bytes):
-            if len(content) > agreed.exceptional_size:
-                content = Diagnostic("record-too-large", len(content))
-            elif len(content) > agreed.preferred_size and not self.alone:
-                content = Diagnostic("record-over-preferred", len(content))
-        if isinstance(content, bytes):
-            entry = present.record_entry(database, syntax, content)
+        if isinstance(content, Diagnostic):
+            entry = self._surrogate(database, content)
+        elif len(content) > agreed.exceptional_size:
+            entry = self._surrogate(database, Diagnostic("record-too-large", len(content)))
+        elif len(content) > agreed.preferred_size and not self.alone:
+            entry = self._surrogate(database, Diagnostic("record-over-preferred", len(content)))
         else:
-            entry = present.surrogate_entry(database, content, agreed.version)
+            entry = present.entry_head(database, syntax, len(content)) + content
         self.room -= len(entry)
         if self.room < 0 and self.entries:
             return False
         self.entries.append(entry)
         return True
 
+    def _surrogate(self, database: str, fault: Diagnostic) -> bytes:
+        self.surrogates += 1
+        return present.surrogate_entry(database, fault, self.agreed.version)
+
 
 class Retrieval:
-    def __init__(self, service: Service, agreed: Agreement) -> None:
+    def __init__(self, service: Service, agreed: Agreement, long_work: asyncio.Semaphore) -> None:
         self._service = service
         self._agreed = agreed
+        self._long_work = long_work
         self._config: Config | None = None
         self._presentations: dict[str, Presentation] = {}
 
-    async def page(self, found: Found | Explained, start: int, wanted: int, form: Form, reserved: int = 0) -> Page:
-        """From position `start`, counted from 1. `reserved` bytes of the message are spoken for."""
-        config = self._service.directory.config
+    async def page(self, found: Found | Explained, start: int, asked: PageAsked, config: Config) -> Page:
+        """From position `start`, counted from 1."""
+        wanted, form, reserved = asked
         if config is not self._config:
             self._config, self._presentations = config, {}
         if not 1 <= start <= found.count or wanted < 0:
             return Page(start, fault=Diagnostic("start-past-end", start if wanted >= 0 else wanted))
         existing = min(wanted, found.count - start + 1)
-        end = start - 1 + min(existing, config.limits.page_records)
+        positions = range(start - 1, start - 1 + min(existing, config.limits.page_records))
         filling = _Filling(self._agreed, wanted == 1, self._agreed.preferred_size - ENVELOPE_BYTES - reserved)
         try:
             if isinstance(found, Explained):
-                parts = found.records[start - 1 : end]
+                parts = (found.records[position] for position in positions)
                 fits = all(filling.add(explain.DATABASE, *explain.written(part, form.syntax)) for part in parts)
+            elif len(positions) > _FETCHED_AT_ONCE and not found.description.remote:
+                async with self._long_work:  # each half-made page holds megabytes
+                    fits = await self._fill(filling, found, positions, form, config)
             else:
-                fits = await self._fill(filling, found, start - 1, end, form, config)
+                fits = await self._fill(filling, found, positions, form, config)
         except Diagnostic as fault:
             return Page(start, fault=fault)
-        if len(filling.entries) == existing:
-            return Page(start, filling.entries)
-        return Page(start, filling.entries, Status.SERVER_LIMIT if fits else Status.MESSAGE_FULL)
+        whole = len(filling.entries) == existing
+        status = Status.SUCCESS if whole else Status.SERVER_LIMIT if fits else Status.MESSAGE_FULL
+        return Page(start, filling.entries, status, None, filling.surrogates)
 
-    async def _fill(self, filling: _Filling, found: Found, first: int, end: int, form: Form, config: Config) -> bool:
-        syntax = form.syntax or present.MARC21
-        tools: dict[str, tuple[record_forms.Writer, Presentation]] = {}
+    async def _fill(self, filling: _Filling, found: Found, positions: range, form: Form, config: Config) -> bool:
+        syntax, prepared_for = form.syntax or present.MARC21, None
         turn_ends = time.monotonic() + _TURN_SECONDS
-        for position in range(first, end, _FETCHED_AT_ONCE):
-            for collection, record in await found.results.fetch(position, min(_FETCHED_AT_ONCE, end - position)):
-                if collection not in tools:
+        for first in positions[::_FETCHED_AT_ONCE]:
+            for collection, record in await found.results.fetch(first, min(_FETCHED_AT_ONCE, positions.stop - first)):
+                if collection != prepared_for:
                     write = record_forms.writer(syntax, _elements(form, collection), self._codec(found, collection))
-                    tools[collection] = write, self._presentation(collection, found, config)
-                content = record if isinstance(record, Diagnostic) else _written(record, *tools[collection])
-                if not filling.add(collection, syntax, content):
+                    presentation, prepared_for = self._presentation(collection, found, config), collection
+                if not filling.add(collection, syntax, _written(record, write, presentation)):
                     return False
                 if time.monotonic() > turn_ends:
                     await asyncio.sleep(0)
@@ -127,7 +134,9 @@ def _elements(form: Form, collection: str) -> str | None:
     return form.elements
 
 
-def _written(record: Record, write: record_forms.Writer, presentation: Presentation) -> bytes | Diagnostic:
+def _written(record: Record | Diagnostic, write: record_forms.Writer, presentation: Presentation) -> bytes | Diagnostic:
+    if isinstance(record, Diagnostic):
+        return record
     try:
         return write(record, presentation)
     except Diagnostic as fault:

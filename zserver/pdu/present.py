@@ -46,9 +46,10 @@ class PresentRequest(NamedTuple):
 
 class Page(NamedTuple):
     start: int
-    entries: Sequence[bytes] = ()  # each from `record_entry` or `surrogate_entry`
+    entries: Sequence[bytes] = ()  # each a record after its `entry_head`, or a `surrogate_entry`
     status: Status = Status.SUCCESS
     fault: Diagnostic | None = None  # of the whole request
+    surrogates: int = 0  # how many of the entries are
 
 
 class Retrieved(NamedTuple):
@@ -108,14 +109,9 @@ def request_fault(fault: Diagnostic, version: int) -> bytes:
     return common.diagnostic(_DIAGNOSTIC, fault, version)
 
 
-def record_entry(database: str, syntax: str, content: bytes) -> bytes:
-    """`content` is the record's octets or, for SUTRS, OPAC and Explain, its encoded ASN.1 value."""
-    return _entry_head(database, syntax, len(content)) + content
-
-
 @lru_cache(maxsize=8192)
-def _entry_head(database: str, syntax: str, size: int) -> bytes:
-    """Five nested headers stand before a record, and only its size varies."""
+def entry_head(database: str, syntax: str, size: int) -> bytes:
+    """The five nested headers before a record's octets or, for SUTRS, OPAC and Explain, its encoded ASN.1 value."""
     wrap = common.external_value if syntax in (SUTRS, OPAC, EXPLAIN) else common.external_octets
     entry = _entry(database, ber.group(_RETRIEVAL, wrap(ber.EXTERNAL, syntax, bytes(size))))
     return entry[: len(entry) - size]

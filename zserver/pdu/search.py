@@ -1,6 +1,7 @@
 """Search."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from attrsets.rpn import Rpn
@@ -12,7 +13,7 @@ from zserver.pdu import common, present, query
 from zserver.pdu.common import Members, Refusal
 from zserver.pdu.present import Form, Page
 
-_SMALL_BOUND, _LARGE_BOUND, _MEDIUM_NUMBER, _REPLACE, _SET_NAME, _DATABASES, _QUERY = 13, 14, 15, 16, 17, 18, 21
+_SMALL_BOUND, _LARGE_BOUND, _MEDIUM_NUMBER, _REPLACE, _SET_NAME, _DATABASES, QUERY = 13, 14, 15, 16, 17, 18, 21
 _SMALL_NAMES, _MEDIUM_NAMES = 100, 101
 _SUCCEEDED, _HITS, _SET_STATUS, _ADDITIONAL_INFO = 22, 23, 26, 203
 _NO_SET = 3
@@ -24,10 +25,10 @@ _FAILED = "failed: "
 
 
 class SearchRequest(NamedTuple):
+    query: tuple[int, Value]  # for `query.read_query`, once the databases have told the terms' character set
     set_name: str
     replace: bool
-    databases: list[str]
-    query: tuple[int, Value]  # for `query.read_query`, once the databases have told the terms' character set
+    databases: Sequence[str]
     small_bound: int
     large_bound: int
     medium_number: int
@@ -49,12 +50,12 @@ class SearchResponse(NamedTuple):
 
 
 def read_request(members: Members) -> SearchRequest:
-    (query_choice,) = members[_QUERY]
+    (query_choice,) = members[QUERY]
     return SearchRequest(
+        query_choice,
         ber.read_text(members[_SET_NAME]),
         ber.read_boolean(members[_REPLACE]),
         common.read_texts(members[_DATABASES]),
-        query_choice,
         ber.read_integer(members[_SMALL_BOUND]),
         ber.read_integer(members[_LARGE_BOUND]),
         ber.read_integer(members[_MEDIUM_NUMBER]),
@@ -74,12 +75,23 @@ def request(set_name: str, databases: Sequence[str], rpn: Rpn, via: Sequence[str
         ber.boolean(_REPLACE, True),
         ber.text(_SET_NAME, set_name),
         common.database_names(_DATABASES, databases),
-        ber.group(_QUERY, query.rpn_query(rpn)),
+        ber.group(QUERY, query.rpn_query(rpn)),
         common.via_info(via),
     )
 
 
 def response(reference: bytes, hits: int, page: Page | None, failures: Sequence[Failure], version: int) -> bytes:
+    if page is None and not failures and not reference:
+        return _count_alone(hits)
+    return _response(reference, hits, page, failures, version)
+
+
+@lru_cache(maxsize=4096)
+def _count_alone(hits: int) -> bytes:
+    return _response(b"", hits, None, (), 3)
+
+
+def _response(reference: bytes, hits: int, page: Page | None, failures: Sequence[Failure], version: int) -> bytes:
     return ber.group(
         common.SEARCH + 1,
         reference,
