@@ -18,3 +18,4 @@ class Description:
     legacy_charset: str = "latin-1"  # for Z39.50 terms that are not UTF-8; a Python codec, or "marc8"
     remote: bool = False  # of a merge: any member is
     marc: bool = False  # some of its records came as MARC
+    route: tuple[str, ...] = ()  # on another Zakros: "NODE/NAME" at each node on the way to it, the nearest first

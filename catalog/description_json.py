@@ -20,6 +20,7 @@ def description_to_json(description: Description) -> dict[str, Any]:
         "summary": value_to_json(description.summary),
         "count": description.records,
         "remote": description.remote,
+        "route": list(description.route),
         "sru": f"/sru/{quote(description.name)}",
         "fields": [_field_to_json(field) for field in description.fields.values()],
         "access_points": [_field_to_json(point) for point in description.points.values()],
@@ -37,6 +38,7 @@ def description_from_json(data: Any) -> Description:
         _fields(data, "access_points"),
         None if data.get("count") is None else _member(data, "count", int),
         remote=_member(data, "remote", bool, False),
+        route=_items(data, "route", str),
     )
 
 

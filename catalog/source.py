@@ -25,7 +25,7 @@ class Search:
     sort: tuple[SortKey, ...] = ()
     language: str | None = None  # the reader's, for collation and for the translation to sort by
     as_of: float | None = None  # search the index as it was at this time; see `catalog.paging`
-    via: tuple[str, ...] = ()  # ids of the nodes that passed this search on, so that they do not loop
+    via: tuple[str, ...] = ()  # marks of the collections that this search has reached, so that nodes do not loop
 
 
 @dataclass(frozen=True, slots=True)
