@@ -61,7 +61,7 @@ def wrong_content(file_name: str, media_type: str, wanted: tuple[str, ...]) -> R
 
 def _usual_formats(types: Mapping[str, ObjectType]) -> dict[str, FileSettings]:
     known = {name: one for object_type in types.values() for name, one in object_type.settings.files.items()}
-    usual = {name: known[name] for name in ("pdf", "image", "audio", "video") if name in known}
+    usual: dict[str, FileSettings] = {name: known[name] for name in ("pdf", "image", "audio", "video") if name in known}
     usual[PAGES_FORMAT] = replace(_OTHER, label=known.get(PAGES_FORMAT, _OTHER).label)
     usual[HTML_FORMAT] = known.get(HTML_FORMAT, FileSettings())
     return usual

@@ -157,7 +157,7 @@ def blank_record(config: Config, object_type: ObjectType | None) -> Record:
             listed = (label_value(value, config.languages) for value in rules.values)
             full = next((value for value in listed if any(text.text == default[0].text for text in value)), default)
             fields[name] = [in_library_languages(full, config.languages)]
-    return Record("", fields, format="deposit", type=object_type and object_type.name)
+    return Record("", fields, format="deposit", type=object_type.name if object_type else None)
 
 
 class Form:

@@ -19,7 +19,7 @@ from deposit.refusal import N_, Conflict, Refusal
 from deposit.sessions import token_hash
 
 State = Literal["draft", "waiting", "kept", "approved", "rejected", "discarded"]
-OPEN_STATES = ("waiting", "kept", "draft")
+OPEN_STATES: tuple[State, ...] = ("waiting", "kept", "draft")
 _SERIAL = "deposit-serial"
 _COLUMNS = "id, collection, state, version, changed, body"
 

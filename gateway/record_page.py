@@ -1,7 +1,7 @@
 """`/record/NAME/ID`: a record's fields, its MARC view, or its citation as a file."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from aiohttp import web
 
@@ -15,6 +15,7 @@ from catalog.text import Text, Value, plain
 from catalog.urls import ids_in_path
 from gateway import downloads
 from gateway.citation_tags import citation_tags
+from gateway.depositing.record_extras import record_extras
 from gateway.failures import PageError
 from gateway.messages import N_
 from gateway.page import Page
@@ -42,7 +43,7 @@ async def record_page(page: Page) -> web.Response:
     presentation = page.presentation(collection)
     title = title_of(record)
     rows = list(_rows(page, collection, record, title))
-    extras = await _extras(page, collection, record)
+    extras = await record_extras(page, collection, record)
     return page.render(
         "record.html",
         **extras,
@@ -67,11 +68,6 @@ async def _record_at(page: Page, collection: str, segment: str) -> Record:
         if record := await page.service.directory.record(collection, record_id, page.reader):
             return record
     raise PageError(404, N_("There is no such record."), segment[:200])
-
-
-async def _extras(page: Page, collection: str, record: Record) -> dict[str, Any]:
-    """Files and related records, which only a record in the store has."""
-    return {}
 
 
 def _rows(page: Page, collection: str, record: Record, title: Value) -> Iterator[Row]:

@@ -1,0 +1,1 @@
+"""The pages of deposit and review, and the files of records."""
