@@ -9,7 +9,7 @@ from urllib.parse import quote
 
 from catalog.dates import year_of
 from catalog.formats.citations import BY_BIBTEX, iso_parts, kind_of
-from catalog.formats.field_building import OWN_PREFIX, tidy
+from catalog.formats.field_building import OWN_PREFIX, tidy, without_implied_language
 from catalog.formats.field_writing import shown_fields
 from catalog.formats.presentation import Presentation
 from catalog.formats.tex import to_tex
@@ -76,7 +76,7 @@ class _Entry:
                 yield from ((f"{self._tag(name)}.{n}", _braced(text, name)) for n, text in enumerate(shown[1:], 2))
             for number, value in enumerate(values, 1):
                 place = f".{number}" if number > 1 else ""
-                for text in value:
+                for text in without_implied_language(name, value, fields):
                     if text.lang and re.fullmatch("[a-z]{2,3}", text.lang):
                         yield f"{self._tag(name)}_{text.lang}{place}", _braced(text.text, name)
 

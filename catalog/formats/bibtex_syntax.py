@@ -15,7 +15,7 @@ MOST_EXPANDED = 1 << 16  # characters that macros may add to one entry
 _ENTRY = re.compile(r"%[^\r\n]*|@\s*([A-Za-z]+)\s*([{(])")
 _GAP = r"(?:\s|%[^\r\n]*)*+"
 _KEY = re.compile(r"\s*+(?:([^,{}=\r\n]*+)\s*(?:,|(?=\}))|(?=[\w-]+\s*=))")
-_NAME = re.compile(rf"(?:{_GAP},)*+{_GAP}(?:([^\s,={{}}()\"#]++)\s*={_GAP})?")
+_NAME = re.compile(rf"(?:{_GAP},)*+{_GAP}(?:([^\x00-\x1f\s,={{}}()\"#]++)\s*={_GAP})?")
 _BARE = re.compile(r"[^\s,={}()\"#%]+")
 _JOIN = re.compile(rf"{_GAP}#{_GAP}")
 _DELIMITER = re.compile(r'\\\\|\\[{}"]|[{}"]')

@@ -20,6 +20,8 @@ _MARKS = {
 }
 _EAST_ASIAN = ["gb18030", "big5", "cp932", "euc_jp", "cp949"]
 _UNDECODED = re.compile("[\udc80-\udcff]")
+# Beside an ASCII letter, and not the start of a Latin letter's UTF-8 that lost its end.
+_PASTED_LETTER = re.compile("(?<=[A-Za-z])[\udce0-\udcff](?![\udc80-\udcff])|[\udcc6-\udcff](?=[a-z])")
 _DECODED = re.compile("[^\x00-\x7f\udc80-\udcff]")
 _LINE = re.compile(r"[^\r\n]+")
 # Windows-1252 back to the bytes, which Latin-1 then writes.
@@ -165,7 +167,13 @@ class TextFile(io.TextIOWrapper):
     def _decode_again(self, line: str, messages: dict[str, None]) -> str:
         if not _UNDECODED.search(line):
             return line
-        if self.encoding != "utf-8" or self._options.encoding or _is_damaged_utf8(line):
+        guessed_utf8 = self.encoding == "utf-8" and not self._options.encoding
+        if guessed_utf8 and _is_damaged_utf8(line) and _PASTED_LETTER.search(line):
+            messages["a letter that is not UTF-8 was read as cp1252"] = None
+            line = _PASTED_LETTER.sub(lambda letter: self.original(letter[0]).decode("cp1252"), line)
+            if not _UNDECODED.search(line):
+                return line
+        if not guessed_utf8 or _is_damaged_utf8(line):
             messages[f"bytes that are not {self.encoding} became \ufffd; if many do, try --encoding"] = None
             return _UNDECODED.sub("\ufffd", line)
         if not self._fallback or (not self._fallback.certain and len(self._stray) < 4096):

@@ -13,7 +13,7 @@ from catalog.text import Text, Value
 
 # Written before the name of a collection's own field, where the format has a use for that name.
 OWN_PREFIX = "own-"
-_BLANKS = re.compile(r"[\x00-\x20\x7f]+")
+_BLANKS = re.compile(r"[\x00-\x20\x7f\xa0]+")
 _PARAGRAPH_BREAK = re.compile(r"\n[ \t]*\n")
 _LINE_END = re.compile(r"\r*\n|\r")
 _SUFFIXED = re.compile(r"(.+)[_@-]([^\W\d_]{2,})")
@@ -114,13 +114,22 @@ def name_language(fields: Fields, languages: Sequence[str] = ()) -> Fields:
             tags = [text.lang for text in value[1:]]
             if not tags:
                 code = own if name in ("title", "abstract") else None
-            elif languages and all(tags) and languages[0] not in tags and own in (None, languages[0], *tags):
+            elif set(tags) <= set(languages[1:]) and own in (None, languages[0], *tags):
                 code = languages[0]
             else:
                 continue
             if code and _is_in_script_of(value[0].text, code):
                 values[index] = (value[0]._replace(lang=code), *value[1:])
     return fields
+
+
+def without_implied_language(name: str, value: Value, fields: Fields) -> Value:
+    """For writers: the value without a tag that `name_language` would give it back."""
+    if len(value) == 1 and value[0].lang and name in ("title", "abstract") and "language" in fields:
+        bare = (Text(value[0].text),)
+        if name_language({"language": fields["language"], name: [bare]})[name][0][0].lang == value[0].lang:
+            return bare
+    return value
 
 
 def _is_in_script_of(text: str, language: str) -> bool:

@@ -13,6 +13,7 @@ from catalog.formats.events import ReadOptions
 from catalog.formats.field_building import OWN_PREFIX, split_language
 from catalog.query import ANYTHING, FULLTEXT
 
+BETWEEN_VALUES = "||"
 _LIST_FIELDS = frozenset(
     ("author", "corp-author", "editor", "contributor", "supervisor", "subject", "keyword", "name-subject", "geographic",
      "genre", "language", "isbn", "issn")
@@ -26,8 +27,8 @@ class Column(NamedTuple):
 
     def texts(self, cell: str) -> list[str]:
         """`||` parts the values of any field. In a list of names or terms, so do `;`, `|` and a line break."""
-        if "||" in cell:
-            return cell.split("||")
+        if BETWEEN_VALUES in cell:
+            return cell.split(BETWEEN_VALUES)
         return re.split(r"[;|]|\r*\n|\r", cell) if self.name in _LIST_FIELDS else [cell]
 
 

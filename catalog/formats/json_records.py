@@ -10,6 +10,7 @@ from catalog.formats.field_building import tidy
 from catalog.formats.headings import Column, columns_of, is_known
 from catalog.formats.table import record_of
 from catalog.formats.text_records import BadRecord
+from catalog.formats.written_dates import date_in_cell
 from catalog.languages import language_code
 from catalog.marc.records import record_from_fields
 from catalog.marc.structure import SUBFIELD, Field, parse
@@ -19,7 +20,7 @@ from catalog.text import Text, Value
 _MALFORMED = (AttributeError, IndexError, KeyError, TypeError, ValueError, ZakrosError)
 
 
-def record_from_json(data: dict[str, Any], options: ReadOptions) -> Record:
+def record_from_json(data: dict[str, Any], remarks: list[str], options: ReadOptions) -> Record:
     fields = data.get("fields")
     try:
         if isinstance(fields, list) and "leader" in data:
@@ -33,8 +34,13 @@ def record_from_json(data: dict[str, Any], options: ReadOptions) -> Record:
     if key := _wrapping_key(data):
         raise BadRecord(f"the records are inside {key!r}; put each on a line of its own, as jq -c '.{key}[]' does")
     flat = dict(_flattened(data))
-    pairs = zip(columns_of(list(flat), options), flat.values(), strict=True)
-    return record_of((cell for column, value in pairs for cell in _cells(column, value)), options)
+    cells: list[tuple[Column, list[str]]] = []
+    for column, value in zip(columns_of(list(flat), options), flat.values(), strict=True):
+        if isinstance(value, str) and options.field_info(column.name).kind == "date":
+            value, doubt = date_in_cell(value, options.languages)
+            remarks += filter(None, [doubt])
+        cells += _cells(column, value)
+    return record_of(cells, options)
 
 
 def _wrapping_key(data: dict[str, Any]) -> str | None:

@@ -18,6 +18,8 @@ from catalog.record import Record
 
 FORMAT = "jsonl"
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"?|[{}]')
+_NO_RECORD = re.compile(r"[\s\ufeff\x1a]*(?:$|#|//|```)")
+_LAST_COMMA = re.compile(r",\s*(?=\}$)|,$")
 _LONE_SURROGATE = re.compile(r"\\\\|\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|(\\u[dD][89a-fA-F]\w\w)")
 
 
@@ -29,7 +31,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
     spread = re.match(r"\s*(?:\[|\{[ \t]*\n)", head_text(stream.read(4096)))
     file = open_text(stream, options)
     yield from file.opening(name, FORMAT)
-    lines = ((number, line) for number, line in enumerate(file.lines(), 1) if line.strip(" \t\r\n\ufeff\x1a"))
+    lines = ((number, line) for number, line in enumerate(file.lines(), 1) if not _NO_RECORD.match(line))
     yield from parse_each(file, _objects(file) if spread else lines, partial(_record, options=options))
 
 
@@ -57,13 +59,13 @@ def _objects(file: TextFile) -> Iterator[Chunk]:
 
 
 def _record(text: str, remarks: list[str], options: ReadOptions) -> Record:
-    text = _LONE_SURROGATE.sub(lambda found: "\ufffd" if found[1] else found[0], text.strip().removesuffix(","))
+    text = _LONE_SURROGATE.sub(lambda found: "\ufffd" if found[1] else found[0], _LAST_COMMA.sub("", text.strip()))
     try:
         # Numbers stay as they were written: 1.10 is an edition, and NaN is what pandas writes for nothing.
         data = json.loads(text, strict=False, parse_int=str, parse_float=str, parse_constant=lambda name: None)
         if not isinstance(data, dict):
             raise BadRecord("it is JSON, but no object")
-        record = record_from_json(data, options)
+        record = record_from_json(data, remarks, options)
     except json.JSONDecodeError as error:
         raise BadRecord(f"not JSON: {error.msg.removesuffix(' at')} at character {error.pos + 1}") from None
     except RecursionError:

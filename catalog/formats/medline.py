@@ -13,7 +13,7 @@ from catalog.formats.written_dates import month_number
 from catalog.record import Record
 
 FORMAT = "medline"
-_TAG = re.compile(r"(?=.{4}-)([A-Za-z]{2,4}) *-(.*)")
+_TAG = re.compile(r"(?=.{4}[-–])([A-Za-z]{2,4})\s*[-–](.*)")
 _FIRST = re.compile(r"PMID ?-", re.I)
 # The tags left out record the National Library of Medicine's handling of a citation, or repeat another.
 _FIELDS = {
@@ -51,9 +51,8 @@ def _record(text: str, remarks: list[str]) -> Record:
         raise BadRecord("the record has no PMID")
     if not tags.keys() & {"TI", "BTI", "TT"}:
         raise BadRecord(f"record {tags['PMID'][:20]} has no title, so it may have been cut short")
-    described = (
-        _described(_FALLBACKS[tag] if _FALLBACKS.get(tag, tag) not in tags else tag, text) for tag, text in entries
-    )
+    stand_ins = {tag: other for tag, other in _FALLBACKS.items() if other not in tags}
+    described = (_described(stand_ins.get(tag, tag), text) for tag, text in entries)
     builder, seen = FieldBuilder(), set()
     for entry in filter(None, described):
         if entry[0] == "author" or entry not in seen:

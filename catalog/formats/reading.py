@@ -75,7 +75,7 @@ def _head(path: Path) -> bytes:
         return file.read(HEAD_SIZE)
 
 
-def _without_isis_companions(files: list[Path]) -> list[Path]:
+def without_isis_companions(files: list[Path]) -> list[Path]:
     """An export beside its own master file goes too: it holds the same records."""
     databases = {(file.parent, file.stem.lower()) for file in files if file.suffix.lower() == ".mst"}
     if not databases:
@@ -95,7 +95,7 @@ class _Walk:
         self._told = 0
 
     def folder(self, item: _Item) -> Iterator[Event]:
-        files = _without_isis_companions(files_in(item.path))
+        files = without_isis_companions(files_in(item.path))
         sizes = [file.stat().st_size for file in files]
         scale = item.share / (sum(sizes) or 1)
         skipped = []

@@ -6,12 +6,12 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
 from catalog.fields import FieldInfo
-from catalog.formats.field_building import OWN_PREFIX, name_language, tidy
+from catalog.formats.field_building import OWN_PREFIX, tidy, without_implied_language
 from catalog.formats.field_writing import shown_fields
 from catalog.formats.presentation import Presentation
 from catalog.formats.rfc1807 import NO_FIELDS, UNKNOWN_ENTRY
-from catalog.record import Fields, Record
-from catalog.text import TooManyTranslations, Value, plain, split_translations
+from catalog.record import Record
+from catalog.text import TooManyTranslations, Value, split_translations
 
 _WIDTH = 79
 _INDENT = "    "
@@ -25,18 +25,10 @@ def write(record: Record, presentation: Presentation) -> str:
     for info, values in shown_fields(record, presentation):
         if info.name != "entry":
             for value in values:
-                entries += _entries(info, _unnamed(info.name, value, record.fields), presentation.languages)
+                written = without_implied_language(info.name, value, record.fields)
+                entries += _entries(info, written, presentation.languages)
     version, *rest = (_wrapped(tag, text) for tag, text in entries)
     return f"{version}ID:: {record.id}\n{''.join(rest)}END:: {record.id}\n\n"
-
-
-def _unnamed(name: str, value: Value, fields: Fields) -> Value:
-    """Without a language that LANGUAGE already tells."""
-    if len(value) == 1 and value[0].lang and "language" in fields:
-        bare = plain(value[0].text)
-        if name_language({"language": fields["language"], name: [bare]})[name][0][0].lang == value[0].lang:
-            return bare
-    return value
 
 
 def _entries(info: FieldInfo, value: Value, languages: Sequence[str]) -> Iterator[tuple[str, str]]:

@@ -25,6 +25,7 @@ _NEAREST = {
     "corp-author": "author", "organization": "publisher", "other_access": "url", "subject": "keyword",
     "name-subject": "keyword", "geographic": "keyword", "cr-category": "keyword",
 }  # fmt: skip
+_BOOKKEEPING = ("entry", "revision")
 _IN_EVERY_LANGUAGE = ("KW", "AB", "N1")
 _KEPT_TAG = re.compile(r"([A-Z][A-Z0-9]): (.+)", re.S)
 
@@ -33,10 +34,10 @@ def write(record: Record, presentation: Presentation) -> str:
     kind = kind_of(record.fields)
     lines = [("TY", kind.ris[0]), ("ID", record.id)]
     for info, values in shown_fields(record, presentation):
-        if info.name == "type" and _says_no_more(values, kind.ris[0]):
+        if info.name in _BOOKKEEPING or (info.name == "type" and _says_no_more(values, kind.ris[0])):
             continue
         label = pick(info.label, presentation.language, presentation.languages).text
-        for index, value in enumerate(values if info.searchable else ()):
+        for index, value in enumerate(values):
             shown = pick(value, presentation.language, presentation.languages).text
             others = [text.text for text in value if text.text != shown]
             lines += _lines(_NEAREST.get(info.name, info.name), label, shown, others, index)
@@ -78,4 +79,4 @@ def _date(date: str) -> Iterator[tuple[str, str]]:
 def _continued(text: str) -> str:
     """A paragraph that could pass for a tag joins the one before."""
     text = re.sub("[\x85\u2028\u2029]", " ", tidy(text))
-    return re.sub(r"\n\n(?=\w\w ?-)", " ", text).replace("\n", "\r\n")
+    return re.sub(r"\n\n(?=\w\w ?[-–]|ER\b)", " ", text).replace("\n", "\r\n")

@@ -16,9 +16,9 @@ from catalog.record import Record
 from catalog.text import Text
 
 FORMAT = "ris"
-_TAG = re.compile(r"[ \t]*([A-Za-z][A-Za-z0-9])([ \t\xa0]{0,3})-([ \t\xa0].*|\s*|(?<=  -).*)", re.S)
-_FIRST = re.compile(r"[ \t]*TY[ \t\xa0]{0,3}-", re.I)
-_LAST = re.compile(r"[ \t]*ER[ \t\xa0]{0,3}(-\s*)?\x1a?$", re.I)
+_TAG = re.compile(r"[ \t]*([A-Za-z][A-Za-z0-9])([ \t\xa0]{0,3})[-–]([ \t\xa0].*|\s*|(?<=  -).*)", re.S)
+_FIRST = re.compile(r"[ \t]*TY[ \t\xa0]{0,3}[-–]", re.I)
+_LAST = re.compile(r"[ \t]*ER[ \t\xa0]{0,3}([-–]\s*)?\x1a?$", re.I)
 _FIELD_OF = {tag: name for name, tags in TAGS.items() for tag in tags}
 _ONE_A_LINE = ("KW", "UR", "L1", "L2", "SN")  # as EndNote continues them
 _PARTS_OF_WORKS = ("CHAP", "ECHAP", "CPAPER", "CONF")
@@ -29,7 +29,7 @@ Tags = dict[str, list[str]]
 
 
 def recognises(head: bytes) -> bool:
-    return bool(re.search(r"(?im)^[ \t]*TY\s{0,3}-\s*\w*[ \t]*$|^ER {1,2}-[ \t]*$", head_text(head)))
+    return bool(re.search(r"(?im)^[ \t]*TY\s{0,3}[-–]\s*\w*[ \t]*$|^ER {1,2}-[ \t]*$", head_text(head)))
 
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:

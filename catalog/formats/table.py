@@ -1,6 +1,5 @@
 """Records out of the rows of a table, whether it came as text or as a spreadsheet."""
 
-import datetime
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
@@ -9,13 +8,13 @@ from typing import NamedTuple
 from catalog.fields import standard_fields
 from catalog.formats.events import Event, Found, Notice, ReadOptions, Reject
 from catalog.formats.field_building import FieldBuilder, name_language, tidy
-from catalog.formats.headings import Column, columns_of, is_known
+from catalog.formats.headings import BETWEEN_VALUES, Column, columns_of, is_known
 from catalog.formats.table_output import FORMULA
-from catalog.formats.written_dates import numeric_order, whole_date
+from catalog.formats.written_dates import date_in_cell, numeric_order
 from catalog.record import Record
 
 HEADER_WITHIN = 30  # rows that are not empty
-_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
+_TOTALS = re.compile(r"(?i)(?:(?:grand )?totals?|sum|σύνολο|итого|всего):?[\W\d]*")
 
 
 class Row(NamedTuple):
@@ -82,10 +81,13 @@ class Table:
                 yield Reject(row.position, fault, header + row.raw)
                 header = b""
                 continue
+            if _TOTALS.fullmatch(" ".join(_filled(row.cells))):
+                yield Notice(row.position, "skipped: it is a row of totals")
+                continue
             yield from row.notices
             cells = [_as_typed(cell) for cell in row.cells]
             for place in (place for place in self._dates if place < len(cells)):
-                cells[place], doubt = self._date(cells[place].strip(), orders[place])
+                cells[place], doubt = date_in_cell(cells[place], self._options.languages, orders[place])
                 if doubt and place in unsure:
                     unsure.remove(place)
                     yield Notice(row.position, f"{self._headings[place]}: {doubt}")
@@ -95,11 +97,12 @@ class Table:
             yield Found(row.position, record) if record.fields else Notice(row.position, "skipped: it has only an id")
 
     def _filled_rows(self) -> Iterator[Row]:
-        return (row for row in self._rows() if row.fault or _filled(row.cells))
+        """Without empty rows, and those that only draw a line."""
+        return (row for row in self._rows() if row.fault or any(map(str.isalnum, "".join(row.cells))))
 
     def _body(self) -> Iterator[Row]:
         """Without the header, which a printed or joined table repeats."""
-        headings = _filled(self._headings)
+        headings = _filled(self.header.cells) if self.header else []
         return (
             row for row in islice(self._filled_rows(), (self._index or 0) + 1, None) if _filled(row.cells) != headings
         )
@@ -118,26 +121,12 @@ class Table:
                 orders.update(map(numeric_order, row.cells[place : place + 1]))
         return {place: found.pop() if len(found := orders - {None}) == 1 else None for place, orders in seen.items()}
 
-    def _date(self, cell: str, order: str | None) -> tuple[str, str]:
-        """A whole date as YYYY-MM-DD and any other as it stands, and what is in doubt."""
-        if found := re.fullmatch(r"(\d{4})[.,]0+|([12])[., \xa0\u202f](\d{3})", cell):  # a year formatted as a number
-            return "".join(found.groups("")), ""
-        if re.fullmatch(r"([1-6]\d{4})(\.\d+)?", cell):
-            date = _SPREADSHEET_EPOCH + datetime.timedelta(int(cell[:5]))
-            return date.isoformat(), f"{cell} and its like were read as a spreadsheet's day numbers, this one as {date}"
-        if not (written := whole_date(cell, self._options.languages, order)):
-            return cell, ""
-        if written.ambiguous:
-            return cell, f"{cell} and its like stay as written: day or month may come first; write YYYY-MM-DD"
-        doubt = f"{cell} and its like have no century; this one was read as {written.date}"
-        return written.date.isoformat(), "" if re.search(r"\d{4}", cell) else doubt
-
 
 def record_of(cells: Iterable[tuple[Column, Sequence[str]]], options: ReadOptions) -> Record:
     builder, record_id = FieldBuilder(in_step=True), ""
     for column, texts in cells:
         if column.name == "id":
-            record_id = record_id or tidy("||".join(texts))
+            record_id = record_id or tidy(BETWEEN_VALUES.join(texts))
         else:
             for text in texts:
                 builder.add(column.name, text, column.lang)

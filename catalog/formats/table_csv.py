@@ -12,7 +12,7 @@ from catalog.errors import ZakrosError
 from catalog.formats.detection import HEAD_SIZE
 from catalog.formats.encodings import LONGEST_RECORD, TextFile, open_text
 from catalog.formats.events import Event, ReadOptions
-from catalog.formats.headings import is_known
+from catalog.formats.headings import columns_of, is_known
 from catalog.formats.table import HEADER_WITHIN, Row, Table, header_index
 
 _DELIMITERS = "\t,;|"
@@ -30,7 +30,7 @@ class _Layout(NamedTuple):
 
 def recognises(head: bytes) -> bool:
     layout = _layout(_start(open_text(io.BytesIO(head), ReadOptions())))
-    return bool(layout and (layout.regular or layout.known > (layout.width == 1)))
+    return bool(layout and (layout.regular or layout.known))
 
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
@@ -73,7 +73,10 @@ def _layout(text: str) -> _Layout | None:
         if (index := header_index(rows)) is not None:
             header, *body = rows[index:]
             fitting = sum(len(row) == len(header) for row in body)
-            regular = fitting > 0.8 * len(body) and (len(header) > 1 or index == 0)
+            # Any text would pass for a table of one column.
+            if len(header) == 1 and (index or columns_of(header, ReadOptions())[0].name not in ("title", "isbn")):
+                continue
+            regular = fitting > 0.8 * len(body)
             layouts.append(_Layout(sum(map(is_known, header)), regular, len(header), delimiter))
     return max(layouts, key=lambda layout: layout[:3], default=None)
 

@@ -5,11 +5,12 @@ import io
 import re
 from collections.abc import Iterable
 
+from catalog.formats.field_building import without_implied_language
 from catalog.formats.field_writing import shown_fields
+from catalog.formats.headings import BETWEEN_VALUES, Column
 from catalog.formats.presentation import Presentation
 from catalog.record import Record
 
-BETWEEN_VALUES = "||"
 # A spreadsheet runs a cell that starts so as a formula, unless an apostrophe comes first.
 FORMULA = re.compile(r"'*\s*[=+\-@＝＋－＠]")
 
@@ -27,10 +28,14 @@ def write_csv(items: Iterable[tuple[Record, Presentation]]) -> str:
 
 def _cells(record: Record, presentation: Presentation) -> dict[str, str]:
     cells = {}
-    for info, values in shown_fields(record, presentation):
+    for info, stored in shown_fields(record, presentation):
+        values = [without_implied_language(info.name, value, record.fields) for value in stored]
         for lang in dict.fromkeys(text.lang for value in values for text in value):
             texts = (" = ".join(text.text for text in value if text.lang == lang) for value in values)
-            cells[f"{info.name}_{lang}" if lang else info.name] = BETWEEN_VALUES.join(texts)
+            cell = BETWEEN_VALUES.join(texts)
+            if len(Column(info.name).texts(cell)) > len(values):  # one value that would be read as a list
+                cell += BETWEEN_VALUES
+            cells[f"{info.name}_{lang}" if lang else info.name] = cell
     return {**cells, "id": record.id}
 
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
+_SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
 _TIME = re.compile(r"[T ]?\d\d?:\d\d.*")
 
 
@@ -43,11 +44,30 @@ def numeric_order(written: str) -> str | None:
     return "day" if int(found[1]) > 12 else "month"
 
 
-def whole_date(written: str, languages: Sequence[str] = (), order: str | None = None) -> WrittenDate | None:
+def date_in_cell(written: str, languages: Sequence[str] = (), order: str | None = None) -> tuple[str, str]:
+    """A whole date as YYYY-MM-DD and any other as it stands, and what the user should hear of it."""
+    cell = written.strip()
+    if found := re.fullmatch(r"(\d{4})[.,]0+|([12])[.,\s](\d{3})", cell):  # a year formatted as a number
+        return "".join(found.groups("")), ""
+    if re.fullmatch(r"[1-6]\d{4}(\.\d+)?", cell):
+        date = _SPREADSHEET_EPOCH + datetime.timedelta(int(cell[:5]))
+        return date.isoformat(), f"{cell} and its like were read as a spreadsheet's day numbers, this one as {date}"
+    if len(cell) > 60 or not (whole := _whole_date(cell, languages, order)):
+        return cell, ""
+    if whole.ambiguous:
+        return cell, f"{cell} and its like stay as written: day or month may come first; write YYYY-MM-DD"
+    doubt = f"{cell} and its like have no century; this one was read as {whole.date}"
+    return whole.date.isoformat(), "" if re.search(r"\d{4}", cell) else doubt
+
+
+def _whole_date(written: str, languages: Sequence[str] = (), order: str | None = None) -> WrittenDate | None:
     """Only where the text is one day's date and nothing more, but for a time."""
     text = re.sub(r"(?<=\d)(?:st|nd|rd|th)\b", "", _TIME.sub("", written))
     words, numbers = re.findall(r"[^\W\d_]+", text), re.findall(r"\d+", text)
     if re.search(r"[^\w\s.,/-]", text) or len(words) > 1 or (words and not month_number(words[0], languages)):
+        return None
+    # 1990, 1991, 1992 is no day.
+    if sum(len(number) > 2 for number in numbers) > 1:
         return None
     if len(words) + len(numbers) != 3 and not re.fullmatch(r"[12]\d{7}", text):
         return None

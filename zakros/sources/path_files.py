@@ -11,7 +11,7 @@ from pathlib import Path
 
 from catalog.errors import ZakrosError
 from catalog.formats.isis_master import companion, field_table_of, master_of
-from catalog.formats.reading import _without_isis_companions, files_in
+from catalog.formats.reading import files_in, without_isis_companions
 
 _LARGEST_COPY = 32 << 20
 _RECORD_END = re.compile(rb"[\r\n\0\x1d]")
@@ -37,7 +37,7 @@ def followed_files(path: Path, known: Iterable[Path]) -> list[Path]:
     # A master file that is away while its .xrf is there has not been deleted, and its old export is no stand-in.
     indexes = {file.with_suffix("").as_posix().casefold() for file in files if file.suffix.lower() == ".xrf"}
     away = [file for file in known if is_database(file) and file.with_suffix("").as_posix().casefold() in indexes]
-    return _without_isis_companions(list(dict.fromkeys(files + away)))
+    return without_isis_companions(list(dict.fromkeys(files + away)))
 
 
 def signature(file: Path) -> str:
