@@ -6,7 +6,11 @@ import secrets
 import time
 from collections.abc import Callable, Mapping, Sequence
 
-from broker.merged_source import MergedSource
+from broker.connection import Dial
+from broker.merged_source import MergedSource, mark_of
+from broker.remote_source import RemoteSource
+from broker.remotes import Remotes
+from broker.replica_source import ReplicaSource
 from catalog.config import Collection, Config
 from catalog.description import Description
 from catalog.diagnostics import Diagnostic
@@ -22,7 +26,11 @@ _SIGNED_IN_SECONDS = 30  # HTTP Basic sends the password with every request, and
 
 class LibraryDirectory:
     def __init__(
-        self, current_config: Callable[[], Config], store: Store, authenticate: Callable[[str, str], Reader | None]
+        self,
+        current_config: Callable[[], Config],
+        store: Store,
+        authenticate: Callable[[str, str], Reader | None],
+        dial: Dial,
     ) -> None:
         self._current_config = current_config
         self._store = store
@@ -31,39 +39,51 @@ class LibraryDirectory:
         self._indexes: dict[str, LiveIndex] = {}
         self._config: Config | None = None
         self._sources: dict[str, Source] = {}
+        self._owners: dict[str, Collection] = {}  # a collection of a connected node has no file of its own
         self._merged: dict[tuple[str, ...], MergedSource] = {}
         self._signed_in: dict[bytes, tuple[float, Reader]] = {}
         self._secret = secrets.token_bytes(16)
         self._signing_in = asyncio.Semaphore(1)
         self.node_id = store.node_id
+        self.remotes = Remotes(dial, self.node_id)
 
     @property
     def config(self) -> Config:
+        return self._current()
+
+    def _current(self) -> Config:
         config = self._current_config()
         if config is not self._config:
-            self._sources = {name: self._source(config, collection) for name, collection in config.collections.items()}
-            self._config, self._merged = config, {}
+            self._arrange(config)
         return config
 
     def collections(self, reader: Reader = ANONYMOUS) -> Mapping[str, Description]:
-        return {name: self._sources[name].describe() for name in _visible(self.config, reader)}
+        self._current()
+        return {name: self._sources[name].describe() for name in self._visible(reader)}
 
     def open(self, names: Sequence[str] = (), reader: Reader = ANONYMOUS) -> Source:
         config = self.config
-        named = [self._collection(config, name, reader).name for name in names if name.casefold() != "default"]
-        everything = len(named) < len(names) or not names
-        chosen = tuple(_visible(config, reader) if everything else dict.fromkeys(named))
+        given = [name for name in names if name.casefold() != "default"]
+        named = [found for name in given for found in self._named(config, name, reader)]
+        everything = len(given) < len(names) or not names
+        chosen = tuple(self._visible(reader) if everything else dict.fromkeys(named))
         key = ("Default" if everything else "+".join(chosen), *chosen)
         if key not in self._merged:
             if len(self._merged) > 1000:
                 self._merged.clear()
-            self._merged[key] = MergedSource(key[0], {name: self._sources[name] for name in chosen}, config)
+            sources = {name: self._sources[name] for name in chosen}
+            self._merged[key] = MergedSource(key[0], sources, config, self.node_id)
         return self._merged[key]
 
     async def record(self, collection: str, record_id: str, reader: Reader = ANONYMOUS) -> Record | None:
-        found = self._collection(self.config, collection, reader)
-        record = self._store.get(found.name, record_id)
-        return record and record.without(found.hidden)
+        for name in self._named(self.config, collection, reader):
+            if isinstance(source := self._sources[name], RemoteSource):
+                record = await source.record(record_id, via=(mark_of(self.node_id, name),))
+            else:
+                record = self._store.get(name, record_id)
+            if record:
+                return record.without(self._owners[name].hidden)
+        return None
 
     async def sign_in(self, name: str, password: str) -> Reader:
         key = hmac.digest(self._secret, repr((name, password)).encode(), "sha256")
@@ -82,19 +102,50 @@ class LibraryDirectory:
         for name, collection in self.config.collections.items():
             if name in self._indexes:
                 self._indexes[name].keep_up(collection)
+        if self.remotes.keep_up():
+            self._config = None
 
-    def _source(self, config: Config, collection: Collection) -> Source:
+    def members(self, name: str) -> list[str]:
+        """The collections that a name stands for: a connected node's name stands for all of its own."""
+        return self._named(self.config, name, Reader(everywhere=True))
+
+    async def describe_remotes(self) -> None:
+        """For a command, which has no `keep_up` to learn the fields of a server that was never asked."""
+        self._current()
+        await self.remotes.refresh_unknown()
+        self._config = None
+
+    def _arrange(self, config: Config) -> None:
+        self.remotes.configure(config)
+        remote, origins = self.remotes.collections(config), self.remotes.origins()
+        self._sources, self._owners = {}, {}
+        for name, collection in config.collections.items():
+            if collection.settings.source and collection.settings.source.searched_live:
+                own: dict[str, Source] = {key: one.source for key, one in remote.items() if one.owner is collection}
+            else:
+                local = self._source(config, collection)
+                own = {name: ReplicaSource(local, origins[name]) if name in origins else local}
+            self._sources |= own
+            self._owners |= dict.fromkeys(own, collection)
+        self._config, self._merged = config, {}
+
+    def _source(self, config: Config, collection: Collection) -> LocalSource:
         index = self._indexes.setdefault(collection.name, LiveIndex(config.root, collection.name))
         return LocalSource(config, collection, self._store, index, self._workload)
 
-    def _collection(self, config: Config, name: str, reader: Reader) -> Collection:
-        collection = config.find(name)
-        if collection is None:
+    def _named(self, config: Config, name: str, reader: Reader) -> list[str]:
+        """The collection of that name in any letter case, or all those of the node connected under it."""
+        if name in self._owners:
+            owner, found = self._owners[name], [name]
+        elif configured := config.find(name):
+            owner, found = configured, [known for known, one in self._owners.items() if one is configured]
+        elif found := [known for known in self._owners if known.casefold() == name.casefold()]:
+            owner = self._owners[found[0]]
+        else:
             raise Diagnostic("unknown-database", name)
-        if collection.settings.login and not reader.may_read(collection.name):
+        if owner.settings.login and not reader.may_read(owner.name):
             raise Diagnostic("database-forbidden", name)
-        return collection
+        return found
 
-
-def _visible(config: Config, reader: Reader) -> list[str]:
-    return [name for name, one in config.collections.items() if not one.settings.login or reader.may_read(name)]
+    def _visible(self, reader: Reader) -> list[str]:
+        return [name for name, one in self._owners.items() if not one.settings.login or reader.may_read(one.name)]

@@ -10,6 +10,7 @@ from itertools import islice
 from typing import TypeVar
 
 from broker.checking import check_point, check_sort
+from broker.remote_order import LAST
 from catalog.description import Description
 from catalog.diagnostics import Diagnostic
 from catalog.query import Query, SortKey
@@ -68,6 +69,9 @@ class MergedResults:
         fetched, failures = await from_each(
             spans, lambda name: self.parts[name].fetch(spans[name][0], len(spans[name]))
         )
+        if len(failures) == len(self.parts):
+            raise failures[0].diagnostic
+        self._note(failures)
         hits = {name: iter(found) for name, found in fetched.items()}
         # Each place is filled, so that a source that fails now shifts no other record to another page.
         causes = dict(failures)
@@ -102,6 +106,11 @@ class MergedResults:
     async def merge_keys(self, count: int) -> list[tuple[object, ...]] | None:
         return None
 
+    def _note(self, failures: Iterable[Failure]) -> None:
+        """Of a source that gave its count and then failed."""
+        named = {(name, why.kind) for name, why in self.failures}
+        self.failures += (one for one in failures if (one.collection, one.diagnostic.kind) not in named)
+
     def _collection_facet(self, source: str, own: list[Heading] | None) -> list[Heading]:
         part = self.parts[source]
         return own if own and isinstance(part, LocalResults) else [Heading(source, source, part.count)]
@@ -121,9 +130,15 @@ class MergedResults:
                 places += [(name, at) for at in range(max(start - before, 0), min(end - before, part.count))]
                 before += part.count
             return places
+        found, failures = await from_each(self.parts, lambda name: self.parts[name].merge_keys(end))
+        for name, why in failures:
+            if why.kind == "sort-too-large" or isinstance(self.parts[name], LocalResults):
+                raise why
+            found[name] = [(LAST,)] * min(end, self.parts[name].count)
+        self._note(failures)
         keyed, lanes = [], []
         for order, (name, part) in enumerate(self.parts.items()):
-            if (keys := await part.merge_keys(end)) is None:
+            if (keys := found[name]) is None:
                 lanes.append(_lane(name, part.count))
             else:
                 keyed.append([(key, order, name, at) for at, key in enumerate(keys)])

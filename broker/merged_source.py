@@ -1,24 +1,44 @@
 """One source over the collections that a request names: checks, fan-out and merge."""
 
-from collections.abc import Mapping
+import hashlib
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from broker.checking import check_point, check_query, check_sort
 from broker.merged_results import MergedResults, from_each, summed
 from broker.narrowing import narrowed
+from broker.remote_source import RemoteResults
 from catalog.config import Config
 from catalog.description import Description
 from catalog.diagnostics import Diagnostic
 from catalog.fields import FieldInfo
 from catalog.query import FULLTEXT, InSet, Query
-from catalog.source import Failure, Scan, ScanResult, Search, Source
+from catalog.source import Failure, ResultSet, Scan, ScanResult, Search, Source
+from indexer.local_source import LocalSource
+
+
+class NoneAnswered(Diagnostic):
+    """Every source that was asked is out of reach, or refuses. It reads as the first of them."""
+
+    def __init__(self, failures: Sequence[Failure]) -> None:
+        name, first = failures[0]
+        super().__init__(first.kind, f"{name}: {first.detail}" if first.kind == "database-offline" else first.detail)
+        self.failures = failures
+
+
+def mark_of(node_id: str, collection: str) -> str:
+    """What stands for a collection in `Search.via`. Other servers see it, so it does not tell the name."""
+    return hashlib.blake2b(f"{node_id}/{collection}".encode(), digest_size=6).hexdigest()
 
 
 class MergedSource:
-    def __init__(self, name: str, sources: Mapping[str, Source], config: Config) -> None:
+    def __init__(self, name: str, sources: Mapping[str, Source], config: Config, node_id: str) -> None:
         self._name = name
         self._sources = sources
         self._config = config
+        self._node_id = node_id
+        self._marks = {name: mark_of(node_id, name) for name in sources}
+        self._reaches_out = not all(isinstance(source, LocalSource) for source in sources.values())
         self._described: tuple[list[Description], Description] | None = None
 
     def describe(self) -> Description:
@@ -35,24 +55,30 @@ class MergedSource:
         if search.sort:
             check_sort(search.sort, description, limits)
         queries = {}
-        for name, source in self._sources.items():
-            if query := self._narrowed(
-                search.query, name, description if len(self._sources) == 1 else source.describe()
-            ):
+        for name, source in self._not_reached(search.via).items():
+            own = source.describe() if self._reaches_out or len(self._sources) > 1 else description
+            if query := self._narrowed(search.query, name, own):
                 queries[name] = query
+        if self._reaches_out:
+            search = replace(search, via=(*search.via, *self._marks.values()))
 
         def search_for(name: str) -> Search:
             return search if queries[name] is search.query else replace(search, query=queries[name])
 
         parts, failures = await from_each(queries, lambda name: self._sources[name].search(search_for(name)))
         self._raise_unless_partial(failures, answered=bool(parts))
+        if search.sort and self._reaches_out:
+            _raise_if_none_sorted([part for part in parts.values() if part.count])
         return MergedResults(parts, queries, failures, search.ranked or bool(search.sort), description, limits)
 
     async def scan(self, scan: Scan) -> ScanResult:
         check_point(self.describe(), scan.field)
         if max(scan.before, scan.after) > self._config.limits.scan_terms + 1:
             raise Diagnostic("scan-too-many", self._config.limits.scan_terms)
-        able = [name for name, source in self._sources.items() if scan.field in (*source.describe().points, FULLTEXT)]
+        sources = self._not_reached(scan.via)
+        able = [name for name, source in sources.items() if scan.field in (*source.describe().points, FULLTEXT)]
+        if self._reaches_out:
+            scan = replace(scan, via=(*scan.via, *self._marks.values()))
         parts, failures = await from_each(able, lambda name: self._sources[name].scan(scan))
         self._raise_unless_partial(failures, answered=bool(parts))
         if len(parts) == 1:
@@ -61,6 +87,17 @@ class MergedSource:
             sorted(summed(part[side] for part in parts.values()), key=lambda heading: heading.order) for side in (0, 1)
         )
         return ScanResult(before[max(len(before) - scan.before, 0) :], after[: scan.after])
+
+    def local_part(self) -> "MergedSource":
+        local = {name: source for name, source in self._sources.items() if not source.describe().remote}
+        return MergedSource(self._name, local, self._config, self._node_id)
+
+    def _not_reached(self, via: Sequence[str]) -> Mapping[str, Source]:
+        """A search that comes back to a collection has its hits already, and would go round for ever."""
+        if not via:
+            return self._sources
+        reached = set(via)
+        return {name: source for name, source in self._sources.items() if self._marks[name] not in reached}
 
     def _narrowed(self, query: Query, name: str, description: Description) -> Query | None:
         def in_set(operand: InSet) -> Query | None:
@@ -74,9 +111,10 @@ class MergedSource:
     def _raise_unless_partial(self, failures: list[Failure], answered: bool) -> None:
         """A source that cannot be had costs its own hits. A local one that refuses the query refuses it for all."""
         for name, diagnostic in failures:
-            absent = self._sources[name].describe().remote or diagnostic.kind == "database-offline"
-            if not answered or not absent:
+            if not self._sources[name].describe().remote and diagnostic.kind != "database-offline":
                 raise diagnostic
+        if failures and not answered:
+            raise NoneAnswered(failures)
 
     def _union(self, parts: list[Description]) -> Description:
         fields: dict[str, FieldInfo] = {}
@@ -94,3 +132,9 @@ class MergedSource:
         charset = next((part.legacy_charset for part in parts if part.legacy_charset != "latin-1"), "latin-1")
         remote, marc = any(part.remote for part in parts), any(part.marc for part in parts)
         return Description(self._name, self._config.name, (), fields, points, records, charset, remote, marc)
+
+
+def _raise_if_none_sorted(parts: Sequence[ResultSet]) -> None:
+    refusals = [part.unsorted for part in parts if isinstance(part, RemoteResults) and part.unsorted]
+    if refusals and len(refusals) == len(parts):
+        raise refusals[0]

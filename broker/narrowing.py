@@ -15,8 +15,8 @@ def narrowed(query: Query, description: Description, in_set: Callable[[InSet], Q
 
     match query:
         case Clause(field=field) | Years(field=field):
-            # Any local collection may have files, so its description need not say so.
-            known = field in description.points or (field == FULLTEXT and not description.remote)
+            # Any collection of a Zakros may have files, so its description need not say so.
+            known = field in description.points or (field == FULLTEXT and (not description.remote or description.route))
             return query if known else None
         case And(operands):
             parts = [part for operand in operands if (part := of(operand))]

@@ -3,6 +3,7 @@
 import difflib
 import re
 
+from broker.merged_source import MergedSource
 from catalog.query import ANYTHING
 from catalog.source import Heading, Scan, Source
 from indexer.analysis import key_of
@@ -13,6 +14,8 @@ _WORDS_MENDED = 4
 
 async def closer_spelling(source: Source, typed: str) -> str | None:
     """The text with its unknown words replaced by near ones; None if there is nothing to replace."""
+    if isinstance(source, MergedSource) and source.describe().remote:
+        source = source.local_part()  # it takes dozens of scans
     mended = typed
     words = dict.fromkeys(re.findall(r"[^\W\d_]{4,40}(?![\w*?])", typed))
     for word in list(words)[:_WORDS_MENDED]:

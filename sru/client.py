@@ -2,26 +2,23 @@
 
 import asyncio
 import contextlib
-import json
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
+from yarl import URL
+
 from attrsets.cql_writing import index_word, quoted, unparse
 from catalog.description import Description
-from catalog.description_json import description_from_json
 from catalog.diagnostics import Diagnostic
 from catalog.errors import ZakrosError
-from catalog.query import SortKey
+from catalog.query import ANYTHING, Clause, SortKey
 from catalog.record import Record
-from catalog.settings.limits import Limits
-from catalog.settings.source import SourceSettings
 from catalog.source import Failure, Heading, Hit, Scan, ScanResult, Search
 from sru import client_replies as replies
 from sru.client_http import BadReply, Connection
-from sru.client_target import Target, bath_target, explained_target
-from sru.protocol import LATEST, VIA
+from sru.client_target import Target, bath_target, configured, explained_target
+from sru.protocol import LATEST, RECORDS, VIA
 
 _VERSIONS_TO_TRY = ("1.2", "1.1", "2.0")
 _READ_ON_THE_LOOP = 100_000  # bytes
@@ -29,28 +26,36 @@ _WRONG_SCHEMA = ("unknown-element-set", "unsupported-syntax", "record-not-in-for
 
 
 class SruSource:
-    def __init__(self, name: str, settings: SourceSettings, limits: Limits) -> None:
-        self.name = name
-        self.connection = Connection(settings, limits.remote_reply_bytes)
-        self._target: Target | None = None
+    """Without a `target`, its first use asks for the explain record. Hits and failures have no collection's name."""
+
+    def __init__(
+        self, connection: Connection, url: URL, target: Target | None = None, description: Description | None = None
+    ) -> None:
+        self.connection = connection
+        self._url = url
+        self._target = target
+        self._description = description
 
     def describe(self) -> Description:
-        """As of the last refresh; before the first, the Bath Profile's access points."""
-        return (self._target or bath_target(self.name)).description
-
-    async def refresh(self) -> Description:
-        """If the server cannot be reached, this raises and the last description stays."""
-        async with self.connection.deadline():
-            self._target = await self._discover()
-        return self._target.description
+        return self._description or (self._target or bath_target()).description
 
     async def search(self, search: Search) -> "SruResults":
         async with self.connection.deadline():
             target = await self._known_target()
             parameters = _search_parameters(search, target)
             root = await self.ask({**parameters, "maximumRecords": 0})
-            failures = [Failure(self.name, self.connection.without_secrets(why)) for why in replies.failures(root)]
-            return SruResults(self, target, search, parameters, replies.count(root), failures)
+            failures = [Failure("", self.connection.without_secrets(why)) for why in replies.failures(root)]
+            count = replies.count(root)
+        self._target = target  # not sooner: a server that fails just now may well have an explain record
+        return SruResults(self, target, search, parameters, count, failures)
+
+    async def probe(self) -> None:
+        """Raises unless a search gets an answer, or a refusal that concerns only its query."""
+        try:
+            await self.search(Search(Clause(ANYTHING, "zakros")))
+        except Diagnostic as refusal:
+            if refusal.kind == "database-offline":
+                raise
 
     async def scan(self, scan: Scan) -> ScanResult:
         async with self.connection.deadline():
@@ -75,52 +80,42 @@ class SruSource:
             before = before[: before.index(after[0])]
         return ScanResult(before, after[: scan.after])
 
-    async def close(self) -> None:
-        await self.connection.close()
-
     async def ask(self, parameters: Mapping[str, str | int]) -> Any:
         """The root of the response. Call it within the connection's deadline."""
-        body = await self.connection.ask(parameters)
-        if len(body) > _READ_ON_THE_LOOP:
-            return await asyncio.to_thread(replies.response, body)
-        return replies.response(body)
+        return await _response(self.connection, self._url, parameters)
 
     async def _known_target(self) -> Target:
-        if self._target is None:
-            self._target = await self._discover()
-        return self._target
+        if self._target:
+            return self._target
+        target = await explained(self.connection, self._url) or bath_target()
+        return configured(target, self._description) if self._description else target
 
-    async def _discover(self) -> Target:
-        for version in _VERSIONS_TO_TRY:
-            try:
-                root = await self.ask({"version": version, "operation": "explain"})
-            except BadReply:
-                if self._target and self._target != bath_target(self.name, self._target.version):
-                    raise  # a passing fault must not cost the fields that it has explained before
-                return bath_target(self.name, version)
-            refusal = replies.refusal(root)
-            if refusal is None or refusal.kind != "unknown-version":
-                break
-        if refusal and refusal.kind in ("unknown-version", "database-offline", "temporary-fault", "overloaded"):
-            raise refusal
-        if (answered := root.findtext("{*}version", "").strip()) in _VERSIONS_TO_TRY:
-            version = answered
+
+async def explained(connection: Connection, url: URL) -> Target | None:
+    """None if it has no explain record. Call it within the connection's deadline."""
+    for version in _VERSIONS_TO_TRY:
         try:
-            explain = replies.record_data(root.find("{*}record/{*}recordData"))
-        except ZakrosError:
-            return bath_target(self.name, version)
-        target = explained_target(self.name, explain, version)
-        return await self._with_collection_json(target) if target.is_zakros else target
+            root = await _response(connection, url, {"version": version, "operation": "explain"})
+        except BadReply:
+            return None
+        refusal = replies.refusal(root)
+        if refusal is None or refusal.kind != "unknown-version":
+            break
+    if refusal and refusal.kind in ("unknown-version", "temporary-fault", "overloaded"):
+        raise refusal
+    if (answered := root.findtext("{*}version", "").strip()) in _VERSIONS_TO_TRY:
+        version = answered
+    with contextlib.suppress(ZakrosError, ValueError):
+        if refusal is None:
+            return explained_target(replies.record_data(root.find("{*}record/{*}recordData")), version)
+    return None if version == _VERSIONS_TO_TRY[0] else bath_target(version)
 
-    async def _with_collection_json(self, target: Target) -> Target:
-        """One collection of a Zakros describes its fields more fully there than explain can."""
-        url = self.connection.url
-        if one := re.fullmatch(r"(.*)/sru/([^/+]+)/?", url.path):
-            with contextlib.suppress(ZakrosError, ValueError, RecursionError):
-                body = await self.connection.ask({}, url.with_path(f"{one[1]}/collections/{one[2]}"))
-                described = replace(description_from_json(json.loads(body)), name=self.name, remote=True)
-                return replace(target, description=described)
-        return target
+
+async def _response(connection: Connection, url: URL, parameters: Mapping[str, str | int]) -> Any:
+    body = await connection.ask(url, parameters)
+    if len(body) > _READ_ON_THE_LOOP:
+        return await asyncio.to_thread(replies.response, body)
+    return replies.response(body)
 
 
 class SruResults:
@@ -152,7 +147,7 @@ class SruResults:
                 page = await self._page(missing[0], missing[-1] - missing[0] + 1)
                 for position, record in zip(range(missing[0], missing[-1] + 1), page, strict=False):
                     self._fetched.setdefault(position, self._checked(record))
-        return [Hit(self._source.name, self._fetched[position]) for position in positions]
+        return [Hit("", self._fetched[position]) for position in positions]
 
     async def sorted(self, keys: Sequence[SortKey], language: str | None = None) -> "SruResults":
         return await self._source.search(replace(self._search, sort=tuple(keys), language=language))
@@ -160,9 +155,7 @@ class SruResults:
     async def facets(self, names: Sequence[str], limit: int, language: str | None = None) -> dict[str, list[Heading]]:
         """Empty lists where the server has no facets."""
         found: dict[str, list[Heading]] = {name: [] for name in names}
-        if "collection" in found and self.count:
-            found["collection"] = [Heading(self._source.name, self._source.name, self.count)]
-        points = {name: "date" if name == "year" else name for name in names if name != "collection"}
+        points = {name: "date" if name == "year" else name for name in names}
         indexes = {
             name: self._target.index_of(point)
             for name, point in points.items()
@@ -218,7 +211,9 @@ def _common(operation: str, target: Target, via: Sequence[str]) -> dict[str, str
 
 def _search_parameters(search: Search, target: Target) -> dict[str, str]:
     parameters = _common("searchRetrieve", target, search.via)
-    if not target.is_zakros:
+    if target.is_zakros:
+        parameters[RECORDS] = target.records
+    else:
         for key in search.sort:
             if key.field not in target.sortable:
                 raise Diagnostic("sort-unsupported", key.field)

@@ -56,8 +56,7 @@ class Connection:
             detail = detail.replace(secret, "***")
         return Diagnostic(failure.kind, detail[:500])
 
-    async def ask(self, parameters: Mapping[str, str | int], url: URL | None = None) -> bytes:
-        url = url or self.url
+    async def ask(self, url: URL, parameters: Mapping[str, str | int]) -> bytes:
         if url.scheme not in ("http", "https") or not url.host:
             raise Diagnostic("database-offline", "its address must start with http:// or https://")
         try:

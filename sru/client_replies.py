@@ -1,6 +1,7 @@
 """Reading another server's responses. Elements are found by local name, since servers mix the versions' namespaces."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 from attrsets import cql_syntax
@@ -69,7 +70,7 @@ def terms(root: Any) -> list[Heading]:
     if local_name(root) != "scanResponse":
         raise BadReply("its reply is not a scan")
     return [
-        Heading(value, _text(term, "displayTerm") or value, _number(term, "numberOfRecords") or 0, _order(value))
+        Heading(value, _text(term, "displayTerm") or value, _number(term, "numberOfRecords") or 0)
         for term in root.iterfind("{*}terms/{*}term")
         if (value := _text(term, "value"))
     ]
@@ -79,7 +80,7 @@ def facets(root: Any) -> dict[str, list[Heading]]:
     """By index, in lower case."""
     return {
         _text(facet, "index").lower(): [
-            Heading(_facet_term(term) or shown, shown, _number(term, "count") or 0, _order(shown))
+            Heading(_facet_term(term) or shown, shown, _number(term, "count") or 0, shown.casefold().encode())
             for term in facet.iterfind("{*}terms/{*}term")
             if (shown := _text(term, "actualTerm"))
         ]
@@ -103,7 +104,9 @@ def _record(data: Any) -> Record | Diagnostic:
         if name == "diagnostic":
             return _diagnostic(element)
         if element.tag == f"{{{fields_xml.NAMESPACE}}}record":
-            return fields_xml.record_from_element(element)
+            marc = element.find("{*}record")
+            record = fields_xml.record_from_element(element) if marc is None else marcxml.record_from_element(marc)
+            return replace(record, id=element.get("id", ""))
         if name == "mods":
             return mods_input.record_from_element(element)
         if element.find("{*}datafield") is not None or element.find("{*}leader") is not None:
@@ -133,10 +136,6 @@ def _facet_term(term: Any) -> str:
     except Diagnostic:
         return ""
     return unescaped(" ".join(clause.words)) if isinstance(clause, cql_syntax.SearchClause) else ""
-
-
-def _order(term: str) -> bytes:
-    return term.casefold().encode()
 
 
 def _text(element: Any, child: str) -> str:

@@ -10,8 +10,8 @@ from catalog.description import Description
 from catalog.diagnostics import Diagnostic
 from catalog.fields import FieldInfo, default_field
 from catalog.query import ANYTHING, RECORD_ID
-from catalog.text import Text, Value, plain
-from sru.protocol import IMPLEMENTATION
+from catalog.text import Text, Value
+from sru.protocol import AS_STORED, IMPLEMENTATION
 from sru.record_schemas import DUBLIN_CORE, MARCXML, MODS, OWN_FIELDS, known_schema
 
 BATH_POINTS = (ANYTHING, "title", "author", "subject", "date", "identifier", "isbn", "issn")
@@ -27,6 +27,7 @@ class Target:
     schemas: tuple[str, ...] = _USUAL_SCHEMAS
     sortable: frozenset[str] = frozenset()  # only what it declares, since many servers pass over a sort in silence
     is_zakros: bool = False
+    records: str = AS_STORED  # what to ask of a Zakros
 
     def index_of(self, point: str) -> str:
         if self.is_zakros:
@@ -36,12 +37,23 @@ class Target:
         return self.indexes[point]
 
 
-def bath_target(name: str, version: str = "1.2") -> Target:
+def bath_target(version: str = "1.2") -> Target:
     indexes = {point: usual_index(point) for point in BATH_POINTS}
-    return Target(_description(name, (), (), {point: default_field(point) for point in indexes}), indexes, version)
+    return Target(_description((), (), {point: default_field(point) for point in indexes}), indexes, version)
 
 
-def explained_target(name: str, explain: Any, version: str) -> Target:
+def zakros_target(description: Description) -> Target:
+    return Target(description, {}, schemas=(OWN_FIELDS.name,), is_zakros=True)
+
+
+def configured(target: Target, description: Description) -> Target:
+    """With the access points that the collection's file adds, and the index names that it gives."""
+    added = {name: usual_index(name) for name in description.points}
+    named = {name: point.cql[0] for name, point in description.points.items() if point.cql}
+    return replace(target, description=description, indexes={**added, **target.indexes, **named})
+
+
+def explained_target(explain: Any, version: str) -> Target:
     """`explain` is a ZeeRex record."""
     is_zakros = explain.find(f"{{*}}databaseInfo/{{*}}implementation[@identifier='{IMPLEMENTATION}']") is not None
     sorts = explain.find("{*}configInfo/{*}supports[@type='sort']") is not None
@@ -52,16 +64,16 @@ def explained_target(name: str, explain: Any, version: str) -> Target:
             if element.get("sort", str(sorts).lower()) == "true":
                 sortable.add(point)
     if len(points) == 1:
-        assumed = bath_target(name)
+        assumed = bath_target()
         points, indexes = dict(assumed.description.points), dict(assumed.indexes)
     label, summary = (_value(explain.findall(f"{{*}}databaseInfo/{{*}}{part}")) for part in ("title", "description"))
-    description = _description(name, label, summary, points)
+    description = _description(label, summary, points)
     return Target(description, indexes, version, _schemas(explain), frozenset(sortable), is_zakros)
 
 
-def _description(name: str, label: Value, summary: Value, points: dict[str, FieldInfo]) -> Description:
+def _description(label: Value, summary: Value, points: dict[str, FieldInfo]) -> Description:
     fields = {point: info for point, info in points.items() if point not in (ANYTHING, RECORD_ID)}
-    return Description(name, label or plain(name), summary, fields, points, remote=True)
+    return Description("", label, summary, fields, points, remote=True)
 
 
 def _searchable(explain: Any, is_zakros: bool) -> Iterator[tuple[str, str, Any]]:

@@ -8,8 +8,10 @@ ZEEREX = "http://explain.z3950.org/dtd/2.0/"
 FACETED_RESULTS = "http://docs.oasis-open.org/ns/search-ws/facetedResults"
 IMPLEMENTATION = "zakros"  # in explain: tells a client that it may use our extensions
 
-# Our extensions: the nodes that a search has passed through, and the sources that did not answer it.
+# Our extensions: the collections that a search has reached already, the form of records that another node wants
+# in place of the schema, and the sources that did not answer.
 VIA = "x-zakros-via"
+RECORDS, AS_STORED, IDS_ONLY = "x-zakros-records", "stored", "ids"
 FAILURES = "urn:zakros:failures:1"
 
 

@@ -10,6 +10,8 @@ from catalog.formats.presentation import Presentation
 from catalog.marc import xml_output
 from catalog.marc.output import to_marcxml
 from catalog.record import Record
+from catalog.xml_text import escape
+from sru.protocol import AS_STORED, IDS_ONLY
 
 
 class Schema(NamedTuple):
@@ -45,6 +47,23 @@ OWN_FIELDS = Schema("fields", fields_xml.NAMESPACE, "The collection's own fields
 SCHEMAS = (MARCXML, DUBLIN_CORE, MODS, OWN_FIELDS)
 
 _BY_NAME = {name.lower(): one for one in SCHEMAS for name in (one.name, one.identifier, *one.other_names)}
+
+
+def _as_stored(record: Record, presentation: Presentation) -> str:
+    """A MARC record's 001 need not be its id, so it travels inside an element that has the id."""
+    if record.marc is None:
+        return fields_xml.write(record, presentation)
+    return _with_id(record, to_marcxml(record, presentation))
+
+
+def _with_id(record: Record, content: str = "") -> str:
+    return f'<record xmlns="{fields_xml.NAMESPACE}" id="{escape(record.id)}">{content}</record>'
+
+
+FOR_NODES = {
+    AS_STORED: OWN_FIELDS._replace(write=_as_stored),
+    IDS_ONLY: OWN_FIELDS._replace(write=lambda record, _: _with_id(record)),
+}
 
 
 def known_schema(name: str) -> Schema | None:

@@ -11,8 +11,8 @@ from catalog.query import ANYTHING, Clause, literal
 from catalog.source import Hit, Search, Source
 from sru import facets, responses
 from sru.call import Call
-from sru.protocol import DIAGNOSTIC_SCHEMA, LATEST, Version
-from sru.record_schemas import MARCXML, Schema, schema_named
+from sru.protocol import DIAGNOSTIC_SCHEMA, LATEST, RECORDS, Version
+from sru.record_schemas import FOR_NODES, MARCXML, Schema, schema_named
 
 DEFAULT_PAGE = 10
 QUERY_TYPES = ("cql", "pqf", "searchTerms")
@@ -25,6 +25,8 @@ async def answer(call: Call, source: Source) -> str:
     start = call.number("startRecord", 1, least=1)
     size = min(call.number("maximumRecords", DEFAULT_PAGE, least=0), call.limits.page_records)
     schema = schema_named(given["recordSchema"]) if "recordSchema" in given else MARCXML
+    if RECORDS in given:
+        schema = FOR_NODES.get(given[RECORDS], schema)
     escaping = call.escaping()
     description = source.describe()
     language, text = _query(call)

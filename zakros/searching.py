@@ -26,13 +26,17 @@ def search_once(
     if start < 0 or limit < 0:
         raise ZakrosError("start and limit cannot be negative")
     config = workspace.fresh_config()
-    chosen = {config.collection(name).name for name in names if name.casefold() != "default"}
+    directory = workspace.directory()
+    remote = {name.casefold() for name, one in directory.collections(_OWNER).items() if one.remote}
+    # A collection of a connected node has no file here.
+    given = [name for name in names if name.casefold() != "default"]
+    chosen = {name if name.casefold() in remote else config.collection(name).name for name in given}
     for collection in workspace.local_collections():
         if not chosen or collection.name in chosen:
             workspace.update_index(collection.name, wait=False)
 
     async def search() -> Page:
-        directory = workspace.directory()
+        await directory.describe_remotes()
         source = directory.open(names, _OWNER)
         if pqf:
             from attrsets.pqf import parse as parse_pqf
@@ -43,13 +47,20 @@ def search_once(
 
             request = parse_cql(text, source.describe(), config.limits)
         results = await source.search(request)
+        hits = await results.fetch(start, limit)
         page = Page(results.count, [], list(results.failures))
-        for name, record in await results.fetch(start, limit):
+        for name, record in hits:
             if isinstance(record, Record):
                 page.records.append((name, record))
-            else:
+            elif Failure(name, record) not in page.failures:
                 page.failures.append(Failure(name, record))
         return page
 
+    async def search_and_hang_up() -> Page:
+        try:
+            return await search()
+        finally:
+            await directory.remotes.close()
+
     with ThreadPoolExecutor(1) as pool:  # the caller may have a loop running, as a notebook does
-        return pool.submit(asyncio.run, search()).result()
+        return pool.submit(asyncio.run, search_and_hang_up()).result()

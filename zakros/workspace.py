@@ -79,13 +79,14 @@ class Workspace:
         """For one event loop."""
         from broker.directory import LibraryDirectory
         from catalog.source import Reader
+        from zakros.dialling import dial
 
         def authenticate(name: str, password: str) -> Reader | None:
             from deposit import accounts
 
             return accounts.authenticate(self.store, name, password)
 
-        return LibraryDirectory(lambda: self.config, self.store, authenticate)
+        return LibraryDirectory(lambda: self.config, self.store, authenticate, dial)
 
     def local_collections(self) -> list[Collection]:
         """Those whose records are in the store."""

@@ -17,7 +17,7 @@ from catalog.settings.limits import Limits
 from catalog.settings.source import SourceSettings
 from catalog.source import Failure, Heading, Hit, Scan, ScanResult, Search
 from zserver import ber, client_explain, explain
-from zserver.client_link import Broken, Link, Links, address_of, diagnostic_of
+from zserver.client_link import Broken, Link, Links, diagnostic_of
 from zserver.client_records import record_of
 from zserver.pdu import common, present, scan, search, session, sets
 from zserver.pdu.common import Refusal
@@ -40,24 +40,54 @@ _ZEBRA_SORTS = 1_000  # it leaves the rest of a larger set as it was, and report
 _WHOLE_VALUES = (Attribute(bib1.POSITION, 1), Attribute(bib1.STRUCTURE, 1), Attribute(bib1.COMPLETENESS, 3))
 
 
-class Z3950Source:
-    """It belongs to one event loop, from its first use until `close`."""
+class Z3950Server:
+    """What `broker.connection` asks of Z39.50."""
 
-    def __init__(self, name: str, settings: SourceSettings, limits: Limits) -> None:
-        self.name = name
-        self.links = Links(settings, limits.remote_reply_bytes)
+    def __init__(self, settings: SourceSettings, limits: Limits) -> None:
+        self._links = Links(settings, limits.remote_reply_bytes)
+
+    async def discover(self) -> list[Description]:
+        async with self._links.deadline():
+            return [await self._links.use(self._discover)]
+
+    def source(self, description: Description | None) -> "Z3950Source":
+        return Z3950Source(self._links, description or client_explain.description())
+
+    async def close(self) -> None:
+        self._links.close()
+
+    async def _discover(self, link: Link) -> Description:
+        is_zakros = link.agreed.implementation == session.IMPLEMENTATION
+        databases = [name.removesuffix(".marc8") if is_zakros else name for name in self._links.databases]
+        everything = is_zakros and "default" in map(str.lower, databases)
+        await self._check_databases(link)
+        records: list[Retrieved] = []
+        for category in ("DatabaseInfo", "AttributeDetails"):
+            query = client_explain.query(category, [] if everything else databases)
+            found = await _search(link, [explain.DATABASE], query)
+            if found.hits and not found.refusal:
+                entries = await _present(link, 0, min(found.hits, _MOST_EXPLAIN_RECORDS), Form(present.EXPLAIN, "F"))
+                if isinstance(entries, list):
+                    records += (entry for entry in entries if isinstance(entry, Retrieved))
+        return client_explain.description(records, is_zakros)
+
+    async def _check_databases(self, link: Link) -> None:
+        """So that a wrong name or login shows when the source is connected, and not at a reader's first search."""
+        probe = Rpn(bib1.OID, [Term((Attribute(bib1.USE, 4),), "zakros")])
+        refusal = (await _search(link, self._links.databases, probe)).refusal
+        if refusal and refusal.condition in (109, 235, 236, 1011):
+            raise diagnostic_of(refusal)
+
+
+class Z3950Source:
+    """Hits and failures have no collection's name."""
+
+    def __init__(self, links: Links, description: Description) -> None:
+        self.links = links
         self.form = _FORMS[0]  # the last that worked
-        self._settings = settings
-        self._description = client_explain.description(name)
+        self._description = description
 
     def describe(self) -> Description:
-        """As of the last refresh; before the first, the Bath Profile's access points."""
-        return self._description
-
-    async def refresh(self) -> Description:
-        """If the server cannot be reached, this raises and the last description stays."""
-        async with self.links.deadline():
-            self._description = await self.links.use(self._discover)
         return self._description
 
     async def search(self, search: Search) -> "Z3950Results":
@@ -65,7 +95,7 @@ class Z3950Source:
         async with self.links.deadline():
             found = await self.links.use(lambda link: self.run(link, search, held))
         causes = (self.links.without_password(Diagnostic("database-offline", text)) for text in found.failures)
-        return Z3950Results(self, search, held, found.hits, [Failure(self.name, cause) for cause in causes])
+        return Z3950Results(self, search, held, found.hits, [Failure("", cause) for cause in causes])
 
     async def scan(self, wanted: Scan) -> ScanResult:
         use = Attribute(bib1.USE, use_of(wanted.field, self._description))
@@ -75,7 +105,7 @@ class Z3950Source:
         async def ask(link: Link) -> scan.ScanResponse:
             if Option.SCAN not in link.agreed.options:
                 raise Diagnostic("unsupported-index", "it has no term lists")
-            request = scan.request(self._databases, start, size, wanted.before + 1, _via(link, wanted.via))
+            request = scan.request(self.links.databases, start, size, wanted.before + 1, _via(link, wanted.via))
             response = await link.ask(request, common.SCAN, scan.read_response)
             if response.refusal:
                 raise diagnostic_of(response.refusal)
@@ -87,24 +117,18 @@ class Z3950Source:
         cut = wanted.before if position is None else max(position - 1, 0)
         return ScanResult(headings[max(cut - wanted.before, 0) : cut], headings[cut : cut + wanted.after])
 
-    async def close(self) -> None:
-        self.links.close()
-
     async def run(self, link: Link, wanted: Search, held: object) -> SearchResponse:
         """Leaves the results on the link, which then holds `held`."""
-        found = await _search(link, self._databases, to_rpn(wanted.query, self._description, wanted.ranked), wanted.via)
+        databases = self.links.databases
+        found = await _search(link, databases, to_rpn(wanted.query, self._description, wanted.ranked), wanted.via)
         if found.refusal and wanted.ranked and found.refusal.condition in _NO_RANKING:
-            found = await _search(link, self._databases, to_rpn(wanted.query, self._description), wanted.via)
+            found = await _search(link, databases, to_rpn(wanted.query, self._description), wanted.via)
         if found.refusal:
             raise diagnostic_of(found.refusal)
         if wanted.sort and found.hits > 1:
             await self._sort(link, wanted.sort, found.hits)
         link.holds = held
         return found
-
-    @property
-    def _databases(self) -> list[str]:
-        return address_of(self._settings).databases
 
     async def _sort(self, link: Link, keys: Sequence[SortKey], hits: int) -> None:
         fields = ", ".join(key.field for key in keys)
@@ -113,31 +137,6 @@ class Z3950Source:
         request = sets.sort_request(_SET, [(use_of(key.field, self._description), key.descending) for key in keys])
         if await link.ask(request, common.SORT, sets.read_sort_refusal):
             raise Diagnostic("sort-unsupported", fields)
-
-    async def _discover(self, link: Link) -> Description:
-        is_zakros = link.agreed.implementation == session.IMPLEMENTATION
-        databases = [name.removesuffix(".marc8") if is_zakros else name for name in self._databases]
-        everything = is_zakros and "default" in map(str.lower, databases)
-        records: list[Retrieved] = []
-        for category in ("DatabaseInfo", "AttributeDetails"):
-            found = await _search(
-                link, [explain.DATABASE], client_explain.query(category, [] if everything else databases)
-            )
-            if found.hits and not found.refusal:
-                entries = await _present(link, 0, min(found.hits, _MOST_EXPLAIN_RECORDS), Form(present.EXPLAIN, "F"))
-                records += (
-                    [entry for entry in entries if isinstance(entry, Retrieved)] if isinstance(entries, list) else []
-                )
-        if not records:
-            await self._check_databases(link)
-        return client_explain.description(self.name, records, is_zakros)
-
-    async def _check_databases(self, link: Link) -> None:
-        """So that a wrong name or login shows when the source is connected, and not at a reader's first search."""
-        probe = Rpn(bib1.OID, [Term((Attribute(bib1.USE, 4),), "zakros")])
-        refusal = (await _search(link, self._databases, probe)).refusal
-        if refusal and refusal.condition in (109, 235, 236, 1011):
-            raise diagnostic_of(refusal)
 
 
 class Z3950Results:
@@ -162,7 +161,7 @@ class Z3950Results:
                 records = await asyncio.to_thread(self._read, entries[:wanted])
                 for position, record in enumerate(records, missing[0]):
                     self._fetched.setdefault(position, record)
-        return [Hit(self._source.name, self._fetched[position]) for position in positions]
+        return [Hit("", self._fetched[position]) for position in positions]
 
     async def sorted(self, keys: Sequence[SortKey], language: str | None = None) -> "Z3950Results":
         return await self._source.search(replace(self._search, sort=tuple(keys), language=language))
@@ -224,4 +223,4 @@ def _via(link: Link, via: Sequence[str]) -> Sequence[str]:
 
 def _heading(entry: scan.Entry) -> Heading:
     term = ber.read_text(entry.term)
-    return Heading(term, ber.read_text(entry.display), max(entry.records, 0), term.casefold().encode())
+    return Heading(term, ber.read_text(entry.display), max(entry.records, 0))

@@ -10,7 +10,7 @@ from catalog.description import Description
 from catalog.fields import FieldInfo, default_field
 from catalog.languages import language_code
 from catalog.query import ANYTHING, RECORD_ID
-from catalog.text import Text, Value, plain
+from catalog.text import Text, Value
 from zserver import ber, explain
 from zserver.explain_records import CATEGORIES
 from zserver.pdu import common
@@ -32,7 +32,7 @@ def query(category: str, databases: Sequence[str]) -> Rpn:
     return Rpn(bib1.EXPLAIN_OID, [*steps, "and"] if names else steps)
 
 
-def description(name: str, records: Sequence[Retrieved] = (), is_zakros: bool = False) -> Description:
+def description(records: Sequence[Retrieved] = (), is_zakros: bool = False) -> Description:
     """With no usable record, it has the Bath Profile's access points."""
     infos: list[common.Members] = []
     uses: dict[int | str, Value] = {}
@@ -46,12 +46,12 @@ def description(name: str, records: Sequence[Retrieved] = (), is_zakros: bool = 
         label, summary = _human(one.get(_TITLE, [])), _human(one.get(_SUMMARY, []))
         count = ber.read_integer(one[_RECORD_COUNT][0][1]) if _RECORD_COUNT in one else None
     except (ber.Malformed, *ber.WRONG_SHAPE):
-        return description(name)
+        return description()
     points = _named_points(uses) if is_zakros else _numbered_points(uses)
     points = points or {point: default_field(point) for point in _BATH_POINTS}
     points.setdefault(ANYTHING, default_field(ANYTHING))
     fields = {point: info for point, info in points.items() if point not in (ANYTHING, RECORD_ID)}
-    return Description(name, label or plain(name), summary, fields, points, count, remote=True)
+    return Description("", label, summary, fields, points, count, remote=True)
 
 
 def _uses(details: common.Members) -> Iterator[tuple[int | str, Value]]:

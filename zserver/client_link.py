@@ -111,6 +111,10 @@ class Links:
         self._idle: list[Link] = []  # the one used longest ago is first
         self._turns = asyncio.Semaphore(_MOST_LINKS)
 
+    @property
+    def databases(self) -> list[str]:
+        return address_of(self._settings).databases
+
     @contextlib.asynccontextmanager
     async def deadline(self) -> AsyncIterator[None]:
         """For one whole operation, however many requests it takes."""

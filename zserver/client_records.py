@@ -1,6 +1,5 @@
 """Another server's records, in whichever syntax it sends."""
 
-import hashlib
 import re
 
 from catalog.diagnostics import Diagnostic
@@ -37,7 +36,6 @@ def record_of(retrieved: Retrieved) -> Record | Diagnostic:
         return Diagnostic("record-unreadable", f"syntax {syntax}")
     if record.marc is None and not record.fields:
         return Diagnostic("record-not-in-form", f"syntax {syntax}")
-    record.id = record.id or hashlib.sha256(raw).hexdigest()[:16]
     return record
 
 

@@ -7,10 +7,10 @@ import click
 @click.pass_obj
 def command(root: Path) -> None:
     """Show the collections, their records and the state of their indexes."""
-    import re
-
     from catalog.database import FORMAT_VERSION
     from indexer.building import IndexBuilder
+    from zakros.commands._terminal import printable
+    from zakros.connecting import shown, states
     from zakros.workspace import Workspace
 
     workspace = Workspace(root)
@@ -19,6 +19,7 @@ def command(root: Path) -> None:
     if not config.collections:
         click.echo("No collections yet: zakros load NAME FILE")
     local = {collection.name for collection in workspace.local_collections()}
+    remote = states(workspace)
     for name, collection in config.collections.items():
         facts = []
         if name in local:
@@ -26,7 +27,9 @@ def command(root: Path) -> None:
             index = "up to date" if current else "behind; serve or reindex brings it up to date"
             facts += [f"{store.count(name)} records", f"{collection.settings.engine} index {index}"]
         if source := collection.settings.source:
-            facts.append(f"{source.kind} source {re.sub('//[^/]*@', '//', source.location)}")
+            facts.append(f"{source.kind} source {shown(source)}")
+        if name in remote:
+            facts.append(printable(remote[name]))
         if collection.settings.login:
             facts.append("needs a login")
         click.echo(f"{name}: {'; '.join(facts)}")

@@ -50,6 +50,7 @@ async def _serve(workspace: Workspace, ports: Ports, pins: PagingPins) -> None:
         directory.keep_up()
         await asyncio.sleep(_TICK_SECONDS)
     await asyncio.gather(z3950.close(), *(runner.cleanup() for runner in runners))
+    await directory.remotes.close()
 
 
 async def _healthy(request: web.Request) -> web.Response:
