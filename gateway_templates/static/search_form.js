@@ -31,7 +31,7 @@ async function showFields(button) {
 
 function addSuggestions() {
   for (const input of form.querySelectorAll("input[data-field]")) {
-    offerSuggestions(input, async (typed) => {
+    offerSuggestions(input, form.dataset.suggestionsLabel, async (typed) => {
       const query = new URLSearchParams({ field: input.dataset.field, q: typed });
       for (const name of new FormData(form).getAll("collection")) query.append("collection", name);
       const response = await fetch(`${form.dataset.suggest}?${query}`);

@@ -2,11 +2,11 @@
 
 const PAUSE_MS = 150;
 
-export function offerSuggestions(input, lookUp) {
+export function offerSuggestions(input, label, lookUp) {
   const list = document.createElement("ul");
   Object.assign(list, { id: `${input.id}-suggestions`, className: "suggestions plain", hidden: true });
   list.setAttribute("role", "listbox");
-  list.setAttribute("aria-label", input.labels[0].textContent);
+  list.setAttribute("aria-label", label);
   input.after(list);
   input.autocomplete = "off";
   input.setAttribute("role", "combobox");

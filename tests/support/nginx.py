@@ -1,0 +1,37 @@
+"""nginx on a loopback port, in front of a test's server."""
+
+import contextlib
+import socket
+import subprocess
+
+from tests.support.needs import program
+from tests.support.running import eventually
+
+_CONFIGURATION = """
+daemon off; master_process off; pid nginx.pid; error_log error.log;
+events {{}}
+http {{
+    access_log off;
+    client_body_temp_path body; proxy_temp_path proxy; fastcgi_temp_path fastcgi;
+    uwsgi_temp_path uwsgi; scgi_temp_path scgi;
+    server {{ listen 127.0.0.1:{port}; {location} }}
+}}
+"""
+
+
+@contextlib.contextmanager
+def nginx(folder, port, location):
+    (folder / "nginx.conf").write_text(_CONFIGURATION.format(port=port, location=location))
+    process = subprocess.Popen([program("nginx"), "-p", folder, "-c", "nginx.conf", "-e", "error.log"])
+
+    def listens():
+        assert process.poll() is None, (folder / "error.log").read_text()
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", port)) == 0
+
+    try:
+        eventually(listens)
+        yield
+    finally:
+        process.terminate()
+        process.wait(30)
