@@ -177,8 +177,8 @@ def _values(tag: str, name: str, tex: str, texts: Texts) -> Iterator[tuple[str, 
         yield name, from_tex(re.sub(r"\s*-{2,}\s*", "-", tex)) if re.search(r"\w", tex) else ""
     elif tag in ("isbn", "isbn-13", "issn", "issn-l"):
         yield from ((name, from_tex(number)) for number in _split(tex, r"[,;]\s+(?=\d{1,5}-?\d+-?\d)"))
-    elif tag == "type" and (kind := BY_BIBTEX.get(tex)) and tex.endswith(("thesis", "techreport")):
-        yield name, kind.label
+    elif tag == "type" and tex in BY_BIBTEX and tex.endswith(("thesis", "techreport")):
+        yield name, BY_BIBTEX[tex].label
     elif tag in ("title", "booktitle"):
         yield name, ": ".join(filter(None, (from_tex(tex).strip(), texts.get(tag.replace("title", "subtitle")))))
     else:

@@ -3,11 +3,12 @@
 import codecs
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import BinaryIO, NamedTuple
 
 from catalog.errors import ZakrosError
 from catalog.formats.events import Event, Notice, Opened, ReadOptions
+from catalog.text import Value
 
 LONGEST_RECORD = 16 << 20  # characters
 _SAMPLE = 2 << 20
@@ -138,8 +139,8 @@ class TextFile(io.TextIOWrapper):
     def close(self) -> None:
         """The stream stays open: it is the caller's."""
 
-    def opening(self, name: str, format: str) -> Iterator[Event]:
-        yield Opened(name, format, self.encoding + (", encoded twice" if self._doubled else ""))
+    def opening(self, name: str, format: str, labels: Mapping[str, Value] | None = None) -> Iterator[Event]:
+        yield Opened(name, format, self.encoding + (", encoded twice" if self._doubled else ""), labels or {})
         if not self._certain:
             yield Notice("", f"cannot tell the encoding for sure and took {self.encoding}; name it with --encoding")
 

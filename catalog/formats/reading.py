@@ -14,6 +14,7 @@ from catalog.formats.events import Event, Notice, Opened, ReadOptions, Reject
 
 __all__ = ["FORMATS", "files_in", "read_path"]
 
+_SKIPPED_SHOWN = 20
 _LITTER = {"__macosx", "thumbs.db", "desktop.ini", "$recycle.bin", "system volume information"}
 # What CDS/ISIS and its relatives keep beside a master file.
 _ISIS_COMPANIONS = {
@@ -98,22 +99,25 @@ class _Walk:
         files = without_isis_companions(files_in(item.path))
         sizes = [file.stat().st_size for file in files]
         scale = item.share / (sum(sizes) or 1)
-        skipped = []
+        skipped, refused = [], []
         for file, size in zip(files, sizes, strict=True):
-            name = f"{item.name}/{file.relative_to(item.path).as_posix()}"
+            name = file.relative_to(item.path).as_posix()
             try:
-                yield from self.file(replace(item, path=file, name=name, share=size * scale))
+                yield from self.file(replace(item, path=file, name=f"{item.name}/{name}", share=size * scale))
             except archives.ArchiveBomb:
                 raise
             except UnknownFormat as error:
                 skipped.append(f"{name}: {error}")
-                yield Opened(name, "unknown", "")
-                yield Notice("", f"skipped: {error}")
             except (ZakrosError, PermissionError) as error:
-                yield Opened(name, "unknown", "")
-                yield Reject("whole file", str(error).removeprefix(f"{file}: "), b"")
+                refused.append(Reject(name, str(error).removeprefix(f"{file}: "), b""))
         if len(skipped) == len(files):
             raise UnknownFormat("it holds no file in a known format" + (f" ({skipped[0]})" if skipped else ""))
+        if skipped or refused:
+            yield Opened(item.name, "archive" if item.depth else "folder", "")
+        yield from refused
+        yield from (Notice("", f"skipped {reason}") for reason in skipped[:_SKIPPED_SHOWN])
+        if len(skipped) > _SKIPPED_SHOWN:
+            yield Notice("", f"skipped {len(skipped) - _SKIPPED_SHOWN:,} more files in unknown formats")
 
     def file(self, item: _Item) -> Iterator[Event]:
         end = self._done + item.share

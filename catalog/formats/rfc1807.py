@@ -74,12 +74,15 @@ def _record(text: str, remarks: list[str], options: ReadOptions) -> Record | Non
     _check(tags, by_tag)
     fields = _fields(entries, remarks, options)
     revisions = [text for tag, text in entries if tag == "revision" and text]
+    withdrawn = "withdraw" in by_tag or _is_old_withdrawal(by_tag.get("revision", ""), fields)
+    if withdrawn:
+        remarks.append(f"this record withdraws {by_tag['id'][:80]}")
     return Record(
         by_tag["id"],
         fields,
         format=FORMAT,
         revision=max(_revision(text, remarks, options) for text in revisions or ["0"]),
-        withdrawn="withdraw" in by_tag or _is_old_withdrawal(by_tag.get("revision", ""), fields),
+        withdrawn=withdrawn,
     )
 
 

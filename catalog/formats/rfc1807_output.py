@@ -32,7 +32,8 @@ def write(record: Record, presentation: Presentation) -> str:
 
 
 def _entries(info: FieldInfo, value: Value, languages: Sequence[str]) -> Iterator[tuple[str, str]]:
-    tag = re.sub(r"[^\w-]", "_", info.name).upper()
+    tag = re.sub(r"[^\w-]", "_", info.name)
+    tag = tag.upper() if tag.isascii() else tag  # other capitals do not always give the same small letters back
     if info.name in NO_FIELDS or not tag[0].isalpha():
         tag = OWN_PREFIX.upper() + tag
     by_language = {text.lang: text.text for text in value}

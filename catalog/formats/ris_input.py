@@ -95,7 +95,7 @@ def _described(tags: Tags, code: str) -> Iterator[tuple[str, str]]:
     if "M3" not in tags:
         yield "type", BY_RIS[code].label if code in BY_RIS else code
     for tag, texts in tags.items():
-        name = _FIELD_OF.get(tag)
+        name = _FIELD_OF.get(tag, "")
         for text in texts:
             if tag == "SN":
                 yield from _standard_numbers(text)

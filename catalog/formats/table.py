@@ -12,6 +12,7 @@ from catalog.formats.headings import BETWEEN_VALUES, Column, columns_of, is_know
 from catalog.formats.table_output import FORMULA
 from catalog.formats.written_dates import date_in_cell, numeric_order
 from catalog.record import Record
+from catalog.text import Value, plain
 
 HEADER_WITHIN = 30  # rows that are not empty
 _TOTALS = re.compile(r"(?i)(?:(?:grand )?totals?|sum|σύνολο|итого|всего):?[\W\d]*")
@@ -45,7 +46,7 @@ def header_index(rows: Sequence[Sequence[str]]) -> int | None:
     known = [sum(map(is_known, row)) for row in filled]
     for index in sorted(range(len(filled)), key=lambda index: -known[index]):
         row = filled[index]
-        if known[index] > 1 or (known[index] and 2 * len(row) > widest and all(map(_is_heading, row))):
+        if known[index] > 2 or (known[index] and 2 * len(row) > widest / known[index] and all(map(_is_heading, row))):
             return index
     first = next((index for index, row in enumerate(filled) if 2 * len(row) > widest > 1), None)
     return first if first is not None and all(map(_is_heading, filled[first])) else None
@@ -62,6 +63,14 @@ class Table:
         self._headings = [tidy(_as_typed(cell)) for cell in self.header.cells] if self.header else []
         self._columns = columns_of(self._headings, options)
         self._dates = [n for n, column in enumerate(self._columns) if options.field_info(column.name).kind == "date"]
+
+    def labels(self) -> dict[str, Value]:
+        """The headings of the collection's own fields, where they say more than the fields' names."""
+        return {
+            column.name: plain(heading)
+            for heading, column in zip(self._headings, self._columns, strict=True)
+            if heading and not column.lang and column.name not in standard_fields() and heading.lower() != column.name
+        }
 
     def events(self) -> Iterator[Event]:
         assert self.header

@@ -26,11 +26,12 @@ class _Layout(NamedTuple):
     regular: bool  # nearly all rows are as wide as the header
     width: int
     delimiter: str
+    header_row: int
 
 
 def recognises(head: bytes) -> bool:
     layout = _layout(_start(open_text(io.BytesIO(head), ReadOptions())))
-    return bool(layout and (layout.regular or layout.known))
+    return bool(layout and (layout.regular or layout.known > (layout.header_row > 0)))
 
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
@@ -39,7 +40,6 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
     if not (layout := _layout(_start(file))):
         raise ZakrosError(_NO_HEADER)
     format = "tsv" if layout.delimiter == "\t" else "csv"
-    yield from file.opening(name, format)
 
     def rows() -> Iterator[Row]:
         file.seek(start)
@@ -53,6 +53,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
     table = Table(rows, options, format)
     if not table.header:
         raise ZakrosError(_NO_HEADER)
+    yield from file.opening(name, format, table.labels())
     yield from table.events()
 
 
@@ -76,8 +77,10 @@ def _layout(text: str) -> _Layout | None:
             # Any text would pass for a table of one column.
             if len(header) == 1 and (index or columns_of(header, ReadOptions())[0].name not in ("title", "isbn")):
                 continue
+            if delimiter == "|" and not header[0].strip():  # a table in a Markdown page
+                continue
             regular = fitting > 0.8 * len(body)
-            layouts.append(_Layout(sum(map(is_known, header)), regular, len(header), delimiter))
+            layouts.append(_Layout(sum(map(is_known, header)), regular, len(header), delimiter, index))
     return max(layouts, key=lambda layout: layout[:3], default=None)
 
 

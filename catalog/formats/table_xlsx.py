@@ -31,7 +31,6 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
 
     with _reporting_damage():
         workbook = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
-    yield Opened(name, FORMAT, "")
     with closing(workbook):
         sheets = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
         tables = {sheet.title: Table(partial(_rows, sheet, len(sheets) > 1), options, FORMAT) for sheet in sheets}
@@ -40,6 +39,8 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
         chosen = [title for title, cells in headed.items() if any(map(is_known, cells))] or list(headed)
         if not chosen:
             raise ZakrosError("no sheet has a header row; name the columns in a first row, such as id, title, author")
+        labels = {field: label for title in chosen for field, label in tables[title].labels().items()}
+        yield Opened(name, FORMAT, "", labels)
         for sheet in workbook.worksheets:
             if sheet.title in chosen:
                 yield from tables[sheet.title].events()

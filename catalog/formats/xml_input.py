@@ -8,7 +8,7 @@ import html.entities
 import io
 import re
 from collections.abc import Collection, Iterator
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO, NamedTuple, TypeAlias
 
 from lxml import etree
 
@@ -17,7 +17,7 @@ from catalog.formats.encodings import LONGEST_RECORD, TextFile, head_text, open_
 from catalog.formats.events import Event, Notice, ReadOptions, Reject
 from catalog.xml_text import allowed
 
-Element = etree._Element
+Element: TypeAlias = etree._Element
 
 _BLOCK = 1 << 18
 _DEEPEST = 64

@@ -1,3 +1,4 @@
+import sys
 from pathlib import Path
 
 import click
@@ -27,6 +28,5 @@ def command(root: Path, name: str, file_format: str) -> None:
     fields = {**collection.fields, **collection.shared_fields}
     presentation = Presentation(collection.name, workspace.config.languages, fields)
     records = (record.without(collection.hidden) for record in workspace.store.records(collection.name))
-    output = click.get_binary_stream("stdout")
-    output.writelines(export(records, presentation, file_format))
-    output.flush()
+    sys.stdout.buffer.writelines(export(records, presentation, file_format))
+    sys.stdout.buffer.flush()
