@@ -93,10 +93,10 @@ class Server:
 
 
 @contextlib.contextmanager
-def serving(library, *flags, ports=None, command="serve", env=None):
-    """Serve a library on free loopback ports, with one worker unless `flags` say otherwise."""
+def serving(library, *flags, ports=None, command="serve", env=None, workers=1):
+    """Serve a library on free loopback ports, by default with one worker; None leaves that to `serve`."""
     z3950_port, http_port = ports or free_ports()
-    arguments = ["--z3950-port", z3950_port, "--http-port", http_port, "--workers", 1, *flags]
+    arguments = ["--z3950-port", z3950_port, "--http-port", http_port, *(["--workers", workers] if workers else []), *flags]
     with tempfile.NamedTemporaryFile("a") as log:
         line = [*ZAKROS, "-C", str(library), command, *map(str, arguments)]
         process = subprocess.Popen(line, stdout=log, stderr=log, env=env)

@@ -18,7 +18,8 @@ attset: explain.att
 recordType: grs.marcxml.marc21
 encoding: utf-8
 index: icu.idx
-register: register:1G
+register: register:20G
+memMax: 512
 storeData: 1
 """
 
@@ -34,15 +35,18 @@ class Target:
         return f"z3950://127.0.0.1:{self.port}/{self.database}"
 
 
-@contextlib.contextmanager
-def serving_zebra(folder, marc_file, database="zebra"):
-    """Indexes a file of MARC 21 in `folder`, and serves it over Z39.50 and SRU."""
-    folder = Path(folder)
+def index_with_zebra(folder, marc_file, database):
     modules = glob.glob("/usr/lib/*/idzebra-2.0/modules") or missing("idzebra-2.0 is not installed")
     (folder / "register").mkdir(parents=True)
     (folder / "zebra.cfg").write_text(_CONFIG.format(modules=modules[0]))
     for arguments in (["init"], ["-d", database, "update", str(marc_file)]):
         subprocess.run([program("zebraidx"), *arguments], cwd=folder, check=True, capture_output=True)
+
+
+@contextlib.contextmanager
+def serving_zebra(folder, marc_file, database="zebra"):
+    """Indexes a file of MARC 21 in `folder`, and serves it over Z39.50 and SRU."""
+    index_with_zebra(Path(folder), marc_file, database)
     with _serving("zebrasrv", folder, database) as target:
         yield target
 
@@ -62,13 +66,13 @@ def _serving(name, folder, database):
     command = [program(name), "-S", "-v", "none", f"tcp:127.0.0.1:{port}"]
     process = subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
     try:
-        eventually(lambda: _listens(port))
+        eventually(lambda: listens(port))
         yield Target(port, database, process)
     finally:
         process.kill()
         process.wait()
 
 
-def _listens(port):
+def listens(port):
     with contextlib.suppress(OSError), socket.create_connection(("127.0.0.1", port)):
         return True
