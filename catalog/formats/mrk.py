@@ -12,7 +12,8 @@ from catalog.marc.records import notices_on, record_from_fields
 from catalog.marc.structure import SUBFIELD, Field
 
 FORMAT = "mrk"
-_FIELD = re.compile(r"[ \t\ufeff]*=([0-9A-Za-z]{3})(?:[ \xa0]{1,2}|\t|$)(.*)")
+# Someone who types a data field may forget its "=".
+_FIELD = re.compile(r"[ \t\ufeff]*(?:=|(?=\d{3}  ..\$\w))([0-9A-Za-z]{3})(?:[ \xa0]{1,2}|\t|$)(.*)")
 _SIGN = re.compile(r"^[ \t]*=(?:LDR\s|\d{3}\s.{0,3}\$\w)", re.I | re.M)
 _LEADER_TAGS = ("LDR", "000")
 _FIXED_LENGTHS = {"006": 18, "008": 40}

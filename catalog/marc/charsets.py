@@ -18,7 +18,8 @@ LATIN_1_THROUGH_DOS = "latin-1 converted as if it were cp850"
 _OWN_NAMES = {"marc8": MARC8, "ansel": MARC8, "iso5426": ISO5426}
 SCRIPT_ESCAPE = re.compile(rb"\x1b(?:[(),-][2-4NQS]|\$[,)-]?1)")
 _ANY_ESCAPE = re.compile(rb"\x1b[(),$bpg-]")
-_ACCENT_AND_VOWEL = re.compile(rb"[\xe1\xe2\xe5\xe8][aeiouAEIOU]")
+_ACCENT_AND_VOWEL = re.compile(rb"[\xe1\xe2\xe5\xe6\xe8][aeiouAEIOU]")
+_ISO5426_MARK = re.compile(rb"[\xc0-\xdf]")
 _ASCII = bytes(range(0x80))
 _NON_ASCII = re.compile(r"[^\x00-\x7f]")
 _IN_WORDS = "’‘ʼʻʹʺ·–—\x98\x9c\u200c\u200d\u0360\u0361"
@@ -27,6 +28,7 @@ _BEFORE_WORDS = _IN_WORDS + "«„“‚¿¡"
 _FREE_MARKS = "\u0304\u0307\u0310\u0313\u031c\u0323\u0325\u0326\u0332\u0333\ufe20\ufe21\ufe23"
 _BASES_OF_RARE_MARKS = {"\u0315": "dgklt", "\u0324": "hlstz", "\ufe22": "n"}  # the Latin-1 for í, ó and ú
 _RARE_LETTERS = "ǫ"  # the Latin-1 for ño
+_FEW = 50  # non-ASCII bytes, which may fit a library set by chance
 _TOLERATED = 0.1  # share of odd characters in text that is rightly decoded
 
 
@@ -62,7 +64,7 @@ def _is_odd(before: str, character: str, after: str) -> bool:
         return True
     if character in _BASES_OF_RARE_MARKS:
         return before.lower() not in _BASES_OF_RARE_MARKS[character]
-    if character in _IN_WORDS:
+    if character in _IN_WORDS or (character == "\u0332" and before.isdigit()):  # "_" in an old record's URL
         return False
     if unicodedata.combining(character):
         return not before.isalpha() or (character not in _FREE_MARKS and not NON_LATIN.match(before))
@@ -86,11 +88,13 @@ def _oddness(sample: bytes, encoding: str) -> float:
 
 
 def is_plainly_marc8(data: bytes) -> bool:
-    """Whether a record shows by itself that it is MARC-8: by an escape, or by accents that stand before vowels."""
+    """Whether a record shows by itself that it is MARC-8: by an escape, a reference, or accents before vowels."""
     if _ANY_ESCAPE.search(data):
         return True
     accents = len(_ACCENT_AND_VOWEL.findall(data))
-    return accents > 1 and 2 * accents > len(data.translate(None, _ASCII)) and not _oddness(data, MARC8)
+    if b"&#x" not in data and (accents < 2 or 2 * accents <= len(data.translate(None, _ASCII))):
+        return False
+    return _oddness(data.replace(b"\x1e", b" "), MARC8) <= _TOLERATED
 
 
 def first_to_fit(sample: bytes, encodings: Iterable[str]) -> str | None:
@@ -105,19 +109,28 @@ def _share_in_alphabet(sample: bytes, encoding: str, language: str) -> float:
     return sum(alphabet.contains(letter) for letter in letters) / max(len(letters), 1)
 
 
+def _reads_better(sample: bytes, code_page: str, library_set: str, language: str | None) -> bool:
+    """Where both make likely words: the Latin-1 for "és" is also the MARC-8 for "š"."""
+    if library_set == ISO5426 and not _ISO5426_MARK.search(sample):
+        return True
+    if not language:
+        return False
+    return _share_in_alphabet(sample, code_page, language) - _share_in_alphabet(sample, library_set, language) >= 0.5
+
+
 def guess_legacy(sample: bytes, *, unimarc: bool, language: str, languages: Sequence[str]) -> tuple[str, bool]:
     """The encoding of text that is not UTF-8, and whether that is certain. `language` is the records' own."""
     code = language_code(language)
     library_sets = (ISO5426, MARC8) if unimarc else (MARC8, ISO5426)
     oddness, _, best = min((_oddness(sample, name), at, name) for at, name in enumerate(library_sets))
-    western = _oddness(sample, "cp1252")
+    preferred = (code, *languages) if code else tuple(languages)
     if oddness <= _TOLERATED:
-        # The Latin-1 for "és" is also the MARC-8 for "š".
-        if western > oddness or not code:
+        is_short = len(sample.translate(None, _ASCII)) < _FEW
+        rival = detect_encoding(sample, preferred).encoding if is_short else "cp1252"
+        if _oddness(sample, rival) > oddness or not _reads_better(sample, rival, best, code):
             return best, True
-        if _share_in_alphabet(sample, "cp1252", code) - _share_in_alphabet(sample, best, code) < 0.5:
-            return best, True
-    guess = detect_encoding(sample, (code, *languages) if code else tuple(languages))
+    guess = detect_encoding(sample, preferred)
+    western = _oddness(sample, "cp1252")
     guessed = _oddness(sample, guess.encoding)
     if min(western, guessed) > 2 * _TOLERATED and _oddness(sample, LATIN_1_THROUGH_DOS) < _TOLERATED / 4:
         return LATIN_1_THROUGH_DOS, False

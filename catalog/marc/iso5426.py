@@ -19,5 +19,5 @@ _MARKS_FIRST = re.compile("([\u0300-\u036f\ufe20-\ufe23]+)([^\x1f\u0300-\u036f\u
 
 
 def decode(data: bytes) -> str:
-    text = codecs.charmap_decode(data, "strict", _TABLE)[0]  # type: ignore[arg-type]
+    text = codecs.charmap_decode(data, "strict", _TABLE)[0]
     return unicodedata.normalize("NFC", _MARKS_FIRST.sub(r"\2\1", text))

@@ -33,7 +33,7 @@ def fields_of(marc: bytes) -> Fields:
 def indexed_fields(marc: bytes) -> tuple[Fields, Fields]:
     """The record's fields, and further values that are searched but not displayed."""
     tags, body = tags_and_body(marc)
-    contents = body.split("\x1e")
+    contents = body.replace("\0", " ").split("\x1e")  # fixed-width exports pad with zero bytes
     fixed = contents[tags.index("008")] if "008" in tags else ""
     language = fixed[35:38].lower()
     entries = linked_entries(tags, contents, language) if "880" in tags else entries_of_each(tags, contents)

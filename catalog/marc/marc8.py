@@ -22,7 +22,7 @@ Coded = tuple[str, bytes]  # a set, and a character's bytes in it
 _PLAIN = re.compile("[\x1f -~]*")
 _DESIGNATION = re.compile(rb"\x1b([()][2-4NQS]|\$1)")
 # Readers turn MARC-8's half marks into Unicode's double marks, so Unicode's own halves survive only as references.
-_HALVES = "".join(DOUBLE_MARKS.values())
+_HALVES = {half for halves in DOUBLE_MARKS.values() for half in halves}
 
 
 def decode(data: bytes) -> str:

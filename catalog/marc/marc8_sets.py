@@ -7,7 +7,7 @@ SHORT_ESCAPE_SETS = "bpg"  # subscripts, superscripts, Greek symbols
 UPPER_HALF_SETS = "EQ4"  # ANSEL, extended Cyrillic, extended Arabic
 CONTROLS = {0x88: "\x98", 0x89: "\x9c", 0x8D: "\u200d", 0x8E: "\u200c"}
 # Unicode has one mark over two letters where MARC-8 has a half over each.
-DOUBLE_MARKS = {"\u0361": "\ufe20\ufe21", "\u0360": "\ufe22\ufe23"}
+DOUBLE_MARKS = {"\u0361": ("\ufe20", "\ufe21"), "\u0360": ("\ufe22", "\ufe23")}
 GETA = "\u3013"  # the table's stand-in for an ideograph that Unicode lacked
 
 

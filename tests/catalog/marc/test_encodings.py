@@ -56,17 +56,58 @@ def test_marc8_as_yaz_writes_it(language, leader_09):
     assert (found.titles, found.kinds, found.notices) == (TITLES[language], [("marc", "marc-8")], [])
 
 
-@pytest.mark.parametrize(
-    ("language", "written"),
-    [
-        ("fre", ["Les \xc2el\xc1eves \xc1a l'\xc2ecole", "\xc2Etude sur la for\xc3et fran\xd0caise", "M\xc2emoires d'un \xc3ane"]),
-        ("ger", ["\xc9Uber die Gr\xc9o\xfbe der St\xc9adte", "M\xc9archen f\xc8ur Kinder", "Stra\xfben und Pl\xc9atze"]),
+ISO_5426 = {
+    "fre": [
+        "Les \xc2el\xc1eves \xc1a l'\xc2ecole",
+        "\xc2Etude sur la for\xc3et fran\xd0caise",
+        "M\xc2emoires d'un \xc3ane",
     ],
-)  # fmt: skip
+    "ger": [
+        "\xc9Uber die Gr\xc9o\xfbe der St\xc9adte",
+        "M\xc9archen f\xc8ur Kinder",
+        "Stra\xfben und Pl\xc9atze",
+    ],
+}
+
+
+@pytest.mark.parametrize(("language", "written"), ISO_5426.items())
 def test_iso_5426(language, written):
     found = read(unimarc_books(written, language, encoding="latin-1"))
     assert (found.titles, found.kinds) == (TITLES[language], [("unimarc", "iso-5426")])
     assert read(b"".join(books(written, language, encoding="latin-1"))).titles == TITLES[language]
+
+
+def test_iso_5426_letters_agree_with_yaz():
+    written = [
+        f"x{chr(byte)}a"
+        for byte in (
+            *range(0xC1, 0xC9),
+            0xCA,
+            0xCD,
+            0xCF,
+            0xD0,
+            0xD3,
+            0xD6,
+            *b"\xe1\xe8\xe9\xea\xf1\xf5\xf8\xf9\xfa\xfb",
+        )
+    ]
+    data = unimarc_books(written, "und", encoding="latin-1")
+    assert (
+        read(data, encoding="iso-5426").titles
+        == read(marcdump(data, "-f", "iso5426", "-t", "utf-8", "-o", "marc")).titles
+    )
+
+
+@pytest.mark.parametrize(
+    ("title", "language", "page"),
+    [
+        ("Uma história", "por", "cp1252"),
+        ("Le résumé", "fre", "cp1252"),
+        ("Les résultats", "fre", "cp1252"),
+    ],
+)
+def test_one_word_in_a_code_page_is_not_taken_for_a_library_set(title, language, page):
+    assert read(unimarc_books([title], language, encoding=page)).titles == [title]
 
 
 @pytest.mark.parametrize("language", ["fre", "gre", "rus", "ara"])
@@ -88,6 +129,18 @@ def test_each_record_of_a_joined_file_is_read_in_its_own_encoding(language, page
     as_marc8 = marcdump(b"".join(books(french, "fre")), "-f", "utf-8", "-t", "marc8", "-o", "marc")
     others = b"".join(books(TITLES[language], language, encoding=page))
     assert read(as_marc8 * times + others * other_times).titles == french * times + TITLES[language] * other_times
+
+
+@pytest.mark.parametrize(
+    ("written", "title"),
+    [
+        ("Carte tip\xe6arit\xe6a", "Carte tipărită"),
+        ("R\xe5ama &#x0930;", "Rāma र"),
+        ("Report 12\xf60", "Report 120\u0332"),
+    ],
+)
+def test_a_single_marc8_record_with_no_escape(written, title):
+    assert read(books([written], encoding="latin-1", leader=LEGACY_LEADER)[0]).titles == [title]
 
 
 def test_a_broken_character_is_reported_and_the_rest_is_read():

@@ -24,6 +24,7 @@ TITLE = "245 00$aMaps"
         ("710 2 $aHarbour Works, Inc.", "corp-author", ["Harbour Works, Inc."]),
         ("650  0$aHarbors$zGreece$vMaps.", "subject", ["Harbors -- Greece -- Maps"]),
         ("260   $aAthens ;$aParis :$bPress,$c1999.", "place", ["Athens", "Paris"]),
+        ("500   $aPadded.\0\0", "notes", ["Padded."]),
         ("500   $aA note.", "notes", ["A note."]),
         ("010   $an 78-890351 /AC", "lccn", ["n78890351"]),
         ("035   $a(OCoLC)ocm00012345", "oclc", ["12345"]),

@@ -63,6 +63,7 @@ MRK_FORMS = {
     "double spacing": MRK.replace("\n", "\n\n").encode(),
     "lower case": MRK.replace("=LDR", "=ldr").encode(),
     "wrapped": MRK.replace(" του ", "\nτου ").encode(),
+    "equals sign left out": MRK.replace("=245", "245").encode(),
     "one blank": MRK.replace("  ", " ").encode(),
 }
 
