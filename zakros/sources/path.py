@@ -10,7 +10,6 @@ from catalog.intake import LoadReport
 from catalog.settings.source import SourceSettings
 from zakros.loading import Say
 from zakros.sources.path_files import is_database
-from zakros.sources.path_reading import Checksums
 from zakros.sources.path_round import GONE, Round
 from zakros.sources.polling import poll
 from zakros.workspace import Workspace
@@ -28,7 +27,7 @@ def keep_current(workspace: Workspace, name: str, stop: threading.Event) -> None
 
 def read_now(workspace: Workspace, name: str, source: SourceSettings, warn: Say) -> LoadReport:
     """Every file, without waiting for it to settle, and with all that a load says."""
-    round_ = Round(workspace, name, source, {})
+    round_ = Round(workspace, name, source)
     report = round_.load(set(round_.signatures), set(round_.signatures), warn)
     for line in round_.troubles:
         warn(line)
@@ -39,12 +38,11 @@ class Watcher:
     def __init__(self, workspace: Workspace, name: str, warn: Say, clock: Callable[[], float] = time.monotonic) -> None:
         self._workspace, self._name, self._warn, self._clock = workspace, name, warn, clock
         self._since: dict[tuple[Path, str], float] = {}  # when each file was first seen with its signature
-        self._checksums: dict[str, Checksums] = {}
         self._said: set[str] = set()
 
     def look(self, source: SourceSettings) -> None:
         """Loads the files that have changed."""
-        round_, now = Round(self._workspace, self._name, source, self._checksums), self._clock()
+        round_, now = Round(self._workspace, self._name, source), self._clock()
         self._since = {seen: self._since.get(seen, now) for seen in round_.signatures.items()}
         settled = {file for (file, _), since in self._since.items() if now - since >= SETTLE_SECONDS}
         # A database need not settle: it names its deletions, and a busy one would never be read.

@@ -23,29 +23,24 @@ class FileState:
     ids: list[str] = field(default_factory=list)  # of the records that it gave, in its order
     held: list[str] = field(default_factory=list)  # of those that it lacks, kept because it is damaged
     rejects: list[str] = field(default_factory=list)  # hashes
+    # Of a database's records by MFN, so that an edit in a large one does not decode them all.
+    checksums: dict[str, int] = field(default_factory=dict)
+    read_as: str = ""  # a hash: with another encoding or other rules, the same bytes give other records
 
     def known(self) -> list[str]:
         return list(dict.fromkeys(self.ids + self.held))
 
 
-@dataclass
-class Checksums:
-    """Of a database's records as last loaded, so that an edit in a large one does not decode them all."""
-
-    opened: Opened | None = None  # with another encoding or other labels, the same bytes give other records
-    by_mfn: dict[int, int] = field(default_factory=dict)
-
-
 class FileReading:
-    def __init__(self, file: Path, options: ReadOptions, before: FileState, checksums: Checksums) -> None:
+    def __init__(self, file: Path, options: ReadOptions, before: FileState, alone: bool) -> None:
+        """`alone` is whether it is the only followed file, so that no other can take its ids."""
         self.file, self.before = file, before
         self.after = FileState()
-        self.checksums = Checksums()
         self.rejects: list[Reject] = []  # the new ones
         self.trouble = ""  # why the records that it lacks may not have been deleted
         self.failed = False  # it was not read to its end
         self.try_again = False  # even if the file does not change
-        self._options, self._old_checksums = options, checksums
+        self._options, self._alone = options, alone
         self._old_rejects = set(before.rejects)
         self._withdrawn: set[str] = set()
 
@@ -61,6 +56,8 @@ class FileReading:
             self.trouble, self.failed, self.try_again = error.strerror or str(error), True, True
         except ZakrosError as error:
             self.trouble, self.failed = str(error).removeprefix(f"{self.file}: "), True
+        if self.failed or not self._alone:
+            self.after.checksums = {}
         if not self.after.ids and not self._withdrawn:
             self.trouble = self.trouble or "it holds no records"
 
@@ -108,7 +105,7 @@ class FileReading:
             else:
                 self.after.ids.append(event.record.id)
         elif isinstance(event, Opened):
-            self.checksums.opened = event
+            self.after.read_as = short_hash(repr((event, self._options.languages, self._options.tags)))
 
     def _is_new(self, reject: Reject) -> bool:
         self.after.rejects.append(short_hash(reject.raw.hex() or reject.position + reject.reason))
@@ -121,11 +118,11 @@ class FileReading:
     def _is_changed(self, entry: Entry) -> bool:
         if entry.deleted or not any(text.strip() for _, text in entry.fields):
             return True
-        old = self._old_checksums
-        checksum = self.checksums.by_mfn[entry.mfn] = zlib.crc32(entry.raw)
+        mfn, old = str(entry.mfn), self.before.checksums
+        checksum = self.after.checksums[mfn] = zlib.crc32(entry.raw)
         # In a small database, one edit may change what layout it is taken to have.
-        trusted = len(old.by_mfn) > SURVEYED_RECORDS and old.opened == self.checksums.opened
-        if trusted and old.by_mfn.get(entry.mfn) == checksum:
-            self.after.ids.append(str(entry.mfn))
+        trusted = self._alone and len(old) > SURVEYED_RECORDS and self.before.read_as == self.after.read_as
+        if trusted and old.get(mfn) == checksum:
+            self.after.ids.append(mfn)
             return False
         return True

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator
 from contextlib import suppress
-from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -15,7 +14,7 @@ from catalog.record import Record
 from catalog.settings.source import SourceSettings
 from zakros.loading import Say, load_events
 from zakros.sources.path_files import Copies, followed_files, is_database, short_hash, signature
-from zakros.sources.path_reading import Checksums, FileReading, FileState
+from zakros.sources.path_reading import FileReading, FileState
 from zakros.workspace import Workspace
 
 GONE = "gone"  # as a file's signature
@@ -34,10 +33,8 @@ def _given_id(stored_id: str) -> str:
 class Round:
     """The store keeps each file's signature under one key, and its `FileState` under a key of its own."""
 
-    def __init__(
-        self, workspace: Workspace, name: str, source: SourceSettings, checksums: dict[str, Checksums]
-    ) -> None:
-        self._workspace, self._name, self._checksums = workspace, name, checksums
+    def __init__(self, workspace: Workspace, name: str, source: SourceSettings) -> None:
+        self._workspace, self._name = workspace, name
         self._key = f"follow:{name}"
         self._copies = Copies(workspace.root / "data" / "followed" / name)
         config = workspace.config
@@ -70,12 +67,9 @@ class Round:
         self.troubles, self._state, self._readings = [], {}, []
         events = self._events(files, settled, together, command=warn is not None)
         report = load_events(self._workspace, self._name, events, state=self._state, warn=warn or (lambda line: None))
-        self._checksums.clear()
         for file in (file for file in settled if self.signatures[file] == GONE):
             self._copies.forget(file)
         for reading in self._readings:
-            if len(self.signatures) == 1 and not reading.failed:
-                self._checksums[self._setup + self._state[self._key][str(reading.file)]] = reading.checksums
             with suppress(OSError):
                 if reading.after.ids and not reading.after.held and self._is_still(reading.file):
                     self._copies.keep(reading.file)
@@ -87,8 +81,7 @@ class Round:
         taken = {each for file in self.signatures.keys() - files for each in states[file].known()}
         lost: list[str] = []
         for file in sorted(file for file in files if self.signatures[file] != GONE):
-            checksums = self._checksums.get(self._setup + recorded.get(file, ""), Checksums())
-            reading = FileReading(file, self._options, states[file], checksums)
+            reading = FileReading(file, self._options, states[file], alone=len(self.signatures) == 1)
             recorded[file] = self.signatures[file]
             if self._is_cut(reading):
                 self._trouble(file, "it seems cut short and is left unread; if that was meant, use `zakros delete`")
@@ -100,7 +93,7 @@ class Round:
                 recorded[file] += "?"
             self._report(reading, steady, command)
             states[file] = reading.after
-            self._state[self._file_key(file)] = asdict(reading.after)
+            self._state[self._file_key(file)] = vars(reading.after)
             self._readings.append(reading)
             taken.update(reading.after.ids)
         withdrawn = self._withdrawals(lost, states, recorded, settled)

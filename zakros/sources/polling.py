@@ -2,6 +2,7 @@
 
 import logging
 import threading
+import time
 from collections.abc import Callable
 
 from catalog.errors import ZakrosError
@@ -9,6 +10,7 @@ from catalog.settings.source import SourceSettings
 from zakros.workspace import Workspace
 
 ONCE = 0  # as `every_seconds`: only the command looks
+_LONGEST_REST_SECONDS = 1.5
 _log = logging.getLogger(__name__)
 
 
@@ -27,6 +29,7 @@ def poll(
         source = collection.settings.source if collection else None
         if source is None or source.kind != kind:
             return
+        began = time.thread_time()
         if source.every_seconds != ONCE:
             try:
                 look(source)
@@ -38,5 +41,7 @@ def poll(
                 if failure:
                     _log.warning("%s: its source can be read again", name)
                 failure = ""
-        if stop.wait(max(source.every_seconds or default_seconds, 0.1)):
+        # So that watching a large folder takes about a tenth of a core.
+        rest = min(9 * (time.thread_time() - began), _LONGEST_REST_SECONDS)
+        if stop.wait(max(source.every_seconds or default_seconds, rest, 0.1)):
             return

@@ -3,10 +3,12 @@
 import contextlib
 import os
 import shutil
+from unittest.mock import Mock
 
 import pytest
 
 from catalog.errors import ZakrosError
+from catalog.formats.isis_fields import named_fields
 from tests.support.isis import book, write_database
 from tests.support.needs import shared
 from tests.support.running import make_library
@@ -89,12 +91,17 @@ def test_only_what_changed_enters_the_log_and_the_source_is_only_read(followed, 
     assert before == {file: (file.read_bytes(), file.stat().st_mtime_ns) for file in master.parent.iterdir()}
 
 
-def test_a_database_larger_than_its_survey(followed, master, monkeypatch):
+def test_of_a_large_database_only_the_edited_records_are_decoded(followed, master, monkeypatch):
     monkeypatch.setattr("zakros.sources.path_reading.SURVEYED_RECORDS", 1)
-    copy = followed(master)
+    copy, decoded = followed(master), Mock(wraps=named_fields)
+    monkeypatch.setattr("catalog.formats.isis_records.named_fields", decoded)
     for title in ("Ebb", "Flow", "Tides"):
         write_database(master, [book("Salt"), book(title), book("Cork")])
         assert copy.look() == ABC | {"2": title}
+        copy.restart()
+    assert decoded.call_count == 3
+    copy.workspace.configure("c", {"tags": {"70": "title", "24": "notes"}})
+    assert copy.look() == dict.fromkeys(ABC, "Doe, J.")
 
 
 def test_an_edit_that_keeps_size_and_time(followed, master):
@@ -137,12 +144,6 @@ def test_a_real_database_cut_in_half(followed, folder):
     assert copy.look() == before
     assert len(before) == 150
     assert "are not withdrawn" in copy.said[-1]
-
-
-def test_new_tag_rules_apply_by_themselves(followed, master):
-    copy = followed(master)
-    copy.workspace.configure("c", {"tags": {"70": "title", "24": "notes"}})
-    assert set(copy.look().values()) == {"Doe, J."}
 
 
 def test_files_come_change_move_and_go(followed, folder):
