@@ -12,7 +12,7 @@ from catalog.config import Collection, Config
 from catalog.description import Description
 from catalog.settings.source import SourceSettings
 from catalog.source import Source
-from catalog.text import plain
+from catalog.text import Value, pick, plain
 
 
 class Remote(NamedTuple):
@@ -127,9 +127,15 @@ def _shown(theirs: Description, name: str, owner: Collection) -> Description:
         }
         for described in (theirs.fields, theirs.points)
     )
-    labelled = name == owner.name and owner.label != plain(name)
-    label = owner.label if labelled else theirs.label or plain(name)
+    label = _label(theirs, name, owner)
     summary = (name == owner.name and owner.summary) or theirs.summary
     return Description(
         name, label, summary, fields, points, theirs.records, owner.settings.legacy_charset, True, route=theirs.route
     )
+
+
+def _label(theirs: Description, name: str, owner: Collection) -> Value:
+    """Many libraries have "Theses", so a server's own label is followed by whose it is."""
+    if name == owner.name and (owner.label != plain(name) or not any(text.text for text in theirs.label)):
+        return owner.label
+    return tuple(text._replace(text=f"{text.text} ({pick(owner.label, text.lang, ()).text})") for text in theirs.label)

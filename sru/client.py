@@ -54,7 +54,7 @@ class SruSource:
         try:
             await self.search(Search(Clause(ANYTHING, "zakros")))
         except Diagnostic as refusal:
-            if refusal.kind == "database-offline":
+            if refusal.kind in ("database-offline", "query-type"):  # a Zebra may take only PQF
                 raise
 
     async def scan(self, scan: Scan) -> ScanResult:

@@ -29,11 +29,10 @@ class SruServer:
     async def discover(self) -> list[Description]:
         connection, url = self._connection, self._connection.url
         async with connection.deadline():
-            target = await explained(connection, url)
-            if target is None:
-                target = bath_target()
+            target = await explained(connection, url) or bath_target()
+            if not target.is_zakros:
                 await SruSource(connection, url, target).probe()
-            elif target.is_zakros and (one := re.fullmatch(r"(.*)/sru/([^/+]+)/?", url.path)):
+            elif one := re.fullmatch(r"(.*)/sru/([^/+]+)/?", url.path):
                 # One collection of a Zakros describes its fields more fully there than explain can.
                 with contextlib.suppress(BadReply):
                     described = await _json(connection, url.with_path(f"{one[1]}/collections/{one[2]}"))

@@ -65,10 +65,12 @@ class Z3950Server:
         for category in ("DatabaseInfo", "AttributeDetails"):
             query = client_explain.query(category, [] if everything else databases)
             found = await _search(link, [explain.DATABASE], query)
-            if found.hits and not found.refusal:
-                entries = await _present(link, 0, min(found.hits, _MOST_EXPLAIN_RECORDS), Form(present.EXPLAIN, "F"))
-                if isinstance(entries, list):
-                    records += (entry for entry in entries if isinstance(entry, Retrieved))
+            # Zebra has its attributes only as XML.
+            for syntax in (present.EXPLAIN, present.XML) if found.hits and not found.refusal else ():
+                entries = await _present(link, 0, min(found.hits, _MOST_EXPLAIN_RECORDS), Form(syntax, "F"))
+                if isinstance(entries, list) and (sent := [one for one in entries if isinstance(one, Retrieved)]):
+                    records += sent
+                    break
         return client_explain.description(records, is_zakros)
 
     async def _check_databases(self, link: Link) -> None:

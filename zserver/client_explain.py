@@ -7,14 +7,16 @@ from attrsets import bib1
 from attrsets.rpn import Rpn, Step, Term
 from attrsets.rpn_terms import Attribute
 from catalog.description import Description
+from catalog.errors import ZakrosError
 from catalog.fields import FieldInfo, default_field
+from catalog.formats import xml_input
 from catalog.languages import language_code
 from catalog.query import ANYTHING, RECORD_ID
 from catalog.text import Text, Value
 from zserver import ber, explain
 from zserver.explain_records import CATEGORIES
 from zserver.pdu import common
-from zserver.pdu.present import EXPLAIN, Retrieved
+from zserver.pdu.present import EXPLAIN, XML, Retrieved
 
 _BATH_POINTS = (ANYTHING, "title", "author", "subject", "date", "identifier", "isbn", "issn", RECORD_ID)
 # The tags of DatabaseInfo and AttributeDetails; `explain_records` names them.
@@ -42,10 +44,13 @@ def description(records: Sequence[Retrieved] = (), is_zakros: bool = False) -> D
                 infos.append(dict(record))
             elif tag == CATEGORIES["AttributeDetails"]:
                 uses.update(_uses(dict(record)))
+        for content in (content for syntax, content in records if syntax == XML and isinstance(content, bytes)):
+            indexes = xml_input.parse(content).iterfind(".//attrlist/attr[type='w']/str")
+            uses.update((index.text, ()) for index in indexes if index.text)
         one = infos[0] if len(infos) == 1 else {}
         label, summary = _human(one.get(_TITLE, [])), _human(one.get(_SUMMARY, []))
         count = ber.read_integer(one[_RECORD_COUNT][0][1]) if _RECORD_COUNT in one else None
-    except (ber.Malformed, *ber.WRONG_SHAPE):
+    except (ZakrosError, ber.Malformed, *ber.WRONG_SHAPE):
         return description()
     points = _named_points(uses) if is_zakros else _numbered_points(uses)
     points = points or {point: default_field(point) for point in _BATH_POINTS}

@@ -24,7 +24,7 @@ _MOST_VALUES = 100_000
 _LARGEST_PAGE = 4 << 20
 _OPTIONS = {Option.SEARCH, Option.PRESENT, Option.SCAN, Option.SORT, Option.NEGOTIATION}
 # These concern our access to that server, so our own client must not take them for its own.
-_ACCESS = (1, 100, 235, 236, 1011)
+_ACCESS = (1, 100, 109, 235, 236, 1011)
 
 
 class Broken(Diagnostic):

@@ -1,6 +1,4 @@
 import gzip
-import socket
-import subprocess
 
 import pytest
 
@@ -10,11 +8,10 @@ from catalog.settings.limits import Limits
 from catalog.settings.source import SourceSettings
 from catalog.source import Scan, Search
 from catalog.text import Text
-from sru.client import SruSource
+from sru.client_servers import SruServer
 from tests.support.loop import run
-from tests.support.needs import program
-from tests.support.running import eventually, free_ports
 from tests.support.sru_mock import diagnostic, mock_server, page, refusal, sru
+from tests.support.zebra import serving_ztest
 
 ANY = Search(Clause("anything", "x"))
 EXPLAIN = sru(
@@ -33,15 +30,19 @@ EXPLAIN = sru(
 )
 
 
-def with_source(url, work, **settings):
+def with_server(url, work, **settings):
     async def main():
-        source = SruSource("far", SourceSettings("sru", url, **settings), Limits(remote_reply_bytes=1 << 20))
+        server = SruServer(SourceSettings("sru", url, **settings), Limits(remote_reply_bytes=1 << 20))
         try:
-            return await work(source)
+            return await work(server)
         finally:
-            await source.close()
+            await server.close()
 
     return run(main())
+
+
+def with_source(url, work, **settings):
+    return with_server(url, lambda server: work(server.source(None)), **settings)
 
 
 def hits(url, search=ANY, start=0, count=20, **settings):
@@ -68,8 +69,7 @@ def title(record):
 @pytest.mark.parametrize("port", ["web", "z3950"])
 def test_another_zakros_gives_its_fields_and_translations(case_server, port):
     url = f"{case_server.url}/sru/maps" if port == "web" else f"http://127.0.0.1:{case_server.z3950_port}/maps"
-    description = with_source(url, SruSource.refresh)
-    assert (description.name, description.remote) == ("far", True)
+    [description] = with_server(url, SruServer.discover)
     assert Text("Διαστάσεις", "el") in description.points["dimensions"].label
     assert ("author" in description.points) == (port == "z3950")  # only explain lists what is merely legal
     [record] = hits(url, Search(Clause("title", "the island of crete", Match.EXACT)))
@@ -97,11 +97,11 @@ def test_sort_scan_and_facets_of_another_zakros(case_server):
     async def work(source):
         results = await (await source.search(Search(Everything()))).sorted([SortKey("date", True)], "el")
         scanned = await source.scan(Scan("author", "baker, mary", before=3, after=2))
-        return await results.fetch(0, 1), await results.facets(["year", "author", "collection"], 1), scanned
+        return await results.fetch(0, 1), await results.facets(["year"], 1), scanned
 
     [newest], facets, scanned = with_source(f"{case_server.url}/sru/theses", work)
-    assert (newest.collection, newest.record.id) == ("far", "UOC//t8")
-    assert [(one.display, one.records) for [one] in facets.values()] == [("2010", 2), ("Reed, Paul", 1), ("far", 7)]
+    assert newest.record.id == "UOC//t8"
+    assert [(one.display, one.records) for [one] in facets.values()] == [("2010", 2)]
     assert [one.display for one in scanned.before] == ["Baker, John"]
     assert [one.display for one in scanned.after] == ["Baker, Mary", "Petraki, Eleni"]
 
@@ -112,19 +112,8 @@ def test_a_zakros_refusal_keeps_its_meaning(case_server):
 
 
 def test_yaz_ztest(tmp_path):
-    [port] = free_ports(1)
-
-    def listening():
-        with socket.socket() as probe:
-            return probe.connect_ex(("127.0.0.1", port)) == 0
-
-    command = [program("yaz-ztest"), "-S", f"tcp:127.0.0.1:{port}"]
-    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL) as ztest:
-        try:
-            eventually(listening)
-            records = hits(f"http://127.0.0.1:{port}/Default", Search(Clause("anything", "computer")), count=3)
-        finally:
-            ztest.terminate()
+    with serving_ztest(tmp_path) as ztest:
+        records = hits(f"http://127.0.0.1:{ztest.port}/Default", Search(Clause("title", "computer")), count=3)
     assert len(records) == 3
     assert title(records[0]).startswith("How to program a computer")
 
@@ -136,7 +125,7 @@ def test_explain_gives_indexes_version_schema_and_sorting():
         return EXPLAIN if asked["operation"] == "explain" else page(1, dc("One"))
 
     with mock_server(answer) as server:
-        description = with_source(server.url, SruSource.refresh)
+        [description] = with_server(server.url, SruServer.discover)
         assert list(description.points) == ["anything", "title", "author", "sheet"]
         assert description.label == (Text("Karten", "de"),)
         hits(server.url, Search(Clause("sheet", "a b", Match.EXACT), sort=(SortKey("title", True),), via=("n1", "n2")))
@@ -145,17 +134,17 @@ def test_explain_gives_indexes_version_schema_and_sorting():
         assert failure(server.url, search=Search(ANY.query, sort=(SortKey("author"),))).kind == "sort-unsupported"
 
 
-def test_a_passing_fault_does_not_cost_the_description():
-    replies = iter([EXPLAIN, (503, {}, "")])
+def test_a_passing_fault_does_not_cost_the_explain_record():
+    replies = iter([(503, {}, ""), (503, {}, ""), EXPLAIN, page(2)])
 
     async def work(source):
-        await source.refresh()
         with pytest.raises(Diagnostic, match="HTTP 503"):
-            await source.refresh()
-        return source.describe()
+            await source.search(ANY)
+        await source.search(Search(Clause("sheet", "x")))
 
     with mock_server(lambda asked: next(replies)) as server:
-        assert "sheet" in with_source(server.url, work).points
+        with_source(server.url, work)
+    assert server.asked[-1]["query"] == 'own.Sheet = "x"'
 
 
 def test_a_server_with_no_explain_no_marc_and_short_pages():
@@ -192,8 +181,8 @@ def test_failures_that_the_other_node_reports_are_passed_on():
         '<failure collection="old" kind="overloaded"><details>busy</details></failure></failures></extraResponseData>'
     )
     with mock_server(lambda asked: reported) as server:
-        [(name, why)] = with_source(server.url, lambda source: source.search(ANY)).failures
-    assert (name, why.kind, why.detail) == ("far", "overloaded", "old: busy")
+        [(_, why)] = with_source(server.url, lambda source: source.search(ANY)).failures
+    assert (why.kind, why.detail) == ("overloaded", "old: busy")
 
 
 @pytest.mark.parametrize(

@@ -47,9 +47,10 @@ def test_yaz_client_on_the_z3950_port(case_server):
         assert expected in output
 
 
-def test_curl_with_unescaped_brackets_and_greek(case_server):
+def test_curl_by_get_and_post(case_server):
     url = f"{case_server.url}/sru/theses"
-    assert "UOC//t2" in run("curl", "-sg", "--noproxy", "*", f"{url}?query=(title=ελιά)")
+    assert "UOC//t2" in run("curl", "-sG", "--noproxy", "*", "--data-urlencode", "query=(title=ελιά)", url)
+    assert "UOC//t4" in run("curl", "-sg", "--noproxy", "*", f"{url}?query=(title=earthquakes)")
     assert "UOC//t2" in run("curl", "-s", "--noproxy", "*", "-d", "query=title=ελιά", url)
 
 
