@@ -37,7 +37,7 @@ async def browse(page: Page) -> web.Response:
         raise PageError(404, detail=f"by={'|'.join(LISTS)}")
     chosen = chosen_collections(page)
     # Other servers list in an order of their own, so they are browsed only when they are asked for.
-    local = tuple(name for name, one in page.collections.items() if not one.remote)
+    local = page.local_collections()
     names = chosen or (local if len(local) < len(page.collections) else ())
     source = page.service.directory.open(names, page.reader)
     window = await _window(page, source, by)

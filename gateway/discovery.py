@@ -20,10 +20,10 @@ _FEED_ENTRIES = 30
 
 async def sitemap(page: Page) -> web.Response:
     """The records' pages or, for a larger library, an index of parts that list them."""
-    return await asyncio.to_thread(_sitemap, page, _stored(page, list(page.collections)))
+    return await asyncio.to_thread(_sitemap, page, page.local_collections())
 
 
-def _sitemap(page: Page, names: list[str]) -> web.Response:
+def _sitemap(page: Page, names: Sequence[str]) -> web.Response:
     store, part = page.service.store, page.request.query.get("part")
     if part is None and len(parts := _sitemap_parts(page, names)) > 1:
         return _xml(page, "sitemap.xml", "application/xml", parts=parts)
@@ -35,7 +35,7 @@ def _sitemap(page: Page, names: list[str]) -> web.Response:
     return _xml(page, "sitemap.xml", "application/xml", pages=pages)
 
 
-def _sitemap_parts(page: Page, names: list[str]) -> list[int]:
+def _sitemap_parts(page: Page, names: Sequence[str]) -> list[int]:
     parts: list[int] = []
     while found := page.service.store.changes(names, (parts[-1] + 1) * SITEMAP_CHANGES if parts else 0, limit=1):
         parts.append((found[0].seq - 1) // SITEMAP_CHANGES)
@@ -52,8 +52,7 @@ async def robots(page: Page) -> web.Response:
 
 async def feed(page: Page) -> web.Response:
     chosen = chosen_collections(page)
-    names = _stored(page, chosen or list(page.collections))
-    changes = await asyncio.to_thread(page.service.store.newest, names, _FEED_ENTRIES)
+    changes = await asyncio.to_thread(page.service.store.newest, page.local_collections(chosen), _FEED_ENTRIES)
     entries = []
     for change in changes:
         record = change.record.without(page.config.collections[change.collection].hidden)
@@ -74,10 +73,6 @@ async def feed(page: Page) -> web.Response:
 
 async def opensearch(page: Page) -> web.Response:
     return _xml(page, "opensearch.xml", "application/opensearchdescription+xml")
-
-
-def _stored(page: Page, names: Sequence[str]) -> list[str]:
-    return [name for name in names if not page.collections[name].remote and name in page.config.collections]
 
 
 def _address(page: Page, change: Change) -> str:

@@ -1,9 +1,11 @@
 """What a reader is told when a page cannot be given."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
+from broker.merged_source import NoneAnswered
 from catalog.basic_auth import CHALLENGE
 from catalog.diagnostics import Diagnostic
+from catalog.source import Failure
 from gateway.messages import N_
 
 NO_SUCH_PAGE = N_("There is no page at this address.")
@@ -38,11 +40,14 @@ _HEADERS: dict[int, Mapping[str, str]] = {401: CHALLENGE, 503: {"Retry-After": "
 class PageError(Exception):
     """`message` is translated when it is shown, so mark it with `N_`. `detail` is shown as it is."""
 
-    def __init__(self, status: int, message: str = NO_SUCH_PAGE, detail: str = "") -> None:
+    def __init__(
+        self, status: int, message: str = NO_SUCH_PAGE, detail: str = "", failures: Sequence[Failure] = ()
+    ) -> None:
         super().__init__(status, message, detail)
         self.status = status
         self.message = message
         self.detail = detail
+        self.failures = failures
         self.headers = _HEADERS.get(status, {})
 
 
@@ -50,7 +55,12 @@ def explain(diagnostic: Diagnostic) -> str:
     return _BY_KIND.get(diagnostic.kind, _OTHER)[1]
 
 
+def cause(diagnostic: Diagnostic) -> str:
+    """What `explain` leaves unsaid. It is not translated."""
+    return (diagnostic.detail if diagnostic.kind in _BY_KIND else str(diagnostic))[:300]
+
+
 def page_error(diagnostic: Diagnostic) -> PageError:
-    if known := _BY_KIND.get(diagnostic.kind):
-        return PageError(*known, diagnostic.detail[:300])
-    return PageError(*_OTHER, str(diagnostic)[:300])
+    if isinstance(diagnostic, NoneAnswered):
+        return PageError(503, N_("No collection answered."), failures=diagnostic.failures)
+    return PageError(*_BY_KIND.get(diagnostic.kind, _OTHER), cause(diagnostic))

@@ -69,6 +69,10 @@ class Page:
         self.service.directory.open([name], self.reader)
         raise Diagnostic("unknown-database", name)  # `Default` opens, but is no collection
 
+    def local_collections(self, among: Iterable[str] = ()) -> tuple[str, ...]:
+        """Of these, or else of all, the ones that need no other server."""
+        return tuple(name for name in among or self.collections if not self.collections[name].remote)
+
     @property
     def takes_deposits(self) -> bool:
         return any(one.settings.deposit for name, one in self.config.collections.items() if name in self.collections)

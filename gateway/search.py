@@ -52,7 +52,7 @@ async def search(page: Page) -> web.Response:
     if results.count:
         context = await _listing(page, asked, typed, results, paging)
     else:
-        context = await _ways_out(page, asked, source, wanted)
+        context = await _ways_out(page, asked, wanted)
     return page.render(
         "results.html",
         asked=asked,
@@ -90,13 +90,14 @@ async def _listing(page: Page, asked: Asked, typed: Query, results: ResultSet, p
     }
 
 
-async def _ways_out(page: Page, asked: Asked, source: Source, wanted: Search) -> dict[str, Any]:
-    """What to offer for no hits. These are extras, so their failure is not the page's."""
+async def _ways_out(page: Page, asked: Asked, wanted: Search) -> dict[str, Any]:
+    """What to offer for no hits. These are extras: no other server is asked, and their failure is not the page's."""
     ways: dict[str, Any] = {}
     try:
-        if asked.words:
-            ways["spelling"] = await closer_spelling(source, asked.words)
-        if others := [name for name in page.collections if asked.collections and name not in asked.collections]:
+        searched = page.local_collections(asked.collections)
+        if asked.words and searched:
+            ways["spelling"] = await closer_spelling(page.service.directory.open(searched, page.reader), asked.words)
+        if others := [name for name in page.local_collections() if name not in searched]:
             ways["elsewhere"] = await _hits_by_collection(page, others, wanted)
     except Diagnostic:
         pass

@@ -23,7 +23,7 @@ async def suggest(page: Page) -> web.Response:
     typed = literal(page.request.query.get("q", ""))[:200]
     field = page.request.query.get("field")
     # A key press is not worth a round trip to other institutions.
-    names = [name for name in chosen_collections(page) or page.collections if not page.collections[name].remote]
+    names = page.local_collections(chosen_collections(page))
     found: list[Heading] = []
     if names and key_of(typed) and (not field or has_suggestions(access_point(page, field))):
         for point in [field] if field else _FOR_ANYTHING:
@@ -32,7 +32,7 @@ async def suggest(page: Page) -> web.Response:
     return page.respond_json([typed, list(dict.fromkeys(heading.display for heading in found))[:_SUGGESTIONS]])
 
 
-async def _starting_with(page: Page, names: list[str], point: str, typed: str) -> list[Heading]:
+async def _starting_with(page: Page, names: tuple[str, ...], point: str, typed: str) -> list[Heading]:
     try:
         scanned = await page.service.directory.open(names, page.reader).scan(Scan(point, typed, after=5 * _SUGGESTIONS))
     except Diagnostic:

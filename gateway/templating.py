@@ -13,6 +13,7 @@ from babel.support import Translations
 from markupsafe import Markup
 
 from catalog.text import Text
+from gateway.failures import cause
 from gateway.messages import BUILT_IN, template_folders
 
 log = logging.getLogger(__name__)
@@ -59,7 +60,7 @@ def _environment(folders: tuple[Path, ...], messages: Translations) -> jinja2.En
         lstrip_blocks=True,
     )
     made.install_gettext_translations(messages, newstyle=True)  # type: ignore[attr-defined]
-    made.filters["isolated"] = isolated
+    made.filters.update(isolated=isolated, cause=cause)
     return made
 
 

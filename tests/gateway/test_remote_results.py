@@ -1,0 +1,79 @@
+"""Remote collections on the results page: sources, duplicates and failures."""
+
+import socket
+
+import pytest
+
+from catalog.record import Record
+from catalog.text import plain
+from gateway.duplicates import identities
+from tests.support.pages import hit_links, html, link, texts
+from tests.support.running import CASES, make_library, serving, zakros
+
+
+@pytest.fixture(scope="module")
+def union(tmp_path_factory, case_server):
+    """Its own talks, the same talks on another server, and two servers that are down."""
+    library = make_library(tmp_path_factory.mktemp("union"), ours=CASES / "library/talks.rfc1807")
+    zakros(library, "connect", "theirs", f"z3950://127.0.0.1:{case_server.z3950_port}/talks")
+    connected = (library / "collections/theirs.toml").read_text("utf-8")
+    with socket.socket() as deaf:  # it holds a port, and does not listen
+        deaf.bind(("127.0.0.1", 0))
+        elsewhere = connected.replace(f":{case_server.z3950_port}/", f":{deaf.getsockname()[1]}/")
+        for name in ("down", "gone"):
+            (library / f"collections/{name}.toml").write_text(elsewhere.replace("theirs", name), "utf-8")
+        with serving(library) as server:
+            yield server
+
+
+def failures(page):
+    return texts(page, "//div[contains(@class, 'failures')]//li")
+
+
+def test_the_same_work_from_two_sources_is_one_line_that_names_both(union):
+    page = html(union, "/search", q="kazantzakis")
+    assert hit_links(page) == ["/record/ours/UOC~2F~2Fk1"]
+    assert texts(page, "//ol//*[@class='badge' or contains(@class, 'copies')]") == ["ours", "Also in: talks (theirs)"]
+    assert texts(html(union, link(page, "talks (theirs)", "//ol")), "//h1") == ["Kazantzakis and Crete"]
+
+
+@pytest.mark.parametrize(("chosen", "status"), [([], 200), (["down", "gone"], 503)])
+def test_each_failed_source_is_named_with_its_cause(union, chosen, status):
+    said = failures(html(union, "/search", status, q="kazantzakis", collection=chosen))
+    assert [line.partition(". ")[0] for line in said] == [
+        "down: The collection cannot be reached",
+        "gone: The collection cannot be reached",
+    ]
+    assert all("refused" in line for line in said)
+
+
+def test_browsing_and_spelling_do_not_depend_on_other_servers(union):
+    assert "Lane, Tom" in html(union, "/browse").text_content()
+    assert link(html(union, "/search", q="kazanzakis"), "kazantzakis")
+
+
+def work(**fields):
+    return set(identities(Record("1", {name: [plain(text)] for name, text in fields.items()})))
+
+
+@pytest.mark.parametrize(
+    ("one", "other", "same"),
+    [
+        (
+            work(title="Zorba.", author="Kazantzakis, N.", date="c1946"),
+            work(title="ZORBA", author="Kazantzakis, Nikos", date="1946"),
+            True,
+        ),
+        (
+            work(title="Zorba", author="Kazantzakis", date="1946"),
+            work(title="Zorba", author="Kazantzakis", date="1952"),
+            False,
+        ),
+        (work(title="Optics", isbn="0-306-40615-2 (pbk.)"), work(title="Optics", isbn="9780306406157"), True),
+        (work(title="Optics, 1", isbn="9780306406157"), work(title="Optics, 2", isbn="9780306406157"), False),
+        (work(title="A", doi="https://doi.org/10.1/AB"), work(title="B", doi="10.1/ab"), True),
+        (work(title="Annual report", date="1990"), work(title="Annual report", date="1990"), False),
+    ],
+)
+def test_only_evident_duplicates_are_grouped(one, other, same):
+    assert bool(one & other) == same
