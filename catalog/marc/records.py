@@ -11,7 +11,7 @@ from catalog.record import Record
 
 _TAG = re.compile("[0-9A-Za-z]{3}")
 _UNKNOWN = "\ufffd".encode()
-_LOST_ESCAPES = re.compile(rb" [bp][-+\d]+ s(?![a-z])")  # "H b2 sO": a subscript whose escapes became blanks
+_LOST_ESCAPES = re.compile(rb" [bp][-+\d]+ s(?![a-z])")  # "H b2 sO": a subscript whose escapes XML could not hold
 
 
 def record_from_marc21(marc: bytes, file_format: str, original: bytes | None = None) -> Record:
@@ -36,11 +36,12 @@ def record_from_fields(leader: str, fields: list[Field], file_format: str, origi
 def notices_on(record: Record, encoding: str = "", damaged: Iterable[str] = ()) -> list[str]:
     """What the user should hear of a record. `damaged` has the tags of fields that decoding had to mend."""
     marc, notes, tags = record.marc or b"", [], list(damaged)
-    if _UNKNOWN in marc or b"\x1b" in marc or _LOST_ESCAPES.search(marc):
+    has_escapes = 0x1B in marc
+    if has_escapes or _UNKNOWN in marc or (record.format == "marcxml" and _LOST_ESCAPES.search(marc)):
         tags += [tag for tag, content in parse(marc)[1] if _is_damaged(content)]
     if tags:
         notes.append(" ".join(filter(None, ("damaged", encoding, "text in field", ", ".join(dict.fromkeys(tags))))))
-    elif b"\x1b" in marc:
+    elif has_escapes:
         notes.append("MARC-8 escapes are left in its UTF-8 text; they are read as MARC-8")
     if len(marc) > MAX_RECORD:
         notes.append(f"it is over {MAX_RECORD} bytes: it is searchable, but goes out whole only as MARCXML")
