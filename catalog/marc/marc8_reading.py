@@ -1,7 +1,9 @@
 """MARC-8 to Unicode, with the damage that real files have."""
 
+import codecs
 import re
 import unicodedata
+from functools import cache
 
 from catalog.marc.marc8_sets import (
     ANSEL,
@@ -19,6 +21,9 @@ UNKNOWN = "\ufffd"
 _ESCAPE = re.compile(rb"\x1b([ -/]*)([0-~]?)")
 _BACK_TO_ASCII = re.compile(rb"[^\x1b]+\x1b(?:[(,]B|s)")
 _REFERENCE = re.compile(rb"&#x[0-9A-Fa-f]{2,6};")
+# An escape, a reference, half of a double mark, an accent with no letter, or an odd subfield code.
+_NEEDS_STEPS = re.compile(rb"[\x1b\xeb\xec\xfa\xfb]|&#x|[\xe0-\xff](?![A-Za-z\xe0-\xff])|\x1f[\x80-\xff]")
+_MARKS_FIRST = re.compile("([\u0300-\u036f]+)(.)")
 _LOWER_HALF = (b"(", b",", b"$", b"$,", b"$(", b"(!", b",!")
 _UPPER_HALF = (b")", b"-", b"$)", b"$-", b")!", b"-!")
 
@@ -129,10 +134,28 @@ class FieldDecoder:
         return self._write(UNKNOWN)
 
 
+@cache
+def _default_table() -> str:
+    ansel = character_sets()[ANSEL]
+    upper = (CONTROLS.get(byte) or ansel.get(byte & 0x7F, UNKNOWN) for byte in range(0x80, 0x100))
+    return "".join((*map(chr, range(0x7F)), UNKNOWN, *upper))
+
+
+def _in_default_sets(data: bytes) -> str | None:
+    """The usual field, all at once: ASCII and ANSEL, with each accent before a letter. None for any other."""
+    if _NEEDS_STEPS.search(data):
+        return None
+    text = codecs.charmap_decode(data, "strict", _default_table())[0]
+    return None if UNKNOWN in text else _MARKS_FIRST.sub(lambda found: found[2] + found[1], text)
+
+
 def decode_reporting(data: bytes) -> tuple[str, bool]:
     """The text in composed form, and whether it was damaged."""
     if data.isascii() and b"\x1b" not in data:
-        return unicodedata.normalize("NFC", expand_references(data.decode())), False
+        text = data.decode()
+        return unicodedata.normalize("NFC", expand_references(text)) if "&#x" in text else text, False
+    if (usual := _in_default_sets(data)) is not None:
+        return unicodedata.normalize("NFC", usual), False
     decoder = FieldDecoder(data)
     return unicodedata.normalize("NFC", decoder.text), decoder.damaged
 

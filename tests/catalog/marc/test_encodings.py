@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from catalog.errors import ZakrosError
 from catalog.marc import marc8
+from catalog.marc.marc8_reading import FieldDecoder, decode_reporting
 from tests.support.marc import LEGACY_LEADER, UNIMARC_LEADER, UTF8_LEADER, books, iso2709, marcdump, read
 
 TITLES = {
@@ -168,3 +169,10 @@ def test_a_guess_names_the_flag_and_the_flag_decides():
 @given(st.text(st.characters(min_codepoint=32, exclude_categories=["Cs"]) | st.sampled_from("aé\u0301\u0361я中²ا ")))
 def test_any_text_survives_marc8(text):
     assert marc8.decode(marc8.encode(text)) == unicodedata.normalize("NFC", text)
+
+
+def test_the_quick_reading_of_marc8_agrees_with_the_stepwise_one():
+    for byte in range(0x80, 0x100):
+        for pattern in (b"%c", b"a%ce", b"%c\xe2e.", b"\xe2%ce", b"\x1f%ce", b"%c\x1fae"):
+            stepwise = FieldDecoder(pattern % byte)
+            assert decode_reporting(pattern % byte) == (unicodedata.normalize("NFC", stepwise.text), stepwise.damaged)
