@@ -20,6 +20,7 @@ _LEADER = re.compile(rb"(\d{5})[ -~]{7}(\d{5})[ -~]{3}45[0 ]{2}")
 _NEXT_LEADER = re.compile(rb"(?:(?<=[#\x1d\r\n])|(?<=\xef\xbb\xbf))\d{5}[0a-z #]{5}[02 ]{2}(\d{5})[ -~]{3}45[0 ]{2}")
 _BETWEEN = re.compile(rb"(?:[\s\0\x1a]|\xef\xbb\xbf)*")
 _LINE_END = re.compile(rb"\r*\n|\r")
+_PADDED_LINE_END = re.compile(rb"(?:(?<=\d)[ \t]+)?[\r\n]+")  # within a directory
 _TEXT_LINE = re.compile(rb"[^\r\n]+")
 _START = re.compile(_LEADER.pattern + rb"(?:\d{12})*([^\d\s])")
 
@@ -29,7 +30,7 @@ def recognises(head: bytes) -> bool:
         head = head.decode(encoding, "ignore").encode()
     # The second place is tried too, so that a damaged first record does not hide the format.
     places = [_skip(_BETWEEN, head, 0), _next_leader(head[:8192], 1)]
-    start = next(filter(None, (_START.match(_unwrapped(head[place:])) for place in places)), None)
+    start = next(filter(None, (_START.match(_PADDED_LINE_END.sub(b"", head[place:])) for place in places)), None)
     if start is None:
         return False
     # MARC and UNIMARC give the record's type in the leader, and always have subfield marks.
@@ -113,6 +114,9 @@ def _by_line_ends(buffer: bytes, start: int, length: int) -> tuple[bytes, int]:
 def _by_padded_lines(buffer: bytes, start: int, length: int) -> tuple[bytes, int]:
     """Editors and mail programs add or trim blanks at the ends of lines."""
     lines = list(islice(_TEXT_LINE.finditer(buffer, start), -(-length // _LINE)))
+    if all(len(line[0].decode(errors="replace")) == _LINE for line in lines[:-1]) and len(lines) > 1:
+        # Not padded but recoded: a blank trimmed here could make up for a letter that grew, and be lost.
+        return b"", start
     return b"".join(line[0].rstrip().ljust(_LINE) for line in lines)[:length], lines[-1].end() if lines else start
 
 

@@ -84,7 +84,8 @@ def _payload_of(holder: Any, languages: Sequence[str]) -> Record:
     if holder is not None:
         if not len(holder) and text_of(holder):  # SRU may pack a record as a string
             holder = xml_input.parse(holder.text.strip())
-        for module, element in _payloads(holder):
+        is_marc = holder.find("{*}record/{*}datafield") is not None  # spares a look at each of its subfields
+        for module, element in () if is_marc else _payloads(holder):
             record: Record = module.record_from_element(element, languages)
             return record
         if holder.find(".//{*}datafield") is not None or holder.find(".//{*}controlfield") is not None:

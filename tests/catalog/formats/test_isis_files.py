@@ -2,6 +2,7 @@ import io
 import random
 import re
 import shutil
+import tomllib
 
 import pytest
 
@@ -10,7 +11,7 @@ from catalog.formats import isis_export, isis_master
 from catalog.formats.events import Found, Notice, Opened, ReadOptions, Reject
 from catalog.formats.reading import read_path
 from tests.support.isis import book, export, write_database
-from tests.support.needs import shared
+from tests.support.needs import ROOT, shared
 
 TITLES = ["Tides of the Tagus", "Pássaros do estuário", "Salt # and pans"]
 BOOKS = [book(title) for title in TITLES]
@@ -198,3 +199,24 @@ def test_random_damage_is_reported_and_never_crashes(tmp_path, suffix):
         except ZakrosError:
             reported += 1
     assert reported > 75
+
+
+@pytest.mark.parametrize(
+    "save",
+    [lambda text: text.encode(), lambda text: text.replace("\r", "").replace("\n", "  \n").encode("cp850")],
+    ids=["recoded", "padded"],
+)
+def test_a_real_export_saved_by_an_editor(tmp_path, save):
+    clean = shared("data/isis/cds-cisis/CDS.iso")
+    (tmp_path / "saved").write_bytes(save(clean.read_bytes().decode("cp850")))
+    saved, expected = ([found.record.fields for found in of_kind(Found, read(f))] for f in (tmp_path / "saved", clean))
+    assert saved == expected
+
+
+def test_the_remapping_in_the_docs(tmp_path):
+    [example] = re.findall(r"(?s)```toml\n(.*?)```", (ROOT / "docs" / "isis.md").read_text())
+    tagged = [(10, "Salt"), (26, "^aLisbon^bTagus Press"), (70, "Doe, J.^rill."), (980, "Private")]
+    [found] = of_kind(Found, read(write_database(tmp_path / "books", [tagged]), tags=tomllib.loads(example)["tags"]))
+    fields = {name: values[0][0].text for name, values in found.record.fields.items()}
+    assert fields.items() >= {("title", "Salt"), ("printer", "Tagus Press"), ("author", "Doe, J.")}
+    assert "Private" not in fields.values()

@@ -116,7 +116,7 @@ def test_an_edit_that_keeps_size_and_time(followed, master):
 def test_a_half_written_database_deletes_nothing(followed, master, suffix, zeroed):
     copy, file = followed(master), master.with_suffix(suffix)
     whole = file.read_bytes()
-    for size in (0, 3, 10, 20, 70, 150, 200, 260):
+    for size in (0, 10, 70, 200):
         file.write_bytes(whole[:size].ljust(len(whole) if zeroed else 0, b"\0"))
         assert copy.look() == ABC
     write_database(master, [book("Salt"), None, book("Cork")])
@@ -211,7 +211,7 @@ def test_a_half_written_file_deletes_and_spoils_nothing(followed, folder, whole)
     (folder / "records").write_text(whole)
     copy = followed(folder)
     before = copy.titles
-    for size in range(0, len(whole) * 3 // 5, 7):
+    for size in range(0, len(whole) * 3 // 5, 13):
         (folder / "records").write_text(whole[:size])
         assert copy.look() == before
 

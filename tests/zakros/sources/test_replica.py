@@ -10,6 +10,7 @@ import pytest
 
 from catalog.change_feed import feed_page
 from catalog.errors import ZakrosError
+from catalog.marc.structure import DEFAULT_LEADER, build, data_field
 from catalog.record import Attachment, Link, Record, StoredFile
 from catalog.store import Store
 from catalog.text import Text, plain
@@ -88,6 +89,14 @@ def test_hidden_fields_never_leave(server, origin, replica):
     assert b"Deed" in page and b"Ann" not in page and b"giver" not in page
     copy(replica, f"{server.url}/collections/donors")
     assert list(replica.store.get("copy", "a").fields) == list(replica.config.collection("copy").fields) == ["title"]
+
+
+def test_hidden_fields_are_taken_out_of_marc(stand_in, replica):
+    fields = [data_field("245", "00", [("a", "Deed")]), data_field("520", "  ", [("a", "Given by Ann")])]
+    put(stand_in.origin, "c", Record("a", marc=build(DEFAULT_LEADER, fields)))
+    stand_in.origin.configure("c", {"fields": {"abstract": {"hidden": True}}})
+    copy(replica, stand_in.url)
+    assert replica.store.get("copy", "a").marc == build(DEFAULT_LEADER, fields[:1])
 
 
 def test_files_come_only_if_asked(server, origin, replica):

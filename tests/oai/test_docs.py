@@ -1,0 +1,38 @@
+"""The examples in docs/oai-pmh.md."""
+
+import re
+
+from catalog.config import load_config
+from catalog.record import Record
+from catalog.store import Store
+from catalog.text import plain
+from oai.metadata_formats import FORMATS
+from oai.provider import Provider
+from tests.support.needs import ROOT
+from tests.support.oai import Answer
+
+PAGE = (ROOT / "docs" / "oai-pmh.md").read_text()
+
+
+def test_the_requests(case_server):
+    answers = [Answer(case_server.get(path)) for path in re.findall(r"curl 'http://[^/]+(.*)'", PAGE)]
+    assert [(answer.error, bool(answer.items)) for answer in answers] == [("", False), ("", True)]
+
+
+def test_the_table_of_formats():
+    assert re.findall(r"(?m)^\| `(\w+)`", PAGE.partition("| `metadataPrefix`")[2].partition("\n\n")[0]) == list(FORMATS)
+
+
+def test_the_settings(tmp_path):
+    library, *collection = re.findall(r"(?s)```toml\n(.*?)```", PAGE)
+    (tmp_path / "zakros.toml").write_text(library)
+    (tmp_path / "collections").mkdir()
+    (tmp_path / "collections" / "finds.toml").write_text("\n".join(collection))
+    config, store = load_config(tmp_path), Store(tmp_path)
+    with store.write() as writer:
+        writer.put("finds", Record("1", {"findspot": [plain("Knossos")]}))
+    provider = Provider(store, config, config.collections, config.settings.public_url)
+    assert "<adminEmail>catalogue@example.org<" in provider.respond([("verb", "Identify")])
+    for prefix, element in (("oai_dc", "dc:coverage"), ("qdc", "dcterms:spatial")):
+        arguments = {"verb": "GetRecord", "metadataPrefix": prefix, "identifier": "oai:library.example.org:finds/1"}
+        assert f"<{element}>Knossos<" in provider.respond(list(arguments.items()))
