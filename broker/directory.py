@@ -72,7 +72,7 @@ class LibraryDirectory:
             if len(self._merged) > 1000:
                 self._merged.clear()
             sources = {name: self._sources[name] for name in chosen}
-            self._merged[key] = MergedSource(key[0], sources, config, self.node_id)
+            self._merged[key] = MergedSource(key[0], sources, config, self._store)
         return self._merged[key]
 
     async def record(self, collection: str, record_id: str, reader: Reader = ANONYMOUS) -> Record | None:

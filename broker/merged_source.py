@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from broker.checking import check_point, check_query, check_sort
+from broker.expansion import asks_for_expansion, expand
 from broker.merged_results import MergedResults, from_each, summed
 from broker.narrowing import narrowed
 from broker.remote_source import RemoteResults
@@ -14,6 +15,7 @@ from catalog.diagnostics import Diagnostic
 from catalog.fields import FieldInfo
 from catalog.query import FULLTEXT, InSet, Query
 from catalog.source import Failure, ResultSet, Scan, ScanResult, Search, Source
+from catalog.store import Store
 from indexer.local_source import LocalSource
 
 
@@ -32,12 +34,12 @@ def mark_of(node_id: str, collection: str) -> str:
 
 
 class MergedSource:
-    def __init__(self, name: str, sources: Mapping[str, Source], config: Config, node_id: str) -> None:
+    def __init__(self, name: str, sources: Mapping[str, Source], config: Config, store: Store) -> None:
         self._name = name
         self._sources = sources
         self._config = config
-        self._node_id = node_id
-        self._marks = {name: mark_of(node_id, name) for name in sources}
+        self._store = store
+        self._marks = {name: mark_of(store.node_id, name) for name in sources}
         self._reaches_out = not all(isinstance(source, LocalSource) for source in sources.values())
         self._described: tuple[list[Description], Description] | None = None
 
@@ -52,6 +54,8 @@ class MergedSource:
     async def search(self, search: Search) -> MergedResults:
         description, limits = self.describe(), self._config.limits
         check_query(search.query, description, limits)
+        if asks_for_expansion(search.query):
+            search = replace(search, query=(await expand(self._store, search.query, limits)).query)
         if search.sort:
             check_sort(search.sort, description, limits)
         queries = {}
@@ -90,7 +94,7 @@ class MergedSource:
 
     def local_part(self) -> "MergedSource":
         local = {name: source for name, source in self._sources.items() if not source.describe().remote}
-        return MergedSource(self._name, local, self._config, self._node_id)
+        return MergedSource(self._name, local, self._config, self._store)
 
     def _not_reached(self, via: Sequence[str]) -> Mapping[str, Source]:
         """A search that comes back to a collection has its hits already, and would go round for ever."""

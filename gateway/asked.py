@@ -49,6 +49,8 @@ class Asked:
     collections: tuple[str, ...] = ()  # none is all
     filters: Pairs = ()  # a key of FILTERS and its value
     sort: str = ""
+    concept: str = ""  # the URI of one that the records have as a subject
+    expand: str = ""  # "off", or how far the thesaurus widens the search
 
     def parameters(self) -> Pairs:
         return (
@@ -57,12 +59,14 @@ class Asked:
             ("match", "any" if self.any_field else ""),
             *(("collection", name) for name in self.collections),
             *self.filters,
+            ("concept", self.concept),
+            ("expand", self.expand),
             ("sort", self.sort),
         )
 
     def link(self, page: Page, /, **more: object) -> str:
         """The address of its results. With nothing asked, `*` keeps it from being the form's."""
-        narrowed = self.words or self.fielded or self.collections or self.filters
+        narrowed = self.words or self.fielded or self.collections or self.filters or self.concept
         return page.link("/search", self.parameters(), q=None if narrowed else "*", **more)
 
     def typed_query(self, page: Page) -> Query:
@@ -85,6 +89,8 @@ def read_asked(page: Page) -> Asked:
         chosen_collections(page),
         tuple(pair for pair in filled if pair[0] in FILTERS),
         sort if (sort := given.get("sort", "")) in ORDERS else "",
+        given.get("concept", "").encode(errors="replace").decode(),
+        expand if (expand := given.get("expand", "")) in ("off", "narrower", "broader", "related") else "",
     )
 
 

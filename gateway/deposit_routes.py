@@ -8,6 +8,7 @@ from typing import Any
 
 from aiohttp import web
 
+from catalog.diagnostics import Diagnostic
 from catalog.errors import ZakrosError
 from catalog.service import Service
 from deposit.refusal import Refusal
@@ -27,6 +28,7 @@ from gateway.depositing.visit import Visit
 from gateway.failures import PageError
 from gateway.messages import N_
 from gateway.page import Page, page_handler
+from gateway.thesaurus import desk
 
 log = logging.getLogger(__name__)
 Handler = Callable[[Any], Awaitable[web.StreamResponse]]  # takes the kind of visit that its area gives
@@ -63,6 +65,8 @@ AREAS = (
         "/review", admission.librarian, queue.queue,
         {"": queue.queue, "/record": queue.find_record}, {"/new": editing.begin}, {"/sign-out": signing_in.sign_out},
     ),
+    Area("/review/thesaurus", admission.librarian, desk.overview, {"": desk.overview}, {}, {"/propose": desk.propose}),
+    Area("/review/thesaurus/concept", admission.librarian, desk.concept_form, {}, {"": desk.change_concept}, {}),
     Area(
         f"/review/{_SUBMISSION}", admission.reviewer, reviewing.review,
         {"": reviewing.review, **_FILE_PAGES}, {"/edit": editing.edit},
@@ -114,6 +118,8 @@ async def _handle(area: Area, handler: Handler, visit: Visit) -> web.StreamRespo
         fresh = await area.admit(visit.page)
         fresh.posted, fresh.refusal = visit.posted, refusal
         return await area.home(fresh)
+    except Diagnostic:
+        raise  # it has a page of its own
     except (ZakrosError, OSError) as error:  # a full disk, above all
         log.error("%s failed: %s", visit.home, error)
         raise PageError(503, N_("The server could not save this. Try again later.")) from None

@@ -4,15 +4,17 @@ from dataclasses import replace
 from typing import NamedTuple
 from urllib.parse import quote_plus
 
+from catalog.dates import year_of
 from catalog.source import FACETS, Heading, ResultSet
 from catalog.text import Text
+from catalog.thesaurus.tables import Concepts
 from gateway.asked import FILTERS, Asked, access_point
 from gateway.headings import filed_form
 from gateway.messages import N_
 from gateway.page import Page
 from indexer.analysis import key_of
 
-_VALUES = 20
+_VALUES = 15
 _COLLECTION = N_("Collection")
 
 
@@ -49,7 +51,7 @@ def _choices(page: Page, asked: Asked, name: str, headings: list[Heading]) -> li
     base = (replace(asked, collections=()) if name == "collection" else asked).link(page)
     chosen = {key_of(value) for filtered, value in asked.filters if filtered == name}
     choices = []
-    for heading in sorted(headings, key=_by_count_then_newest if name == "year" else _by_count_then_term):
+    for heading in sorted(headings, key=_newest_first if name == "year" else _commonest_first):
         named = _named(page, name, heading.term)
         link = f"{base}&{name}={quote_plus(heading.term if named else filed_form(heading))}"
         text = named or Text(heading.display, heading.lang)
@@ -57,11 +59,11 @@ def _choices(page: Page, asked: Asked, name: str, headings: list[Heading]) -> li
     return choices
 
 
-def _by_count_then_newest(heading: Heading) -> tuple[int, int]:
-    return -heading.records, -int(heading.term) if heading.term.isdecimal() else 0
+def _newest_first(heading: Heading) -> tuple[int, str]:
+    return -(year_of(heading.term) or 0), heading.term
 
 
-def _by_count_then_term(heading: Heading) -> tuple[int, str]:
+def _commonest_first(heading: Heading) -> tuple[int, str]:
     return -heading.records, heading.term
 
 
@@ -80,6 +82,10 @@ def constraints(page: Page, asked: Asked) -> list[Constraint]:
         label = page.pick(page.field_label(access_point(page, pair[0]))).text
         rest = replace(asked, fielded=tuple(other for other in asked.fielded if other != pair))
         found.append(Constraint(label, Text(pair[1]), rest.link(page)))
+    if asked.concept:
+        concept = Concepts(page.service.store).get(asked.concept)
+        title = page.pick(concept.title) if concept else Text(asked.concept)
+        found.append(Constraint(page.gettext(FILTERS["subject"]), title, replace(asked, concept="").link(page)))
     for name in asked.collections:
         rest = replace(asked, collections=tuple(other for other in asked.collections if other != name))
         found.append(Constraint(page.gettext(_COLLECTION), page.pick(page.collection_label(name)), rest.link(page)))

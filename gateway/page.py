@@ -18,6 +18,7 @@ from catalog.formats.presentation import Presentation
 from catalog.service import Service
 from catalog.source import ANONYMOUS, Reader
 from catalog.text import Text, Value, pick, plain
+from catalog.thesaurus.tables import Concepts
 from catalog.urls import record_path
 from gateway import reader_language
 from gateway.failures import PageError, explain, page_error
@@ -76,6 +77,10 @@ class Page:
     @property
     def takes_deposits(self) -> bool:
         return any(one.settings.deposit for name, one in self.config.collections.items() if name in self.collections)
+
+    @cached_property
+    def has_thesaurus(self) -> bool:
+        return bool(Concepts(self.service.store).version)
 
     @property
     def offers_sign_in(self) -> bool:

@@ -16,6 +16,7 @@ from gateway.entries import entries_for
 from gateway.facets import constraints, facets_for
 from gateway.page import Page
 from gateway.search_form import change_link, fielded_form
+from gateway.thesaurus.widening import widen
 
 PAGE_SIZE = 20
 
@@ -35,7 +36,9 @@ class Paging(NamedTuple):
 
 
 def asks_for_results(page: Page) -> bool:
-    return any(key in ("q", "collection", *FILTERS) or key.startswith(FIELD_PREFIX) for key in page.request.query)
+    return any(
+        key in ("q", "collection", "concept", *FILTERS) or key.startswith(FIELD_PREFIX) for key in page.request.query
+    )
 
 
 async def search(page: Page) -> web.Response:
@@ -44,7 +47,8 @@ async def search(page: Page) -> web.Response:
     if "show" in given or not asks_for_results(page):
         return fielded_form(page, asked)
     source = page.service.directory.open(asked.collections, page.reader)
-    typed = asked.typed_query(page)
+    widening = await widen(page, asked)
+    typed = widening.query
     wanted = Search(asked.filtered(typed), ranked=True, sort=ORDERS[asked.sort].keys, language=page.lang)
     if "format" in given:
         return await downloads.list_download(page, await source.search(wanted), given["format"])
@@ -56,6 +60,7 @@ async def search(page: Page) -> web.Response:
     return page.render(
         "results.html",
         asked=asked,
+        widening=widening,
         results=results,
         constraints=constraints(page, asked),
         change_link=change_link(page, asked),

@@ -36,6 +36,7 @@ export function offerSuggestions(input, label, lookUp) {
 
   function choose(option) {
     input.value = option.textContent;
+    input.dispatchEvent(new Event("suggestion-chosen"));
     show([]);
   }
 

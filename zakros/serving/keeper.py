@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from catalog.errors import ZakrosError
+from catalog.thesaurus.tables import Concepts
 from zakros.serving.ports import Ports
 from zakros.workspace import Workspace
 
@@ -45,6 +46,8 @@ def _jobs(workspace: Workspace) -> Iterator[tuple[object, Job]]:
         if source := collection.settings.source:
             module = importlib.import_module(f"zakros.sources.{source.kind}")
             yield (source, name), partial(module.keep_current, workspace, name)
+    if (thesaurus := workspace.config.settings.thesaurus).central or Concepts(workspace.store).version:
+        yield thesaurus, partial(importlib.import_module("zakros.thesaurus_sync").keep_current, workspace)
 
 
 def _keep_indexed(workspace: Workspace, name: str, stop: threading.Event) -> None:

@@ -32,7 +32,8 @@ async def _serve(workspace: Workspace, ports: Ports, pins: PagingPins) -> None:
     limits = workspace.config.limits
     site, bare = (web.Application(client_max_size=limits.request_bytes) for _ in range(2))
     site.router.add_get("/healthz", _healthy)
-    for name in ("sru.routes", "oai.routes", "gateway.replication_routes", "gateway.deposit_routes", "gateway.routes"):
+    pages = ("gateway.replication_routes", "gateway.deposit_routes", "gateway.thesaurus.routes", "gateway.routes")
+    for name in ("sru.routes", "oai.routes", *pages):
         with suppress(ImportError):
             importlib.import_module(name).add_routes(site, service)
     from sru.routes import add_bare_routes

@@ -1,0 +1,1 @@
+"""Thesauri: concepts in the store, SKOS in and out, edits and proposals."""

@@ -1,0 +1,110 @@
+"""Finds concepts by their labels, folded as the records' words are. Another analyser folds them again by itself."""
+
+import json
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from enum import IntEnum
+from functools import lru_cache
+
+from catalog.query import literal
+from catalog.store import Store
+from catalog.thesaurus.concept import LABELS, Concept
+from catalog.thesaurus.tables import Concepts, ConceptWriter
+from catalog.thesaurus.wording import wordings
+from indexer.analysis import key_of
+from indexer.state import analyser_version
+from indexer.stemming import stem, stem_language
+
+STEMMED = "~"  # before a key of stems; folding leaves no such character
+_FOLDED_BY = "thesaurus-analyser"
+_KEYS_VERSION = 1  # raise it whenever a concept gets other keys
+_LAST = "char(1114111)"
+
+
+class Fit(IntEnum):
+    """How nearly a key is a label."""
+
+    WHOLE = 0
+    WORDING = 1  # without a qualifier, or one of the synonyms that the label lists
+    STEMS = 2
+
+
+@contextmanager
+def changing(store: Store) -> Iterator[ConceptWriter]:
+    """One transaction on the thesauri. It waits for other writers, so keep it off the event loop."""
+    with store.write() as writer:
+        concepts = ConceptWriter(store, writer)
+        yield concepts
+        after = concepts.start
+        if store.state(_FOLDED_BY) != _folding():
+            concepts.query("DELETE FROM concept_keys")
+            writer.set_state(_FOLDED_BY, _folding())
+            after = 0
+        rows = (row for entry in concepts.entries("seq > ?", after) for row in _rows(entry.concept))
+        writer.connection.executemany("INSERT OR IGNORE INTO concept_keys VALUES (?, ?, ?, ?)", rows)
+        concepts.finish()
+
+
+def stems_of(key: str) -> str:
+    """By each word's script, because nobody says what language a query is in."""
+    return " ".join(map(_stem, key.split()))
+
+
+class ConceptFinder(Concepts):
+    """Make and use it off the event loop."""
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        if self.version and store.state(_FOLDED_BY) != _folding():
+            with changing(store):
+                pass
+
+    def labelled(self, text: str, *, stemmed: bool = False) -> list[Concept]:
+        """From each thesaurus, the concepts whose labels fit the whole text best."""
+        key = key_of(text)
+        sql = "SELECT uri, thesaurus, fit FROM concept_keys JOIN concepts ON seq = concept WHERE key IN (?, ?)"
+        rows = self.query(f"{sql} ORDER BY fit", key, STEMMED + stems_of(key) if stemmed else key).fetchall()
+        best: dict[str, int] = {}
+        uris = [uri for uri, thesaurus, fit in rows if best.setdefault(thesaurus, fit) == fit]
+        return self.some(uris) if uris else []
+
+    def suggested(self, typed: str, limit: int) -> list[Concept]:
+        """Those with a label that is the text, then that starts with it, then in which words start with its words."""
+        if not (key := key_of(literal(typed))):
+            return []
+        words = key.split()[:10]
+        inside = " AND ".join(["instr(' ' || key, ' ' || ?)"] * len(words))
+        found = dict.fromkeys(concept.uri for concept in self.labelled(literal(typed), stemmed=True))
+        for where, parameters in ((f"key BETWEEN ?1 AND ?1 || {_LAST}", [key]), (f"{inside} AND fit < 2", words)):
+            if len(found) < limit:
+                keys = f"SELECT concept, min(length(key)) AS size FROM concept_keys WHERE {where} GROUP BY concept"
+                sql = f"SELECT uri FROM ({keys}) JOIN concepts ON seq = concept ORDER BY size, uri LIMIT {limit:d}"
+                found |= dict.fromkeys(uri for (uri,) in self.query(sql, *parameters))
+        concepts = {concept.uri: concept for concept in self.some(found)}
+        return [concepts[uri] for uri in found if uri in concepts][:limit]
+
+    def starting_with(self, stems: Iterable[str]) -> Iterator[tuple[str, str, str]]:
+        """The stems, language and concept of each label whose first word has one of these stems."""
+        firsts = json.dumps([STEMMED + one for one in stems])
+        within = f"key BETWEEN value AND value || ' ' || {_LAST}"
+        keys = f"(SELECT value FROM json_each(?)) CROSS JOIN concept_keys ON {within}"
+        rows = self.query(f"SELECT key, lang, uri FROM {keys} CROSS JOIN concepts ON seq = concept", firsts)
+        return ((key.removeprefix(STEMMED), lang, uri) for key, lang, uri in rows)
+
+
+def _folding() -> str:
+    return f"{_KEYS_VERSION} {analyser_version()}"
+
+
+@lru_cache(maxsize=1 << 14)
+def _stem(word: str) -> str:
+    language = stem_language(word, None)
+    return stem(word, language) if language else word
+
+
+def _rows(concept: Concept) -> Iterator[tuple[str, int, str, Fit]]:
+    """The best fit first: the table keeps the first of two rows with one key."""
+    whole = [(key_of(literal(label.value)), label.lang, Fit.WHOLE) for label in concept.having(*LABELS)]
+    worded = [(key_of(wording.text), wording.lang, Fit.WORDING) for wording in wordings(concept)]
+    stemmed = [(STEMMED + stems_of(key), lang, Fit.STEMS) for key, lang, _ in worded if key]
+    return ((key, concept.seq, lang, fit) for key, lang, fit in (*whole, *worded, *stemmed) if key and concept.title)
