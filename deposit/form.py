@@ -58,9 +58,9 @@ class Input:
             self.separator = ""
         self.repeatable = self.rules.repeatable or bool(self.rules.separator) or len(self.saved) > 1
         self.long = self.rules.long or any("\n" in text.text or len(text.text) > 200 for text in texts)
-        own = self.languages if self.info.translatable else [UNSTATED]
+        own = self.languages if self.info.translatable else ()
         self.columns = list(dict.fromkeys([*own, *(text.lang or UNSTATED for text in texts)]))
-        if self.choices:
+        if self.choices or not self.columns:
             self.columns = [UNSTATED]
         self.rows = self._saved_rows()
 

@@ -20,6 +20,7 @@ _SIGNATURES = [
         (rb"II\+\x00|MM\x00\+", "image/tiff"),
         (rb"\x00\x00\x00\x0cjP  ", "image/jp2"),
         (rb"(RIFF|RF64)....WAVE", "audio/wav"),
+        (rb"....ftypM4[AB] ", "audio/mp4"),
         (rb"OggS.{24,80}theora", "video/ogg"),
         (rb"OggS\x00", "audio/ogg"),
         (rb"\xff[\xe2\xe3\xf2\xf3\xfa\xfb]", "audio/mpeg"),

@@ -10,7 +10,7 @@ from catalog.record import Attachment, StoredFile
 from catalog.settings.object_type import HTML_FORMAT
 from deposit.addresses import is_archive, is_paged, originals
 from deposit.intake import ENTRY_PAGE
-from deposit.media_types import is_among, is_utf8
+from deposit.media_types import UNKNOWN, is_among, is_utf8
 from gateway.depositing.admission import NO_RECORD, ids_asked_for, signed_in
 from gateway.depositing.shelf import SHOWN_IMAGES, Shelf, pending_shelf, published_shelf
 from gateway.depositing.visit import SubmissionVisit, whole_number
@@ -65,12 +65,14 @@ def _file(shelf: Shelf, work_policy: str, headers: dict[str, str]) -> web.FileRe
     request = shelf.page.request
     attachment = shelf.find(request.match_info["key"])
     file = _member(attachment, request.match_info["name"], request.query.get("as", "original"))
-    path, shown = shelf.path_of(file), is_among(file.media_type, _SHOWN)
+    # A replica's files were typed by another server, and a browser would take the last type of a list.
+    media_type = file.media_type if re.fullmatch(r"[a-z]+/[\w.+-]+", file.media_type) else UNKNOWN
+    path, shown = shelf.path_of(file), is_among(media_type, _SHOWN)
+    charset = "; charset=utf-8" if media_type.startswith("text/") and is_utf8(path) else ""
     in_work = attachment.format == HTML_FORMAT
     name = file.name.rpartition("/")[2] if is_archive(attachment) else file.name
     headers = headers | {
-        "Content-Type": file.media_type
-        + ("; charset=utf-8" if file.media_type[:5] == "text/" and is_utf8(path) else ""),
+        "Content-Type": media_type + charset,
         "Content-Disposition": _disposition(name if file.role == "original" else f"{name}.jpg", shown or in_work),
         "X-Content-Type-Options": "nosniff",
     }

@@ -3,7 +3,7 @@
 import hmac
 import re
 from collections.abc import AsyncIterator, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from contextlib import ExitStack, asynccontextmanager, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import unquote
@@ -48,7 +48,9 @@ async def received_file(visit: Visit) -> AsyncIterator[Received]:
         raise Refusal(N_("Choose a file."))
     if (visit.page.request.content_length or 0) > limit + _FORM_BYTES:
         raise too_large(limit)
-    with intake(visit.config, visit.store) as incoming:
+    folder = ExitStack()
+    try:
+        incoming = folder.enter_context(intake(visit.config, visit.store))
         path = incoming.files.folder / "upload"
         with path.open("wb") as file, _bad_requests_refused():
             while not part.at_eof():
@@ -56,6 +58,8 @@ async def received_file(visit: Visit) -> AsyncIterator[Received]:
                 if file.tell() > limit:
                     raise too_large(limit)
         yield Received(incoming, path, name)
+    finally:
+        await in_thread(folder.close)  # an archive leaves thousands of files to delete
 
 
 async def _read_up_to_file(visit: Visit) -> None:

@@ -5,7 +5,7 @@ from aiohttp import web
 from deposit import approval
 from deposit.form import cleaned
 from deposit.marc_editing import changed_lines
-from deposit.refusal import Refusal
+from deposit.refusal import Conflict, Refusal
 from deposit.submissions import Submission
 from gateway.depositing import letters
 from gateway.depositing.admission import managing_path
@@ -35,7 +35,9 @@ async def review(visit: SubmissionVisit) -> web.Response:
 async def approve(visit: SubmissionVisit) -> web.Response:
     version, chosen = visit.number("version"), visit.posted.getall("take", [])
     visit.submissions.still_open(visit.submission.id, version)
-    comparison, _ = _compared(visit)
+    comparison, seen = _compared(visit)
+    if visit.number("seen") != seen:
+        raise Conflict
     overwrites = [change.key for change in comparison.fields if change.overtaken]
     overwrites += [change.key for change in comparison.files if change.removed]
     question = None
@@ -48,7 +50,7 @@ async def approve(visit: SubmissionVisit) -> web.Response:
     if question:
         return question
     done = await in_thread(
-        approval.approve, visit.config, visit.submissions, visit.submission.id, version, visit.number("seen"), chosen
+        approval.approve, visit.config, visit.submissions, visit.submission.id, version, seen, chosen
     )
     letters.tell_approved(visit, done.record.id)
     return visit.page.redirect(managing_path(done.collection, done.record.id), done="published")

@@ -1,0 +1,54 @@
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from deposit.page_order import order_loosely, order_pages
+from deposit.refusal import Refusal
+
+# Each in its right order.
+EXAMPLES = {
+    "global numbering": "dir/xxx/file1 dir/yyy/test2 dir/xxx/foo3 dir/zzz/page4",
+    "chapters and sections": "dir/ch1/1 dir/ch2/sec1/1 dir/ch2/sec1/2 dir/ch2/sec1/3 dir/ch2/sec2/1 dir/ch2/sec2/2 "
+    "dir/ch3/1",
+    "a plain chapter": "dir/ch1/1 dir/ch1/2 dir/ch2/xxx/1 dir/ch2/yyy/2 dir/ch2/xxx/3 dir/ch3/1",
+    "plain in spite of chapter names": "dir/ch1/1 dir/ch2/2 dir/ch1/3 dir/ch2/4 dir/xxx/yyy/zzz/5 dir/6",
+    "from zero, and by number": " ".join(f"p{number}-v2.tif" for number in range(12)),
+    "chapters that run on": "ch1/1 ch1/2 ch2/3 ch2/4",
+    "a digit in the extension": "1.jp2 2.jp2",
+}
+
+
+@pytest.mark.parametrize("ordered", EXAMPLES.values(), ids=EXAMPLES)
+def test_order(ordered):
+    assert order_pages(ordered.split()[::-1]) == ordered.split()
+
+
+@pytest.mark.parametrize(
+    ("names", "said"),
+    [
+        ("p1 p2 p4", "3 is missing between p2 and p4"),
+        ("p1 p01 p2", "1 is repeated: p01, p1"),
+        ("chapter1-page1 chapter1-page2", "repeated: chapter1-page1, chapter1-page2"),
+        ("p2 p3", "missing before p2"),
+        ("p1 cover.jp2", "needs a number in its name: cover.jp2"),
+        ("ch1/1 ch3/1", "2 is missing between ch1 and ch3"),
+        ("ch1/1 ch1/2 ch2/4", "3 is missing between ch1/2 and ch2/4"),
+        ("a/1 b/1", "repeated: a/1, b/1"),
+    ],
+)
+def test_refusals_name_the_files(names, said):
+    with pytest.raises(Refusal, match=said):
+        order_pages(names.split())
+
+
+@given(st.lists(st.integers(1, 12), min_size=1, max_size=12), st.booleans(), st.randoms())
+def test_any_book_of_chapters_comes_out_in_order(lengths, runs_on, random):
+    book = []
+    for chapter, length in enumerate(lengths, 1):
+        first = len(book) + 1 if runs_on else 1
+        book += [f"book/ch{chapter}/p{number}.tif" for number in range(first, first + length)]
+    assert order_pages(random.sample(book, len(book))) == book
+
+
+def test_children_need_no_unbroken_numbers():
+    assert order_loosely(["IMG_10.jpg", "cover.jpg", "img_9.jpg"]) == ["cover.jpg", "img_9.jpg", "IMG_10.jpg"]
