@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from catalog.diagnostics import Diagnostic
 from catalog.fields import FieldInfo
+from catalog.marc.mapping import some_fields
 from catalog.query import Query
 from catalog.record import Record
 from catalog.source import Hit
@@ -16,7 +17,16 @@ from catalog.text import Text, Value
 from deposit.addresses import thumbnail_path
 from gateway.duplicates import identities
 from gateway.page import Page
-from gateway.record_text import creators, first_value, title_of, translated_date, translated_type, viewed_fields
+from gateway.record_text import (
+    CREATORS,
+    TITLES,
+    creators,
+    first_value,
+    title_of,
+    translated_date,
+    translated_type,
+    viewed_fields,
+)
 from gateway.templating import isolated
 from indexer.highlight import Highlighter
 
@@ -24,6 +34,8 @@ _AUTHORS = 3
 _EXCERPT = 240
 _LEAD_IN = 70
 _TITLE = 400
+_ISSUERS = ("journal", "publisher", "organization")
+_SUMMARY = frozenset((*TITLES, *CREATORS, *_ISSUERS, "date", "type", "abstract", "isbn", "doi"))
 
 Spans = Sequence[tuple[int, int]]
 
@@ -59,14 +71,15 @@ def entries_for(page: Page, hits: Sequence[Hit], query: Query, first_position: i
             entries.append(Entry(position, collection, problem=page.explain(record)))
             continue
         entry = Entry(position, collection, page.record_link(collection, record.id))
-        keys = identities(record) if mixed else []
+        summary = _summary_of(record)
+        keys = identities(summary) if mixed else []
         twin = next((seen[key] for key in keys if key in seen), None)
         # Look-alikes within one collection are volumes or editions that its cataloguers kept apart.
         if twin and all(one.collection != collection for one in (twin, *twin.copies)):
             twin.copies.append(entry)
             continue
         seen.update(dict.fromkeys(keys, entry))
-        _describe(entry, page, record, highlighter)
+        _describe(entry, page, record, summary, highlighter)
         entries.append(entry)
     return entries
 
@@ -89,51 +102,60 @@ def marked(text: Text, spans: Spans, length: int = _TITLE, lead_in: int | None =
     return isolated(text, "".join(parts))
 
 
-def _describe(entry: Entry, page: Page, record: Record, highlighter: Highlighter) -> None:
-    def shown(text: Text, length: int = _TITLE) -> Markup:
+def _summary_of(record: Record) -> Record:
+    """With the fields that most lines need. Mapping all of a MARC record would be a third of a page's cost."""
+    if record.own_fields is not None or record.marc is None:
+        return record
+    return Record(record.id, some_fields(record.marc, _SUMMARY))
+
+
+def _describe(entry: Entry, page: Page, record: Record, summary: Record, highlighter: Highlighter) -> None:
+    def shown(value: Value, length: int = _TITLE) -> Markup:
+        text = page.pick(value)
         return marked(text, highlighter.spans(text.text, text.lang), length)
 
     if thumbnail := thumbnail_path(entry.collection, record):
         entry.thumbnail = page.link(thumbnail)
-    title = title_of(record)
-    chosen = page.pick(title)
-    entry.title = shown(chosen)
-    others = [shown(text) for text in title if text is not chosen]
+    title = title_of(summary)
+    entry.title, chosen = shown(title), page.pick(title)
+    others = [shown((text,)) for text in title if text is not chosen]
     # A second title explains a hit, or stands beside one that the reader may not be able to read.
     if others and not _has_match(entry.title):
         entry.other_title = next(filter(_has_match, others), None)
     if others and chosen.lang != page.lang:
         entry.other_title = entry.other_title or others[0]
-    if viewed := viewed_fields(page, entry.collection, record, "short"):
-        for info, values in viewed:
-            if info.name != "title":
-                texts = (shown(page.pick(value), _EXCERPT) for value in values)
-                entry.excerpts.append(Excerpt(page.field_label(info), Markup(" · ").join(texts)))
-        return
-    names = creators(record)
-    entry.authors = [shown(page.pick(name)) for name in names[:_AUTHORS]]
-    entry.more_authors = len(names) > _AUTHORS
-    issuer = first_value(record, "journal", "publisher", "organization")
-    date, kind = translated_date(page, first_value(record, "date")), translated_type(page, first_value(record, "type"))
-    entry.imprint = [shown(page.pick(value)) for value in (issuer, date, kind) if value]
+
+    viewed = viewed_fields(page, entry.collection, record, "short")
+    listed = Record(record.id, {info.name: values for info, values in viewed}) if viewed else summary
+    names = creators(listed)
+    entry.authors, entry.more_authors = [shown(name) for name in names[:_AUTHORS]], len(names) > _AUTHORS
+    issuer = first_value(listed, *_ISSUERS)
+    date, kind = translated_date(page, first_value(listed, "date")), translated_type(page, first_value(listed, "type"))
+    entry.imprint = [shown(value) for value in (issuer, date, kind) if value]
+    for info, values in viewed:
+        if info.name not in ("title", "date", "type", "abstract") and values is not names and values[0] is not issuer:
+            texts = Markup(", ").join(shown(value, _EXCERPT) for value in values)
+            entry.imprint.append(Markup("{}: {}").format(page.show(page.field_label(info)), texts))
+
     explained = any(map(_has_match, (entry.title, entry.other_title, *entry.authors, *entry.imprint)))
-    if excerpt := _excerpt(page, entry.collection, record, highlighter, explained):
-        entry.excerpts.append(excerpt)
+    abstract = page.pick(first_value(listed, "abstract"))
+    spans = highlighter.spans(abstract.text, abstract.lang) if abstract.text else []
+    if not (spans or explained) and (reason := _reason(page, entry.collection, record, highlighter)):
+        entry.excerpts.append(reason)
+    elif abstract.text:
+        entry.excerpts.append(Excerpt((), marked(abstract, spans, _EXCERPT, _LEAD_IN)))
 
 
 def _has_match(html: Markup | None) -> bool:
     return html is not None and "<mark>" in html
 
 
-def _excerpt(page: Page, collection: str, record: Record, highlighter: Highlighter, explained: bool) -> Excerpt | None:
-    """The abstract or, where nothing else on the line shows why this is a hit, the value that does."""
-    abstract = page.pick(first_value(record, "abstract"))
-    spans = highlighter.spans(abstract.text, abstract.lang) if abstract.text else []
-    if not (spans or explained):
-        for info, text in _searched_texts(page, collection, record):
-            if found := highlighter.spans(text.text, text.lang):
-                return Excerpt(page.field_label(info), marked(text, found, _EXCERPT, _LEAD_IN))
-    return Excerpt((), marked(abstract, spans, _EXCERPT, _LEAD_IN)) if abstract.text else None
+def _reason(page: Page, collection: str, record: Record, highlighter: Highlighter) -> Excerpt | None:
+    """The first value that shows why this is a hit."""
+    for info, text in _searched_texts(page, collection, record):
+        if found := highlighter.spans(text.text, text.lang):
+            return Excerpt(page.field_label(info), marked(text, found, _EXCERPT, _LEAD_IN))
+    return None
 
 
 def _searched_texts(page: Page, collection: str, record: Record) -> Iterator[tuple[FieldInfo, Text]]:

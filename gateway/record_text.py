@@ -1,6 +1,7 @@
 """The few facts of a record that lists, feeds and citation tags all need."""
 
 import re
+from typing import Literal
 from urllib.parse import quote
 
 from catalog.fields import FieldInfo
@@ -11,6 +12,8 @@ from catalog.text import Value, plain
 from gateway.page import Page
 from gateway.reader_language import format_date
 
+TITLES = ("title", "uniform-title", "alt-title")
+CREATORS = ("author", "corp-author", "conference", "editor")
 _LIVE = re.compile(r"(?:https?|ftp)://[^\s/\\<>\"][^\s<>\"]*", re.IGNORECASE | re.ASCII)
 _ENGLISH_DATE = re.compile(r"(?P<month>[A-Z][a-z]+) (?P<day>\d\d?, )?(?:1[6-9]|2\d)\d\d")
 _RESOLVERS = {"doi": ("doi:", "https://doi.org/"), "handle": ("hdl:", "https://hdl.handle.net/")}
@@ -18,19 +21,21 @@ _RESOLVERS = {"doi": ("doi:", "https://doi.org/"), "handle": ("hdl:", "https://h
 
 def first_value(record: Record, *names: str) -> Value:
     """Of the first of these fields that the record has."""
-    return next((values[0] for name in names if (values := record.fields.get(name))), ())
+    values = next(filter(None, map(record.fields.get, names)), None)
+    return values[0] if values else ()
 
 
 def title_of(record: Record) -> Value:
-    return first_value(record, "title", "uniform-title", "alt-title") or plain(record.id)
+    return first_value(record, *TITLES) or plain(record.id)
 
 
 def creators(record: Record) -> list[Value]:
-    fields = record.fields
-    return next(filter(None, map(fields.get, ("author", "corp-author", "conference", "editor"))), [])
+    return next(filter(None, map(record.fields.get, CREATORS)), [])
 
 
-def viewed_fields(page: Page, collection: str, record: Record, view: str) -> list[tuple[FieldInfo, list[Value]]]:
+def viewed_fields(
+    page: Page, collection: str, record: Record, view: Literal["short", "full"]
+) -> list[tuple[FieldInfo, list[Value]]]:
     """The fields that the record's object type lists for this view; none if it has no such view."""
     configured = page.config.collections.get(collection)
     if configured is None:

@@ -4,7 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from functools import lru_cache
-from itertools import chain
+from itertools import chain, compress
 
 from catalog.dates import year_of
 from catalog.marc.field_values import Entries, entries_of, entries_of_each
@@ -30,10 +30,23 @@ def fields_of(marc: bytes) -> Fields:
     return indexed_fields(marc)[0]
 
 
-def indexed_fields(marc: bytes) -> tuple[Fields, Fields]:
-    """The record's fields, and further values that are searched but not displayed."""
+def some_fields(marc: bytes, names: frozenset[str]) -> Fields:
+    """Just these fields, in a fraction of the time that all of them take."""
+    return {name: values for name, values in indexed_fields(marc, names)[0].items() if name in names}
+
+
+@lru_cache(maxsize=4096)
+def _feeds(names: frozenset[str], tag: str) -> bool:
+    return tag < "010" or not names.isdisjoint(names_for(tag))
+
+
+def indexed_fields(marc: bytes, needed: frozenset[str] | None = None) -> tuple[Fields, Fields]:
+    """The record's fields, and further values that are searched but not displayed. Any but `needed` may lack."""
     tags, body = tags_and_body(marc)
     contents = body.replace("\0", " ").split("\x1e")  # fixed-width exports pad with zero bytes
+    if needed and "880" not in tags:
+        kept = [_feeds(needed, tag) for tag in tags]
+        tags, contents = [*compress(tags, kept)], [*compress(contents, kept)]
     fixed = contents[tags.index("008")] if "008" in tags else ""
     language = fixed[35:38].lower()
     entries = linked_entries(tags, contents, language) if "880" in tags else entries_of_each(tags, contents)

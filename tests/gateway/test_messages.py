@@ -73,3 +73,24 @@ def test_a_library_rewords_a_message_and_adds_a_language(tmp_path):
     assert [catalogue(tmp_path, "el")[1].gettext(word) for word in ("Search", "Browse")] == ["Ψάξε", "Περιήγηση"]
     assert [catalogue(tmp_path, "ru")[1].gettext(word) for word in ("Search", "Browse")] == ["Найти", "Browse"]
     assert [catalogue(tmp_path, language)[0] for language in ("ru", "fr-CA", "ja")] == ["ru", "fr", "en"]
+
+
+OWN = 'msgid "Search"\nmsgstr "Ψάξε"\n\nmsgid "Did you mean %(words)s?"\nmsgstr "Μήπως %(lexeis)s;"\n'
+
+
+@pytest.mark.parametrize(
+    ("content", "word", "logged"),
+    [
+        (OWN.encode(), "Ψάξε", "line 4 is left out: the message has no %(lexeis)s"),
+        (OWN.replace("\n", "\r\n").encode("utf-8-sig"), "Ψάξε", "line 4 is left out"),
+        (OWN.encode("cp1253"), "Αναζήτηση", "own.po is left out: 'utf-8' codec"),
+        (f"Search = Ψάξε\n{OWN}".encode(), "Αναζήτηση", "own.po is left out"),
+    ],
+)
+def test_a_mistake_in_a_librarys_catalogue_is_logged_and_breaks_no_page(tmp_path, caplog, content, word, logged):
+    (tmp_path / "templates/locales/el").mkdir(parents=True)
+    (tmp_path / "templates/locales/el/own.po").write_bytes(content)
+    messages = catalogue(tmp_path, "el")[1]
+    assert messages.gettext("Search") == word
+    assert "χ" in messages.gettext("Did you mean %(words)s?") % {"words": "χ"}
+    assert logged in caplog.text

@@ -124,3 +124,11 @@ def test_a_download_holds_the_whole_list(gpo_server, form, read):
 )
 def test_a_refusal_names_its_cause(case_server, asked, status, said):
     assert " ".join(texts(html(case_server, "/search", status, **asked), "//h1 | //h1/following-sibling::p[1]")) == said
+
+
+def test_a_real_marc_record_has_its_title_authors_and_imprint(gpo_server):
+    assert texts(html(gpo_server, "/search", q='"lower mississippi river basin" 1944'), "//ol/li/div/*") == [
+        "Surface water supply of the United States, 1944. Part 7, Lower Mississippi River Basin",
+        "Geological Survey (U.S.). Surface Water Branch · Geological Survey (U.S.)",
+        "United States Department of the Interior, Geological Survey · 1946 · Book",
+    ]

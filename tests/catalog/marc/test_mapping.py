@@ -2,8 +2,10 @@
 
 import pytest
 
+from catalog.marc.mapping import fields_of, some_fields
 from catalog.text import Text
 from tests.support.marc import UNIMARC_LEADER, fixed_field, lines_of, record, texts
+from tests.support.needs import shared
 
 TITLE = "245 00$aMaps"
 
@@ -102,3 +104,11 @@ def test_unimarc_is_converted():
     assert [text for name in names for text in texts(found, name)] == [
         "2-00-000000-6", "fre", "Éditions du Port", "1998", "Ports -- Grèce", "Écrivain, Anne", "Société des cartes",
     ]  # fmt: skip
+
+
+@pytest.mark.parametrize("names", ["title author date type", "doi isbn language oclc subject"])
+def test_some_fields_are_what_the_whole_record_gives(names):
+    wanted = frozenset(names.split())
+    for marc in shared("data/marc21/gpo-2000.mrc").read_bytes().split(b"\x1d")[:-1:20]:
+        whole = fields_of(marc + b"\x1d")
+        assert some_fields(marc + b"\x1d", wanted) == {name: whole[name] for name in wanted & whole.keys()}

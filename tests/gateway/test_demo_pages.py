@@ -1,0 +1,32 @@
+"""The demo, whose collections have object types."""
+
+import json
+
+import pytest
+
+from tests.support.pages import html, texts
+from tests.support.running import serving
+from zakros.demo import build_demo
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    build_demo(folder := tmp_path_factory.mktemp("demo"))
+    with serving(folder) as server:
+        yield server
+
+
+def test_it_has_sixty_records_that_are_said_to_be_invented(demo):
+    collections = json.loads(demo.get("/collections"))["collections"]
+    assert {one["name"]: one["count"] for one in collections} == {"maps": 18, "talks": 18, "theses": 24}
+    assert all(one["summary"]["en"].startswith("Invented") for one in collections)
+
+
+def test_a_line_has_the_fields_of_its_types_short_view_and_the_one_that_matched(demo):
+    assert texts(html(demo, "/search", q="presses", collection="theses"), "//ol/li/div/*") == [
+        "The olive in Minoan Crete",
+        "Markakis, Giorgos",
+        "Abstract: Presses, storage jars and clay tablets show how oil was made and traded in the east of the island.",
+        "Department of History and Archaeology · June 2003",
+    ]
+    assert any(" · Scale: 1:" in line for line in texts(html(demo, "/search", collection="maps"), "//ol/li/div/p"))
