@@ -8,10 +8,8 @@ from typing import Any
 from attrsets import bib1
 from attrsets.rpn import Proximity, Rpn, SetName, Term, to_search
 from attrsets.rpn_terms import Attribute, interpret, term_scans
-from attrsets.rpn_writer import to_rpn, use_of
 from catalog.description import Description
 from catalog.diagnostics import Diagnostic
-from catalog.query import Query
 from catalog.source import Scan, Search
 
 _BARE = re.compile(r'[^\s"{@\\][^\s"\\]*')
@@ -30,16 +28,6 @@ def parse_scan(text: str, description: Description) -> Scan:
     for scan in term_scans(wanted, term.text, description):
         return scan
     raise Diagnostic("unsupported-index", wanted.use)
-
-
-def unparse(query: Query | Search, description: Description | None = None) -> str:
-    """`description` gives the use numbers of the server that is to be asked."""
-    search = query if isinstance(query, Search) else Search(query)
-    rpn = to_rpn(search.query, description, search.ranked)
-    for rank, key in enumerate(search.sort):
-        attributes = (Attribute(bib1.SORT, 1 + key.descending), Attribute(bib1.USE, use_of(key.field, description)))
-        rpn.steps.extend((Term(attributes, str(rank)), "or"))
-    return write(rpn)
 
 
 def read(text: str) -> Rpn:

@@ -1,5 +1,7 @@
 """Where the start term stands in a scan. Z39.50 and SRU count its position alike."""
 
+import asyncio
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -44,11 +46,15 @@ async def _joined(source: Source, scans: Sequence[Scan]) -> ScanResult:
 
 
 async def _merged(source: Source, scans: Sequence[Scan], headings: list[Heading]) -> list[Heading]:
+    """Counts do not add up: a record may have a term in two lists, or under a fuller heading in the other."""
+    listed = Counter(heading.term for heading in headings)
     merged: dict[str, Heading] = {}
     for heading in sorted(headings, key=lambda heading: (heading.order, heading.term)):
-        if heading.term in merged:  # a record may have the term in both lists, so the counts do not add up
-            heading = heading._replace(records=await _count(source, scans, heading.term))
-        merged[heading.term] = heading
+        if heading.term not in merged:
+            if listed[heading.term] > 1 or not (scans[0].words or source.describe().remote):
+                heading = heading._replace(records=await _count(source, scans, heading.term))
+                await asyncio.sleep(0)
+            merged[heading.term] = heading
     return list(merged.values())
 
 

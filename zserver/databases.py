@@ -42,12 +42,12 @@ class Databases:
     async def open(self, databases: Sequence[str]) -> tuple[Source, frozenset[str]]:
         """The source, and the case-folded names of the collections asked for in MARC-8."""
         names, marc8 = [], set()
-        for name in "+".join(databases).split("+", _MOST_NAMES):
+        # yaz-client reads its address as a URL, so "a+b" arrives as "a b".
+        for name in " ".join(databases).replace("+", " ").split(None, _MOST_NAMES):
             if name.lower().endswith(_MARC8_SUFFIX):
                 name = name[: -len(_MARC8_SUFFIX)]
                 marc8.add(name.casefold())
-            if name:
-                names.append(name)
+            names.append(name)
         if len(names) > _MOST_NAMES:
             raise Diagnostic("too-many-databases", _MOST_NAMES)
         reader = await self.reader() if self._unchecked else self._reader
