@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 from typing import BinaryIO, NamedTuple
 
 from catalog.formats.bibtex import FIELDS, NAME_LISTS, UNREAD, VERBATIM
@@ -33,6 +34,7 @@ _NOT_INHERITED = (
     "annote",
     "annotation",
 )
+_MOST_PARENTS = 20
 _PERSONS = (*NAME_LISTS, "translator")
 _NUMBERED = re.compile(r"(.+)\.([1-9]\d{0,3})")
 
@@ -64,7 +66,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
             yield Notice(position, f"the crossref {key[:80]} is not in this file, so its fields are missing")
         record = _record(entry._replace(fields=[*entry.fields, *_inherited(entry, parents)]), options)
         record.original = raw
-        yield Found(position, record) if entry.fields else Reject(position, "the entry has no fields", raw)
+        yield Found(position, record) if entry.fields or entry.key else Reject(position, "the entry has no fields", raw)
 
 
 class _Located(NamedTuple):
@@ -110,10 +112,10 @@ def _inherited(entry: Entry, parents: dict[str, Entry]) -> Iterator[tuple[str, s
     """What the entry lacks and its parents have. A parent's title is that of the book that holds it."""
     present = {name for name, text in entry.fields if text.strip()}
     keys = _references(entry)
-    for key in keys:
+    for key in islice(keys, _MOST_PARENTS):
         if not (parent := parents.get(key)):
             continue
-        keys += [more for more in _references(parent) if more not in keys]
+        keys += _references(parent)
         texts = dict(reversed(parent.fields))
         if parent.type != "xdata":
             titles = {f"book{name}": texts[name] for name in ("title", "subtitle") if name in texts}

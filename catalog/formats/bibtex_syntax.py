@@ -18,7 +18,9 @@ _KEY = re.compile(r"\s*+(?:([^,{}=\r\n]*+)\s*(?:,|(?=\}))|(?=[\w-]+\s*=))")
 _NAME = re.compile(rf"(?:{_GAP},)*+{_GAP}(?:([^\x00-\x1f\s,={{}}()\"#]++)\s*={_GAP})?")
 _BARE = re.compile(r"[^\s,={}()\"#%]+")
 _JOIN = re.compile(rf"{_GAP}#{_GAP}")
-_DELIMITER = re.compile(r'\\\\|\\[{}"]|[{}"]')
+# BibTeX counts a brace after a backslash too, but many a file was written as if it did not.
+_UNESCAPED_DELIMITERS = re.compile(r'\\[\\{}"]|[{}"]')
+_ALL_DELIMITERS = re.compile(r'\\"|[{}"]')
 
 
 class Entry(NamedTuple):
@@ -34,18 +36,19 @@ class Scanner:
     def __init__(self) -> None:
         self._macros = {month: month.capitalize() for month in MONTHS}
         self._text, self._place, self._expanded = "", 0, 0
+        self._delimiters = _UNESCAPED_DELIMITERS
 
     def entries(self, text: str) -> Iterator[tuple[int, int, Entry | BadRecord]]:
         """Each entry's start and end in `text`, and the entry or its fault."""
         self._text, self._place = text, 0
         while found := _ENTRY.search(text, self._place):
-            self._place, self._expanded = found.end(), 0
+            self._place, self._expanded, self._delimiters = found.end(), 0, _UNESCAPED_DELIMITERS
             entry = Entry((found[1] or "comment").lower(), "", [], [])
             try:
                 if entry.type == "string":
                     self._macros.update(self._with_fields(entry, found[2]).fields)
                 elif entry.type not in ("comment", "preamble"):
-                    entry = self._with_fields(self._with_key(entry), found[2])
+                    entry = self._either_way(self._with_key(entry), found[2])
                     yield found.start(), self._place, entry
                 elif found[2] == "{":
                     self._delimited("}")
@@ -59,6 +62,14 @@ class Scanner:
             raise BadRecord(f"the @{entry.type} has no comma after its key")
         self._place = found.end()
         return entry._replace(key=(found[1] or "").strip())
+
+    def _either_way(self, entry: Entry, opening: str) -> Entry:
+        start = self._place
+        try:
+            return self._with_fields(entry, opening)
+        except BadRecord:
+            self._place, self._expanded, self._delimiters = start, 0, _ALL_DELIMITERS
+            return self._with_fields(entry._replace(fields=[], undefined=[]), opening)
 
     def _with_fields(self, entry: Entry, opening: str) -> Entry:
         called = f"entry {entry.key[:80]}" if entry.key else f"the @{entry.type}"
@@ -100,19 +111,10 @@ class Scanner:
         return text
 
     def _delimited(self, closing: str) -> str:
-        """BibTeX counts a brace after a backslash too, but many a file was written as if it did not."""
-        for counts_escaped in (True, False):
-            depth = 0
-            for found in _DELIMITER.finditer(self._text, self._place):
-                sign = found[0][-1] if counts_escaped and found[0] != '\\"' else found[0]
-                if sign == closing and not depth:
-                    start, self._place = self._place, found.end()
-                    if counts_escaped and found[0] != sign and not self._ends_value():
-                        self._place = start
-                        break
-                    return self._text[start : found.start()]
-                depth += (sign == "{") - (sign == "}")
+        depth = 0
+        for found in self._delimiters.finditer(self._text, self._place):
+            if found[0] == closing and not depth:
+                start, self._place = self._place, found.end()
+                return self._text[start : found.start()]
+            depth += (found[0] == "{") - (found[0] == "}")
         raise BadRecord(f"lacks its closing {closing}")
-
-    def _ends_value(self) -> bool:
-        return bool(re.match(r"\s*[,}#]", self._text[self._place : self._place + 80]))

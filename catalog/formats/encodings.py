@@ -80,7 +80,8 @@ def _legacy_encoding(sample: bytes, languages: Sequence[str], declared: str | No
     if best.per_byte < -4.6 and (eastern := _east_asian(sample)):
         return Guess(eastern, False)
     lead = min((best.score - fit.score for fit in others if fit.text != best.text), default=_CLEAR_LEAD)
-    return Guess(codecs.lookup(best.encoding).name, lead >= _CLEAR_LEAD and best.per_byte > -6)
+    enough = sum(not sign.isascii() for sign in best.text) > 2
+    return Guess(codecs.lookup(best.encoding).name, enough and lead >= _CLEAR_LEAD and best.per_byte > -6)
 
 
 def _east_asian(sample: bytes) -> str | None:

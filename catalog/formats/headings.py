@@ -65,10 +65,11 @@ def is_known(heading: str) -> bool:
 def columns_of(headings: Sequence[str], options: ReadOptions) -> list[Column]:
     """`Year` is `date`, unless another column is called just that."""
     slugs = [_slug(heading) or f"column_{number}" for number, heading in enumerate(headings, 1)]
+    siblings = set(slugs)
 
     def field(slug: str) -> str:
         name = _standard_names().get(_folded(slug), slug)
-        if name != slug and name in slugs and name not in _LIST_FIELDS:
+        if name != slug and name in siblings and name not in _LIST_FIELDS:
             name = slug
         return OWN_PREFIX + name if name in (ANYTHING, FULLTEXT) else name
 
@@ -76,7 +77,7 @@ def columns_of(headings: Sequence[str], options: ReadOptions) -> list[Column]:
         if _folded(slug) not in _standard_names() and (found := re.fullmatch(r"(.+)[_-]([^_-]+)", slug)):
             if found[2].isdecimal() and field(found[1]) in _LIST_FIELDS:  # Author 1, Author 2
                 return Column(field(found[1]))
-            name, lang = split_language(f"{field(found[1])}_{found[2]}", slugs, options)
+            name, lang = split_language(f"{field(found[1])}_{found[2]}", siblings, options)
             if lang:
                 return Column(name, lang)
         return Column(field(slug))

@@ -18,13 +18,15 @@ from catalog.record import Record
 
 FORMAT = "jsonl"
 _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"?|[{}]')
+# An object, perhaps in an array, or after a comment or a broken line.
+_START = re.compile(r'\s*+(?:\[\s*|(?:[^\n]*\n){1,3}?(?=\{".*\},?\s*\n))?\{\s*"[^"\n]*"\s*:')
 _NO_RECORD = re.compile(r"[\s\ufeff\x1a]*(?:$|#|//|```)")
 _LAST_COMMA = re.compile(r",\s*(?=\}$)|,$")
 _LONE_SURROGATE = re.compile(r"\\\\|\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|(\\u[dD][89a-fA-F]\w\w)")
 
 
 def recognises(head: bytes) -> bool:
-    return bool(re.match(r'\s*(?:\[\s*|[^\n]*\n(?=\{".*\}\s*\n))?\{\s*"[^"\n]*"\s*:', head_text(head)))
+    return bool(_START.match(head_text(head)))
 
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
@@ -70,7 +72,7 @@ def _record(text: str, remarks: list[str], options: ReadOptions) -> Record:
         raise BadRecord(f"not JSON: {error.msg.removesuffix(' at')} at character {error.pos + 1}") from None
     except RecursionError:
         raise BadRecord("it is nested too deeply") from None
-    if not record.marc and not record.fields:
+    if not (record.marc or record.fields or (record.id and "fields" in data)):
         raise BadRecord("the object has no fields")
     record.format = record.format or FORMAT
     return record

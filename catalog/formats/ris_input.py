@@ -67,7 +67,7 @@ def _record(text: str, remarks: list[str]) -> Record:
     tags: Tags = {}
     for tag, written in entries:
         tags.setdefault(tag, []).append(written)
-    if not tags.keys() - {"TY", "ER", "ID"}:
+    if not tags.keys() - {"TY", "ER"}:
         raise BadRecord("the record has no fields")
     if not _LAST.match(split_lines(text.rstrip())[-1]):
         remarks.append("the record has no ER line, so it may have been cut short")

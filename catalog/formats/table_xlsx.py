@@ -5,6 +5,7 @@ import datetime
 import io
 import re
 import warnings
+import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import partial
@@ -15,6 +16,7 @@ from catalog.formats.encodings import LONGEST_RECORD
 from catalog.formats.events import Event, Notice, Opened, ReadOptions
 from catalog.formats.headings import is_known
 from catalog.formats.table import Row, Table
+from catalog.formats.xml_input import refuse_entities
 
 FORMAT = "xlsx"
 _MOST_ROWS = 1 << 20  # Excel's own limit
@@ -27,9 +29,13 @@ def recognises(head: bytes) -> bool:
 
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
-    import openpyxl  # it refuses XML entities, given defusedxml
+    import openpyxl  # given defusedxml, it expands no XML entity
 
     with _reporting_damage():
+        with zipfile.ZipFile(stream) as archive:
+            for member in archive.namelist():
+                with archive.open(member) as part:
+                    refuse_entities(part.read(4096))
         workbook = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
     with closing(workbook):
         sheets = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
@@ -55,6 +61,8 @@ def _reporting_damage() -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which are not read
             yield
+    except ZakrosError:
+        raise
     except Exception as error:  # openpyxl lets through whatever its parsers raise
         cause = error.__cause__ or error
         if type(cause).__name__ == "EntitiesForbidden":
