@@ -6,13 +6,13 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from broker.expansion_labels import distinct_wordings, label_clauses, reached
+from broker.expansion_labels import label_clauses
 from catalog.diagnostics import Diagnostic
 from catalog.query import And, AndNot, Clause, Expansion, Match, Near, Or, Query, all_of, any_of, children, walk
 from catalog.settings.limits import Limits
 from catalog.store import Store
 from catalog.text import Text, Value, plain
-from catalog.thesaurus.concept import Concept
+from catalog.thesaurus.concept import BROADER, RELATED, Concept
 from catalog.thesaurus.tables import Concepts
 from catalog.thesaurus.wording import Wording
 from indexer.analysis import key_of
@@ -117,25 +117,26 @@ def _expand_clause(store: Store, version: str, clause: Clause, placed: bool, ste
 
 @lru_cache(maxsize=256)
 def _concept_query(store: Store, version: str, uri: str, kinds: frozenset[Expansion], limits: Limits) -> Expanded:
-    concepts = Concepts(store)
-    found = concepts.some([uri])
-    labels = _labels_reached(concepts, found, kinds, limits, uri)
+    finder = ConceptFinder(store)
+    found = finder.some([uri])
+    labels = _labels_reached(finder, found, kinds, limits, uri)
     clauses = label_clauses(Clause("subject", ""), labels, stem=True, boost=1, placed=False)
     return Expanded(any_of(clauses), [Addition(one.title, uri, _shown(labels, "")) for one in found])
 
 
 def _labels_reached(
-    concepts: Concepts, found: list[Concept], kinds: frozenset[Expansion], limits: Limits, term: str
-) -> list[Wording]:
-    widened = reached(concepts, found, kinds, limits.query_words)
-    if widened is None:
+    finder: ConceptFinder, found: list[Concept], kinds: frozenset[Expansion], limits: Limits, term: str
+) -> dict[str, Wording]:
+    uris = [concept.uri for concept in found]
+    if "narrower" in kinds and len(uris := finder.below(uris, limits.query_words + 1)) > limits.query_words:
         raise _too_large(term, f"{limits.query_words} concepts")
-    return distinct_wordings(widened)
+    uris += [uri for one in found for kind in (BROADER, RELATED) if kind in kinds for uri in one.linked(kind)]
+    return finder.wordings(uris)
 
 
-def _shown(labels: list[Wording], typed: str) -> list[Text]:
+def _shown(labels: dict[str, Wording], typed: str) -> list[Text]:
     own = key_of(typed)
-    return [Text(one.text, one.lang or None) for one in labels if not one.hidden and key_of(one.text) != own]
+    return [Text(one.text, one.lang or None) for key, one in labels.items() if not one.hidden and key != own]
 
 
 def _segments(finder: ConceptFinder, words: list[str], stem: bool) -> Iterator[tuple[str, list[Concept]]]:

@@ -1,58 +1,38 @@
-"""The labels that the thesaurus adds to a term, and the fewest clauses that search for them."""
+"""The fewest clauses that search for the labels which the thesaurus adds to a term."""
 
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Container, Mapping
 
-from catalog.query import Clause, Expansion, Match
-from catalog.thesaurus.concept import BROADER, RELATED, Concept
-from catalog.thesaurus.tables import Concepts
-from catalog.thesaurus.wording import Wording, wordings
+from catalog.query import Clause, Match
+from catalog.thesaurus.wording import Wording
 from indexer.analysis import key_of
 
 
-def reached(concepts: Concepts, found: list[Concept], kinds: frozenset[Expansion], most: int) -> list[Concept] | None:
-    """These and the concepts that the expansion adds. None if more than `most` are narrower."""
-    uris = [concept.uri for concept in found]
-    others = concepts.below(uris, most + 1) if "narrower" in kinds else []
-    if len(others) > most:
-        return None
-    others += [uri for one in found for kind in (BROADER, RELATED) if kind in kinds for uri in one.linked(kind)]
-    return [*found, *concepts.some(set(others).difference(uris))]
-
-
-def distinct_wordings(concepts: Iterable[Concept]) -> list[Wording]:
-    by_key: dict[str, Wording] = {}
-    for concept in concepts:
-        for wording in wordings(concept):
-            by_key.setdefault(key_of(wording.text), wording)
-    return [wording for key, wording in by_key.items() if key]
-
-
-def label_clauses(typed: Clause, labels: Sequence[Wording], *, stem: bool, boost: float, placed: bool) -> list[Clause]:
-    """`placed` says that it matters where in a value a label stands."""
+def label_clauses(
+    typed: Clause, labels: Mapping[str, Wording], *, stem: bool, boost: float, placed: bool
+) -> list[Clause]:
+    """`labels` are by key. `placed` says that it matters where in a value a label stands."""
     match = Match.EXACT if typed.match is Match.EXACT else Match.PHRASE
-    model = replace(typed, match=match, stem=False, expand=frozenset(), boost=boost)
     placed = placed or match is Match.EXACT or typed.at_start or typed.at_end
-    clauses = {}
-    for text, lang, _ in labels:
-        key = key_of(text)
-        if " " not in key and not placed:
-            clauses[key] = replace(model, term=text, match=Match.ALL, stem=stem)
-            continue
+    texts = {key: label.text for key, label in labels.items()}
+    for key, label in labels.items() if stem else ():
         # A stemmed phrase is checked record by record, which is too slow for many. The plural does most of its work.
-        for form in (text, _plural(text)) if stem and lang.partition("-")[0] == "en" else (text,):
-            clauses.setdefault(key_of(form), replace(model, term=form))
+        if (placed or " " in key) and label.lang.partition("-")[0] == "en":
+            texts.setdefault(key_of(plural := _plural(label.text)), plural)
     own = key_of(typed.term)
     if typed.stem >= stem:
-        clauses.pop(own, None)
-    if placed:
-        return list(clauses.values())
-    sought = {own, *clauses}
-    return [clause for key, clause in clauses.items() if not _holds_another(key, sought)]
+        texts.pop(own, None)
+    sought = {own, *texts}
+    return [
+        Clause(typed.field, text, match, typed.at_start, typed.at_end, boost=boost)
+        if placed or " " in key
+        else Clause(typed.field, text, stem=stem, boost=boost)
+        for key, text in texts.items()
+        if placed or not _holds_another(key, sought)
+    ]
 
 
-def _holds_another(key: str, keys: set[str]) -> bool:
+def _holds_another(key: str, keys: Container[str]) -> bool:
     """Whatever `water pollution` finds, `pollution` finds too."""
     words = key.split()
     sizes = range(1, len(words))

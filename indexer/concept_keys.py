@@ -1,7 +1,7 @@
 """Finds concepts by their labels, folded as the records' words are. Another analyser folds them again by itself."""
 
 import json
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
 from functools import lru_cache
@@ -10,7 +10,7 @@ from catalog.query import literal
 from catalog.store import Store
 from catalog.thesaurus.concept import LABELS, Concept
 from catalog.thesaurus.tables import Concepts, ConceptWriter
-from catalog.thesaurus.wording import wordings
+from catalog.thesaurus.wording import Wording, wordings
 from indexer.analysis import key_of
 from indexer.state import analyser_version
 from indexer.stemming import stem, stem_language
@@ -38,10 +38,11 @@ def changing(store: Store) -> Iterator[ConceptWriter]:
         after = concepts.start
         if store.state(_FOLDED_BY) != _folding():
             concepts.query("DELETE FROM concept_keys")
+            concepts.query("DELETE FROM concept_wordings")
             writer.set_state(_FOLDED_BY, _folding())
             after = 0
-        rows = (row for entry in concepts.entries("seq > ?", after) for row in _rows(entry.concept))
-        writer.connection.executemany("INSERT OR IGNORE INTO concept_keys VALUES (?, ?, ?, ?)", rows)
+        for entry in concepts.entries("seq > ? AND labelled", after):
+            _fold(concepts, entry.concept)
         concepts.finish()
 
 
@@ -67,6 +68,15 @@ class ConceptFinder(Concepts):
         best: dict[str, int] = {}
         uris = [uri for uri, thesaurus, fit in rows if best.setdefault(thesaurus, fit) == fit]
         return self.some(uris) if uris else []
+
+    def wordings(self, uris: Sequence[str]) -> dict[str, Wording]:
+        """Those of these concepts in turn, one for each key."""
+        concepts = "json_each(?) CROSS JOIN concepts ON uri = value CROSS JOIN concept_wordings ON concept = seq"
+        found: dict[str, Wording] = {}
+        for (written,) in self.query(f"SELECT wordings FROM {concepts}", json.dumps(uris)):
+            for key, wording in json.loads(written):
+                found.setdefault(key, Wording(*wording))
+        return found
 
     def suggested(self, typed: str, limit: int) -> list[Concept]:
         """Those with a label that is the text, then that starts with it, then in which words start with its words."""
@@ -102,9 +112,12 @@ def _stem(word: str) -> str:
     return stem(word, language) if language else word
 
 
-def _rows(concept: Concept) -> Iterator[tuple[str, int, str, Fit]]:
-    """The best fit first: the table keeps the first of two rows with one key."""
-    whole = [(key_of(literal(label.value)), label.lang, Fit.WHOLE) for label in concept.having(*LABELS)]
-    worded = [(key_of(wording.text), wording.lang, Fit.WORDING) for wording in wordings(concept)]
-    stemmed = [(STEMMED + stems_of(key), lang, Fit.STEMS) for key, lang, _ in worded if key]
-    return ((key, concept.seq, lang, fit) for key, lang, fit in (*whole, *worded, *stemmed) if key and concept.title)
+def _fold(concepts: ConceptWriter, concept: Concept) -> None:
+    worded = [(key, wording) for wording in wordings(concept) if (key := key_of(wording.text))]
+    concepts.query("INSERT INTO concept_wordings VALUES (?, ?)", concept.seq, json.dumps(worded, ensure_ascii=False))
+    # The best fit first: the table keeps the first of two rows with one key.
+    rows = [(key_of(literal(label.value)), label.lang, Fit.WHOLE) for label in concept.having(*LABELS)]
+    rows += [(key, wording.lang, Fit.WORDING) for key, wording in worded]
+    rows += [(STEMMED + stems_of(key), wording.lang, Fit.STEMS) for key, wording in worded]
+    insert = f"INSERT OR IGNORE INTO concept_keys VALUES (?, {concept.seq:d}, ?, ?)"
+    concepts.writer.connection.executemany(insert, (row for row in rows if row[0]))

@@ -33,10 +33,15 @@ CREATE TABLE IF NOT EXISTS concept_proposals (
     followed    INTEGER NOT NULL    -- whether the records have followed the decision
 );
 
--- The last two tables are derived from `concepts`.
+-- The last three tables are derived from `concepts`.
 CREATE TABLE IF NOT EXISTS concept_links (
     broader TEXT NOT NULL, narrower TEXT NOT NULL, PRIMARY KEY (broader, narrower)
 ) WITHOUT ROWID;
+
+CREATE TABLE IF NOT EXISTS concept_wordings (
+    concept  INTEGER PRIMARY KEY,   -- its `seq`
+    wordings TEXT NOT NULL          -- JSON: all that an expansion needs of it, already folded
+);
 
 CREATE TABLE IF NOT EXISTS concept_keys (
     key     TEXT NOT NULL,          -- a label, folded by indexer/concept_keys.py

@@ -3,7 +3,7 @@
 import json
 import re
 from collections.abc import Container, Iterable
-from typing import Any, NamedTuple, get_args
+from typing import Any, NamedTuple, cast, get_args
 
 from catalog.thesaurus.concept import (
     BROADER,
@@ -141,7 +141,7 @@ def _proposal(row: object) -> tuple[str, tuple[str, set[Statement]]]:
 def _decision(row: object) -> Decision:
     match row:
         case [state, into] if state in get_args(State):
-            return Decision(state, _uri(into) if state == "merged" else "")
+            return Decision(cast(State, state), _uri(into) if state == "merged" else "")
     raise ValueError("a decision is malformed")
 
 

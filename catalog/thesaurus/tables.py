@@ -96,6 +96,7 @@ class ConceptWriter(Concepts):
         row = (entry.uri, entry.thesaurus, self._seq, bool(new.title), entry.body)
         self.query("INSERT OR REPLACE INTO concepts VALUES (?, ?, ?, ?, ?)", *row)
         self.query("DELETE FROM concept_keys WHERE concept = ?", old.seq)
+        self.query("DELETE FROM concept_wordings WHERE concept = ?", old.seq)
         for broader in old.linked(BROADER):
             self.query("DELETE FROM concept_links WHERE broader = ? AND narrower = ?", broader, entry.uri)
         for broader in new.linked(BROADER):
