@@ -33,7 +33,7 @@ class SearchClause(NamedTuple):
     """Terms keep their backslashes. A clause with no index is bare words."""
 
     words: tuple[str, ...]
-    index: str | None = None
+    index: str | None = None  # type: ignore[assignment]  # CQL's word for it; `tuple.index` is not missed
     relation: str = "="
     modifiers: tuple[Modifier, ...] = ()
 

@@ -42,7 +42,9 @@ class Order:
 
 
 def placed(heading: Heading, field: FieldInfo, language: str | None) -> Heading:
-    """With the place that a local scan would give it."""
+    """With the place that a local scan would give it, and in lower case as local terms are."""
+    if field.kind == "text":
+        heading = heading._replace(term=heading.term.lower())
     if field.kind == "date" and (year := year_of(heading.term)):
         return heading._replace(order=year_token(year).encode())
     key = key_maker(field)(Text(heading.term)).partition(BETWEEN_VALUES)[0].encode()

@@ -181,10 +181,10 @@ class SruResults:
         """At least one entry, in the best schema that the server turns out to have."""
         while True:
             schema, *others = self._schemas
-            asked = {"startRecord": start + 1, "maximumRecords": count, **({"recordSchema": schema} if schema else {})}
-            root = await self._source.ask({**self._parameters, **asked})
+            asked = {**self._parameters, **({"recordSchema": schema} if schema else {})}
+            root = await self._source.ask({**asked, "startRecord": start + 1, "maximumRecords": count})
             page = await asyncio.to_thread(replies.records, root, start + 1)
-            refusals = page or [replies.refusal(root)]
+            refusals: Sequence[object] = page or [replies.refusal(root)]
             wrong_schema = all(isinstance(one, Diagnostic) and one.kind in _WRONG_SCHEMA for one in refusals)
             if wrong_schema and others and not self._fetched:
                 self._schemas = tuple(others)

@@ -1,7 +1,7 @@
 """Facets: `facetLimit`, `facetStart` and `facetSort`."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from attrsets.cql_indexes import Names
 from attrsets.cql_writing import index_word, quoted, usual_index
@@ -15,7 +15,8 @@ from sru.protocol import FACETED_RESULTS
 COLLECTION = "collection"
 
 
-class Facet(NamedTuple):
+@dataclass(frozen=True)
+class Facet:
     name: str  # as `ResultSet.facets` knows it
     index: str  # as the client wrote it
     skip: int

@@ -27,7 +27,9 @@ def reports(folder, *titles):
 def server(tmp_path_factory):
     folder = tmp_path_factory.mktemp("sru")
     growing = reports(folder, "m", "n", "o", "p")
-    library = make_library(folder / "library", maps=CASES / "library/maps.rfc1807", growing=growing)
+    odd = reports(folder, "odd")
+    odd.write_text(odd.read_text().replace("TITLE:: odd", "TITLE:: a\x01\x1b\ufffe\uffff <b>&]]>"))
+    library = make_library(folder / "library", maps=CASES / "library/maps.rfc1807", growing=growing, odd=odd)
     Workspace(library).configure("maps", {"login": True})
     zakros(
         library, "user", "add", "ann", "--reader", "--collection", "maps", "--password-stdin", input="long secret 1\n"
@@ -60,6 +62,12 @@ def test_a_collection_that_needs_a_login(server, parameters):
 def test_it_shows_nowhere_without_the_login(server, parameters, sign):
     assert sign not in ask(server, "/sru", **parameters).body
     assert sign in signed_in(server, "/sru", "ann:long secret 1", **parameters).body
+
+
+@pytest.mark.parametrize("schema", ["marcxml", "dc", "mods", "fields"])
+def test_characters_that_xml_forbids_are_left_out_of_records(server, schema):
+    reply = search(server, ALL, "/sru/odd", recordSchema=schema)
+    assert "<b>&]]>" in "".join(reply.root.itertext())
 
 
 def test_explain_gives_the_public_address(server):

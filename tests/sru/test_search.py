@@ -105,6 +105,19 @@ def test_schemas_by_name_and_identifier(case_server, name, identifier, root, sch
         schemas.assert_valid(etree.tostring(record), schema)
 
 
+def test_the_collections_own_fields_have_their_languages(case_server):
+    root = search(case_server, "title=island", "/sru/maps", recordSchema="fields").root
+    titles = root.iterfind(".//{*}field[@name='title']/{*}text")
+    assert [title.get("{http://www.w3.org/XML/1998/namespace}lang") for title in titles] == ["en", "el"]
+    assert root.find(".//{*}field[@name='dimensions']") is not None
+
+
+@pytest.mark.parametrize(("version", "schema"), [("1.2", schemas.SRU_1_DIAGNOSTIC), ("2.0", schemas.SRU_2_DIAGNOSTIC)])
+def test_a_diagnostic_is_valid_by_itself(case_server, version, schema):
+    reply = search(case_server, "nope=1", version=version)
+    schemas.assert_valid(etree.tostring(reply.root.find(".//{*}diagnostic")), schema)
+
+
 def test_paging(case_server):
     pages = [search(case_server, ALL, startRecord=start, maximumRecords=3) for start in (1, 4, 7)]
     assert [page.number("nextRecordPosition") for page in pages] == [4, 7, None]
