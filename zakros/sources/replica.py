@@ -100,13 +100,14 @@ def _fetch_files(workspace: Workspace, origin: Origin, record: Record) -> None:
 
 def _adopt_settings(workspace: Workspace, name: str, page: Page, before: dict[str, Any]) -> None:
     path = collection_file(workspace.root, name)
-    own = read_toml(path) if path.exists() else {}
+    if not path.exists():
+        workspace.configure(name, engine_setting(workspace, name, page.records), page.settings["fields"])
+    own = read_toml(path)
     # An empty setting is the absence of one, which leaves this library's [defaults] in force.
     before, now = ({key: value for key, value in each.items() if value} for each in (before, page.settings))
     wanted = _merged(own, before, now)
     if now.get("login"):
         wanted["login"] = True
-    wanted |= engine_setting(workspace, name, page.records)
     if changed := {key: wanted.get(key) for key in own | wanted if own.get(key) != wanted.get(key)}:
         workspace.configure(name, changed)
 
