@@ -1,8 +1,10 @@
 """Checks a file and makes an attachment of it, in a folder that nothing serves."""
 
+import shutil
 import tempfile
+import time
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from catalog.config import Config
@@ -17,6 +19,7 @@ from deposit.page_order import order_loosely, order_pages
 from deposit.refusal import N_, Refusal, size_text
 
 ENTRY_PAGE = "index.html"
+_ABANDONED_SECONDS = 24 * 3600
 
 
 def too_large(limit: int) -> Refusal:
@@ -98,6 +101,10 @@ def intake(config: Config, store: Store) -> Iterator[Intake]:
     """What is not copied out of it is gone at the end."""
     parent = store.database.path.with_name("incoming")
     parent.mkdir(exist_ok=True)
+    for old in parent.iterdir():  # left by a process that was killed
+        with suppress(OSError):
+            if old.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
+                shutil.rmtree(old)
     with tempfile.TemporaryDirectory(dir=parent) as folder:
         yield Intake(config, Path(folder))
 

@@ -21,6 +21,8 @@ async def review(visit: SubmissionVisit) -> web.Response:
         return visit.render("submission", title=title_of(submission.record))
     comparison, seen = _compared(visit)
     published = comparison.published
+    places = {name: place for place, name in enumerate(visit.collection.fields)}
+    comparison.fields.sort(key=lambda change: places.get(change.name, len(places)))
     return visit.render(
         "review",
         title=title_of(submission.record),

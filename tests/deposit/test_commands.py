@@ -1,4 +1,5 @@
 import io
+import os
 import sys
 
 import pytest
@@ -75,6 +76,14 @@ def test_a_refusal_attaches_nothing(arguments, said, run, root):
     files = {"good": scans(1), "gap": zipped({"1.png": image(), "3.png": image()})}
     assert said in run("attach", *arguments.split(), status=1, **files)
     assert attached(root) == [] and not list(root.glob("data/files/*/*"))
+
+
+def test_what_a_killed_upload_left_is_cleared_after_a_day(run, root):
+    for name in ("old", "running"):
+        (root / "data" / "incoming" / name).mkdir(parents=True)
+    os.utime(root / "data" / "incoming" / "old", (0, 0))
+    run("attach", "notes", "UOC//1", "a", a=pdf())
+    assert os.listdir(root / "data" / "incoming") == ["running"]
 
 
 def test_users_are_added_listed_and_removed(run, root):

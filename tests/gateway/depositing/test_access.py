@@ -6,12 +6,13 @@ from urllib.parse import urlencode
 import pytest
 from aiohttp import web
 
+from catalog.store import Store
 from deposit.accounts import add_user, remove_user
 from deposit.submissions import Submissions
 from gateway.deposit_routes import add_routes
 from tests.support.files import scans
 from tests.support.person import PASSWORD, Person
-from tests.support.running import make_library, serving
+from tests.support.running import free_ports, make_library, serving
 
 
 def registered():
@@ -21,7 +22,8 @@ def registered():
 
 ROUTES = registered()
 OPEN_TO_ALL = ("/deposit", "/deposit/new", "/deposit/return", "/review/sign-in")
-OF_ANY_LIBRARIAN = ("/review", "/review/sign-out")
+OF_ANY_LIBRARIAN = ("/review", "/review/sign-out", "/review/thesaurus", "/review/thesaurus/propose")
+NEEDS_ALL_COLLECTIONS = "/review/thesaurus/concept"
 PUBLISHED = [route for route in ROUTES if route[1].startswith(("/files", "/pages"))]
 GUARDED = [route for route in ROUTES if route[1] not in OPEN_TO_ALL and route not in PUBLISHED]
 
@@ -70,17 +72,20 @@ def nothing_changes(store, target):
 @pytest.mark.parametrize(("method", "path"), GUARDED)
 def test_outsiders_are_refused(method, path, target, outsiders, nothing_changes):
     for who, (person, token) in outsiders.items():
-        if who == "librarian of maps" and path == "/review/sign-out":
+        if who == "librarian of maps" and path in OF_ANY_LIBRARIAN:
+            assert "Secret olives" not in person.open("/review").text
             continue
         target.ask(person, method, path, token)
         assert "Secret olives" not in person.text, who
-        if path not in OF_ANY_LIBRARIAN or (method == "POST"):
-            assert person.status == 403, who
-        elif who != "librarian of maps":
+        if path == "/review":
             assert person.tree.xpath("//input[@type='password']"), who
+        else:
+            assert person.status == 403, who
 
 
-@pytest.mark.parametrize("path", [path for method, path in GUARDED if method == "GET"])
+@pytest.mark.parametrize(
+    "path", [path for method, path in GUARDED if method == "GET" and path != NEEDS_ALL_COLLECTIONS]
+)
 def test_the_same_addresses_open_for_their_owners(path, target, anna, nothing_changes):
     assert target.ask(anna if path.startswith("/review") else target.author, "GET", path, "").status == 200
 
@@ -152,3 +157,19 @@ def test_with_no_account_nobody_gets_in_and_the_page_says_how_to_make_one(tmp_pa
         assert "zakros user add" in person.text and not person.tree.xpath("//main//form")
         form = urlencode({"token": person.open("/deposit").token, "name": "", "password": ""})
         person.open("/review/sign-in", 403, form.encode())
+
+
+def test_under_a_path_prefix_links_and_cookies_keep_to_it(tmp_path):
+    root, ports = make_library(tmp_path), free_ports()
+    (root / "zakros.toml").write_text(f'public_url = "http://127.0.0.1:{ports[1]}/catalogue"')
+    (root / "collections").mkdir(exist_ok=True)
+    (root / "collections" / "works.toml").write_text('deposit = true\ntypes = ["report"]')
+    with serving(root, ports=ports) as server:
+        person = Person(server)
+        add_user(Store(root), "anna", PASSWORD)
+        person.open("/catalogue/deposit").follow("Report").press("Save and go on to the files", {"f.title@en": "Deep"})
+        person.upload("s.zip", scans(1), format="pages").press("Send for review")
+        person.open("/catalogue/review").press("Sign in", name="anna", password=PASSWORD)
+        person.follow("Deep").press("Approve and publish").follow("See the public page").follow("s.zip")
+        assert person.follow("Original file").path.startswith("/catalogue/files/works/")
+        assert all(cookie.path.startswith("/catalogue") for cookie in person.cookies)
