@@ -1,6 +1,7 @@
 """Compressed files and archives, unpacked into a scratch folder within limits."""
 
 import bz2
+import errno
 import gzip
 import lzma
 import re
@@ -95,7 +96,9 @@ def extract_zip(path: Path, folder: Path) -> Iterator[str]:
                 try:
                     with archive.open(member) as source:
                         _save(source, folder, member.filename)
-                except (*_DAMAGE, NotImplementedError) as error:
+                except (*_DAMAGE, NotImplementedError, ValueError, OSError) as error:
+                    if getattr(error, "errno", None) not in (None, errno.EINVAL):  # such as a full disk
+                        raise
                     yield f"{member.filename} cannot be unpacked ({error})"
 
 

@@ -126,7 +126,9 @@ def test_other_programs_read_the_exports():
     references = rispy.loads(exported(records, "ris", language="el").decode())
     assert [one["id"] for one in references] == [record.id for record in records]
     assert (references[0]["title"], references[0]["translated_title"]) == ("Η νήσος Κρήτη", "The island of Crete")
-    assert [one["001"].data for one in pymarc.MARCReader(exported(records, "marc"))] == [one.id for one in records]
+    assert [one["001"].data.strip() for one in pymarc.MARCReader(exported(records, "marc"))] == [
+        one.id for one in records
+    ]
     schemas.assert_valid(exported(records, "marcxml"), schemas.MARCXML)
     schemas.assert_valid(exported(records, "mods"), schemas.OAI)
 

@@ -48,6 +48,12 @@ def test_what_comes_before_the_damage_is_read():
     assert "cut short" in read.rejects[-1].reason
 
 
+def test_a_zip_whose_directory_points_outside_it():
+    packed = zipped({"a": ONE})
+    with pytest.raises(ZakrosError, match="cannot be unpacked"):
+        reading(packed[:40] + packed[50:])
+
+
 def nested(depth):
     return gzip.compress(nested(depth - 1)) if depth else ONE
 
