@@ -1,13 +1,18 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint bench
+.PHONY: demo test test-cluster lint bench
 
 demo: .venv/installed
 	$(BIN)/zakros demo $(ARGS)
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --dist loadfile $(ARGS)
+
+# As typed, so that the shell expands $ZAKROS_OPENSEARCH_URL in CMD and make does not.
+test-cluster: override export CMD := $(value CMD)
+test-cluster: .venv/installed-dev
+	$(BIN)/python -m tests.cluster $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

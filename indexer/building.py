@@ -13,9 +13,9 @@ from catalog.config import Collection
 from catalog.errors import ZakrosError
 from catalog.store import Store
 from indexer.batches import BATCH_RECORDS, Span, analysed
-from indexer.engine import open_engine
+from indexer.engine import RemoteWriter, open_engine
 from indexer.lists import Lists
-from indexer.state import IndexFolder, IndexState, analyser_version, layout_version
+from indexer.state import CLUSTER_FILE, RETIRED, IndexFolder, IndexState, analyser_version, layout_version
 
 Progress = Callable[[int, int], None]  # records done, and in all
 _REMOVED_KEPT = 5000  # the lists keep the headings of removed versions, and a scan has to pass over them
@@ -42,6 +42,7 @@ class IndexBuilder:
         """Searches see the old state until the new one is whole. `swapped` runs before another builder can."""
         with self._folder.locked(wait):
             self._collection = self._current()  # whoever held the lock may have changed the engine
+            self.drop_retired()
             state = self._folder.read()
             if state and not rebuild and self._fits(state):
                 try:
@@ -51,15 +52,23 @@ class IndexBuilder:
                     raise
                 except Exception as error:  # engines raise all kinds on damaged files
                     log.warning("the index of %s cannot be updated (%s); rebuilding it", self._collection.name, error)
-            self._remove_builds(but=state.build if state else "")
+            previous = state.build if state else ""
+            self._remove_builds(but=previous)
             try:
                 state = self._build()
                 swapped()
             except (OSError, ValueError, sqlite3.Error) as error:
                 raise ZakrosError(f"cannot write the index in {self._folder.path}: {error}") from None
             finally:
-                self._remove_builds(but=current.build if (current := self._folder.read()) else "")
+                self._remove_builds(but=current.build if (current := self._folder.read()) else "", searched=previous)
             return state
+
+    def drop_retired(self) -> None:
+        """Drops the indexes that removed builds left in a cluster, once their time is up."""
+        if files := list(self._folder.path.glob(f"*{RETIRED}")):
+            from indexer.engines.opensearch.indexes import drop_retired
+
+            drop_retired(files, self._collection)
 
     def _fits(self, state: IndexState) -> bool:
         return (
@@ -111,6 +120,8 @@ class IndexBuilder:
                 done += len(batch.seqs)
                 marc |= batch.marc
                 self._progress(done, total)
+            if isinstance(writer, RemoteWriter):
+                writer.deliver()
             if fresh and lists:  # nobody reads this build yet, so the two commits can run at once
                 with ThreadPoolExecutor(1) as pool:
                     merging = pool.submit(lists.commit, head)
@@ -134,9 +145,13 @@ class IndexBuilder:
             after, total = until, total + count
         return spans, total
 
-    def _remove_builds(self, but: str) -> None:
+    def _remove_builds(self, but: str, searched: str = "") -> None:
         for path in self._folder.path.iterdir():
             if path.is_dir() and path.name != but:
+                if ((engine_folder := self._folder.engine_folder(path.name)) / CLUSTER_FILE).exists():
+                    from indexer.engines.opensearch.indexes import retire
+
+                    retire(engine_folder, self._collection, was_current=path.name == searched)
                 shutil.rmtree(path, ignore_errors=True)
             elif path.suffix in (".damaged", ".part") and path.stem != but:
                 path.unlink(missing_ok=True)

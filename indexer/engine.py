@@ -6,9 +6,10 @@ import importlib
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, runtime_checkable
 
 from catalog.config import Collection
+from catalog.diagnostics import Diagnostic
 from indexer.workload import Budget
 
 
@@ -112,6 +113,19 @@ class Writer(Protocol):
 
     def close(self) -> None:
         """Gives up what was not committed."""
+
+
+@runtime_checkable
+class RemoteWriter(Protocol):
+    def deliver(self) -> None:
+        """Does all that is likely to fail, before anything is committed."""
+
+
+class EngineUnavailable(Diagnostic):
+    """The engine is a service that cannot be used now. The index is not damaged, and catches up later."""
+
+    def __init__(self, detail: str) -> None:
+        super().__init__("temporary-fault", detail)
 
 
 class Engine(Protocol):

@@ -25,6 +25,7 @@ class LiveIndex:
         self._folder = IndexFolder(root, name)
         self._state_file = str(self._folder.state_file)
         self._seen: object = None
+        self._cluster: object = None
         self._next_rebuild = 0.0
         self._snapshots: list[Snapshot] = []
 
@@ -57,6 +58,8 @@ class LiveIndex:
             del self._snapshots[0]
 
     def refresh(self, collection: Collection) -> None:
+        if collection.settings.engine == "opensearch" and collection.settings.opensearch != self._cluster:
+            self._cluster, self._seen = collection.settings.opensearch, None  # other hosts, or a new password
         stamp = self._stamp()
         if stamp == self._seen or stamp is None:
             return

@@ -17,6 +17,7 @@ from indexer.snapshot import View
 from indexer.workload import Budget, Workload
 
 T = TypeVar("T")
+_CLUSTER_WORKLOAD = Workload()  # a cluster that hangs must not take the threads of the other collections
 
 
 class LocalSource:
@@ -63,8 +64,9 @@ class LocalSource:
         return View(await self._index.snapshot(self._collection, as_of), self._collection, self._store, self._languages)
 
     async def _run(self, view: View, work: Callable[[Budget], T]) -> T:
+        workload = _CLUSTER_WORKLOAD if view.snapshot.state.engine == "opensearch" else self._workload
         try:
-            return await self._workload.run(work, self._limits)
+            return await workload.run(work, self._limits)
         except Diagnostic:
             raise
         except MemoryError:

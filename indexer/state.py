@@ -17,6 +17,9 @@ from catalog.fields import FieldInfo, default_field, standard_fields
 from catalog.files import write_atomically
 from indexer.analysis import ANALYSER_VERSION
 
+CLUSTER_FILE = "cluster.json"  # in the engine's folder, if the build has an index in a cluster
+RETIRED = ".retired"  # that file, named after its removed build, until the index is dropped
+
 
 @dataclass(frozen=True)
 class IndexState:
@@ -59,6 +62,11 @@ def layout_version(collection: Collection) -> str:
 
 def _digest(value: object) -> str:
     return hashlib.sha256(json.dumps(value, sort_keys=True).encode()).hexdigest()[:12]
+
+
+def library_of(path: Path) -> Path:
+    """The library that holds a path inside one of its indexes."""
+    return next(folder for folder in path.parents if folder.parts[-2:] == ("data", "indexes")).parents[1]
 
 
 class IndexBusy(Exception):

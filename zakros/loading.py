@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from catalog.config import LIBRARY_FILE, check_collection_name, collection_file, make_collection
+from catalog.diagnostics import Diagnostic
 from catalog.errors import ZakrosError
 from catalog.formats.events import Event, Found, Notice, Opened, ReadOptions, Reject
 from catalog.intake import Intake, LoadReport, OnDuplicate
@@ -128,7 +129,10 @@ def load_events(
             writer.set_state(key, value)
         chosen = engine or (_engine_for(workspace, name, report.added) if first_load else None)
         workspace.configure(name, {"engine": chosen} if chosen else {}, fields, labels)
-    workspace.update_index(name, progress)
+    try:
+        workspace.update_index(name, progress)
+    except Diagnostic as error:  # the engine is a service that is not there now
+        warn(f"the records are stored but not yet searchable; `serve` or the next load indexes them. {error.detail}")
     return report
 
 
