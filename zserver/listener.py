@@ -11,7 +11,7 @@ from zserver.pdu.session import CloseReason
 
 _BACKLOG = 1024
 _SWEEP_SECONDS = 0.25
-_LONG_WORK_AT_ONCE = 4
+_LONG_WORK_AT_ONCE = 2
 _MESSAGES_HELD = 4  # of the largest size: what all connections together may keep waiting in memory
 
 

@@ -17,7 +17,7 @@ from zserver.read_ahead import PageAsked
 from zserver.result_sets import Explained, Found
 
 _FETCHED_AT_ONCE = 50
-_TURN_SECONDS = 0.002  # of writing records, after which other clients get the event loop
+_TURN_SECONDS = 0.001  # of writing records, after which other clients get the event loop
 ENVELOPE_BYTES = 48  # of a response around its entries, at most, without the reference id
 
 _log = logging.getLogger(__name__)

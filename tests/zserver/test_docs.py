@@ -6,7 +6,7 @@ import sqlite3
 
 from attrsets import bib1
 from catalog.settings.limits import Limits
-from tests.sru.test_docs import code, table
+from tests.support.doc_tables import code, table, with_tables
 from tests.support.needs import ROOT
 from tests.support.yaz import Zoom, yaz_client
 from zserver.explain_records import CATEGORIES
@@ -31,11 +31,7 @@ def with_current_tables(page):
         for number, kind in bib1.attribute_types().items()
         for at, (value, row) in enumerate(kind.values.items())
     ]
-    for current in (table(["use", "name", "searches"], uses), table(["type", "value", "meaning"], others)):
-        head = current.partition("\n")[0]
-        [written] = re.findall(rf"(?m)^{re.escape(head)}\n(?:\|.*\n)*", page)
-        page = page.replace(written, current)
-    return page
+    return with_tables(page, table(["use", "name", "searches"], uses), table(["type", "value", "meaning"], others))
 
 
 def test_the_tables_are_current():
