@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import asyncio
 import heapq
-from collections.abc import Awaitable, Callable, Iterable, Iterator, Mapping, Sequence
-from itertools import count as counting
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from itertools import islice
 from typing import TypeVar
 
 from broker.checking import check_point, check_sort
+from broker.lanes import in_sequence, in_turns
 from broker.remote_order import LAST
+from broker.remote_source import RemoteResults
 from catalog.description import Description
 from catalog.diagnostics import Diagnostic
 from catalog.query import Query, SortKey
@@ -48,7 +49,7 @@ class MergedResults:
         limits: Limits,
     ) -> None:
         self.parts = {name: part for name, part in parts.items() if part.count}
-        self.queries = queries  # what each source was asked
+        self.queries = queries  # what each remote source was asked
         self.count = sum(part.count for part in self.parts.values())
         self._own_failures = failures
         self.failures = [*failures, *(failure for part in parts.values() for failure in part.failures)]
@@ -124,32 +125,31 @@ class MergedResults:
 
     async def _places(self, start: int, end: int) -> list[tuple[str, int]]:
         """For each position of a page, the source and the position in its own set."""
-        if not self._interleaved or len(self.parts) == 1:
-            places, before = [], 0
-            for name, part in self.parts.items():
-                places += [(name, at) for at in range(max(start - before, 0), min(end - before, part.count))]
-                before += part.count
-            return places
-        found, failures = await from_each(self.parts, lambda name: self.parts[name].merge_keys(end))
+        # Scores from other servers mean nothing here, so those take turns with the local hits.
+        # Hits that their server could not sort follow the sorted ones.
+        remote = {name: part for name, part in self.parts.items() if isinstance(part, RemoteResults)}
+        apart = [name for name in self.parts if not self._interleaved or (name in remote and not remote[name].order)]
+        together = [name for name in self.parts if name not in apart]
+        sizes = [sum(self.parts[name].count for name in together), *(self.parts[name].count for name in apart)]
+        by_rank = self._interleaved and not any(part.unsorted for part in remote.values())
+        places = (in_turns if by_rank else in_sequence)(sizes, start, end)
+        if len(together) == 1:
+            return [([*together, *apart][lane], at) for lane, at in places]
+        merged = await self._merged(together, max((at + 1 for lane, at in places if lane == 0), default=0))
+        return [(apart[lane - 1], at) if lane else merged[at] for lane, at in places]
+
+    async def _merged(self, names: Sequence[str], count: int) -> list[tuple[str, int]]:
+        """The first hits of these sources, by their keys."""
+        found, failures = await from_each(names if count else (), lambda name: self.parts[name].merge_keys(count))
         for name, why in failures:
             if why.kind == "sort-too-large" or isinstance(self.parts[name], LocalResults):
                 raise why
-            found[name] = [(LAST,)] * min(end, self.parts[name].count)
+            found[name] = [(LAST,)] * min(count, self.parts[name].count)
         self._note(failures)
-        keyed, lanes = [], []
-        for order, (name, part) in enumerate(self.parts.items()):
-            if (keys := found[name]) is None:
-                lanes.append(_lane(name, part.count))
-            else:
-                keyed.append([(key, order, name, at) for at, key in enumerate(keys)])
-        # Scores from other servers mean nothing here, so those take turns with the local hits.
-        lanes.insert(0, ((name, at) for _, _, name, at in heapq.merge(*keyed)))
-        turns = heapq.merge(*(zip(counting(), lane) for lane in lanes), key=lambda turn: turn[0])
-        return [place for _, place in islice(turns, start, end)]
-
-
-def _lane(name: str, count: int) -> Iterator[tuple[str, int]]:
-    return ((name, at) for at in range(count))
+        keyed = (
+            [(key, order, name, at) for at, key in enumerate(found.get(name) or ())] for order, name in enumerate(names)
+        )
+        return [(name, at) for _, _, name, at in islice(heapq.merge(*keyed), count)]
 
 
 def summed(lists: Iterable[Iterable[Heading]]) -> list[Heading]:

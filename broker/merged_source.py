@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from broker.checking import check_point, check_query, check_sort
 from broker.expansion import asks_for_expansion, expand
+from broker.heading_counts import unlisted
 from broker.merged_results import MergedResults, from_each, summed
 from broker.narrowing import narrowed
 from broker.remote_source import RemoteResults
@@ -14,7 +15,7 @@ from catalog.description import Description
 from catalog.diagnostics import Diagnostic
 from catalog.fields import FieldInfo
 from catalog.query import FULLTEXT, InSet, Query
-from catalog.source import Failure, ResultSet, Scan, ScanResult, Search, Source
+from catalog.source import Failure, Heading, ResultSet, Scan, ScanResult, Search, Source
 from catalog.store import Store
 from indexer.local_source import LocalSource
 
@@ -58,11 +59,14 @@ class MergedSource:
             search = replace(search, query=(await expand(self._store, search.query, limits)).query)
         if search.sort:
             check_sort(search.sort, description, limits)
-        queries = {}
+        queries, remote_queries = {}, {}
         for name, source in self._not_reached(search.via).items():
             own = source.describe() if self._reaches_out or len(self._sources) > 1 else description
             if query := self._narrowed(search.query, name, own):
                 queries[name] = query
+                if own.remote:
+                    check_query(query, own, limits)  # earlier searches now stand in it for their result sets
+                    remote_queries[name] = query
         if self._reaches_out:
             search = replace(search, via=(*search.via, *self._marks.values()))
 
@@ -73,7 +77,7 @@ class MergedSource:
         self._raise_unless_partial(failures, answered=bool(parts))
         if search.sort and self._reaches_out:
             _raise_if_none_sorted([part for part in parts.values() if part.count])
-        return MergedResults(parts, queries, failures, search.ranked or bool(search.sort), description, limits)
+        return MergedResults(parts, remote_queries, failures, search.ranked or bool(search.sort), description, limits)
 
     async def scan(self, scan: Scan) -> ScanResult:
         check_point(self.describe(), scan.field)
@@ -90,11 +94,21 @@ class MergedSource:
         before, after = (
             sorted(summed(part[side] for part in parts.values()), key=lambda heading: heading.order) for side in (0, 1)
         )
-        return ScanResult(before[max(len(before) - scan.before, 0) :], after[: scan.after])
+        found = ScanResult(before[max(len(before) - scan.before, 0) :], after[: scan.after])
+        return found if scan.words else await self._with_unlisted(found, parts, scan.field)
 
     def local_part(self) -> "MergedSource":
         local = {name: source for name, source in self._sources.items() if not source.describe().remote}
         return MergedSource(self._name, local, self._config, self._store)
+
+    async def _with_unlisted(self, found: ScanResult, parts: Mapping[str, ScanResult], field: str) -> ScanResult:
+        more: list[Heading] = []
+        for name, part in parts.items():
+            if not (source := self._sources[name]).describe().remote:
+                listed = {heading.term for side in part for heading in side}
+                more += await unlisted(source, field, [one for side in found for one in side if one.term not in listed])
+        # `summed` keeps the order of its first list, and the other side's headings fall after it.
+        return ScanResult(*(summed([side, more])[: len(side)] for side in found))
 
     def _not_reached(self, via: Sequence[str]) -> Mapping[str, Source]:
         """A search that comes back to a collection has its hits already, and would go round for ever."""

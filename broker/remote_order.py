@@ -23,15 +23,18 @@ class Order:
         self._getters = [value_getter(collection, key.field) for key in keys]
         self._place = place_maker(collection, keys, language, languages)
 
-    def place(self, hit: Hit) -> bytes:
+    def _place_of(self, hit: Hit) -> bytes:
         if not isinstance(hit.record, Record):
             return LAST
         return self._place([getter(hit.record) for getter in self._getters])
 
+    def sorted(self, hits: Iterable[Hit]) -> list[Hit]:
+        return sorted(hits, key=self._place_of)
+
     def places(self, hits: Iterable[Hit]) -> list[bytes]:
         """Of hits that are in order already. One that cannot be read stays beside its neighbour."""
         places = [b""]
-        for place in map(self.place, hits):
+        for place in map(self._place_of, hits):
             places.append(places[-1] if place == LAST else place)
         return places[1:]
 

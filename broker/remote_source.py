@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import asyncio
 import hashlib
 import json
 from collections.abc import Sequence
 from dataclasses import replace
 
 from broker.checking import has_point
-from broker.remote_order import LAST, Order, placed
+from broker.remote_order import Order, placed
 from broker.rewriting import rewritten
 from broker.seen_records import SeenRecords
 from catalog.config import Collection, Config
@@ -34,6 +35,7 @@ class RemoteSource:
         self._description = description
         self._collection = replace(collection, fields={**collection.fields, **description.fields})
         self._seen = seen
+        self._seen_as = hashlib.sha256(repr((self.name, collection.settings.source)).encode()).hexdigest()[:16]
         self._is_zakros = bool(description.route)
         self._lacks_stemming = False
 
@@ -56,7 +58,7 @@ class RemoteSource:
             return RemoteResults(self, search, results, order)
         if results.count <= SORTED_HERE:
             hits = self.received(await results.fetch(0, results.count))
-            return RemoteResults(self, search, results, order, sorted(hits, key=order.place))
+            return RemoteResults(self, search, results, order, await asyncio.to_thread(order.sorted, hits))
         honoured = claimed and order.holds_for(self.received(await results.fetch(0, _SAMPLE)))
         return RemoteResults(self, search, results, order if honoured else None)
 
@@ -75,7 +77,7 @@ class RemoteSource:
                         return record
         except Diagnostic as diagnostic:
             failure = diagnostic
-        seen = await self._seen.get(self.name, record_id)
+        seen = await self._seen.get(self._seen_as, record_id)
         if seen is None and failure and failure.kind == "database-offline":
             raise failure
         return seen and seen.without(self._collection.hidden)
@@ -84,7 +86,7 @@ class RemoteSource:
         hidden = self._collection.hidden
         records = [_with_id(one).without(hidden) if isinstance(one, Record) else one for _, one in hits]
         if not self._is_zakros:
-            self._seen.add(self.name, [one for one in records if isinstance(one, Record)])
+            self._seen.add(self._seen_as, [one for one in records if isinstance(one, Record)])
         return [Hit(self.name, one) for one in records]
 
     def _keys_there(self, keys: Sequence[SortKey]) -> tuple[SortKey, ...]:
@@ -121,6 +123,7 @@ class RemoteResults:
     ) -> None:
         self.count = results.count
         self.failures = [Failure(source.name, why) for _, why in results.failures]
+        self.order = order
         self.unsorted: Diagnostic | None = None
         if search.sort and order is None:
             fields = ", ".join(key.field for key in search.sort)
@@ -129,7 +132,6 @@ class RemoteResults:
         self._source = source
         self._search = search
         self._results = results
-        self._order = order
         self._in_order = in_order
 
     async def fetch(self, start: int, count: int) -> list[Hit]:
@@ -149,11 +151,11 @@ class RemoteResults:
 
     async def merge_keys(self, count: int) -> list[tuple[object, ...]] | None:
         count = min(count, self.count)
-        if self._order is None:
-            return [(LAST,)] * count if self.unsorted else None
+        if self.order is None:
+            return None
         if count > (most := self._source.config.limits.page_records):
             raise Diagnostic("sort-too-large", f"only the first {most} hits can be merged with {self._source.name}")
-        return [(place,) for place in self._order.places(await self.fetch(0, count))]
+        return [(place,) for place in await asyncio.to_thread(self.order.places, await self.fetch(0, count))]
 
 
 def _unstemmed(node: Query) -> Query | None:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from aiohttp import web
 
+from catalog.config import Config
 from catalog.diagnostics import Diagnostic
 from catalog.service import Service
 from catalog.settings.limits import Limits
@@ -26,11 +27,15 @@ _LARGEST = 2**31 - 1
 class Call:
     request: web.Request
     service: Service
-    limits: Limits
+    config: Config
     on_web_port: bool  # or else on the Z39.50 port, whose Host header says nothing of the web pages
     parameters: dict[str, str] = field(default_factory=dict)
     soap: str = ""  # the envelope's namespace
     reader: Reader = ANONYMOUS
+
+    @property
+    def limits(self) -> Limits:
+        return self.config.limits
 
     @property
     def collections(self) -> list[str]:

@@ -57,7 +57,7 @@ def _server(call: Call) -> str:
 
 
 def _database(call: Call, description: Description) -> str:
-    config = call.service.directory.config
+    config = call.config
     label = description.label if call.collections else config.name
     contact = config.settings.admin_email
     return (

@@ -37,7 +37,7 @@ def _add(app: web.Application, service: Service, paths: tuple[str, ...], on_web_
 
 
 async def _handle(service: Service, on_web_port: bool, request: web.Request) -> web.Response:
-    call = Call(request, service, service.directory.config.limits, on_web_port)
+    call = Call(request, service, service.directory.config, on_web_port)
     refusal = None
     try:
         content = await _answer(call)

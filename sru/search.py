@@ -91,13 +91,15 @@ def _parsed(call: Call, language: str, text: str, description: Description) -> S
 
 
 def _presentations(call: Call, hits: Sequence[Hit]) -> dict[str, Presentation]:
-    config, base_url = call.service.directory.config, call.base_url
+    config, base_url = call.config, call.base_url
     presentations = {}
     for name in {hit.collection for hit in hits}:
         collection = config.collections.get(name)
-        fields = collection.description.fields if collection else {}
-        if not fields and (remote := call.service.directory.collections(call.reader).get(name)):
-            fields = remote.fields
+        if collection and not collection.settings.source:
+            fields = collection.description.fields
+        else:  # another server may have told of more than its file lists
+            described = call.service.directory.collections(call.reader).get(name)
+            fields = described.fields if described else {}
         presentations[name] = Presentation(name, config.languages, fields, base_url)
     return presentations
 

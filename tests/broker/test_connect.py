@@ -2,11 +2,15 @@
 
 import json
 import logging
+import random
 
 import pytest
 
 from catalog.marc.structure import control_field
+from catalog.query import Clause, Everything, InSet, Or, SortKey
+from catalog.source import Search
 from tests.support.connecting import connect
+from tests.support.loop import run
 from tests.support.relay import relay
 from tests.support.running import CASES, free_ports, make_library, serving, zakros
 from tests.support.sru_mock import mock_server, page, refusal
@@ -25,6 +29,11 @@ def library(tmp_path):
 
 def z3950(port, database):
     return f"z3950://127.0.0.1:{port}/{database}"
+
+
+def hurry(library):
+    with (library / "collections/far.toml").open("a") as file:
+        file.write("timeout_seconds = 0.2\n")
 
 
 def titles(library, name):
@@ -113,8 +122,7 @@ def test_a_spoilt_z3950_reply_costs_only_its_own_hits(library, case_server, spoi
     with relay(case_server.z3950_port) as line:
         connect(library, "far", z3950(line.port, "talks"))
         if cause == "no answer in":
-            with (library / "collections/far.toml").open("a") as file:
-                file.write("timeout_seconds = 0.3\n")
+            hurry(library)
         line.spoil = spoil
         found = search_once(Workspace(library), ALL, [])
     assert [name for name, _ in found.records] == ["maps"] * 3
@@ -143,3 +151,41 @@ def test_a_node_that_lists_rubbish_is_named(library, caplog, collections):
             assert Library(library).search(ALL).count == 3
     assert Library(library).collections() == ["far", "maps"]
     assert any(line.startswith("far: ") for line in caplog.messages)
+
+
+@pytest.mark.parametrize("address", ["http://127.0.0.1:{}/talks", "z3950://127.0.0.1:{}/talks"])
+def test_no_changed_byte_costs_the_local_hits(library, case_server, address):
+    chance = random.Random(1)
+
+    def spoil(data):
+        at = chance.randrange(len(data))
+        return data[:at] + chance.randbytes(1) + data[at + 1 :] if chance.random() < 0.5 else data
+
+    async def searches():
+        directory = Workspace(library).directory()
+        for _ in range(25):
+            results = await directory.open().search(Search(Everything(), sort=(SortKey("title"),)))
+            assert [hit.collection for hit in await results.fetch(0, 100)].count("maps") == 3
+        await directory.remotes.close()
+
+    with relay(case_server.z3950_port) as line:
+        connect(library, "far", address.format(line.port))
+        hurry(library)
+        line.spoil = spoil
+        run(searches())
+
+
+def test_a_result_set_as_an_operand_cannot_grow_without_bound(library, case_server):
+    async def doubling():
+        directory = Workspace(library).directory()
+        results = await directory.open().search(Search(Clause("title", "crete")))
+        try:
+            for _ in range(11):
+                results = await directory.open().search(Search(Or((InSet(results), InSet(results)))))
+                assert results.count == 2
+        finally:
+            await directory.remotes.close()
+
+    connect(library, "far", f"{case_server.url}/sru/talks")
+    with pytest.raises(ZakrosError, match="too many operators"):
+        run(doubling())

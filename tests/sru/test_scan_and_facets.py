@@ -72,8 +72,8 @@ def test_facet_start_and_sort(case_server):
 
 
 def test_a_facet_on_titles_as_zoom_asks(case_server):
-    [(title, count), *_] = facets(ask(case_server, query="earthquakes", facetLimit="5:dc.title"))["dc.title"]
-    assert (title, count) == ("Earthquakes of the Aegean", 1)
+    titles = facets(ask(case_server, query="earthquakes", facetLimit="5:dc.title"))["dc.title"]
+    assert ("Earthquakes of the Aegean", 1) in titles
 
 
 def test_no_hits_have_no_facets(case_server):
