@@ -1,4 +1,4 @@
-"""Zakros against Zebra on one file of MARC 21: `make bench FILE=records.mrc`. A figure is a ratio unless it has a unit."""
+"""Zakros against Zebra on one file of MARC 21: `make bench FILE=records.mrc`."""
 
 import argparse
 import lzma
@@ -21,7 +21,9 @@ WHOOSH_RECORDS = 10_000  # above this, `load` chooses Tantivy
 
 def against_zebra(scratch: Path, file: Path, cost: Cost, pairs: list[Pair]) -> None:
     seconds = zebra.load_seconds(scratch / "zebra", file)
-    show("load, until searchable", f"Zebra {seconds:.1f} s, Zakros {cost.seconds:.1f} s", seconds / cost.seconds, least=3)
+    show(
+        "load, until searchable", f"Zebra {seconds:.1f} s, Zakros {cost.seconds:.1f} s", seconds / cost.seconds, least=3
+    )
     theirs, ours = disk_mb(scratch / "zebra"), disk_mb(scratch / "library")
     show("store and index on disk", f"Zebra {theirs:.0f} MB, Zakros {ours:.0f} MB", ours / theirs, most=0.5)
     searching.against_zebra(scratch / "library", scratch / "zebra", pairs)
@@ -42,7 +44,11 @@ def growth(scratch: Path, file: Path, cost: Cost) -> None:
     show("ten times the records: load time", f"{large.seconds:.0f} s", large.seconds / cost.seconds, most=12)
     show("ten times the records: load memory", f"{large.peak_mb:.0f} MB", large.peak_mb / cost.peak_mb, most=1.5)
     small_start, large_start = (_seconds_until_ready(scratch / name) for name in ("library", "tenfold"))
-    show("ten times the records: serve, ready", f"{large_start:.2f} s, from {small_start:.2f} s", large_start / small_start)
+    show(
+        "ten times the records: serve, ready",
+        f"{large_start:.2f} s, from {small_start:.2f} s",
+        large_start / small_start,
+    )
 
 
 def _seconds_until_ready(library: Path) -> float:
@@ -68,7 +74,10 @@ def main() -> None:
     parts = arguments.only or PARTS
     with tempfile.TemporaryDirectory() as folder:
         scratch, file = Path(folder), Path(folder, "records.mrc")
-        with (lzma.open if arguments.file.suffix == ".xz" else open)(arguments.file, "rb") as source, file.open("wb") as copy:
+        with (
+            (lzma.open if arguments.file.suffix == ".xz" else open)(arguments.file, "rb") as source,
+            file.open("wb") as copy,
+        ):
             shutil.copyfileobj(source, copy)
         ours, bare = _least_seconds(*ZAKROS, "--help"), _least_seconds(sys.executable, "-c", "")
         show("zakros --help", f"{ours * 1000:.0f} ms, bare Python {bare * 1000:.0f} ms", ours / bare)

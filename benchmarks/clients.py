@@ -29,7 +29,9 @@ def z3950(port: int) -> Client:
 
 def sru(port: int, path: str = "/bench") -> Client:
     connection = http.client.HTTPConnection("127.0.0.1", port)
-    fixed = urlencode({"version": "1.2", "operation": "searchRetrieve", "maximumRecords": 10, "recordSchema": "marcxml"})
+    fixed = urlencode(
+        {"version": "1.2", "operation": "searchRetrieve", "maximumRecords": 10, "recordSchema": "marcxml"}
+    )
 
     def search(cql: str) -> int:
         connection.request("GET", f"{path}?{fixed}&{urlencode({'query': cql})}")

@@ -37,7 +37,9 @@ def compare(
         if other_hits < 0.9 * hits:
             sys.exit(f"{kind}: {other_name} finds {other_hits} records and {name} {hits}, so times cannot be compared")
         ratios.append(ms / other_ms)
-        show(f"search and ten records: {kind}", f"{name} {ms:.2f} ms, {other_name} {other_ms:.2f} ms", ratios[-1], least)
+        show(
+            f"search and ten records: {kind}", f"{name} {ms:.2f} ms, {other_name} {other_ms:.2f} ms", ratios[-1], least
+        )
     return ratios
 
 
@@ -45,4 +47,9 @@ def _sorted_page(port: int) -> None:
     client, everything = sru(port, "/sru/bench"), "cql.allRecords = 1"
     by_title = f"{everything} sortBy dc.title"
     (plain_ms, _), (sorted_ms, _) = in_turn((client, [everything] * 150), (client, [by_title] * 150))
-    show("title-sorted page of all records", f"{sorted_ms:.2f} ms, unsorted {plain_ms:.2f} ms", sorted_ms / plain_ms, most=5)
+    show(
+        "title-sorted page of all records",
+        f"{sorted_ms:.2f} ms, unsorted {plain_ms:.2f} ms",
+        sorted_ms / plain_ms,
+        most=5,
+    )

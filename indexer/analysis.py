@@ -152,18 +152,18 @@ def tokens_of(words: Iterable[Word]) -> list[str]:
     return tokens
 
 
-def simple_key(text: str) -> str | None:
-    """The key of plain ASCII, which has no second spelling; None for any other text. Most values take this path."""
+def simple_words(text: str) -> list[str] | None:
+    """The tokens of plain ASCII, which has no second spelling; None for any other text. Most values take this path."""
     if not text.isascii() or "'" in text or "+" in text or "#" in text or "`" in text:
         return None
-    words = text.encode().translate(_ASCII).split()
+    words = text.encode().translate(_ASCII).decode().split()
     if len(text) > LONGEST_TOKEN and max(map(len, words), default=0) > LONGEST_TOKEN:
-        words = [word[:LONGEST_TOKEN] for word in words]
-    return b" ".join(words).decode()
+        return [word[:LONGEST_TOKEN] for word in words]
+    return words
 
 
 def key_of(text: str) -> str:
-    return simple_key(text) or " ".join(tokens_of(word for chunk in text.split() for word in words_of(chunk)))
+    return " ".join(simple_words(text) or tokens_of(word for chunk in text.split() for word in words_of(chunk)))
 
 
 def term_of(key: str) -> str:
@@ -198,6 +198,8 @@ def _second_spellings(chunk: str) -> tuple[str, ...]:
 
 def keys_of(text: str) -> list[str]:
     """A record value's key, then a key for each mix of its second spellings."""
+    if words := simple_words(text):
+        return [" ".join(words)]
     chunks = text.replace(MASK_MANY, " ").replace(MASK_ONE, " ").split()
     spellings = [_second_spellings(chunk) for chunk in chunks]
     kinds = sorted({kind for own in spellings for kind in own})

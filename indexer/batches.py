@@ -55,7 +55,7 @@ def analysed(store: Store, collection: Collection, spans: list[Span], parallel: 
 
 def _analyse(store: Store, collection: Collection, spans: list[Span]) -> Iterator[Batch]:
     for span in spans:
-        yield analyse_batch(collection, store.files, store.published(collection.name, *span))
+        yield analyse_batch(collection, store.files, store.published(collection.name, *span), BATCH_RECORDS)
 
 
 def _serve_parent(root: Path, collection: Collection, spans: list[Span]) -> None:

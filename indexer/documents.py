@@ -1,7 +1,8 @@
 """Records to what an index takes in: engine documents, lists of words and headings, and sort and facet values."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import chain
 
 from catalog.config import Collection
 from catalog.files import FileStore
@@ -19,7 +20,7 @@ from indexer.stemming import STEM_LIST, stem_lines
 
 @dataclass
 class Batch:
-    seqs: list[int]
+    seqs: list[int] = field(default_factory=list)
     texts: dict[str, list[str]] = field(default_factory=dict)  # by engine field, for each record
     lines: dict[str, list[Block]] = field(default_factory=dict)  # by the name of their list
     sort_values: list[tuple[object, ...]] = field(default_factory=list)  # seq, then COLUMN_SORTS
@@ -37,35 +38,61 @@ def analyse_batch(
     collection: Collection,
     files: FileStore,
     versions: Iterable[tuple[int, Record]],
+    most: int,
     has_headings: Callable[[str], bool] = lambda point: point not in PROSE_POINTS,
 ) -> Batch:
-    numbered = dict(versions)
-    records = list(numbered.values())
-    batch = Batch(list(numbered), marc=any(record.marc is not None for record in records))
+    """Of up to `most` versions. Each is let go once it is read, which keeps the work in the processor's cache."""
+    batch = Batch()
+    shown, unshown = (_Columns(collection, listed, most, has_headings) for listed in (True, False))
+    getters = [value_getter(collection, point) for point in COLUMN_SORTS]
+    for row, (seq, record) in enumerate(versions):
+        for columns, fields in zip((shown, unshown), indexed_fields(record, files), strict=True):
+            for name, values in fields.items():
+                for column in columns[name]:
+                    column.rows[row] = (
+                        column[values[0]] if len(values) == 1 else "".join(map(column.__getitem__, values))
+                    )
+                    if column.stem_rows:
+                        column.add_stems(row, values)
+        batch.seqs.append(seq)
+        batch.sort_values.append((seq, *[packed_value(getter(record)) for getter in getters]))
+        batch.marc |= record.marc is not None
     by_point: dict[str, list[Column]] = {}
-    for column in _columns(collection, files, records):
+    for column in chain(*shown.values(), *unshown.values()):
+        del column.rows[len(batch.seqs) :], column.stem_rows[len(batch.seqs) :]
         batch.languages |= column.languages
         for point in column.feed.points:
             by_point.setdefault(point, []).append(column)
     _add_texts(batch, by_point)
+    _add_lines(batch, by_point, has_headings)
+    return batch
+
+
+class _Columns(dict[str, list[Column]]):
+    """By field name."""
+
+    def __init__(self, collection: Collection, shown: bool, records: int, has_headings: Callable[[str], bool]) -> None:
+        self._collection = collection
+        self._shown = shown
+        self._records = records
+        self._has_headings = has_headings
+
+    def __missing__(self, name: str) -> list[Column]:
+        self[name] = [
+            Column(feed, self._records, self._collection.settings.language, any(map(self._has_headings, feed.headings)))
+            for feed in feeds_of(self._collection.field(name), self._shown)
+        ]
+        return self[name]
+
+
+def _add_lines(batch: Batch, by_point: dict[str, list[Column]], has_headings: Callable[[str], bool]) -> None:
     for point, columns in by_point.items():
         batch.lines[word_list(point)] = sorted_run(set().union(*(column.word_lines for column in columns)))
         if has_headings(point):
             listed = (column.heading_lines for column in columns if point in column.feed.headings)
-            batch.lines[heading_list(point)] = sorted_run(set().union(*listed))
-    words = (column.words for point in (ANYTHING, FULLTEXT) for column in by_point.get(point, ()))
-    batch.lines[STEM_LIST] = sorted_run(stem_lines(set().union(*words)))
-    sorts = (map(packed_value, map(value_getter(collection, point), records)) for point in COLUMN_SORTS)
-    batch.sort_values = list(zip(batch.seqs, *sorts, strict=True))
-    return batch
-
-
-def _columns(collection: Collection, files: FileStore, records: list[Record]) -> Iterator[Column]:
-    parts = zip(*(indexed_fields(record, files) for record in records), strict=True)
-    for shown, part in zip((True, False), parts, strict=False):
-        for name in sorted(set().union(*part)):
-            for feed in feeds_of(collection.field(name), shown):
-                yield Column(feed, [fields.get(name, ()) for fields in part], collection.settings.language or None)
+            batch.lines[heading_list(point)] = sorted_run(chain.from_iterable(listed))
+    texts = (column for point in (ANYTHING, FULLTEXT) for column in by_point.get(point, ()))
+    batch.lines[STEM_LIST] = sorted_run(stem_lines(set().union(*(column.words for column in texts))))
 
 
 def _add_texts(batch: Batch, by_point: dict[str, list[Column]]) -> None:

@@ -57,15 +57,19 @@ class _Column:
         lengths = bounds[rows + 1] - starts
         taken = values[np.repeat(starts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())]
         numbers, counts = np.unique(taken, return_counts=True)
-        order = np.argsort(-counts, kind="stable")
-        return ((self._keys[numbers[at]], int(counts[at])) for at in order)
+        places = np.sort(numbers - (counts << 32))  # one sort of plain numbers is quicker than an argsort
+        return ((self._keys[place & 0xFFFFFFFF], -(place >> 32)) for place in map(int, places))
 
 
-def facet_counts(view: View, point: str, members: Sequence[int], budget: Budget) -> Iterator[tuple[str, int]]:
-    """Keys with their numbers of records, commonest first."""
+def as_array(members: Sequence[int]) -> Any:
+    return np.sort(np.array(members, np.int64))
+
+
+def facet_counts(view: View, point: str, members: Any, budget: Budget) -> Iterator[tuple[str, int]]:
+    """Keys with their numbers of records, commonest first. `members` comes from `as_array`."""
     if point not in FACET_POINTS:
         counts: Counter[str] = Counter()
-        for records in view.records(members, budget):
+        for records in view.records(members.tolist(), budget):
             for _, record in records:
                 counts.update({key for key, _ in RecordKeys(record, view.collection, view.store.files).of(point)})
         return iter(counts.most_common())
@@ -73,7 +77,7 @@ def facet_counts(view: View, point: str, members: Sequence[int], budget: Budget)
     if column.until < view.snapshot.state.seq:
         budget.costly()
         column.extend(view)
-    return column.commonest(np.asarray(members, np.int64))
+    return column.commonest(members)
 
 
 def listed_headings(

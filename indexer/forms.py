@@ -8,7 +8,7 @@ from catalog.fields import FieldInfo
 from catalog.languages import language_code
 from catalog.query import RECORD_ID, literal
 from catalog.text import Text
-from indexer.analysis import BOUNDARY, LONGEST_TOKEN, keys_of, simple_key
+from indexer.analysis import BOUNDARY, LONGEST_TOKEN, keys_of
 from indexer.identifiers import indexed_numbers
 
 BETWEEN_VALUES = f" {BOUNDARY} "
@@ -20,8 +20,8 @@ KeyMaker = Callable[[Text], str]
 def text_keys(text: Text) -> str:
     written, _, nonfiling = text
     if not nonfiling:
-        return simple_key(written) or BETWEEN_VALUES.join(keys_of(written))
-    return _joined([*_keys(written[nonfiling:]), *_keys(written)])
+        return BETWEEN_VALUES.join(keys_of(written))
+    return _joined(keys_of(written[nonfiling:]) + keys_of(written))
 
 
 def key_maker(field: FieldInfo) -> KeyMaker:
@@ -67,11 +67,7 @@ def _number_keys(field: FieldInfo, text: Text) -> str:
     numbers = indexed_numbers(field.name, field.kind, text.text)
     if not numbers:
         return text_keys(text)
-    return text.text if numbers == [text.text] else _joined(numbers + _keys(text.text))
-
-
-def _keys(written: str) -> list[str]:
-    return [key] if (key := simple_key(written)) else keys_of(written)
+    return text.text if numbers == [text.text] else _joined(numbers + keys_of(text.text))
 
 
 def _joined(keys: list[str]) -> str:

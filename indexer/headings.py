@@ -114,7 +114,8 @@ def _prose_headings(view: View, point: str, budget: Budget) -> LineSets:
         raise Diagnostic("unsupported-combination", f"{point} is scanned by words in a collection of this size")
     seqs = [seq for (seq,) in view.snapshot.lists.columns((), state.seq)]
     batches = (
-        analyse_batch(view.collection, view.store.files, some, point.__eq__) for some in view.records(seqs, budget)
+        analyse_batch(view.collection, view.store.files, some, len(some), point.__eq__)
+        for some in view.records(seqs, budget)
     )
     return _temporary(name, (batch.lines.get(name, []) for batch in batches))
 
@@ -127,7 +128,7 @@ def _collated(by_key: LineSets, name: str, field: FieldInfo, language: str) -> L
         return f"{filing_key(entry.display or entry.key, entry.nonfiling, language).hex()} {line}"
 
     lines = map(placed, _first_of_each_key(by_key.from_line(name, ""), field))
-    return _temporary(name, map(sorted_run, iter(lambda: set(islice(lines, 20_000)), set())))
+    return _temporary(name, map(sorted_run, iter(lambda: list(islice(lines, 20_000)), [])))
 
 
 def _temporary(name: str, runs: Iterable[list[Block]]) -> LineSets:

@@ -1,11 +1,15 @@
 """Finds a query's words in a text as it is written."""
 
+import re
+
 from catalog.fields import default_field
 from catalog.query import ANYTHING, AndNot, Clause, Query, children
 from indexer.analysis import BOUNDARY, BREAK, MASKS, is_unspaced, keys_of, located_words
 from indexer.masks import is_masked, mask_matches
 from indexer.stemming import stems_of
 from indexer.terms import GAP, analyse_term, runs_in
+
+_JOINER = re.compile(r"['\"+#]")
 
 
 class Highlighter:
@@ -21,9 +25,16 @@ class Highlighter:
             waiting += (node.keep,) if isinstance(node, AndNot) else children(node)
             if isinstance(node, Clause):
                 self._add(node)
+        initials = {token[0] for token in (*self._words, *self._masks)}
+        first = "a-z0-9" if not initials.isdisjoint(MASKS) else re.escape("".join(sorted(initials))) or "\0"
+        self._likely_words = re.compile(f"[{first}](?<![a-z0-9].)[a-z0-9]*")
 
     def spans(self, text: str, lang: str | None = None) -> list[tuple[int, int]]:
         """In order, and not overlapping."""
+        if text.isascii() and text.isprintable():  # most values: only words with a sought first letter need a look
+            likely = list(self._likely_words.finditer(text.lower()))
+            if not (likely and _JOINER.search(text)):
+                return [word.span() for word in likely if self._is_sought(word[0], lang)]
         words = list(located_words(text))
         tokens = tuple(word.tokens[0] for _, _, word in words)
         marked = {at for at, (start, end, _) in enumerate(words) if self._is_sought(text[start:end], lang)}

@@ -5,7 +5,7 @@ A line is a key, perhaps followed by SHOWN and how to show it, or by UNLISTED. B
 """
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 from catalog.versions import codec
@@ -27,7 +27,7 @@ def key_in(line: str) -> str:
     return line.partition(SHOWN)[0].removesuffix(UNLISTED)
 
 
-def sorted_run(lines: set[str]) -> list[Block]:
+def sorted_run(lines: Iterable[str]) -> list[Block]:
     """What `LineSets.stage` takes. Any process can make it."""
     return _blocks(sorted(lines), _RUN_BLOCK_CHARACTERS)
 

@@ -55,6 +55,7 @@ from indexer.workload import Budget
 WEIGHTS = {"title": (3.0, 12.0), "author": (1.5, 4.0), "subject": (1.5, 4.0), FULLTEXT: (0.1, 0.0)}
 _AS_TYPED_BONUS = 60.0  # above anything that another form of the word can score
 _ON_LOOP_TOKENS = 80
+_SET_MEMBERS = 500_000  # in the operands of one query, beyond four times the collection
 _PHRASES_SPELLED_OUT = 8
 _PHRASE_SLOT_TOKENS = 16_000  # Tantivy's limit on the expansions in a phrase is 16,384
 _PHRASE_PATTERN_LENGTH = 24  # longer masked words may pass its limit on the size of an automaton
@@ -68,6 +69,7 @@ class Planner:
         self._budget = budget
         self._tokens = 0
         self._truncated = 0
+        self._set_members = 0
         self._lines = view.snapshot.lists.lines
         self._stem_families: dict[str, list[str]] = {}
         self._languages = view.snapshot.languages | {view.collection.settings.language}
@@ -89,9 +91,16 @@ class Planner:
             case Everything():
                 return Every()
             case InSet(LocalResults() as results) if results.collection == self._view.collection.name:
-                self._budget.costly()
-                return Among(tuple(self._view.store.successors(results.members(self._budget))))
+                return self._members(results)
         raise Diagnostic("result-set-operand")
+
+    def _members(self, results: LocalResults) -> Node:
+        self._budget.costly()
+        self._budget.check()
+        self._set_members += results.count
+        if self._set_members > _SET_MEMBERS + 4 * self._view.snapshot.state.records:
+            raise Diagnostic("search-too-costly", "its result sets hold too many records")
+        return Among(tuple(self._view.store.successors(results.members(self._budget))))
 
     def _clause(self, clause: Clause) -> Node:
         field = self._view.collection.field(clause.field)
@@ -102,6 +111,10 @@ class Planner:
         node = self._sought(clause.field, sought, clause.stem)
         if not self._ranked:
             return node
+        searcher = self._view.snapshot.searcher
+        # Most labels of a thesaurus expansion have no hit, and finding that out costs less than weighing them.
+        if self._tokens > _ON_LOOP_TOKENS and searcher.quick and not searcher.count([node], self._budget)[0]:
+            return NOTHING
         if clause.stem:
             node = Preferring(node, (Weighted(self._sought(clause.field, sought, False), 1, _AS_TYPED_BONUS),))
         if clause.field == ANYTHING:

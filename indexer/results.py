@@ -68,9 +68,9 @@ class LocalResults:
         """`only` asks for the counts of just these terms."""
 
         def work(budget: Budget) -> dict[str, list[Heading]]:
-            from indexer.facets import facet_counts, listed_headings
+            from indexer.facets import as_array, facet_counts, listed_headings
 
-            view, members = self._view, self.members(budget)
+            view, members = self._view, as_array(self.members(budget))
             if limit > 200:
                 budget.costly()
             facets = {}

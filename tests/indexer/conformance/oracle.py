@@ -77,7 +77,9 @@ def places(clause, words):
 
 
 def are_near(near, words):
-    for (left_first, left_last), (right_first, right_last) in product(places(near.left, words), places(near.right, words)):
+    for (left_first, left_last), (right_first, right_last) in product(
+        places(near.left, words), places(near.right, words)
+    ):
         apart = right_first - left_last if right_first > left_last or near.ordered else left_first - right_last
         if apart > 0 and RELATIONS[near.relation](apart, near.distance):
             return True

@@ -68,7 +68,9 @@ def test_a_scan_of_words_lists_those_of_the_published_records(changed, point):
     counts = Counter(word for one in records for word in set().union(*oracle.readings(one, point)))
     listed = {heading.term: heading.records for heading in shelf.scan(point, "", after=200, words=True).after}
     assert list(listed) == sorted(listed)
-    assert {word: listed.get(word) for word in oracle.VOCABULARY} == {word: counts.get(word) for word in oracle.VOCABULARY}
+    assert {word: listed.get(word) for word in oracle.VOCABULARY} == {
+        word: counts.get(word) for word in oracle.VOCABULARY
+    }
 
 
 @pytest.mark.parametrize("language", [None, "sv"])

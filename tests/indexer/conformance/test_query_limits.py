@@ -1,0 +1,63 @@
+import pytest
+
+from catalog.diagnostics import Diagnostic
+from catalog.query import MASK_MANY, AndNot, Clause, Match, Or
+from catalog.source import Search
+from tests.support.engines import ENGINES, Shelf, record
+
+LONG_TITLE = " ".join(f"word{at}" for at in range(200))
+WORD = Clause("title", "word1")
+
+
+@pytest.fixture(scope="module", params=ENGINES)
+def shelf(request, tmp_path_factory):
+    records = [record("long", title=LONG_TITLE), record("odd", title="x" * 40_000 + " end")]
+    shelf = Shelf(tmp_path_factory.mktemp("limits"), request.param, records)
+    with (shelf.workspace.root / "zakros.toml").open("a") as file:
+        file.write("[limits]\ntruncation_words = 150\n")
+    shelf.workspace.fresh_config()
+    return shelf
+
+
+def nested(depth):
+    query = WORD
+    for _ in range(depth - 1):
+        query = AndNot(query, Clause("title", "absent"))
+    return query
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        *(Clause("anything", LONG_TITLE, match, stem=stem) for match in Match for stem in (False, True)),
+        Clause("title", "word1" + MASK_MANY),
+        Clause("title", f"word9 word1{MASK_MANY}", Match.PHRASE),
+        Or(tuple(Clause("title", f"word{at}") for at in range(1000))),
+        nested(100),
+    ],
+    ids=lambda query: type(query).__name__,
+)
+def test_within_the_limits(shelf, query):
+    assert shelf.ids(Search(query, ranked=True)) == ["long"]
+
+
+@pytest.mark.parametrize(
+    ("query", "kind"),
+    [
+        (Clause("title", "word" + MASK_MANY), "truncation-too-costly"),
+        (Clause("title", "x" * 16_001), "query-too-long"),
+        (Clause("title", "x " * 2001), "too-many-words"),
+        (Or((WORD,) * 1001), "too-many-operators"),
+        (nested(101), "too-many-operators"),
+        (nested(5000), "too-many-operators"),
+    ],
+    ids=range(6),
+)
+def test_past_a_limit_comes_a_diagnostic_that_names_it(shelf, query, kind):
+    with pytest.raises(Diagnostic, match="the limit is") as refusal:
+        shelf.search(Search(query))
+    assert refusal.value.kind == kind
+
+
+def test_a_very_long_word_costs_its_record_nothing(shelf):
+    assert shelf.ids("end") == shelf.ids("x" * 1000) == ["odd"]

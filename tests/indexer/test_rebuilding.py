@@ -1,0 +1,85 @@
+"""An index is derived: it follows the configuration and the analyser, and moves between engines."""
+
+import json
+import threading
+
+import pytest
+
+from catalog.diagnostics import Diagnostic
+from indexer import batches, building, live_index
+from indexer.state import IndexFolder
+from tests.support.engines import Shelf, record
+from tests.support.running import eventually, make_case_library, serving, zakros
+from tests.support.yaz import Zoom
+
+
+@pytest.fixture
+def shelf(tmp_path):
+    return Shelf(tmp_path, "tantivy", [record("one", title="Maps", shelf="secret"), record("two", title="Globes")])
+
+
+def state_of(library, name="books"):
+    return IndexFolder(library, name).read()
+
+
+def test_searches_go_on_while_an_index_moves_to_another_engine(tmp_path):
+    library, counts, done = make_case_library(tmp_path), [], threading.Event()
+
+    def search():
+        with Zoom(server.z3950_port, "theses") as zoom:
+            while not done.wait(0.005):
+                counts.append(zoom.count("Petraki"))
+            counts.append("ended well")
+
+    with serving(library) as server:
+        searcher = threading.Thread(target=search)
+        searcher.start()
+        try:
+            for engine in ("tantivy", "whoosh"):
+                zakros(library, "reindex", "theses", "--engine", engine)
+                assert state_of(library, "theses").engine == engine
+                assert f'engine = "{engine}"' in (library / "collections" / "theses.toml").read_text()
+        finally:
+            done.set()
+            searcher.join()
+    assert set(counts) == {2, "ended well"}
+    assert sum(path.is_dir() for path in IndexFolder(library, "theses").path.iterdir()) == 1
+
+
+def test_a_server_rebuilds_an_index_from_another_analyser(shelf, tmp_path):
+    old, file = state_of(tmp_path), IndexFolder(tmp_path, "books").state_file
+    file.write_text(json.dumps({**vars(old), "analyser": "0 icu 60.1"}))
+    with serving(tmp_path) as server, Zoom(server.z3950_port, "books") as zoom:
+        assert eventually(lambda: state_of(tmp_path).build != old.build)
+        assert zoom.ids("maps") == ["one"]
+
+
+def test_a_field_that_becomes_hidden_is_never_searched_again(shelf, monkeypatch):
+    monkeypatch.setattr(live_index, "_WAIT_SECONDS", 0)
+    assert shelf.ids("secret") == ["one"]
+    shelf.workspace.configure("books", {"fields": {"shelf": {"hidden": True}, "title": {}}})
+    with pytest.raises(Diagnostic, match="being built"):
+        shelf.ids("secret")
+    shelf.workspace.update_index("books")
+    assert (shelf.ids("secret"), shelf.ids("maps")) == ([], ["one"])
+    assert "secret" not in [heading.term for heading in shelf.scan("anything", "", words=True, counted=False).after]
+
+
+def test_a_change_is_applied_in_place_until_many_versions_are_gone(shelf, tmp_path, monkeypatch):
+    first = state_of(tmp_path).build
+    shelf.load([record("one", title="Charts")])
+    assert state_of(tmp_path).build == first
+    monkeypatch.setattr(building, "_REMOVED_KEPT", 1)
+    shelf.load([record("one", title="Plans")])
+    assert state_of(tmp_path).build != first
+    assert [heading.term for heading in shelf.scan("title", "", counted=False).after] == ["globes", "plans"]
+
+
+def test_child_processes_analyse_as_the_parent_does(tmp_path, monkeypatch):
+    monkeypatch.setattr(building, "BATCH_RECORDS", 7)
+    monkeypatch.setattr(batches.os, "cpu_count", lambda: 2)
+    shelf = Shelf(tmp_path, "tantivy", [record(f"r{at}", title=f"Τόμος {at % 3}") for at in range(30)])
+    assert shelf.ids("cql.allRecords = 1 sortBy date") == [f"r{at}" for at in range(30)]
+    assert [(one.display, one.records) for one in shelf.scan("title", "").after] == [
+        (f"Τόμος {at}", 10) for at in range(3)
+    ]
