@@ -15,6 +15,7 @@ from gateway.page import Page
 from indexer.analysis import key_of
 
 _VALUES = 15
+_UNFOLDED = 6
 _COLLECTION = N_("Collection")
 
 
@@ -28,6 +29,7 @@ class Facet(NamedTuple):
     name: str
     label: str
     choices: list[Choice]
+    more: list[Choice]  # the less common ones
 
 
 class Constraint(NamedTuple):
@@ -39,11 +41,16 @@ class Constraint(NamedTuple):
 async def facets_for(page: Page, asked: Asked, results: ResultSet, with_collections: bool) -> list[Facet]:
     names = [name for name in FACETS if with_collections or name != "collection"]
     counted = await results.facets(names, _VALUES, page.lang)
-    return [
-        Facet(name, page.gettext(FILTERS.get(name, _COLLECTION)), _choices(page, asked, name, counted[name]))
-        for name in names
-        if counted.get(name)
-    ]
+    return [_facet(page, asked, name, counted[name]) for name in names if counted.get(name)]
+
+
+def _facet(page: Page, asked: Asked, name: str, headings: list[Heading]) -> Facet:
+    ranked = sorted(headings, key=lambda heading: (-heading.records, heading.term))
+    parts = [ranked[:_UNFOLDED], ranked[_UNFOLDED:]]
+    if name == "year":
+        parts = [sorted(part, key=lambda heading: -(year_of(heading.term) or 0)) for part in parts]
+    commonest, others = (_choices(page, asked, name, part) for part in parts)
+    return Facet(name, page.gettext(FILTERS.get(name, _COLLECTION)), commonest, others)
 
 
 def _choices(page: Page, asked: Asked, name: str, headings: list[Heading]) -> list[Choice]:
@@ -51,20 +58,12 @@ def _choices(page: Page, asked: Asked, name: str, headings: list[Heading]) -> li
     base = (replace(asked, collections=()) if name == "collection" else asked).link(page)
     chosen = {key_of(value) for filtered, value in asked.filters if filtered == name}
     choices = []
-    for heading in sorted(headings, key=_newest_first if name == "year" else _commonest_first):
+    for heading in headings:
         named = _named(page, name, heading.term)
         link = f"{base}&{name}={quote_plus(heading.term if named else filed_form(heading))}"
         text = named or Text(heading.display, heading.lang)
         choices.append(Choice(text, heading.records, None if chosen and key_of(heading.term) in chosen else link))
     return choices
-
-
-def _newest_first(heading: Heading) -> tuple[int, str]:
-    return -(year_of(heading.term) or 0), heading.term
-
-
-def _commonest_first(heading: Heading) -> tuple[int, str]:
-    return -heading.records, heading.term
 
 
 def _named(page: Page, name: str, term: str) -> Text | None:

@@ -124,3 +124,12 @@ def test_a_language_is_added_to_a_running_library(direct, own_file):
     own_file("locales/ru/gateway.po", example("po"))
     page = html(direct, "/record/odd/three", lang="ru")
     assert (page.get("lang"), texts(page, "//h1"), texts(page, "//button")) == ("ru", ["Старые карты"], ["Найти"])
+
+
+def test_a_records_fields_stand_in_the_configured_order(direct):
+    def labels():
+        return texts(html(direct, "/record/odd/markup"), "//dt")[:2]
+
+    assert labels() == ["Author", "Date"]
+    replace_in(direct.library / "collections/odd.toml", "engine =", 'order = ["shelf", "date"]\nengine =')
+    eventually(lambda: labels() == ["Shelf", "Date"])

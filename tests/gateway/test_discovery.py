@@ -3,9 +3,15 @@
 import json
 from urllib.robotparser import RobotFileParser
 
+from aiohttp.test_utils import make_mocked_request
 from lxml import etree
 
+from catalog.service import Service
+from gateway import discovery
+from gateway.page import page_handler
+from tests.support.loop import run
 from tests.support.pages import hit_ids, html, texts
+from zakros.workspace import Workspace
 
 
 def local(server, url):
@@ -22,6 +28,23 @@ def test_crawlers_are_led_to_every_record_and_kept_out_of_searches(case_server):
     assert len(set(records)) == len(records) == sum(counts)
     assert html(case_server, local(case_server, records[0])).xpath("//link[@rel='canonical']/@href") == records[:1]
     assert robots.can_fetch("*", records[0]) and not robots.can_fetch("*", f"{case_server.url}/search?q=a")
+
+
+def test_a_large_library_has_an_index_of_sitemaps(case_server, monkeypatch):
+    monkeypatch.setattr(discovery, "SITEMAP_CHANGES", 7)
+    workspace = Workspace(case_server.library)
+    handle = page_handler(Service(workspace.directory(), workspace.store, "", 0, 0), discovery.sitemap)
+    host = {"Host": case_server.url.removeprefix("http://")}
+
+    def addresses(xml):
+        return [address.text for address in etree.fromstring(xml).iter("{*}loc")]
+
+    def in_parts(path):
+        return addresses(run(handle(make_mocked_request("GET", path, host))).body)
+
+    parts = in_parts("/sitemap.xml")
+    listed = {address for part in parts for address in in_parts(local(case_server, part))}
+    assert len(parts) > 2 and listed == set(addresses(case_server.get("/sitemap.xml")))
 
 
 def test_the_feed_has_the_newest_record_first_in_the_readers_language(case_server):
