@@ -100,14 +100,17 @@ def _expand_clause(store: Store, version: str, clause: Clause, placed: bool, ste
         additions.append(Addition(plain(part.term), found[0].uri, _shown(labels, part.term)))
         return label_clauses(part, labels, stem=stem, boost=clause.boost * _ADDED, placed=placed)
 
+    size = _Size(limits)  # what is too large is given up early, and not cached
     if found := finder.labelled(clause.term, stemmed=stem):
-        return Expanded(any_of([typed, *labels_for(typed, found)]), additions)
+        size.count(whole := any_of([typed, *labels_for(typed, found)]), clause.term)
+        return Expanded(whole, additions)
     if placed or clause.at_start or clause.at_end or clause.match not in (Match.ALL, Match.ANY):
         return Expanded(typed, [])
     alternatives: list[list[Clause]] = []
     for words, found in _segments(finder, clause.term.split(), stem):
         part = replace(typed, term=words, boost=clause.boost * _PARTLY_TYPED)
         alternatives.append([part, *(labels_for(part, found) if found else ())])
+        size.count(Or(tuple(alternatives[-1])), clause.term)
     if not additions:
         return Expanded(typed, [])
     if clause.match is Match.ANY:

@@ -82,4 +82,4 @@ class Thesaurus(NamedTuple):
 
     @property
     def title(self) -> Value:
-        return title_of(self.about) or (Text(re.sub(r"^https?://(www\.)?|[/#]$", "", self.uri)),)
+        return title_of(self.about) or (Text(re.sub(r"^https?://(www\.)?|(/concepts?)?[/#]$", "", self.uri)),)
