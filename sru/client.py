@@ -153,7 +153,7 @@ class SruResults:
         return await self._source.search(replace(self._search, sort=tuple(keys), language=language))
 
     async def facets(self, names: Sequence[str], limit: int, language: str | None = None) -> dict[str, list[Heading]]:
-        """Empty lists where the server has no facets."""
+        """Only of a Zakros: what others call a facet's values are often single words, which no filter here finds."""
         found: dict[str, list[Heading]] = {name: [] for name in names}
         points = {name: "date" if name == "year" else name for name in names}
         indexes = {
@@ -161,7 +161,7 @@ class SruResults:
             for name, point in points.items()
             if point in self._target.description.points
         }
-        if not indexes or not self.count:
+        if not (indexes and self.count and self._target.is_zakros):
             return found
         target = replace(self._target, version=LATEST.number)
         wanted = ",".join(f"{limit}:{index}" for index in indexes.values())

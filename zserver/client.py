@@ -32,12 +32,14 @@ _FORMS = (
     Form(),
 )
 _WRONG_FORM = (24, 25, 26, 227, 238, 239)
-_NO_RANKING = (117, 123)
+_NO_RANKING, _NO_POSITION = (117, 123), (119,)
+_RANKED = Attribute(bib1.RELATION, 102)
 _SET_IS_GONE = (27, 30)
 _MOST_EXPLAIN_RECORDS = 200
 _MOST_ASKED_AT_ONCE = 100
 _ZEBRA_SORTS = 1_000  # it leaves the rest of a larger set as it was, and reports success
-_WHOLE_VALUES = (Attribute(bib1.POSITION, 1), Attribute(bib1.STRUCTURE, 1), Attribute(bib1.COMPLETENESS, 3))
+_FIRST, _COMPLETE = Attribute(bib1.POSITION, 1), Attribute(bib1.COMPLETENESS, 3)
+_WHOLE_VALUES = (_FIRST, Attribute(bib1.STRUCTURE, 1), _COMPLETE)
 
 
 class Z3950Server:
@@ -121,10 +123,10 @@ class Z3950Source:
 
     async def run(self, link: Link, wanted: Search, held: object) -> SearchResponse:
         """Leaves the results on the link, which then holds `held`."""
-        databases = self.links.databases
-        found = await _search(link, databases, to_rpn(wanted.query, self._description, wanted.ranked), wanted.via)
-        if found.refusal and wanted.ranked and found.refusal.condition in _NO_RANKING:
-            found = await _search(link, databases, to_rpn(wanted.query, self._description), wanted.via)
+        databases, rpn = self.links.databases, to_rpn(wanted.query, self._description, wanted.ranked)
+        found = await _search(link, databases, rpn, wanted.via)
+        while found.refusal and (plainer := _without_refused(rpn, found.refusal)) != rpn:
+            found = await _search(link, databases, rpn := plainer, wanted.via)
         if found.refusal:
             raise diagnostic_of(found.refusal)
         if wanted.sort and found.hits > 1:
@@ -203,6 +205,18 @@ class Z3950Results:
     def _read(self, entries: list[Retrieved | Refusal]) -> list[Record | Diagnostic]:
         hide = self._source.links.without_password
         return [hide(diagnostic_of(entry)) if isinstance(entry, Refusal) else record_of(entry) for entry in entries]
+
+
+def _without_refused(rpn: Rpn, refusal: Refusal) -> Rpn:
+    """The same query without the attributes that change no hit: ranking, and the position of a whole value."""
+
+    def plainer(term: Term) -> Term:
+        spare = [_RANKED] if refusal.condition in _NO_RANKING else []
+        if refusal.condition in _NO_POSITION and _COMPLETE in term.attributes:
+            spare.append(_FIRST)
+        return Term(tuple(one for one in term.attributes if one not in spare), term.text)
+
+    return Rpn(rpn.attribute_set, [plainer(step) if isinstance(step, Term) else step for step in rpn.steps])
 
 
 async def _search(link: Link, databases: Sequence[str], rpn: Rpn, via: Sequence[str] = ()) -> SearchResponse:

@@ -84,6 +84,25 @@ def test_only_the_sources_that_can_answer_are_asked(damaged):
     assert reply.count and not reply.texts("failure")
 
 
+@pytest.mark.parametrize(
+    ("cql", "pqf"),
+    [
+        ('title = "quality water"', "@and @attr 1=4 water @attr 1=4 quality"),
+        ('title adj "water quality"', '@attr 1=4 @attr 4=1 "water quality"'),
+        ('title == "Rhode Island"', '@attr 1=4 @attr 6=3 "Rhode Island"'),
+        ("title = geolog* not subject = maps", "@not @attr 1=4 @attr 5=1 geolog @attr 1=21 maps"),
+        ('date within "1990 1991"', "@or @attr 1=31 1990 @attr 1=31 1991"),
+        ("title = water prox/distance<=1/ordered title = quality", '@attr 1=4 @attr 4=1 "water quality"'),
+        ("cql.allRecords = 1", '@attr 1=_ALLRECORDS @attr 2=103 ""'),
+    ],
+)
+def test_a_query_keeps_its_meaning_at_zebra(network, cql, pqf):
+    reply = search(network.centre, cql, "/sru/zebra")
+    with Zoom(network.zebra.port, "zebra") as zebra:
+        assert (reply.texts("details"), reply.count) == ([], zebra.count(pqf))
+    assert reply.count
+
+
 def test_pages_of_any_size_give_the_same_records_once(network):
     def pages(size):
         asked = {"path": "/sru/zebra+crete+maps", "recordSchema": "fields", "maximumRecords": size}

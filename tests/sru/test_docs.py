@@ -8,17 +8,10 @@ from catalog.description import Description
 from catalog.fields import standard_fields
 from sru.call import PARAMETERS
 from sru.record_schemas import SCHEMAS
+from tests.support.doc_tables import code, table, with_tables
 from tests.support.needs import ROOT
 
 PAGE = ROOT / "docs" / "sru.md"
-
-
-def table(heads, rows):
-    return "".join(f"| {' | '.join(row)} |\n" for row in (heads, ["---"] * len(heads), *rows))
-
-
-def code(names):
-    return ", ".join(f"`{name}`" for name in names)
 
 
 def with_current_tables(page):
@@ -26,7 +19,8 @@ def with_current_tables(page):
     for name, context in context_sets().items():
         for index, points in context.indexes.items():
             indexes.setdefault(tuple(points), []).append(f"{name}.{index}")
-    for current in (
+    return with_tables(
+        page,
         table(["index", "searches"], [(code(names), code(points)) for points, names in indexes.items()]),
         table(
             ["prefix", "context set"],
@@ -36,11 +30,7 @@ def with_current_tables(page):
             ["schema", "identifier", "content"],
             [(code([one.name]), code([one.identifier]), one.title) for one in SCHEMAS],
         ),
-    ):
-        head = current.partition("\n")[0]
-        [written] = re.findall(rf"(?m)^{re.escape(head)}\n(?:\|.*\n)*", page)
-        page = page.replace(written, current)
-    return page
+    )
 
 
 def test_the_tables_are_current():
