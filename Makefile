@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-cluster lint bench
+.PHONY: demo test test-install test-cluster lint bench
 
 demo: .venv/installed
 	$(BIN)/zakros demo $(ARGS)
 
 test: .venv/installed-dev
 	$(BIN)/pytest -q -n auto --dist loadfile $(ARGS)
+
+test-install: .venv/installed-dev
+	$(BIN)/pytest -q tests/install $(ARGS)
 
 # As typed, so that the shell expands $ZAKROS_OPENSEARCH_URL in CMD and make does not.
 test-cluster: override export CMD := $(value CMD)
