@@ -10,9 +10,11 @@ from pathlib import Path
 from catalog.errors import ZakrosError
 
 FORMAT_VERSION = 1
-# MIGRATIONS[n] takes a store from format n to n + 1, inside the transaction that it is given.
+# MIGRATIONS[n] takes a store from format n to n + 1, inside the transaction that it is given. All steps share
+# that one, so a step must not commit, nor call executescript(), nor change files.
 MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {}
 WRITE_WAIT_SECONDS = 3600  # a second load waits for the first
+RESTORE = "bring back the last backup with `zakros -C NEW restore FILE`"
 
 
 class Database:
@@ -22,7 +24,8 @@ class Database:
         try:
             self._prepare()
         except sqlite3.Error as error:
-            raise ZakrosError(f"{path}: cannot open the store: {error}") from None
+            advice = f"; {RESTORE}" if is_damage(error) else ""
+            raise ZakrosError(f"{path}: cannot open the store: {error}{advice}") from None
 
     @property
     def connection(self) -> sqlite3.Connection:
@@ -61,19 +64,16 @@ class Database:
 
     def _prepare(self) -> None:
         self.path.parent.mkdir(parents=True, exist_ok=True)
-        with closing(self._connect()) as connection:
-            version = _format_version(connection)
-            if version > FORMAT_VERSION:
-                raise ZakrosError(
-                    f"{self.path} has format version {version}, from a newer Zakros; "
-                    f"this one reads up to {FORMAT_VERSION}. Upgrade Zakros."
-                )
-            if version == FORMAT_VERSION:
+        # The last connection to close folds a left-over log into the file, unless it may only read.
+        address = f"{self.path.resolve().as_uri()}?mode={'ro' if os.path.exists(f'{self.path}-wal') else 'rwc'}"
+        with closing(sqlite3.connect(address, WRITE_WAIT_SECONDS, uri=True)) as connection:
+            if self._format_version(connection) == FORMAT_VERSION:
                 return
+        with closing(self._connect()) as connection:
             connection.execute("PRAGMA page_size = 16384")
             connection.execute("PRAGMA journal_mode = WAL")
         with self.transaction() as connection:
-            if version := _format_version(connection):  # read again: another process may have been first
+            if version := self._format_version(connection):  # read again: another process may have been first
                 for step in range(version, FORMAT_VERSION):
                     MIGRATIONS[step](connection)
             else:
@@ -81,9 +81,18 @@ class Database:
                     connection.execute(statement)
             connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
+    def _format_version(self, connection: sqlite3.Connection) -> int:
+        version = int(connection.execute("PRAGMA user_version").fetchone()[0])
+        if not 0 <= version <= FORMAT_VERSION:
+            raise ZakrosError(
+                f"{self.path} has format version {version}, from a newer Zakros; "
+                f"this one reads up to {FORMAT_VERSION}. Upgrade Zakros."
+            )
+        return version
 
-def _format_version(connection: sqlite3.Connection) -> int:
-    return int(connection.execute("PRAGMA user_version").fetchone()[0])
+
+def is_damage(error: sqlite3.Error) -> bool:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
 def _schema() -> Iterator[str]:

@@ -29,7 +29,7 @@ class FileStore:
                     size += file.write(chunk)
             path = self.path(hashed.hexdigest())
             path.parent.mkdir(exist_ok=True)
-            _publish(draft, path)
+            publish(draft, path)
         return hashed.hexdigest(), size
 
 
@@ -40,7 +40,7 @@ def write_atomically(path: Path, text: str) -> None:
         if path.exists():
             draft.chmod(path.stat().st_mode)  # it may hold a password, and have been made private
         draft.write_text(text, "utf-8")
-        _publish(draft, path)
+        publish(draft, path)
 
 
 @contextmanager
@@ -52,13 +52,13 @@ def _draft(folder: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
-def _publish(draft: Path, path: Path) -> None:
-    _sync(draft)
+def publish(draft: Path, path: Path) -> None:
+    sync(draft)
     draft.replace(path)
-    _sync(path.parent)
+    sync(path.parent)
 
 
-def _sync(path: Path) -> None:
+def sync(path: Path) -> None:
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)

@@ -7,7 +7,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from catalog.database import Database
+from catalog.database import RESTORE, Database
+from catalog.errors import ZakrosError
 from catalog.files import FileStore
 from catalog.record import Record
 from catalog.store_writer import Writer
@@ -36,7 +37,11 @@ class Store:
 
     def __init__(self, root: Path) -> None:
         self.root = root
-        self.database = Database(root / "data" / "store.sqlite")
+        path = root / "data" / "store.sqlite"
+        # A new, empty store in its place would look like a library whose records were all withdrawn.
+        if not (path.exists() and path.stat().st_size) and any(path.parent.glob("indexes/*/state.json")):
+            raise ZakrosError(f"{path} is missing or empty; {RESTORE}, or remove {path.parent} to start again")
+        self.database = Database(path)
         self.files = FileStore(root / "data" / "files")
         if self.state("node-id") is None:
             with self.write() as writer:

@@ -34,7 +34,12 @@ class IndexBuilder:
         state = self._folder.read()
         if state is None or state.committing or not self._fits(state):
             return False
-        return state.seq == self._store.head(self._collection.name)
+        return state.seq == self._store.head(self._collection.name) and self._folder.seal(state.build).exists()
+
+    def look_for_decay(self) -> None:
+        """Reads the whole index. If a byte has changed by itself, the index is no longer current."""
+        if state := self._folder.read():
+            self._folder.seal(state.build).is_broken(thorough=True)
 
     def update(
         self, rebuild: bool = False, swapped: Callable[[], object] = lambda: None, wait: bool = True
@@ -46,19 +51,28 @@ class IndexBuilder:
             state = self._folder.read()
             if state and not rebuild and self._fits(state):
                 try:
-                    if self._fits(state := self._catch_up(state)):
+                    self._folder.seal(state.build).lift()
+                    state = self._catch_up(state)
+                    self._folder.put_seal(state.build)
+                    if self._fits(state):
                         return state
                 except ZakrosError:
                     raise
                 except Exception as error:  # engines raise all kinds on damaged files
                     log.warning("the index of %s cannot be updated (%s); rebuilding it", self._collection.name, error)
+            elif state and self._folder.is_damaged(state.build):
+                log.warning("the index of %s is damaged; rebuilding it", self._collection.name)
             previous = state.build if state else ""
             self._remove_builds(but=previous)
             try:
                 state = self._build()
                 swapped()
+                self._folder.put_seal(state.build)
             except (OSError, ValueError, sqlite3.Error) as error:
-                raise ZakrosError(f"cannot write the index in {self._folder.path}: {error}") from None
+                raise ZakrosError(
+                    f"cannot write the index in {self._folder.path}: {error}. "
+                    "The records are stored, and `serve` or `reindex` indexes them once it can be written."
+                ) from None
             finally:
                 self._remove_builds(but=current.build if (current := self._folder.read()) else "", searched=previous)
             return state
@@ -152,6 +166,7 @@ class IndexBuilder:
                     from indexer.engines.opensearch.indexes import retire
 
                     retire(engine_folder, self._collection, was_current=path.name == searched)
+                self._folder.seal(path.name).lift()  # or open result sets would take the removal for damage
                 shutil.rmtree(path, ignore_errors=True)
             elif path.suffix in (".damaged", ".part") and path.stem != but:
                 path.unlink(missing_ok=True)

@@ -4,6 +4,7 @@ import asyncio
 import logging
 import os
 import time
+from contextlib import suppress
 from pathlib import Path
 
 from catalog.config import Collection
@@ -11,12 +12,15 @@ from catalog.diagnostics import Diagnostic
 from catalog.paging import KEPT_SECONDS
 from indexer.engine import open_engine
 from indexer.lists import Lists
+from indexer.seal import Seal
 from indexer.snapshot import Snapshot
 from indexer.state import IndexFolder, IndexState
 
 log = logging.getLogger(__name__)
 _WAIT_SECONDS = 5  # for an index that is being built; a small one is ready by then
 _KEPT_SNAPSHOTS = 30
+_WATCH_SECONDS = 0.01  # looking at every file before every search would slow a busy server
+_SHARED_MEMORY_BYTES = 32768  # the least that SQLite maps of a -shm file
 
 
 class LiveIndex:
@@ -28,6 +32,10 @@ class LiveIndex:
         self._cluster: object = None
         self._next_rebuild = 0.0
         self._snapshots: list[Snapshot] = []
+        self._seal: Seal | None = None  # of the last snapshot's build
+        self._shared_memory = ""
+        self._next_watch = 0.0
+        self._damaged_builds: set[str] = set()
 
     def state(self) -> IndexState | None:
         """Without opening the index."""
@@ -38,6 +46,7 @@ class LiveIndex:
     async def snapshot(self, collection: Collection, as_of: float | None = None) -> Snapshot:
         deadline = time.monotonic() + _WAIT_SECONDS
         while True:
+            self._watch()
             self.refresh(collection)
             if self._snapshots and (collection.hidden or as_of):
                 usable = [snapshot for snapshot in self._snapshots if snapshot.state.usable_for(collection)]
@@ -52,6 +61,7 @@ class LiveIndex:
     def keep_up(self, collection: Collection) -> None:
         """Call now and then, so that `as_of` finds the same states in every worker, and old ones are let go."""
         if self._snapshots:
+            self._watch()
             self.refresh(collection)
         now = time.time()
         while len(self._snapshots) > 1 and now - self._snapshots[1].since > KEPT_SECONDS:
@@ -66,6 +76,8 @@ class LiveIndex:
         state = self._folder.read()
         if state is None or state.committing or not state.usable_for(collection):
             return
+        if (seal := self._folder.seal(state.build)).is_broken():
+            return  # whoever keeps the index sees that too
         last = self._snapshots[-1] if self._snapshots and self._snapshots[-1].state.build == state.build else None
         try:
             searcher = open_engine(state.engine, self._folder.engine_folder(state.build), collection).searcher()
@@ -81,6 +93,28 @@ class LiveIndex:
         if self._stamp() == stamp:  # or the engine may have been opened in the middle of the next commit
             self._seen = stamp
             self._snapshots = [*self._snapshots[-_KEPT_SNAPSHOTS:], snapshot]
+            self._seal, self._shared_memory = seal, f"{self._folder.lists_file(state.build)}-shm"
+            self._damaged_builds.discard(state.build)
+
+    def vouch_for(self, snapshot: Snapshot) -> None:
+        """Call before reading one that was opened a while ago."""
+        self._watch()
+        if snapshot.state.build in self._damaged_builds:
+            raise Diagnostic("temporary-fault", f"the index of {self._name} is damaged, and is being rebuilt")
+
+    def _watch(self) -> None:
+        """Lets go of an index whose files have changed under it."""
+        if self._seal is None or (now := time.monotonic()) < self._next_watch:
+            return
+        self._next_watch = now + _WATCH_SECONDS
+        with suppress(OSError):
+            # Touching a mapped file past its end kills the process. Zeros make SQLite work the content out again.
+            if os.stat(self._shared_memory).st_size < _SHARED_MEMORY_BYTES:
+                os.truncate(self._shared_memory, 0)
+                os.truncate(self._shared_memory, _SHARED_MEMORY_BYTES)
+        if self._seal.is_broken():
+            self._damaged_builds.add(self._snapshots[-1].state.build)
+            self._snapshots, self._seal, self._seen = [], None, None
 
     def failed(self, snapshot: Snapshot, error: BaseException) -> None:
         """A search broke. Once is taken for damage; a query that breaks new builds too must not rebuild for ever."""

@@ -64,6 +64,7 @@ class LocalSource:
         return View(await self._index.snapshot(self._collection, as_of), self._collection, self._store, self._languages)
 
     async def _run(self, view: View, work: Callable[[Budget], T]) -> T:
+        self._index.vouch_for(view.snapshot)
         workload = _CLUSTER_WORKLOAD if view.snapshot.state.engine == "opensearch" else self._workload
         try:
             return await workload.run(work, self._limits)

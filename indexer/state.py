@@ -4,7 +4,7 @@ import fcntl
 import hashlib
 import json
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
 from functools import cache
 from pathlib import Path
@@ -16,6 +16,7 @@ from catalog.config import Collection
 from catalog.fields import FieldInfo, default_field, standard_fields
 from catalog.files import write_atomically
 from indexer.analysis import ANALYSER_VERSION
+from indexer.seal import Seal
 
 CLUSTER_FILE = "cluster.json"  # in the engine's folder, if the build has an index in a cluster
 RETIRED = ".retired"  # that file, named after its removed build, until the index is dropped
@@ -80,12 +81,14 @@ class IndexFolder:
 
     def read(self) -> IndexState | None:
         try:
-            return IndexState(**json.loads(self.state_file.read_bytes()))
-        except (OSError, ValueError, TypeError):
+            written = json.loads(self.state_file.read_bytes())
+            digest = written.pop("digest", None)
+            return IndexState(**written) if digest in (None, _digest(written)) else None
+        except (OSError, ValueError, TypeError, AttributeError):
             return None
 
     def write(self, state: IndexState) -> None:
-        write_atomically(self.state_file, json.dumps(asdict(state)))
+        write_atomically(self.state_file, json.dumps(asdict(state) | {"digest": _digest(asdict(state))}))
 
     def engine_folder(self, build: str) -> Path:
         return self.path / build / "engine"
@@ -95,12 +98,23 @@ class IndexFolder:
 
     def report_damage(self, build: str) -> None:
         """Whoever next brings the index up to date rebuilds it."""
-        self.path.mkdir(parents=True, exist_ok=True)
-        (self.path / f"{build}.damaged").touch()
+        with suppress(OSError):
+            self.path.mkdir(parents=True, exist_ok=True)
+            (self.path / f"{build}.damaged").touch()
 
     def is_damaged(self, build: str) -> bool:
         gone = not self.lists_file(build).exists() or not self.engine_folder(build).exists()
-        return gone or (self.path / f"{build}.damaged").exists()
+        return gone or (self.path / f"{build}.damaged").exists() or self.seal(build).is_broken()
+
+    def seal(self, build: str) -> Seal:
+        return Seal(self.path / build)
+
+    def put_seal(self, build: str) -> None:
+        """Once its writer has closed."""
+        engine = self.engine_folder(build)
+        local = [] if (engine / CLUSTER_FILE).exists() else engine.iterdir()
+        files = [file for file in local if file.is_file() and not file.name.lower().endswith("lock")]
+        self.seal(build).put([self.lists_file(build), *files])
 
     @contextmanager
     def locked(self, wait: bool = True) -> Iterator[None]:
