@@ -1,0 +1,1 @@
+"""Checking a library, backing it up and restoring it."""

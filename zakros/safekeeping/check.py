@@ -1,0 +1,61 @@
+"""The store, the files, the indexes and the types of a library, against each other."""
+
+from collections.abc import Callable, Iterator
+from pathlib import Path
+
+from catalog.config import LIBRARY_FILE, Collection
+from catalog.errors import ZakrosError
+from catalog.settings.reading import ConfigError
+from catalog.store import Store
+from deposit.checking import type_problems
+from indexer.building import IndexBuilder
+from indexer.engine import EngineUnavailable
+from indexer.state import IndexBusy
+from indexer.verifying import index_fault
+from zakros.safekeeping.file_check import file_problems
+from zakros.safekeeping.store_check import store_problems
+from zakros.workspace import Workspace
+
+Note = Callable[[str], object]
+
+
+def problems(root: Path, note: Note) -> Iterator[str]:
+    """A line for each, which says what to do. `note` is told what is worth knowing and needs no action."""
+    workspace = None
+    try:
+        workspace = Workspace(root)
+    except ConfigError as error:
+        if not (root / LIBRARY_FILE).exists():
+            raise
+        yield f"{error}; mend it, and check again"
+    try:
+        store = Store(root.absolute())
+    except ZakrosError as error:
+        yield str(error)
+        return
+    if damage := list(store_problems(store)):
+        yield from damage
+        return  # all else is judged by the store
+    yield from file_problems(store)
+    if workspace is None:
+        return
+    local = {collection.name: collection for collection in workspace.local_collections()}
+    for (name,) in store.database.connection.execute("SELECT DISTINCT collection FROM versions").fetchall():
+        if name not in workspace.fresh_config().collections and (count := store.count(name)):
+            note(f"{name}: {count:,} stored records are not served; the file collections/{name}.toml brings them back")
+    for collection in local.values():
+        yield from _index_problems(store, collection, note)
+    yield from (f"{problem}; change the record or its type" for problem in type_problems(workspace.config, store))
+
+
+def _index_problems(store: Store, collection: Collection, note: Note) -> Iterator[str]:
+    name = collection.name
+    try:
+        if fault := index_fault(store, collection):
+            yield f"{name}: the index {fault}; run `zakros reindex {name}`, or leave it to a running server"
+        elif not IndexBuilder(store, lambda: collection).is_current():
+            note(f"{name}: the index is behind the store; `serve` brings it up to date")
+    except IndexBusy:
+        note(f"{name}: the index is being written, and was not checked")
+    except EngineUnavailable as error:
+        yield f"{name}: the index cannot be checked: {error.detail}; check again when the cluster answers"
