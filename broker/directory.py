@@ -14,6 +14,7 @@ from broker.replica_source import ReplicaSource
 from catalog.config import Collection, Config
 from catalog.description import Description
 from catalog.diagnostics import Diagnostic
+from catalog.overload import Line
 from catalog.record import Record
 from catalog.source import ANONYMOUS, Reader, Source
 from catalog.store import Store
@@ -44,6 +45,7 @@ class LibraryDirectory:
         self._signed_in: dict[bytes, tuple[float, Reader]] = {}
         self._secret = secrets.token_bytes(16)
         self._signing_in = asyncio.Semaphore(1)
+        self._waiting_to_sign_in = Line()
         self.node_id = store.node_id
         self.remotes = Remotes(dial, self.node_id)
 
@@ -90,8 +92,9 @@ class LibraryDirectory:
         until, reader = self._signed_in.get(key, (0.0, ANONYMOUS))
         if time.monotonic() < until:
             return reader
-        async with self._signing_in:  # each check takes 64 MB
-            found = await asyncio.to_thread(self._authenticate, name, password)
+        with self._waiting_to_sign_in.joined(self.config.limits):
+            async with self._signing_in:  # each check takes 64 MB
+                found = await asyncio.to_thread(self._authenticate, name, password)
         if found is None:
             raise Diagnostic("login-refused", name)
         self._signed_in[key] = time.monotonic() + _SIGNED_IN_SECONDS, found

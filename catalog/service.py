@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from catalog.overload import Backlog
 from catalog.paging import PagingPins
 from catalog.source import Directory
 from catalog.store import Store
@@ -28,8 +29,9 @@ class Service:
     z3950_port: int
     http_port: int
     pins: PagingPins = field(default_factory=PagingPins)
-    # The Z39.50 listener calls this. HTTP requests are reported by a middleware around all routes.
+    # The Z39.50 listener calls this. HTTP handlers fill in the request's `Note` instead.
     report: Callable[[Served], None] = lambda served: None
+    backlog: Backlog = field(default_factory=Backlog)
 
     def base_url(self, host_header: str | None = None) -> str:
         """Where the web pages are, with no slash at the end. Pass the Host header of a request to the HTTP port."""

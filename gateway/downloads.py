@@ -8,6 +8,7 @@ from typing import NamedTuple
 from aiohttp import web
 
 from catalog.formats.presentation import Presentation
+from catalog.overload import Line
 from catalog.record import Record
 from catalog.source import Hit, ResultSet
 from gateway.failures import PageError
@@ -52,6 +53,7 @@ _CITATIONS = {
     "ris": Download("RIS", "ris", "application/x-research-info-systems", _ris),
     "bibtex": Download("BibTeX", "bib", "application/x-bibtex", _bibtex),
 }
+_BEING_WRITTEN = Line()
 FOR_LISTS = {**_CITATIONS, "csv": Download("CSV", "csv", "text/csv", _csv)}
 FOR_RECORDS = {**_CITATIONS, "marcxml": Download("MARCXML", "xml", "application/marcxml+xml", _marcxml)}
 
@@ -74,6 +76,7 @@ def _chosen(offered: dict[str, Download], form: str) -> Download:
 
 async def _file(page: Page, download: Download, hits: Sequence[Hit], name: str) -> web.Response:
     items = [(record, page.presentation(collection)) for collection, record in hits if isinstance(record, Record)]
-    text = await asyncio.to_thread(download.write, items)
+    with _BEING_WRITTEN.joined(page.config.limits):
+        text = await asyncio.to_thread(download.write, items)
     headers = {"Content-Disposition": f'attachment; filename="{name}.{download.extension}"'}
     return page.respond(text, download.media_type, headers=headers)

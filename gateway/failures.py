@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from broker.merged_source import NoneAnswered
 from catalog.basic_auth import CHALLENGE
 from catalog.diagnostics import Diagnostic
+from catalog.overload import RETRY_AFTER
 from catalog.source import Failure
 from gateway.messages import N_
 
@@ -34,7 +35,7 @@ _BY_KIND = {
     "record-deleted": (410, N_("This record has been withdrawn.")),
     "record-unreadable": (502, N_("This record cannot be read.")),
 }
-_HEADERS: dict[int, Mapping[str, str]] = {401: CHALLENGE, 503: {"Retry-After": "5"}}
+_HEADERS: dict[int, Mapping[str, str]] = {401: CHALLENGE, 503: RETRY_AFTER}
 
 
 class PageError(Exception):

@@ -15,6 +15,7 @@ from catalog.description import Description
 from catalog.diagnostics import Diagnostic
 from catalog.fields import FieldInfo
 from catalog.formats.presentation import Presentation
+from catalog.http_note import note_of
 from catalog.service import Service
 from catalog.source import ANONYMOUS, Reader
 from catalog.text import Text, Value, pick, plain
@@ -212,6 +213,7 @@ def page_handler(service: Service, handler: PageHandler) -> Callable[[web.Reques
             page.reader = await reader_for(service.directory, request.headers.get("Authorization"))
             return await handler(page)
         except Diagnostic as diagnostic:
+            note_of(request).outcome = diagnostic.kind
             return page.refuse(page_error(diagnostic))
         except PageError as error:
             return page.refuse(error)

@@ -10,6 +10,7 @@ from catalog.basic_auth import CHALLENGE, reader_for
 from catalog.change_feed import feed_page
 from catalog.config import Collection
 from catalog.diagnostics import Diagnostic
+from catalog.overload import RETRY_AFTER
 from catalog.service import Service
 
 _Answer = Callable[[web.Request, Service, Collection], Awaitable[web.StreamResponse]]
@@ -54,4 +55,5 @@ async def _file(request: web.Request, service: Service, collection: Collection) 
 
 
 def _refusal(status: int, message: str) -> web.Response:
-    return web.json_response({"error": message}, status=status, headers=_HEADERS | (CHALLENGE if status == 401 else {}))
+    headers = _HEADERS | {401: CHALLENGE, 503: RETRY_AFTER}.get(status, {})
+    return web.json_response({"error": message}, status=status, headers=headers)

@@ -10,18 +10,32 @@ from aiohttp import web
 
 from catalog.basic_auth import reader_for
 from catalog.diagnostics import Diagnostic
+from catalog.http_note import note_of
+from catalog.overload import RETRY_AFTER, Line
 from catalog.service import Service
 from oai.provider import Provider
 
 _WANTS_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
+_LOGGED = ("verb", "identifier", "metadataPrefix", "set", "from", "until", "resumptionToken")
 
 
 def add_routes(app: web.Application, service: Service) -> None:
     # Threads of their own, and few, so that a crowd of harvesters waits for itself and not the searches for it.
     threads = ThreadPoolExecutor(2, thread_name_prefix="oai")
+    harvesters = Line()
 
     async def answer(request: web.Request) -> web.Response:
-        pairs = await _arguments(request)
+        pairs, note = await _arguments(request), note_of(request)
+        note.operation = dict(pairs).get("verb", "")
+        note.detail = "&".join(f"{name}={value}" for name, value in pairs if name in _LOGGED)
+        try:
+            with harvesters.joined(service.directory.config.limits):
+                return await respond(request, pairs)
+        except Diagnostic as fault:
+            note.outcome = fault.kind
+            return web.Response(status=503, text=f"{fault}\n", headers=RETRY_AFTER)
+
+    async def respond(request: web.Request, pairs: list[tuple[str, str]]) -> web.Response:
         provider = await _provider(service, request)
         compress = bool(_WANTS_GZIP.search(request.headers.get("Accept-Encoding", "")))
 
@@ -33,12 +47,8 @@ def add_routes(app: web.Application, service: Service) -> None:
         headers = {"Vary": "Accept-Encoding, Authorization"} | ({"Content-Encoding": "gzip"} if compress else {})
         return web.Response(body=body, content_type="text/xml", charset="UTF-8", headers=headers)
 
-    async def close(app: web.Application) -> None:
-        threads.shutdown(wait=False, cancel_futures=True)
-
     app.router.add_get("/oai", answer)
     app.router.add_post("/oai", answer)
-    app.on_cleanup.append(close)
 
 
 async def _arguments(request: web.Request) -> list[tuple[str, str]]:
@@ -49,10 +59,7 @@ async def _arguments(request: web.Request) -> list[tuple[str, str]]:
 
 
 async def _provider(service: Service, request: web.Request) -> Provider:
-    try:
-        reader = await reader_for(service.directory, request.headers.get("Authorization"))
-    except Diagnostic as fault:
-        raise web.HTTPServiceUnavailable(text=f"{fault}\n", headers={"Retry-After": "30"}) from None
+    reader = await reader_for(service.directory, request.headers.get("Authorization"))
     config = service.directory.config
     visible = service.directory.collections(reader)
     stored = {

@@ -6,6 +6,7 @@ from aiohttp import web
 
 from catalog.config import Config
 from catalog.diagnostics import Diagnostic
+from catalog.http_note import Note, note_of
 from catalog.service import Service
 from catalog.settings.limits import Limits
 from catalog.source import ANONYMOUS, Reader
@@ -32,6 +33,10 @@ class Call:
     parameters: dict[str, str] = field(default_factory=dict)
     soap: str = ""  # the envelope's namespace
     reader: Reader = ANONYMOUS
+
+    @property
+    def note(self) -> Note:
+        return note_of(self.request)
 
     @property
     def limits(self) -> Limits:

@@ -7,6 +7,7 @@ from aiohttp import web
 
 from catalog import basic_auth
 from catalog.diagnostics import Diagnostic
+from catalog.overload import RETRY_AFTER
 from catalog.service import Service
 from sru import explain, responses, scan, search
 from sru.call import Call
@@ -17,6 +18,8 @@ _OPERATIONS = {
     "scan": (scan.answer, scan.refused),
     "explain": (explain.answer, explain.refused),
 }
+# YAZ shows a diagnostic only if the status is 200, so a busy server does not answer 503 here.
+_HTTP_FORMS = {"database-forbidden": (401, basic_auth.CHALLENGE), "overloaded": (200, RETRY_AFTER)}
 _log = logging.getLogger(__name__)
 
 
@@ -48,21 +51,23 @@ async def _handle(service: Service, on_web_port: bool, request: web.Request) -> 
     except Exception:
         _log.exception("An SRU request failed")
         refusal = Diagnostic("internal-fault")
-    operation = request["operation"] = call.operation if call.operation in _OPERATIONS else "explain"
+    operation = call.note.operation = call.operation if call.operation in _OPERATIONS else "explain"
     if refusal:
-        request["outcome"] = refusal.kind
+        call.note.outcome = refusal.kind
         content = _OPERATIONS[operation][1](call, refusal)
-    needs_login = refusal is not None and refusal.kind == "database-forbidden"
+    status, headers = _HTTP_FORMS.get(refusal.kind if refusal else "", (200, {}))
     media_type = "application/soap+xml" if call.soap == SOAP_1_2 else "text/xml"
     return web.Response(
         body=responses.document(responses.response(operation, call.version, content), call.soap),
-        status=401 if needs_login else 200,
-        headers={"Content-Type": f"{media_type}; charset=UTF-8", **(basic_auth.CHALLENGE if needs_login else {})},
+        status=status,
+        headers={"Content-Type": f"{media_type}; charset=UTF-8", **headers},
     )
 
 
 async def _answer(call: Call) -> str:
     await read_parameters(call)
+    if call.note.overloaded:
+        raise Diagnostic("overloaded")
     call.check()
     directory = call.service.directory
     if authorization := call.request.headers.get("Authorization"):

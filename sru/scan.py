@@ -46,7 +46,7 @@ def refused(call: Call, refusal: Diagnostic) -> str:
 def _parsed(call: Call, description: Description) -> Scan:
     given = call.parameters
     in_pqf = "scanClause" not in given and "x-pScanClause" in given
-    text = call.request["detail"] = call.required("x-pScanClause" if in_pqf else "scanClause")
+    text = call.note.detail = call.required("x-pScanClause" if in_pqf else "scanClause")
     language = "pqf" if in_pqf else given.get("queryType", "cql")
     if language == "cql":
         return cql.parse_scan(text, description, call.limits)

@@ -7,6 +7,7 @@ from attrsets import cql
 from catalog.description import Description
 from catalog.diagnostics import Diagnostic
 from catalog.formats.presentation import Presentation
+from catalog.overload import Line
 from catalog.query import ANYTHING, Clause, literal
 from catalog.source import Hit, Search, Source
 from sru import facets, responses
@@ -18,6 +19,7 @@ DEFAULT_PAGE = 10
 QUERY_TYPES = ("cql", "pqf", "searchTerms")
 # Writing this many records takes about as long as handing them to a thread.
 _WRITTEN_ON_THE_LOOP = 25
+_LARGE_PAGES = Line()
 
 
 async def answer(call: Call, source: Source) -> str:
@@ -42,11 +44,14 @@ async def answer(call: Call, source: Source) -> str:
     refusal = None
     if size and start > max(results.count, 1):
         refusal = Diagnostic("start-past-end", start)
-        call.request["outcome"] = refusal.kind
+        call.note.outcome = refusal.kind
     elif size and results.count and (hits := await results.fetch(start - 1, size)):
         page = (hits, start, _presentations(call, hits), version, schema, escaping, call.limits.message_bytes)
-        small = len(hits) <= _WRITTEN_ON_THE_LOOP
-        written = _records(*page) if small else await asyncio.to_thread(_records, *page)
+        if len(hits) <= _WRITTEN_ON_THE_LOOP:
+            written = _records(*page)
+        else:
+            with _LARGE_PAGES.joined(call.limits):
+                written = await asyncio.to_thread(_records, *page)
         parts += ["<zs:records>", *written, "</zs:records>"]
         if (following := start + len(written)) <= results.count:
             pins.remember((pages, following), as_of)
@@ -72,7 +77,7 @@ def _query(call: Call) -> tuple[str, str]:
 
 
 def _parsed(call: Call, language: str, text: str, description: Description) -> Search:
-    call.request["detail"] = text
+    call.note.detail = text
     if len(text) > call.limits.query_characters:
         raise Diagnostic("query-too-long", call.limits.query_characters)
     if language == "cql":

@@ -19,6 +19,7 @@ _VERSION = 3
 _DEPTH_PER_CLAUSE, _VALUES_PER_CLAUSE = 10, 100
 _LEAST_CLAUSES = 100
 _MOST_BYTES_READ_ON_LOOP = 8192
+_NEW_WORK = frozenset({common.SEARCH, common.SCAN, common.SORT})  # a Present finishes what was admitted
 
 _log = logging.getLogger(__name__)
 
@@ -33,6 +34,7 @@ class Association:
         self._framer = ber.Framer()
         self._operations: Operations | None = None
         self._unreported: list[Call] = []
+        self.join_backlog()
 
     @property
     def unread_bytes(self) -> int:
@@ -40,6 +42,11 @@ class Association:
 
     def receive(self, data: bytes) -> None:
         self._framer.feed(data)
+        self._ticket = self._service.backlog.ticket()
+
+    def join_backlog(self) -> None:
+        """The next request starts its wait now: until now it waited for this client's earlier ones."""
+        self._ticket = self._service.backlog.ticket()
 
     def respond_at_once(self, data: bytes) -> bytes | None:
         """The response, if `data` is just the Present whose page was read ahead. Otherwise pass it to `receive`."""
@@ -110,6 +117,10 @@ class Association:
         if (operations := self._operations) is None:
             raise ber.Malformed("Init must come first")
         try:
+            if tag in _NEW_WORK and not self._service.backlog.admits(self._ticket, call.config.limits):
+                if tag == common.SEARCH and request.replace:
+                    operations.sets.delete(request.set_name)  # or a Present would give the search before
+                raise Diagnostic("overloaded")
             match tag:
                 case common.SEARCH:
                     return await operations.search(request, call)

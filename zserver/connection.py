@@ -29,7 +29,6 @@ class Connection(asyncio.Protocol):
         self._listener = listener
         self._loop = asyncio.get_running_loop()
         self._task: asyncio.Task[None] | None = None
-        self._http: asyncio.Protocol | None = None
         self._wakeup: asyncio.Future[None] | None = None  # set while the task waits for the client
         self._since = time.monotonic()  # the last progress; bytes of a request that trickle in are none
         self._ending: tuple[CloseReason, str] | None = None
@@ -50,14 +49,12 @@ class Connection(asyncio.Protocol):
         if self._wakeup and not self._unsent and (response := association.respond_at_once(data)):
             self._send(response)
             association.report()
-        elif self._http:
-            if b"\r\n\r\n" in data:
-                self._since = time.monotonic()
-            self._http.data_received(data)
         elif self._task is None and any(method.startswith(data[: len(method)]) for method in _HTTP_METHODS):
-            self._http = self._listener.http_protocol_factory()
-            self._http.connection_made(self._transport)
-            self.data_received(data)
+            self._listener.forget(self)
+            http = self._listener.http_protocol_factory()
+            self._transport.set_protocol(http)
+            http.connection_made(self._transport)
+            http.data_received(data)
         elif not association.closed:
             if self._task is None:
                 # With no buffer allowed, uvloop sends at once, and says so when the client does not keep up.
@@ -72,8 +69,6 @@ class Connection(asyncio.Protocol):
 
     def eof_received(self) -> bool | None:
         """Requests that came before the end are still answered."""
-        if self._http:
-            return self._http.eof_received()
         self._input_ended = True
         self._wake()
         return self._task is not None and not self._association.closed
@@ -81,31 +76,22 @@ class Connection(asyncio.Protocol):
     def pause_writing(self) -> None:
         self._unsent = self._transport.get_write_buffer_size()
         self._account()
-        if self._http:
-            self._http.pause_writing()
 
     def resume_writing(self) -> None:
         self._unsent = 0
+        self._association.join_backlog()
         self._account()
         self._wake()
-        if self._http:
-            self._http.resume_writing()
 
     def connection_lost(self, error: Exception | None) -> None:
         self._listener.forget(self)
         self._association.report()
         self._wake()
-        if self._http:
-            self._http.connection_lost(error)
 
     def end(self, reason: CloseReason, message: str) -> None:
         """Sends Close, after the response that is being made."""
         self._ending = reason, message
-        if self._http:
-            self._listener.forget(self)
-            if reason is not CloseReason.SHUTDOWN:  # then aiohttp finishes its own requests
-                self._transport.abort()
-        elif self._association.closed:
+        if self._association.closed:
             self._transport.close()
         elif self._task is None:
             self._hang_up(self._association.close(reason, message))
@@ -144,6 +130,7 @@ class Connection(asyncio.Protocol):
                     del response  # or an idle connection would keep its last page
                     if association.unread_bytes:  # a client that sends many requests at once takes turns with the rest
                         association.report()
+                        association.join_backlog()
                         await asyncio.sleep(0)
                     else:
                         await association.read_ahead()

@@ -5,14 +5,14 @@ import socket
 import time
 from collections.abc import Callable
 
+from catalog.accepting import Acceptor
+from catalog.overload import Holdings
 from catalog.service import Service
 from zserver.connection import LINGER_SECONDS, Connection
 from zserver.pdu.session import CloseReason
 
-_BACKLOG = 1024
 _SWEEP_SECONDS = 0.25
 _LONG_WORK_AT_ONCE = 2
-_MESSAGES_HELD = 4  # of the largest size: what all connections together may keep waiting in memory
 
 
 class Listener:
@@ -22,12 +22,13 @@ class Listener:
         self.long_work = asyncio.Semaphore(_LONG_WORK_AT_ONCE)
         self._limits = service.directory.config.limits
         self._connections: set[Connection] = set()
-        self._held: dict[Connection, int] = {}  # the one that made progress longest ago is first
-        self._all_held = 0
+        self._holdings = Holdings()
+
+    def __len__(self) -> int:
+        return len(self._connections)
 
     async def listen(self, sock: socket.socket) -> None:
-        loop = asyncio.get_running_loop()
-        self._server = await loop.create_server(lambda: Connection(self), sock=sock, backlog=_BACKLOG)
+        self._acceptor = Acceptor(sock, lambda: Connection(self))
         self._sweep()
 
     def admit(self, connection: Connection) -> bool:
@@ -41,18 +42,11 @@ class Listener:
         self.hold(connection, 0)
 
     def hold(self, connection: Connection, size: int) -> None:
-        """Notes the bytes that a connection has not yet sent or read. Past the total, the most stalled are dropped."""
-        self._all_held += size - self._held.pop(connection, 0)
-        if size:
-            self._held[connection] = size
-            most = _MESSAGES_HELD * max(self._limits.message_bytes, self._limits.request_bytes)
-            while self._all_held > most and (stalled := next(iter(self._held))) is not connection:
-                self._all_held -= self._held.pop(stalled)
-                stalled.drop("too much is waiting to be sent or read")
+        self._holdings.note(connection, size, self._limits)
 
     async def close(self) -> None:
         """Finishes the requests under way, then tells every client of the shutdown."""
-        self._server.close()
+        await self._acceptor.close()
         for connection in list(self._connections):
             connection.end(CloseReason.SHUTDOWN, "the server is shutting down")
         deadline = time.monotonic() + self._limits.search_seconds + LINGER_SECONDS

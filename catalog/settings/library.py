@@ -23,6 +23,8 @@ class ServerSettings:
         for key in ("z3950_port", "http_port"):
             if not 0 <= getattr(self, key) <= 65535:
                 raise ValueError(f"{key} must be between 0 and 65535")
+        if self.workers < 0:
+            raise ValueError("workers must be 0, for one a core, or more")
 
 
 @dataclass(frozen=True)

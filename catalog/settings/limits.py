@@ -19,8 +19,12 @@ class Limits:
     result_sets: int = 50
     connections: int = 4_000
     idle_seconds: float = 900
+    stalled_seconds: float = 60
     waiting_searches: int = 64
+    waiting_seconds: float = 0.5
     upload_bytes: int = 500 << 20
+    daily_submissions: int = 500
+    pending_bytes: int = 10 << 30
     remote_reply_bytes: int = 32 << 20
 
     def __post_init__(self) -> None:

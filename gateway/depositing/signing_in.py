@@ -6,11 +6,14 @@ import re
 
 from aiohttp import web
 
+from catalog.overload import Line
 from deposit import accounts, sessions
 from deposit.refusal import Refusal
 from gateway.depositing.admission import SESSION_COOKIE, set_cookie
 from gateway.depositing.visit import Visit, in_thread
 from gateway.messages import N_
+
+_WAITING, _CHECKING = Line(), asyncio.Lock()  # each check takes 64 MB
 
 
 async def sign_in_form(visit: Visit, status: int = 200) -> web.Response:
@@ -30,7 +33,9 @@ async def sign_in(visit: Visit) -> web.Response:
     if wait := await in_thread(accounts.seconds_to_wait, store, name):
         visit.refusal = Refusal(N_("Too many wrong passwords. Try again in %(number)s s."), number=math.ceil(wait))
         return await sign_in_form(visit, 429)
-    known = await asyncio.to_thread(accounts.authenticate, store, name, visit.given("password"))
+    with _WAITING.joined(visit.config.limits):
+        async with _CHECKING:
+            known = await asyncio.to_thread(accounts.authenticate, store, name, visit.given("password"))
     account = accounts.find_account(store, name) if known else None
     if account is None or not account.librarian:
         visit.refusal = Refusal(N_("No librarian has this name and password."))

@@ -111,11 +111,8 @@ def test_request_and_page_sizes(library):
 
 def test_connections(library):
     with listening(library, connections=2) as server, Wire(server.port) as first:
-        with Wire(server.port, None) as http:
-            http.socket.sendall(b"GET / HTTP/1.1\r\nHost: a\r\n\r\n")
-            assert http.socket.recv(1000).startswith(b"HTTP/1.1 200")
-            with Wire(server.port, None) as third:
-                assert third.receive()["reason"] == 4
+        with Wire(server.port), Wire(server.port, None) as third:
+            assert third.receive()["reason"] == 4
         assert first.ask(ALL)["hits"] == RECORDS
 
         def admitted():
@@ -128,12 +125,9 @@ def test_connections(library):
 def test_idle_clients_are_closed_but_not_one_that_waits_for_us(library):
     with listening(library, idle_seconds=0.4) as server, contextlib.ExitStack() as stack:
         waiting = stack.enter_context(Wire(server.port, wire.init() + wire.search("x", "slow")))
-        silent, half, http = (stack.enter_context(Wire(server.port, None)) for _ in range(3))
+        silent, half = (stack.enter_context(Wire(server.port, None)) for _ in range(2))
         half.socket.sendall(wire.init()[:5])
-        http.socket.sendall(b"GET / HT")
         assert [(client.receive()["reason"], client.receive()) for client in (silent, half)] == [(7, None)] * 2
-        with contextlib.suppress(ConnectionResetError):
-            assert http.receive() is None
         server.gate.set()
         assert waiting.receive()["hits"] == RECORDS
 

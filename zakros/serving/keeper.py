@@ -54,7 +54,9 @@ def _keep_indexed(workspace: Workspace, name: str, stop: threading.Event) -> Non
     from indexer.building import IndexBuilder
 
     while collection := workspace.config.find(name):
-        if not IndexBuilder(workspace.store, lambda: collection).is_current():
+        builder = IndexBuilder(workspace.store, lambda: collection)
+        builder.drop_retired()
+        if not builder.is_current():
             workspace.update_index(name, wait=False)
         if stop.wait(_TICK_SECONDS):
             return

@@ -1,26 +1,31 @@
 """Starts the workers and the keeper, replaces one that dies, and stops them all on a signal."""
 
 import gc
-import logging
 import os
 import resource
 import signal
-import sys
 import time
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from catalog.paging import PagingPins
+from zakros.serving.children import Child
+from zakros.serving.counters import Counters
+from zakros.serving.keeper import keep
+from zakros.serving.log import Log, LogPipe
 from zakros.serving.ports import bind_ports
+from zakros.serving.worker import FINISH_SECONDS, work
 from zakros.workspace import Workspace
 
-log = logging.getLogger(__name__)
-_STOP_SIGNALS = {signal.SIGTERM, signal.SIGINT}
-_GRACE_SECONDS = 30
+_WAKING_SIGNALS = {signal.SIGCHLD, signal.SIGALRM}
+_SIGNALS = {signal.SIGTERM, signal.SIGINT, *_WAKING_SIGNALS}
+_TICKS_A_SECOND = 4
+_GRACE_SECONDS = FINISH_SECONDS + 3
+_MOST_FILES = 1 << 16
 
 
 class Supervisor:
@@ -30,7 +35,6 @@ class Supervisor:
         given = {flag: value for flag, value in flags.items() if value is not None}
         self._settings = replace(self._workspace.config.settings.server, **given)
         self.ports = bind_ports(self._settings)
-        self._children: dict[int, tuple[Callable[[], None], float]] = {}
 
     def __enter__(self) -> "Supervisor":
         return self
@@ -39,58 +43,49 @@ class Supervisor:
         self.ports.close()
 
     def run(self) -> None:
-        from zakros.serving.keeper import keep
-        from zakros.serving.worker import work
-
         most = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
         with suppress(ValueError, OSError):
-            resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, 1 << 16) if most > 0 else 1 << 16, most))
-        pins = PagingPins()
-        gc.freeze()  # or each worker's first collection would copy the pages that they share
-        signal.pthread_sigmask(signal.SIG_BLOCK, {*_STOP_SIGNALS, signal.SIGCHLD})
-        for _ in range(self._settings.workers or min(os.cpu_count() or 1, 8)):
-            self._start(partial(work, self._workspace, self.ports, pins))
-        self._start(partial(keep, self._workspace, self.ports))
-        try:
-            while signal.sigwait({*_STOP_SIGNALS, signal.SIGCHLD}) == signal.SIGCHLD:
-                for job, started, status in self._ended():
-                    log.warning("a process ended with status %s; starting another", status)
-                    time.sleep(max(0, started + 1 - time.monotonic()))
-                    self._start(job)
-        finally:
-            self._stop()
+            resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, _MOST_FILES) if most > 0 else _MOST_FILES, most))
+        signal.pthread_sigmask(signal.SIG_BLOCK, _SIGNALS)  # before the log's thread starts, which must not get them
+        with closing(LogPipe()) as pipe:
+            children = self._children(pipe)
+            gc.freeze()  # or each worker's first collection would copy the pages that they share
+            try:
+                _supervise(children)
+            finally:
+                self.ports.close()
+                _stop(children)
 
-    def _start(self, job: Callable[[], None]) -> None:
-        sys.stdout.flush()
-        if pid := os.fork():
-            self._children[pid] = job, time.monotonic()
-            return
-        status = 1
-        try:
-            signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C reaches every process, and the supervisor answers it
-            signal.pthread_sigmask(signal.SIG_SETMASK, ())
-            job()
-            status = 0
-        except Exception:
-            log.exception("internal fault")
-        finally:
-            os._exit(status)
+    def _children(self, pipe: LogPipe) -> list[Child]:
+        workers = self._settings.workers or min(os.cpu_count() or 1, 8)
+        pins, counters = PagingPins(), Counters(workers + 2)
+        (_, own_log), keeper, *others = ((row, Log(pipe, self._settings.log, row)) for row in counters.rows)
+        own_log.take_warnings()
+        serve = partial(work, self._workspace, self.ports, pins, counters)
+        return [
+            *(Child(partial(serve, row, log), row, log, is_worker=True) for row, log in others),
+            Child(partial(keep, self._workspace, self.ports), *keeper, is_worker=False),
+        ]
 
-    def _ended(self) -> list[tuple[Callable[[], None], float, int]]:
-        ended = []
-        for pid in list(self._children):
-            found, status = os.waitpid(pid, os.WNOHANG)
-            if found:
-                ended.append((*self._children.pop(pid), os.waitstatus_to_exitcode(status)))
-        return ended
 
-    def _stop(self) -> None:
-        self.ports.close()
-        for pid in self._children:
-            os.kill(pid, signal.SIGTERM)
-        deadline = time.monotonic() + _GRACE_SECONDS
-        while self._children and time.monotonic() < deadline:
-            time.sleep(0.02)
-            self._ended()
-        for pid in self._children:
-            os.kill(pid, signal.SIGKILL)
+def _supervise(children: list[Child]) -> None:
+    signal.setitimer(signal.ITIMER_REAL, 1 / _TICKS_A_SECOND, 1 / _TICKS_A_SECOND)
+    ticks, received = 0, signal.SIGCHLD
+    while received in _WAKING_SIGNALS:
+        for child in children:
+            child.tend()
+        received = signal.Signals(signal.sigwait(_SIGNALS))
+        if received == signal.SIGALRM and (ticks := ticks + 1) % _TICKS_A_SECOND == 0:
+            for child in children:
+                child.feel_pulse()
+
+
+def _stop(children: list[Child]) -> None:
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    for child in children:
+        child.signal(signal.SIGTERM)
+    deadline = time.monotonic() + _GRACE_SECONDS
+    while any(child.pid and not child.ending() for child in children) and time.monotonic() < deadline:
+        time.sleep(0.02)
+    for child in children:
+        child.signal(signal.SIGKILL)

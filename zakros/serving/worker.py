@@ -1,7 +1,6 @@
-"""One process that answers all protocols."""
+"""One process that answers all protocols. The supervisor imports it before the fork, so workers share its code."""
 
 import asyncio
-import importlib
 import os
 import signal
 from contextlib import suppress
@@ -9,50 +8,80 @@ from contextlib import suppress
 import uvloop
 from aiohttp import web
 
+import broker.directory  # noqa: F401  (`Workspace` imports it late)
+import gateway.deposit_routes
+import gateway.replication_routes
+import gateway.routes
+import gateway.thesaurus.routes
+import oai.routes
+import sru.routes
+from catalog.accepting import Acceptor
 from catalog.paging import PagingPins
 from catalog.service import Service
+from zakros.serving.counters import Cell, Counters, Row
+from zakros.serving.http_clients import HttpClients
+from zakros.serving.log import Log
+from zakros.serving.metrics import Metrics
 from zakros.serving.ports import Ports
 from zakros.workspace import Workspace
+from zserver import listener
 
+FINISH_SECONDS = 25
 _TICK_SECONDS = 0.1
+_ROUTES = (
+    sru.routes,
+    oai.routes,
+    gateway.replication_routes,
+    gateway.deposit_routes,
+    gateway.thesaurus.routes,
+    gateway.routes,
+)
 
 
-def work(workspace: Workspace, ports: Ports, pins: PagingPins) -> None:
-    uvloop.run(_serve(workspace, ports, pins))
+def work(workspace: Workspace, ports: Ports, pins: PagingPins, counters: Counters, row: Row, log: Log) -> None:
+    # Not `uvloop.run`, which at the end would wait for threads whose clients are gone.
+    uvloop.new_event_loop().run_until_complete(_serve(workspace, ports, pins, counters, row, log))
 
 
-async def _serve(workspace: Workspace, ports: Ports, pins: PagingPins) -> None:
+async def _serve(workspace: Workspace, ports: Ports, pins: PagingPins, counters: Counters, row: Row, log: Log) -> None:
     supervisor = os.getppid()
     stop = asyncio.Event()
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
     directory = workspace.directory()
-    service = Service(
-        directory, workspace.store, ports.host, ports.z3950.getsockname()[1], ports.http.getsockname()[1], pins
-    )
-    limits = workspace.config.limits
-    site, bare = (web.Application(client_max_size=limits.request_bytes) for _ in range(2))
-    site.router.add_get("/healthz", _healthy)
-    pages = ("gateway.replication_routes", "gateway.deposit_routes", "gateway.thesaurus.routes", "gateway.routes")
-    for name in ("sru.routes", "oai.routes", *pages):
-        with suppress(ImportError):
-            importlib.import_module(name).add_routes(site, service)
-    from sru.routes import add_bare_routes
-
-    add_bare_routes(bare, service)
-    runners = [web.AppRunner(app, access_log=None, shutdown_timeout=20) for app in (site, bare)]
-    for runner in runners:
-        await runner.setup()
-    assert runners[1].server
-    from zserver import listener
-
-    z3950 = await listener.start(service, ports.z3950, runners[1].server)
-    await web.SockSite(runners[0], ports.http, backlog=2048).start()
+    numbers = ports.z3950.getsockname()[1], ports.http.getsockname()[1]
+    service = Service(directory, workspace.store, ports.host, *numbers, pins, log.report)
+    http = HttpClients(service)
+    site, bare = await http.protocol_for(_site(service, counters)), await http.protocol_for(_bare_sru(service), "sru")
+    z3950 = await listener.start(service, ports.z3950, bare)
+    acceptor = Acceptor(ports.http, site)  # last, so that `/healthz` speaks for both ports
     while not stop.is_set() and os.getppid() == supervisor:
         directory.keep_up()
+        log.write_requests()
+        row.cells[Cell.HEARTBEATS] += 1
+        row.cells[Cell.Z3950_CONNECTIONS], row.cells[Cell.HTTP_CONNECTIONS] = len(z3950), len(http)
         await asyncio.sleep(_TICK_SECONDS)
-    await asyncio.gather(z3950.close(), *(runner.cleanup() for runner in runners))
-    await directory.remotes.close()
+    with suppress(TimeoutError):
+        async with asyncio.timeout(FINISH_SECONDS):
+            await acceptor.close()
+            await asyncio.gather(z3950.close(), http.close())
+            await directory.remotes.close()
+    log.write_requests()
+
+
+def _site(service: Service, counters: Counters) -> web.Application:
+    app = web.Application(client_max_size=service.directory.config.limits.request_bytes)
+    app.router.add_get("/healthz", _healthy)
+    app.router.add_get("/metrics", Metrics(counters, service.directory).answer)
+    for routes in _ROUTES:
+        routes.add_routes(app, service)
+    return app
+
+
+def _bare_sru(service: Service) -> web.Application:
+    app = web.Application()
+    sru.routes.add_bare_routes(app, service)
+    return app
 
 
 async def _healthy(request: web.Request) -> web.Response:
-    return web.Response(text="ok\n")
+    return web.Response(text="ok\n", headers={"Cache-Control": "no-store"})
