@@ -7,6 +7,7 @@ from dataclasses import replace
 from broker.checking import check_point, check_query, check_sort
 from broker.expansion import asks_for_expansion, expand
 from broker.heading_counts import unlisted
+from broker.in_documents import as_a_whole, word_by_word
 from broker.merged_results import MergedResults, from_each, summed
 from broker.narrowing import narrowed
 from broker.remote_source import RemoteResults
@@ -63,6 +64,8 @@ class MergedSource:
         for name, source in self._not_reached(search.via).items():
             own = source.describe() if self._reaches_out or len(self._sources) > 1 else description
             if query := self._narrowed(search.query, name, own):
+                if search.in_documents and FULLTEXT in own.points:
+                    query = self._in_documents(query, source)
                 queries[name] = query
                 if own.remote:
                     check_query(query, own, limits)  # earlier searches now stand in it for their result sets
@@ -126,13 +129,29 @@ class MergedSource:
 
         return narrowed(query, description, in_set)
 
+    def _in_documents(self, query: Query, source: Source) -> Query:
+        if isinstance(source, LocalSource):
+            return word_by_word(query)
+        own = source.describe()
+        if own.remote and not own.route:  # other servers may list the attribute and yet refuse it
+            return query
+        try:
+            check_query(wider := as_a_whole(query), own, self._config.limits)
+        except Diagnostic:
+            return query
+        return wider
+
     def _raise_unless_partial(self, failures: list[Failure], answered: bool) -> None:
         """A source that cannot be had costs its own hits. A local one that refuses the query refuses it for all."""
         for name, diagnostic in failures:
-            if not self._sources[name].describe().remote and diagnostic.kind != "database-offline":
+            if not (self._sources[name].describe().remote or self._is_away(name, diagnostic)):
                 raise diagnostic
         if failures and not answered:
             raise NoneAnswered(failures)
+
+    def _is_away(self, name: str, diagnostic: Diagnostic) -> bool:
+        in_cluster = self._config.collections[name].settings.engine == "opensearch"
+        return diagnostic.kind == "database-offline" or (in_cluster and diagnostic.kind == "temporary-fault")
 
     def _union(self, parts: list[Description]) -> Description:
         fields: dict[str, FieldInfo] = {}

@@ -5,9 +5,11 @@ from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
+from broker.merged_source import NoneAnswered
 from catalog.errors import ZakrosError
 from catalog.record import Record
 from catalog.source import Failure, Reader
+from indexer.engine import EngineUnavailable
 from zakros.workspace import Workspace
 
 _OWNER = Reader(everywhere=True)  # who can read the folder can read every collection
@@ -31,9 +33,13 @@ def search_once(
     # A collection of a connected node has no file here.
     given = [name for name in names if name.casefold() != "default"]
     chosen = {name if name.casefold() in remote else config.collection(name).name for name in given}
-    for collection in workspace.local_collections():
-        if not chosen or collection.name in chosen:
-            workspace.update_index(collection.name, wait=False)
+    behind = _update_indexes(workspace, chosen)
+
+    def explained(failure: Failure) -> Failure:
+        """The library's owner is told what is wrong with a cluster, which a server keeps from its readers."""
+        name, diagnostic = failure
+        cause = diagnostic.__cause__ or behind.get(name)
+        return Failure(name, cause) if isinstance(cause, EngineUnavailable) else failure
 
     async def search() -> Page:
         await directory.describe_remotes()
@@ -46,9 +52,14 @@ def search_once(
             from attrsets.cql import parse as parse_cql
 
             request = parse_cql(text, source.describe(), config.limits)
-        results = await source.search(request)
+        try:
+            results = await source.search(request)
+        except NoneAnswered as error:
+            raise NoneAnswered(list(map(explained, error.failures))) from None
         hits = await results.fetch(start, limit)
-        page = Page(results.count, [], list(results.failures))
+        page = Page(results.count, [], list(map(explained, results.failures)))
+        for name in sorted(behind.keys() - dict(page.failures).keys()):
+            page.failures.append(Failure(name, EngineUnavailable(f"its latest changes. {behind[name].detail}")))
         for name, record in hits:
             if isinstance(record, Record):
                 page.records.append((name, record))
@@ -64,3 +75,15 @@ def search_once(
 
     with ThreadPoolExecutor(1) as pool:  # the caller may have a loop running, as a notebook does
         return pool.submit(asyncio.run, search_and_hang_up()).result()
+
+
+def _update_indexes(workspace: Workspace, chosen: set[str]) -> dict[str, EngineUnavailable]:
+    """Gives those that stay behind, each with the reason."""
+    behind = {}
+    for collection in workspace.local_collections():
+        if not chosen or collection.name in chosen:
+            try:
+                workspace.update_index(collection.name, wait=False)
+            except EngineUnavailable as error:
+                behind[collection.name] = error
+    return behind

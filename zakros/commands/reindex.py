@@ -15,7 +15,8 @@ def command(root: Path, name: str | None, engine: Any) -> None:
     """Build indexes anew, beside the old ones, while searches go on."""
     from catalog.errors import ZakrosError
     from indexer.building import IndexBuilder
-    from zakros.commands._terminal import progress_bars
+    from indexer.engine import EngineUnavailable
+    from zakros.commands._terminal import progress_bars, warn
     from zakros.workspace import Workspace
 
     workspace = Workspace(root)
@@ -34,5 +35,12 @@ def command(root: Path, name: str | None, engine: Any) -> None:
             state = builder.update(True, lambda: engine and workspace.configure(name, {"engine": engine}))
         click.echo(f"{name}: {state.records} records indexed by {state.engine}")
 
+    failed = False
     for one in [name] if name else names:
-        rebuild(one)
+        try:
+            rebuild(one)
+        except EngineUnavailable as error:
+            warn(f"zakros: {one} was not reindexed. {error.detail}")
+            failed = True
+    if failed:
+        raise SystemExit(1)

@@ -17,6 +17,8 @@ from indexer.engine import EngineUnavailable
 T = TypeVar("T")
 URL_VARIABLE = "ZAKROS_OPENSEARCH_URL"
 PATIENCE_SECONDS = 120  # a cluster takes up to a minute to give up a silent node and promote its replicas
+CONNECT_SECONDS = 3  # a machine that is lost does not refuse a connection; it is silent
+_SLOWEST_BYTES_A_SECOND = 200_000
 _PASSING_STATUSES = (0, 408, 429, 500, 502, 503, 504)
 
 
@@ -50,12 +52,17 @@ class Cluster:
         """A list is sent as lines of JSON."""
         transport = _transport(self.settings, os.getpid())
         from opensearchpy import TransportError
+        from urllib3 import Timeout
 
         lines = body if isinstance(body, list) else [] if body is None else [body]
         text = "".join([f"{json.dumps(line, separators=(',', ':'))}\n" for line in lines])
+        # The time to connect is also the time to send.
+        timeout = Timeout(connect=min(seconds, CONNECT_SECONDS + len(text) / _SLOWEST_BYTES_A_SECOND), read=seconds)
         try:
-            return transport.perform_request(method, path, parameters, text or None, seconds)
+            return transport.perform_request(method, path, parameters, text or None, timeout)
         except TransportError as error:
+            if error.status_code == 401:
+                raise ClusterError(401, "check opensearch.user and opensearch.password") from None
             if isinstance(error.status_code, int):
                 raise ClusterError(error.status_code, error.info or error.error) from None
             hosts = ", ".join(self.settings.hosts)

@@ -73,7 +73,7 @@ class ClusterSearcher:
                 time.sleep(pause)
             return attempt()
         except EngineUnavailable as error:
-            raise self._diagnostic(error, budget) from None
+            raise self._diagnostic(error, budget) from error
 
     def _attempt(self, work: Callable[[HitReader], T], budget: Budget) -> T:
         try:
