@@ -14,14 +14,15 @@ http {{
     access_log off;
     client_body_temp_path body; proxy_temp_path proxy; fastcgi_temp_path fastcgi;
     uwsgi_temp_path uwsgi; scgi_temp_path scgi;
+    {beside}
     server {{ listen 127.0.0.1:{port}; {location} }}
 }}
 """
 
 
 @contextlib.contextmanager
-def nginx(folder, port, location):
-    (folder / "nginx.conf").write_text(_CONFIGURATION.format(port=port, location=location))
+def nginx(folder, port, location, beside=""):
+    (folder / "nginx.conf").write_text(_CONFIGURATION.format(port=port, location=location, beside=beside))
     process = subprocess.Popen([program("nginx"), "-p", folder, "-c", "nginx.conf", "-e", "error.log"])
 
     def listens():
