@@ -33,13 +33,13 @@ class FileStore:
         return hashed.hexdigest(), size
 
 
-def write_atomically(path: Path, text: str) -> None:
+def write_atomically(path: Path, content: str | bytes) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     with _draft(path.parent) as draft:
         draft.touch()
         if path.exists():
             draft.chmod(path.stat().st_mode)  # it may hold a password, and have been made private
-        draft.write_text(text, "utf-8")
+        draft.write_bytes(content.encode() if isinstance(content, str) else content)
         publish(draft, path)
 
 

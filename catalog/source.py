@@ -26,6 +26,7 @@ class Search:
     language: str | None = None  # the reader's, for collation and for the translation to sort by
     as_of: float | None = None  # search the index as it was at this time; see `catalog.paging`
     via: tuple[str, ...] = ()  # marks of the collections that this search has reached, so that nodes do not loop
+    in_documents: bool = False  # `anything` also searches the full text, in the collections that have some
 
 
 @dataclass(frozen=True, slots=True)

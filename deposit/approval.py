@@ -14,6 +14,8 @@ from deposit.published import current_record, repoint_links
 from deposit.refusal import N_, Refusal
 from deposit.submissions import Submission, Submissions
 from deposit.uploads import rivals
+from indexer.fulltext.sources import text_sources
+from indexer.fulltext.texts import Texts
 
 LONGEST_ID = 200
 
@@ -115,12 +117,20 @@ def approve(
         record = comparison.merged(config, collection, comparison.keys if chosen is None else chosen)
         _check_complete(collection, record, published)
         writer.put(collection.name, record)
+        _copy_texts(record, Texts(pending), Texts(store.files))
         if published and published.id != record.id:
             writer.withdraw(collection.name, published.id)
             repoint_links(store, writer, collection.name, published.id, record)
         submission.record = replace(record, own_fields=record.fields)
         submission.close("approved")
     return submission
+
+
+def _copy_texts(record: Record, pending: Texts, published: Texts) -> None:
+    """What was read for the review need not be read again."""
+    for digest in {source.file.digest for source in text_sources(record)}:
+        if not published.path(digest).exists() and (text := pending.get(digest)) and text.has_words:
+            published.put(digest, text)
 
 
 def _check_complete(collection: Collection, record: Record, published: Record | None) -> None:

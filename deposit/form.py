@@ -14,6 +14,7 @@ from catalog.fields import FieldInfo, standard_fields
 from catalog.labels import label_value
 from catalog.languages import language_code
 from catalog.object_types import ObjectType
+from catalog.query import FULLTEXT
 from catalog.record import Fields, Record
 from catalog.settings.object_type import TypeFieldSettings
 from catalog.settings.reading import Label
@@ -174,7 +175,7 @@ class Form:
         self.inputs = []
         for name in dict.fromkeys((*order, *present, *record.fields)):
             rules = typed.get(name) or TypeFieldSettings(repeatable=True, mandatory=name == "title" and not published)
-            if name not in typed and name not in record.fields and object_type:
+            if name not in typed and name not in record.fields and (object_type or name == FULLTEXT):
                 continue
             if not librarian and (
                 rules.librarians_only or rules.automatic or (published and name in collection.hidden)

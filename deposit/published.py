@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from catalog.config import Collection
 from catalog.record import Link, Record
-from catalog.store import Store
+from catalog.store import Change, Store
 from catalog.store_writer import Writer
 from deposit.refusal import N_, Conflict, Refusal
 
@@ -29,10 +29,30 @@ def whole_version(store: Store, seq: int) -> Record:
     return replace(record, original=None if original == record.marc else original)
 
 
+def edition(store: Store, seq: int) -> int:
+    """The first of a run of equal versions. A record is logged again when the text of its files has been read."""
+    sql = (
+        "SELECT old.seq FROM versions new JOIN versions old ON old.seq = new.replaces WHERE new.seq = ? "
+        "AND old.digest = new.digest AND old.revision IS new.revision"
+    )
+    while earlier := store.database.connection.execute(sql, (seq,)).fetchone():
+        (old, _), (new, _) = store.versions([earlier[0], seq])
+        if old != new:
+            break
+        seq = earlier[0]
+    return seq
+
+
+def editions(store: Store, collection: str, record_id: str) -> list[Change]:
+    """The history, newest first, without the versions that changed nothing."""
+    history = store.history(collection, record_id)
+    return [new for new, old in zip(history, [*history[1:], None], strict=False) if not old or old.record != new.record]
+
+
 def current_record(store: Store, collection: str, record_id: str, seen: int | None = None) -> Record:
-    """Call it inside the transaction. `seen` is the version that the person had before them."""
+    """Call it inside the transaction. `seen` is the `edition` that the person had before them."""
     change = store.latest(collection, record_id)
-    if change and seen not in (None, change.seq):
+    if change and seen is not None and seen != edition(store, change.seq):
         raise Conflict
     if change is None or change.record.withdrawn:
         raise Refusal(N_("%(collection)s has no record %(id)s"), collection=collection, id=record_id)
@@ -48,7 +68,7 @@ def withdraw(store: Store, collection: str, record_id: str, seen: int) -> None:
 def restore(store: Store, collection: str, record_id: str, seq: int, seen: int) -> None:
     """Publish an earlier version again. Links are held at both ends, so the record keeps its latest ones."""
     with store.write() as writer:
-        history = store.history(collection, record_id)
+        history = editions(store, collection, record_id)
         published = {change.seq: change.record for change in history if not change.record.withdrawn}
         if seq not in published or history[0].seq != seen:
             raise Conflict

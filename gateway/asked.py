@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from catalog.dates import year_of
 from catalog.fields import FieldInfo, default_field
-from catalog.query import Clause, Everything, Match, Query, SortKey, Years, all_of, any_of, literal
+from catalog.query import ANYTHING, FULLTEXT, Clause, Everything, Match, Query, SortKey, Years, all_of, any_of, literal
 from gateway.failures import PageError
 from gateway.messages import N_
 from gateway.page import Page
@@ -51,6 +51,17 @@ class Asked:
     sort: str = ""
     concept: str = ""  # the URI of one that the records have as a subject
     expand: str = ""  # "off", or how far the thesaurus widens the search
+
+    @property
+    def in_documents(self) -> bool:
+        """The box covers the full text too. The form's `anything` does not."""
+        return bool(self.words) and ANYTHING not in dict(self.fielded)
+
+    @property
+    def text_words(self) -> str:
+        """What was typed to be found in the full text."""
+        in_field = (typed for name, typed in self.fielded if name == FULLTEXT)
+        return " ".join((self.words if self.in_documents else "", *in_field)).strip()
 
     def parameters(self) -> Pairs:
         return (

@@ -70,7 +70,8 @@ AREAS = (
     Area(
         f"/review/{_SUBMISSION}", admission.reviewer, reviewing.review,
         {"": reviewing.review, **_FILE_PAGES}, {"/edit": editing.edit},
-        {"/approve": reviewing.approve, "/reject": reviewing.reject, "/keep": reviewing.keep, **_FILE_ACTIONS},
+        {"/approve": reviewing.approve, "/reject": reviewing.reject, "/keep": reviewing.keep,
+         "/suggestions": reviewing.add_suggestions, **_FILE_ACTIONS},
     ),
     Area(
         f"/review/record/{_RECORD}", admission.record_keeper, managing.manage,

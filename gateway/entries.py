@@ -84,10 +84,13 @@ def entries_for(page: Page, hits: Sequence[Hit], query: Query, first_position: i
     return entries
 
 
-def marked(text: Text, spans: Spans, length: int = _TITLE, lead_in: int | None = None) -> Markup:
-    """At most about `length` characters: the first ones or, with `lead_in`, those around the first match."""
+def marked(text: Text, spans: Spans, length: int = _TITLE, lead_in: int | None = None, shown: int = 0) -> Markup:
+    """At most about `length` characters: the first ones or, with `lead_in`, those around the first match.
+
+    The `shown` characters after that match's start are never cut off.
+    """
     words, start = text.text, 0
-    if lead_in is not None and spans and spans[0][1] > length:
+    if lead_in is not None and spans and max(spans[0][1], spans[0][0] + shown) > length:
         start = max(0, spans[0][0] - lead_in)
         start = words.find(" ", start, spans[0][0]) + 1 or start
     end = len(words)

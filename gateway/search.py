@@ -15,6 +15,7 @@ from gateway.asked import FIELD_PREFIX, FILTERS, ORDERS, Asked, read_asked
 from gateway.entries import entries_for
 from gateway.facets import constraints, facets_for
 from gateway.page import Page
+from gateway.passages import passages_for
 from gateway.search_form import change_link, fielded_form
 from gateway.thesaurus.widening import widen
 
@@ -49,7 +50,8 @@ async def search(page: Page) -> web.Response:
     source = page.service.directory.open(asked.collections, page.reader)
     widening = await widen(page, asked)
     typed = widening.query
-    wanted = Search(asked.filtered(typed), ranked=True, sort=ORDERS[asked.sort].keys, language=page.lang)
+    order = ORDERS[asked.sort].keys
+    wanted = Search(asked.filtered(typed), ranked=True, sort=order, language=page.lang, in_documents=asked.in_documents)
     if "format" in given:
         return await downloads.list_download(page, await source.search(wanted), given["format"])
     results, paging = await _search_for_page(page, asked, source, wanted)
@@ -87,6 +89,7 @@ async def _listing(page: Page, asked: Asked, typed: Query, results: ResultSet, p
     several = len(asked.collections or page.collections) > 1
     return {
         "entries": entries_for(page, hits, typed, paging.start + 1),
+        "passages": await passages_for(page, hits, typed, paging.start + 1, asked.text_words),
         "facets": await facets_for(page, asked, results, several),
         "names_sources": several or any(one.remote for one in page.collections.values()),
         "paging": paging,
@@ -110,7 +113,9 @@ async def _ways_out(page: Page, asked: Asked, wanted: Search) -> dict[str, Any]:
 
 
 async def _hits_by_collection(page: Page, names: Sequence[str], wanted: Search) -> list[Heading]:
-    results = await page.service.directory.open(names, page.reader).search(Search(wanted.query))
+    results = await page.service.directory.open(names, page.reader).search(
+        Search(wanted.query, in_documents=wanted.in_documents)
+    )
     if not results.count:
         return []
     return (await results.facets(["collection"], len(names))).get("collection", [])

@@ -10,6 +10,7 @@ from catalog.query import ANYTHING, FULLTEXT, RECORD_ID
 from catalog.record import Fields, Record
 from catalog.text import plain
 from indexer.forms import BETWEEN_VALUES, KeyMaker, anything_key_maker, key_maker
+from indexer.fulltext.sources import text_values
 
 # A statement of responsibility is searched with the authors, but is nobody's name.
 _NOT_HEADINGS = ("responsibility",)
@@ -38,9 +39,11 @@ def feeds_of(field: FieldInfo, shown: bool) -> list[Feed]:
     return [own, Feed(other_keys, (ANYTHING,), (ANYTHING,) * shown)] if other_keys else [own]
 
 
-def indexed_fields(record: Record, files: FileStore) -> tuple[Fields, Fields]:
-    """The values that are shown, and those that are only searched."""
+def indexed_fields(record: Record, files: FileStore | None) -> tuple[Fields, Fields]:
+    """The values that are shown, and those that are only searched. With `files`, these include the full text."""
     shown, unshown = record.indexed_fields()
+    if record.attachments and files and (texts := text_values(record, files)):
+        unshown = {**unshown, FULLTEXT: texts}
     return {**shown, RECORD_ID: [*shown.get(RECORD_ID, ()), plain(record.id)]}, unshown
 
 
@@ -49,7 +52,9 @@ class RecordKeys:
 
     def __init__(self, record: Record, collection: Collection, files: FileStore) -> None:
         self._collection = collection
-        self._parts = indexed_fields(record, files)
+        self._record = record
+        self._files = files
+        self._parts = indexed_fields(record, None)
         self._points: dict[str, list[tuple[str, str | None]]] = {}
 
     def of(self, point: str) -> list[tuple[str, str | None]]:
@@ -60,7 +65,8 @@ class RecordKeys:
 
     def _keys(self, point: str) -> Iterator[tuple[str, str | None]]:
         language = self._collection.settings.language or None
-        for shown, fields in zip((True, False), self._parts, strict=True):
+        parts = indexed_fields(self._record, self._files) if point == FULLTEXT else self._parts
+        for shown, fields in zip((True, False), parts, strict=True):
             for name, values in fields.items():
                 field = self._collection.field(name)
                 if point not in (name, ANYTHING) and point not in field.within:

@@ -1,10 +1,15 @@
 """Builds the demo library from the files in `demo_library/`."""
 
 import secrets
+from contextlib import closing
 from pathlib import Path
 
 from catalog.settings.reading import read_toml
 from deposit.accounts import add_user
+from deposit.attaching import attach
+from deposit.file_formats import Formats
+from deposit.intake import intake
+from zakros.fulltext.keeping import TextKeeper
 from zakros.loading import load_events, read_files
 from zakros.thesaurus_loading import load_thesaurus
 from zakros.workspace import Workspace
@@ -20,8 +25,20 @@ def build_demo(folder: Path) -> str:
     for file in sorted(_SOURCE.glob("records/*")):
         workspace.configure(file.stem, read_toml(_SOURCE / "collections" / f"{file.stem}.toml"))
         load_events(workspace, file.stem, read_files(workspace, file.stem, [file]), strict=True)
+    _attach(workspace, "theses", "DEMO//t2", _SOURCE / "documents" / "olive-presses.pdf")
     load_thesaurus(workspace, [_SOURCE / "thesaurus.ttl"], print)
     password = secrets.token_urlsafe(9)
     add_user(workspace.store, "librarian", password, (), False)
     workspace.store.database.close()
     return password
+
+
+def _attach(workspace: Workspace, name: str, record_id: str, file: Path) -> None:
+    """With its text read, so that it is found as soon as the server answers."""
+    config, store = workspace.config, workspace.store
+    with intake(config, store) as incoming:
+        attach(store, name, record_id, [incoming.take(file, file.name, Formats(config, None))], incoming.files)
+    with closing(TextKeeper(workspace)) as keeper:
+        while keeper.step():
+            pass
+    workspace.update_index(name)

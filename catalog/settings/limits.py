@@ -26,6 +26,8 @@ class Limits:
     daily_submissions: int = 500
     pending_bytes: int = 10 << 30
     remote_reply_bytes: int = 32 << 20
+    text_seconds: float = 300
+    text_memory_bytes: int = 2 << 30
 
     def __post_init__(self) -> None:
         for limit in fields(self):

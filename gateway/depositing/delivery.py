@@ -16,6 +16,7 @@ from gateway.depositing.shelf import SHOWN_IMAGES, Shelf, pending_shelf, publish
 from gateway.depositing.visit import SubmissionVisit, whole_number
 from gateway.failures import PageError
 from gateway.page import Page
+from gateway.passages import scan_text, shows_text
 from gateway.record_text import title_of
 
 THUMBNAILS = 24
@@ -41,7 +42,8 @@ async def pending_file(visit: SubmissionVisit) -> web.StreamResponse:
 
 
 async def published_pages(page: Page) -> web.Response:
-    return _viewer((await _published(page))[1])
+    collection, shelf = await _published(page)
+    return _viewer(shelf, shows_text(page, collection))
 
 
 async def pending_pages(visit: SubmissionVisit) -> web.Response:
@@ -102,7 +104,7 @@ def _disposition(name: str, inline: bool) -> str:
     return f"{'inline' if inline else 'attachment'}; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
 
 
-def _viewer(shelf: Shelf) -> web.Response:
+def _viewer(shelf: Shelf, with_text: bool = False) -> web.Response:
     page = shelf.page
     attachment = shelf.find(page.request.match_info["key"])
     scans, number = originals(attachment), whole_number(page.request.query.get("page", "1"))
@@ -115,6 +117,7 @@ def _viewer(shelf: Shelf) -> web.Response:
         attachment=attachment,
         title=title_of(shelf.record),
         scan=scans[number - 1],
+        text=scan_text(page, attachment, scans[number - 1]) if with_text else None,
         number=number,
         count=len(scans),
         nearby=list(enumerate(scans[first : first + THUMBNAILS], first + 1)),

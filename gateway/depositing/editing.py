@@ -11,6 +11,7 @@ from catalog.record import Record
 from catalog.settings.mail import is_address
 from deposit.approval import approve, check_id
 from deposit.form import Form, blank_record, cleaned
+from deposit.published import edition
 from deposit.refusal import Conflict, Refusal
 from deposit.submissions import Contact, Submission
 from gateway.depositing import letters
@@ -102,7 +103,7 @@ async def begin(visit: Visit) -> web.Response:
         latest = visit.store.latest(collection.name, record_id)
         if latest is None or latest.record.withdrawn:
             raise PageError(404, NO_RECORD, record_id[:200])
-        editor = Editor(visit, collection, latest.record, latest.record, latest.seq)
+        editor = Editor(visit, collection, latest.record, latest.record, edition(visit.store, latest.seq))
     else:
         editor = Editor(visit, collection, blank_record(visit.config, _asked_type(visit, collection)), None, 0)
     if not editor.accepts():

@@ -19,7 +19,7 @@ from gateway.record_text import title_of
 async def manage(visit: RecordVisit) -> web.Response:
     """`version` names an earlier one to show beside the latest."""
     page, name = visit.page, visit.collection.name
-    history = visit.store.history(name, visit.record_id)
+    history = published.editions(visit.store, name, visit.record_id)
     record = history[0].record
     described = next((change.record for change in history if not change.record.withdrawn), record)
     relations = links.relations_of(visit.config, visit.collection.type_of(described))

@@ -2,9 +2,10 @@
 
 from aiohttp import web
 
-from deposit import approval
+from deposit import approval, suggesting
 from deposit.form import cleaned
 from deposit.marc_editing import changed_lines
+from deposit.published import edition
 from deposit.refusal import Conflict, Refusal
 from deposit.submissions import Submission
 from gateway.depositing import letters
@@ -29,6 +30,7 @@ async def review(visit: SubmissionVisit) -> web.Response:
         comparison=comparison,
         seen=seen,
         marc_lines=_marc_lines(visit, comparison),
+        suggestions=await _suggestions(visit),
         shelf=pending_shelf(visit),
         published_shelf=published_shelf(visit.page, submission.collection, published) if published else None,
     )
@@ -77,12 +79,24 @@ async def keep(visit: SubmissionVisit) -> web.Response:
     return visit.page.redirect("/review", done="kept")
 
 
+async def add_suggestions(visit: SubmissionVisit) -> web.Response:
+    ticked = visit.posted.getall("add", [])
+    chosen = [one for one in (await _suggestions(visit)).offered if one.key in ticked]
+    await visit.change(lambda submission: suggesting.accept(submission, chosen))
+    return visit.go_home("saved" if chosen else None)
+
+
+async def _suggestions(visit: SubmissionVisit) -> suggesting.Suggestions:
+    arguments = visit.config, visit.collection, visit.submissions, visit.submission
+    return await in_thread(suggesting.suggestions_for, *arguments)
+
+
 def _compared(visit: SubmissionVisit) -> tuple[approval.Comparison, int]:
     """With the number of the published version."""
     base = visit.base
     latest = visit.store.latest(visit.collection.name, base.id) if base else None
     published = latest.record if latest and not latest.record.withdrawn else None
-    return approval.Comparison(visit.submission, base, published), latest.seq if latest else 0
+    return approval.Comparison(visit.submission, base, published), edition(visit.store, latest.seq) if latest else 0
 
 
 def _marc_lines(visit: SubmissionVisit, comparison: approval.Comparison) -> tuple[list[str], list[str]] | None:

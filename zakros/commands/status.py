@@ -6,11 +6,12 @@ import click
 @click.command("status")
 @click.pass_obj
 def command(root: Path) -> None:
-    """Show the collections, their records and the state of their indexes."""
+    """Show the collections, their records, and the state of their indexes and full text."""
     from catalog.database import FORMAT_VERSION
     from indexer.building import IndexBuilder
     from zakros.commands._terminal import printable
     from zakros.connecting import shown, states
+    from zakros.fulltext.report import text_reports
     from zakros.workspace import Workspace
 
     workspace = Workspace(root)
@@ -19,7 +20,7 @@ def command(root: Path) -> None:
     if not config.collections:
         click.echo("No collections yet: zakros load NAME FILE")
     local = {collection.name for collection in workspace.local_collections()}
-    remote = states(workspace)
+    remote, texts = states(workspace), text_reports(config, store)
     for name, collection in config.collections.items():
         facts = []
         if name in local:
@@ -33,3 +34,5 @@ def command(root: Path) -> None:
         if collection.settings.login:
             facts.append("needs a login")
         click.echo(f"{name}: {'; '.join(facts)}")
+        for line in texts.get(name, ()):
+            click.echo(f"  {printable(line)}")

@@ -46,6 +46,8 @@ def _jobs(workspace: Workspace) -> Iterator[tuple[object, Job]]:
         if source := collection.settings.source:
             module = importlib.import_module(f"zakros.sources.{source.kind}")
             yield (source, name), partial(module.keep_current, workspace, name)
+    if workspace.store.files.folder.exists():
+        yield "full text", partial(importlib.import_module("zakros.fulltext.keeping").keep_current, workspace)
     if (thesaurus := workspace.config.settings.thesaurus).central or Concepts(workspace.store).version:
         yield thesaurus, partial(importlib.import_module("zakros.thesaurus_sync").keep_current, workspace)
 
