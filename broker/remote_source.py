@@ -10,7 +10,6 @@ from dataclasses import replace
 
 from broker.checking import has_point
 from broker.remote_order import Order, placed
-from broker.rewriting import rewritten
 from broker.seen_records import SeenRecords
 from catalog.config import Collection, Config
 from catalog.description import Description
@@ -18,6 +17,7 @@ from catalog.diagnostics import Diagnostic
 from catalog.query import RECORD_ID, Clause, Match, Query, SortKey, literal
 from catalog.record import Record
 from catalog.record_json import body_to_json
+from catalog.rewriting import rewritten
 from catalog.source import Failure, Heading, Hit, ResultSet, Scan, ScanResult, Search, Source
 
 SORTED_HERE = 100  # so many hits are fetched whole and sorted here, whatever their server can do

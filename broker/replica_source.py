@@ -3,11 +3,11 @@
 import asyncio
 from dataclasses import replace
 
-from broker.rewriting import rewritten
 from catalog.description import Description
 from catalog.diagnostics import Diagnostic
 from catalog.query import FULLTEXT, RECORD_ID, And, AndNot, Clause, Match, Or, Query, children, literal, walk
 from catalog.record import Record
+from catalog.rewriting import rewritten
 from catalog.source import Failure, Scan, ScanResult, Search, Source
 from indexer.local_source import LocalSource
 from indexer.results import LocalResults

@@ -71,13 +71,16 @@ class Record:
         self._mapped, unshown = indexed_fields(self.marc)
         return self._mapped, unshown
 
-    def field_names(self) -> Iterable[str]:
-        """Without the cost of mapping MARC; a name may then turn out to have no value."""
+    def field_names(self, seen_tags: set[bytes] | None = None) -> Iterable[str]:
+        """Without the cost of mapping MARC; a name may then turn out to have no value.
+
+        A load passes one `seen_tags` for all its records, and then hears only of what is new.
+        """
         if self.own_fields is not None or self.marc is None:
             return self.fields
         from catalog.marc.mapping import field_names
 
-        return field_names(self.marc)
+        return field_names(self.marc, set() if seen_tags is None else seen_tags)
 
     def without(self, hidden: Collection[str]) -> "Record":
         """The record as the public may see it."""

@@ -8,7 +8,7 @@ from functools import partial
 from attrsets import bib1
 from attrsets.rpn import Rpn, Term
 from attrsets.rpn_terms import Attribute
-from attrsets.rpn_writer import to_rpn, use_of
+from attrsets.rpn_writer import to_rpn, use_of, with_single_years
 from catalog.description import Description
 from catalog.diagnostics import Diagnostic
 from catalog.query import SortKey
@@ -32,7 +32,7 @@ _FORMS = (
     Form(),
 )
 _WRONG_FORM = (24, 25, 26, 227, 238, 239)
-_NO_RANKING, _NO_POSITION = (117, 123), (119,)
+_NO_RELATION, _NO_POSITION = (117, 123), (119,)
 _RANKED = Attribute(bib1.RELATION, 102)
 _SET_IS_GONE = (27, 30)
 _MOST_EXPLAIN_RECORDS = 200
@@ -127,6 +127,10 @@ class Z3950Source:
         found = await _search(link, databases, rpn, wanted.via)
         while found.refusal and (plainer := _without_refused(rpn, found.refusal)) != rpn:
             found = await _search(link, databases, rpn := plainer, wanted.via)
+        if found.refusal and found.refusal.condition in _NO_RELATION:
+            query = with_single_years(wanted.query)
+            if query != wanted.query:
+                return await self.run(link, replace(wanted, query=query), held)
         if found.refusal:
             raise diagnostic_of(found.refusal)
         if wanted.sort and found.hits > 1:
@@ -211,7 +215,7 @@ def _without_refused(rpn: Rpn, refusal: Refusal) -> Rpn:
     """The same query without the attributes that change no hit: ranking, and the position of a whole value."""
 
     def plainer(term: Term) -> Term:
-        spare = [_RANKED] if refusal.condition in _NO_RANKING else []
+        spare = [_RANKED] if refusal.condition in _NO_RELATION else []
         if refusal.condition in _NO_POSITION and _COMPLETE in term.attributes:
             spare.append(_FIRST)
         return Term(tuple(one for one in term.attributes if one not in spare), term.text)

@@ -97,25 +97,17 @@ def _settle_date(shown: Fields, unshown: Fields, coded: str) -> None:
         unshown.setdefault("other", []).extend(others)
 
 
-def field_names(marc: bytes) -> Iterable[str]:
-    """Every field that the record's tags can feed. It may name a few that have no value."""
-    tags = frozenset(raw_tags(marc))
+def field_names(marc: bytes, seen: set[bytes]) -> Iterable[str]:
+    """Every field that the record's tags can feed, less those of the tags `seen`, to which it adds its own."""
+    tags = {*raw_tags(marc)}
+    if b"035" not in seen and (marc.startswith(b"o", marc.index(b"\x1e") + 1) or b"\x1eOCoLC\x1e" in marc):
+        tags.add(b"035")  # its 001 may be an OCLC number
     if b"880" in tags:
-        tags = tags.union(_LINKED_TAG.findall(marc))
-    names = _names_fed_by(tags)
-    if "oclc" not in names and (marc.startswith(b"o", marc.index(b"\x1e") + 1) or b"\x1eOCoLC\x1e" in marc):
-        return names | {"oclc"}
-    return names
-
-
-@lru_cache(maxsize=1024)
-def _names_fed_by(tags: frozenset[bytes]) -> frozenset[str]:
-    return frozenset({"type"}).union(*map(_names_for_raw, tags))
-
-
-@lru_cache(maxsize=2048)
-def _names_for_raw(tag: bytes) -> frozenset[str]:
-    return names_for(tag.decode("latin-1"))
+        tags.update(_LINKED_TAG.findall(marc))
+    if not (new := tags - seen):
+        return ()
+    seen |= new
+    return {"type"}.union(*(names_for(tag.decode("latin-1")) for tag in new))
 
 
 def strip_fields(marc: bytes, hidden: Collection[str]) -> bytes:
