@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-install test-cluster lint bench
+.PHONY: demo test test-install test-cluster crash-test fuzz lint bench
 
 demo: .venv/installed
 	$(BIN)/zakros demo $(ARGS)
@@ -16,6 +16,13 @@ test-install: .venv/installed-dev
 test-cluster: override export CMD := $(value CMD)
 test-cluster: .venv/installed-dev
 	$(BIN)/python -m tests.cluster $(ARGS)
+
+crash-test: .venv/installed-dev
+	$(BIN)/python -m tests.durability $(ARGS)
+
+fuzz: .venv/installed-dev
+	$(BIN)/pip install -q -c constraints.txt -e '.[fuzz]'
+	$(BIN)/python -m tests.fuzz $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -26,7 +26,7 @@ MARK = "zakros-backup-1"  # the first member, which is empty
 STORE = "data/store.sqlite"
 CHUNK_BYTES = 1 << 20
 DAMAGE = (tarfile.TarError, gzip.BadGzipFile, zlib.error, EOFError, ValueError, OverflowError)
-_FOLDERS = ("collections", "types", "templates", "data/rejects", "data/followed")
+_FOLDERS = ("collections", "types", "templates", "data/rejects", "data/followed", "data/texts")
 _ATTEMPTS = 20
 
 

@@ -1,0 +1,97 @@
+"""Makes a few changes to a library, acknowledges each on standard output, and dies where it is told to.
+
+    python -m tests.durability.victim KIND LIBRARY INPUTS [PLACE OCCURRENCE DELAY]
+
+A place is a line that calls for a write. With no place, it lists those that it passed.
+"""
+
+import os
+import signal
+import sys
+import threading
+from collections import Counter
+from functools import partial
+from pathlib import Path
+
+from catalog.errors import ZakrosError
+from deposit.approval import approve
+from deposit.submissions import Submissions
+from tests.durability.next_release import upgraded
+from zakros import cli
+from zakros.workspace import Workspace
+
+_WRITING = {
+    "execute", "executemany", "executescript", "commit", "add_document", "wait_merging_threads",
+    "open", "write", "fsync", "close", "replace", "rename", "unlink", "remove", "rmdir", "mkdir", "flock",
+}  # fmt: skip
+
+
+def _command(root, *arguments):
+    sys.argv = ["zakros", "-C", str(root), *map(str, arguments)]
+    try:
+        cli.main()
+    except SystemExit as end:
+        if end.code:
+            raise
+
+
+def _approve_next(root):
+    workspace = Workspace(root)
+    submissions = Submissions(workspace.store)
+    first = submissions.queue("waiting", ["theses"], 0, 1)[0]
+    try:
+        approve(workspace.config, submissions, first.id, first.version, 0, None)
+        workspace.update_index("theses")  # as a server does next
+    except (ZakrosError, OSError) as error:
+        sys.exit(f"zakros: {error}")
+
+
+def _migrate(root):
+    with upgraded():
+        _command(root, "status")
+
+
+def steps(kind, root, inputs):
+    command = partial(partial, _command, root)
+    return {
+        "load": [
+            command("load", "books", inputs / "books.mrc", "--replace"),
+            command("load", "theses", inputs / "theses.rfc1807"),
+            command("load", "fresh", inputs / "theses.rfc1807", "--engine", "tantivy"),
+        ],
+        "approval": [partial(_approve_next, root)] * 2,
+        "reindex": [command("reindex", "books", "--engine", "whoosh"), command("reindex", "theses")],
+        "migration": [partial(_migrate, root)],
+    }[kind]
+
+
+def main(kind, root, inputs, fatal_place="", occurrence=0, delay=0):
+    passed = Counter()
+
+    def watch(frame, event, function):
+        if event != "c_call" or function.__name__ not in _WRITING or isinstance(function.__self__, str | bytes | list):
+            return
+        if (file := frame.f_code.co_filename).startswith("<frozen importlib"):
+            return
+        place = f"{'/'.join(Path(file).parts[-2:])}:{frame.f_code.co_name}:{function.__name__}".replace(" ", "-")
+        passed[place] += 1
+        if (place, passed[place]) == (fatal_place, int(occurrence)):
+            if float(delay):  # nothing handles this signal, so it is as sudden, and can come in the middle of a write
+                signal.setitimer(signal.ITIMER_REAL, float(delay))
+            else:
+                os.kill(os.getpid(), signal.SIGKILL)
+
+    threading.setprofile(watch)
+    sys.setprofile(watch)
+    for step in steps(kind, Path(root), Path(inputs)):
+        step()
+        print("acknowledged", flush=True)
+    sys.setprofile(None)
+    if fatal_place:
+        os.kill(os.getpid(), signal.SIGKILL)
+    for place, count in sorted(passed.items()):
+        print("passed", place, count)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])
