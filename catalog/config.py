@@ -118,7 +118,8 @@ def config_files(root: Path) -> list[Path]:
 def load_config(root: Path) -> Config:
     path = root / LIBRARY_FILE
     if not path.is_file():
-        raise ConfigError(f"{root} is not a Zakros library: it has no {LIBRARY_FILE}; make one with `zakros init DIR`")
+        advice = "name one with `zakros -C DIR`, or make one with `zakros init DIR`"
+        raise ConfigError(f"{root} is not a Zakros library: it has no {LIBRARY_FILE}; {advice}")
     table = read_toml(path)
     settings = read_table(LibrarySettings, table, path)
     types = load_types(root, settings.languages)

@@ -49,7 +49,9 @@ label = {label}
 
 
 def library_text(name: str, languages: Sequence[str]) -> str:
-    return _LIBRARY.format(name=_toml(name or "Library"), languages=_toml(list(languages)))
+    return _LIBRARY.format(
+        name=_toml(name.encode(errors="replace").decode() or "Library"), languages=_toml(list(languages))
+    )
 
 
 def collection_text(

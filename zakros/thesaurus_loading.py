@@ -3,7 +3,9 @@
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
+from catalog.errors import ZakrosError
 from catalog.formats.events import ReadOptions
+from catalog.formats.reading import files_in
 from catalog.text import pick
 from catalog.thesaurus.hierarchy import cycles
 from catalog.thesaurus.loading import Tally, load_files
@@ -11,13 +13,17 @@ from catalog.thesaurus.skos_input import read_skos
 from indexer.concept_keys import changing
 from zakros.workspace import Workspace
 
+_SUFFIXES = (".ttl", ".rdf", ".xml", ".nt", ".owl", ".skos")
+
 
 def load_thesaurus(
     workspace: Workspace, paths: Sequence[Path], warn: Callable[[str], None], encoding: str | None = None
 ) -> dict[str, Tally]:
     """Gives what changed in each thesaurus, by its URI."""
     languages = workspace.config.languages
-    files = read_skos(paths, ReadOptions(languages, encoding=encoding), warn)
+    files = read_skos(
+        [file for path in paths for file in _skos_files(path)], ReadOptions(languages, encoding=encoding), warn
+    )
     with changing(workspace.store) as writer:
         tallies = load_files(writer, files)
         for cycle in cycles(writer):
@@ -26,3 +32,10 @@ def load_thesaurus(
                 way = " > ".join(names.get(uri, uri) for uri in cycle)
                 warn(f"{cycle[0]}: a cycle of narrower concepts, which is kept and does no harm: {way}")
     return tallies
+
+
+def _skos_files(path: Path) -> list[Path]:
+    files = [file for file in files_in(path) if file.suffix.lower() in _SUFFIXES] if path.is_dir() else [path]
+    if not files:
+        raise ZakrosError(f"{path}: it holds no file named *{', *'.join(_SUFFIXES)}; nothing was loaded")
+    return files

@@ -83,5 +83,5 @@ def format_of(head: bytes) -> str:
             raise UnknownFormat("unknown format: it is a SKOS thesaurus, which goes to `zakros thesaurus load`")
         root = tags[0].rpartition("}")[2]
         raise UnknownFormat(f"unknown format: XML with the root <{root}> and no MARC, Dublin Core, DataCite or MODS")
-    hint = "a table needs a header row, and any other of these can be named with --format"
+    hint = "a table needs a header row, and `zakros load --format` can name any other of these"
     raise UnknownFormat(f"unknown format; {hint}: {', '.join(FORMATS)}")

@@ -12,9 +12,8 @@ from catalog.formats import archives
 from catalog.formats.detection import FORMATS, HEAD_SIZE, UnknownFormat, format_of, reader
 from catalog.formats.events import Event, Notice, Opened, ReadOptions, Reject
 
-__all__ = ["FORMATS", "files_in", "read_path"]
+__all__ = ["FORMATS", "files_in", "read_path", "without_isis_companions"]
 
-_SKIPPED_SHOWN = 20
 _LITTER = {"__macosx", "thumbs.db", "desktop.ini", "$recycle.bin", "system volume information"}
 # What CDS/ISIS and its relatives keep beside a master file.
 _ISIS_COMPANIONS = {
@@ -115,9 +114,7 @@ class _Walk:
         if skipped or refused:
             yield Opened(item.name, "archive" if item.depth else "folder", "")
         yield from refused
-        yield from (Notice("", f"skipped {reason}") for reason in skipped[:_SKIPPED_SHOWN])
-        if len(skipped) > _SKIPPED_SHOWN:
-            yield Notice("", f"skipped {len(skipped) - _SKIPPED_SHOWN:,} more files in unknown formats")
+        yield from (Notice("", f"skipped {reason}") for reason in skipped)
 
     def file(self, item: _Item) -> Iterator[Event]:
         end = self._done + item.share

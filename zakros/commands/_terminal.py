@@ -24,7 +24,7 @@ class Bars:
 
 def printable(text: str) -> str:
     """What a file holds must not act on the terminal."""
-    return re.sub("[\x00-\x1f\x7f-\x9f]", lambda control: ascii(control[0])[1:-1], text)
+    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda control: ascii(control[0])[1:-1], text)
 
 
 def warn(line: str) -> None:

@@ -35,6 +35,8 @@ def command(
     from deposit.intake import intake
     from deposit.published import current_record
     from deposit.refusal import Refusal
+    from zakros.commands._terminal import warn
+    from zakros.loading import index_stored
     from zakros.workspace import Workspace
 
     workspace = Workspace(root)
@@ -74,5 +76,5 @@ def command(
             for one in taken:
                 pages = [file.name for file in originals(one)] if is_paged(one) else []
                 lines += pages or [f"Attached {one.name} to {record_id} as {one.format}."]
-    workspace.update_index(collection.name)
+    index_stored(workspace, collection.name, warn)
     click.echo("".join(f"{line}\n" for line in lines), nl=False)

@@ -10,6 +10,8 @@ import click
 def command(root: Path, name: str, ids: tuple[str, ...]) -> None:
     """Withdraw records: all that are named, or none."""
     from catalog.errors import ZakrosError
+    from zakros.commands._terminal import warn
+    from zakros.loading import index_stored
     from zakros.workspace import Workspace
 
     workspace = Workspace(root)
@@ -18,5 +20,5 @@ def command(root: Path, name: str, ids: tuple[str, ...]) -> None:
     with workspace.store.write() as writer:
         if unknown := [record_id for record_id in dict.fromkeys(ids) if not writer.withdraw(name, record_id)]:
             raise ZakrosError(f"{name} has no record {', '.join(unknown)}; nothing was withdrawn")
-    workspace.update_index(name)
+    index_stored(workspace, name, warn)
     click.echo(f"{name}: {len(set(ids))} withdrawn")

@@ -1,4 +1,5 @@
 from dataclasses import replace
+from functools import cache
 from pathlib import Path
 
 import click
@@ -19,6 +20,7 @@ def command(root: Path, name: str, location: str, once: bool, files: bool, encod
     Where it needs a login, give http://READER@HOST/... to be asked for the password.
     """
     from zakros.commands._terminal import warn
+    from zakros.loading import index_stored
     from zakros.sources.following import follow, source_at
     from zakros.workspace import Workspace
 
@@ -28,8 +30,9 @@ def command(root: Path, name: str, location: str, once: bool, files: bool, encod
         raise click.UsageError("--files is for a URL, and --encoding for a path")
     if source.user and not source.password:
         source = replace(source, password=click.prompt(f"Password of {source.user}", hide_input=True, err=True))
-    name, counts = follow(workspace, name, source, once, warn)
-    workspace.update_index(name)
+    warn_once = cache(warn)  # a path's records are indexed as they are read
+    name, counts = follow(workspace, name, source, once, warn_once)
+    index_stored(workspace, name, warn_once)
     done = ", ".join(f"{count} {what}" for what, count in ({"added": 0} | counts).items() if count or what == "added")
     total = workspace.store.count(name)
     click.echo(f"{name}: {done}; it has {total} record{'s' * (total != 1)}")

@@ -1,5 +1,3 @@
-"""zakros harvest"""
-
 from pathlib import Path
 
 import click
@@ -16,7 +14,8 @@ def command(root: Path, name: str, url: str, spec: str | None) -> None:
     A later run copies only what has changed, or goes on where an interrupted one stopped.
     While `serve` runs, it repeats the harvest once a day.
     """
+    from zakros.commands._terminal import warn
     from zakros.sources.oai import harvest
     from zakros.workspace import Workspace
 
-    click.echo(harvest(Workspace(root), name, url, spec, lambda message: click.echo(message, err=True)))
+    click.echo(harvest(Workspace(root), name, url, spec, warn))

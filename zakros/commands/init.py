@@ -1,6 +1,10 @@
+import re
+import shlex
 from pathlib import Path
 
 import click
+
+from catalog.errors import ZakrosError
 
 
 @click.command("init")
@@ -8,12 +12,14 @@ import click
 @click.option("--languages", metavar="CODES", help="In their fixed order.  [default: en,el]")
 @click.pass_obj
 def command(root: Path, folder: Path, languages: str | None) -> None:
-    """Make a library."""
+    """Make a library in the folder DIR."""
     from zakros.workspace import Workspace
 
-    codes = [code.strip() for code in (languages or "en,el").split(",")]
+    codes = re.findall(r"[^\s,]+", languages or "en,el")
+    if (root / folder).is_file():
+        raise ZakrosError(f"{root / folder} is a file; name a folder for the library, then load the file into it")
     Workspace.create(root / folder, codes)
     click.echo(f"Made a library in {root / folder}, with the languages {','.join(codes)}.")
     if languages is None:
         click.echo("Those are the default; --languages or zakros.toml sets others.")
-    click.echo(f"Next: zakros -C {click.format_filename(root / folder)} load NAME FILE")
+    click.echo(f"Next: zakros -C {shlex.quote(str(root / folder))} load NAME FILE")

@@ -12,7 +12,7 @@ ENGINES = click.Choice(["whoosh", "tantivy", "opensearch"])
 @click.option("--format", "file_format", metavar="F", help="The files' format, where it cannot be told.")
 @click.option("--encoding", metavar="E", help="The files' encoding, where it cannot be told.")
 @click.option("--engine", type=ENGINES, help="By default whoosh, or tantivy for over 10,000 records.")
-@click.option("--replace", is_flag=True, help="Also withdraw the records that the files do not hold.")
+@click.option("--replace", is_flag=True, help="Also withdraw the records that the files do not hold, deposits too.")
 @click.option("--strict", is_flag=True, help="Load nothing if any record is rejected.")
 @click.option(
     "--on-duplicate",
@@ -26,6 +26,7 @@ def command(
     root: Path, name: str, files: tuple[Path, ...], file_format: str | None, encoding: str | None, **options: Any
 ) -> None:
     """Add or update records, making the collection the first time."""
+    from indexer.building import IndexBuilder
     from zakros.commands._terminal import progress_bars, warn
     from zakros.loading import load_events, read_files
     from zakros.workspace import Workspace
@@ -42,4 +43,6 @@ def command(
     counts = ", ".join(f"{count} {what}" for what, count in vars(report).items() if count or what == "added")
     total = workspace.store.count(collection.name)
     engine = collection.settings.engine
-    click.echo(f"{collection.name}: {counts}; it has {total} record{'s' * (total != 1)}, indexed by {engine}")
+    behind = engine == "opensearch" and not IndexBuilder(workspace.store, lambda: collection).is_current()
+    indexed = f"{'not yet ' * behind}indexed by {engine}"
+    click.echo(f"{collection.name}: {counts}; it has {total} record{'s' * (total != 1)}, {indexed}")

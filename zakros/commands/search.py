@@ -11,18 +11,34 @@ import click
 @click.option("--limit", type=click.IntRange(0), default=20, show_default=True, help="How many records to print.")
 @click.pass_obj
 def command(root: Path, query: str, names: tuple[str, ...], pqf: bool, as_json: bool, limit: int) -> None:
-    """Search with CQL or PQF."""
+    """Search with CQL or PQF.
+
+    Put the query in quotes, as in: zakros search 'title = maps and date > 1990'
+    """
     import json
+    import logging
     from dataclasses import asdict
 
+    from catalog.diagnostics import Diagnostic
+    from catalog.errors import ZakrosError, suggestion
     from catalog.text import pick
     from zakros.commands._terminal import printable, warn
     from zakros.library import public_record
     from zakros.searching import search_once
     from zakros.workspace import Workspace
 
+    logging.getLogger("indexer.engines.opensearch.searcher").disabled = True  # the failure itself tells the cause
     workspace = Workspace(root)
-    page = search_once(workspace, query, names, pqf=pqf, limit=limit)
+    try:
+        page = search_once(workspace, query, names, pqf=pqf, limit=limit)
+    except Diagnostic as error:
+        if not pqf and query.lstrip().startswith("@"):
+            raise ZakrosError(f"{error}; a PQF query needs --pqf") from None
+        if error.kind == "unsupported-index":
+            searched = filter(None, map(workspace.config.find, names or workspace.config.collections))
+            points = {point for collection in searched for point in collection.description.points}
+            raise ZakrosError(f"{error}; {suggestion(error.detail, points)}") from None
+        raise
     for name, diagnostic in page.failures:
         warn(f"{name}: {diagnostic}")
     if as_json:

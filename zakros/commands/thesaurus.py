@@ -22,10 +22,10 @@ def command() -> None:
 
 @command.command()
 @click.argument("files", nargs=-1, required=True, metavar="FILE...", type=click.Path(path_type=Path))
-@click.option("--encoding", help="Of all the files, where it is detected wrongly.")
+@click.option("--encoding", metavar="E", help="Of all the files, where it is detected wrongly.")
 @click.pass_obj
 def load(root: Path, files: tuple[Path, ...], encoding: str | None) -> None:
-    """Load SKOS in Turtle or RDF/XML. Loading again updates, and keeps librarians' edits."""
+    """Load SKOS in Turtle or RDF/XML, from files or folders. Loading again updates, and keeps librarians' edits."""
     from zakros.thesaurus_loading import load_thesaurus
 
     workspace = _open(root)

@@ -7,7 +7,7 @@ from pathlib import Path
 from catalog.errors import ZakrosError
 from catalog.formats.isis_master import companion
 from catalog.settings.source import SourceSettings
-from zakros.loading import Say
+from zakros.load_notes import Say
 from zakros.sources import path, replica
 from zakros.sources.configuring import earlier_source, save_source
 from zakros.sources.origin import split_login
@@ -17,7 +17,10 @@ from zakros.workspace import Workspace
 
 def source_at(location: str) -> SourceSettings:
     if "://" not in location:
-        return SourceSettings("path", str(_named_path(Path(location).expanduser().absolute())))
+        place = str(_named_path(Path(location).expanduser().absolute()))
+        if place.encode(errors="replace").decode() != place:
+            raise ZakrosError(f"{place}: a TOML file cannot hold a name that is not UTF-8; rename it, or link to it")
+        return SourceSettings("path", place)
     url, user, password = split_login(location)
     return SourceSettings("replica", url, user=user, password=password)
 

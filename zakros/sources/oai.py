@@ -19,7 +19,8 @@ from catalog.settings.source import SourceSettings
 from oai.client import Client, Page
 from oai.harvester import Progress, pages
 from oai.transport import Stopped, Transport, address_of
-from zakros.loading import Say, load_events
+from zakros.load_notes import Say
+from zakros.loading import index_stored, load_events
 from zakros.sources.configuring import earlier_source, save_source
 from zakros.workspace import Workspace
 
@@ -101,6 +102,8 @@ def _copy(
             if progress.token and time.monotonic() - told > _TELL_SECONDS:
                 warn(f"{counts.total():,} records so far" + (f", of {page.list_size:,}" if page.list_size else ""))
                 told = time.monotonic()
+    if workspace.config.find(name):
+        index_stored(workspace, name, warn)
     return Harvested(name, progress.prefix, counts)
 
 
@@ -114,7 +117,7 @@ def _load(workspace: Workspace, name: str, page: Page, progress: Progress, warn:
 
     languages = workspace.config.languages
     state = {_state_key(name): asdict(progress)}
-    report = load_events(workspace, name, events(), on_duplicate="last", state=state, warn=warn)
+    report = load_events(workspace, name, events(), on_duplicate="last", state=state, warn=warn, index=False)
     return Counter({kind: getattr(report, kind) for kind in _COUNTED})
 
 

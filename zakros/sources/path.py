@@ -8,7 +8,7 @@ from pathlib import Path
 
 from catalog.intake import LoadReport
 from catalog.settings.source import SourceSettings
-from zakros.loading import Say
+from zakros.load_notes import Say
 from zakros.sources.path_files import is_database
 from zakros.sources.path_round import GONE, Round
 from zakros.sources.polling import poll

@@ -12,7 +12,8 @@ from catalog.formats.events import Event, Found, ReadOptions
 from catalog.intake import LoadReport
 from catalog.record import Record
 from catalog.settings.source import SourceSettings
-from zakros.loading import Say, load_events
+from zakros.load_notes import Say
+from zakros.loading import load_events
 from zakros.sources.path_files import Copies, followed_files, is_database, short_hash, signature
 from zakros.sources.path_reading import FileReading, FileState
 from zakros.workspace import Workspace
@@ -66,7 +67,7 @@ class Round:
     def _load(self, files: set[Path], settled: set[Path], warn: Say | None, together: bool) -> LoadReport:
         self.troubles, self._state, self._readings = [], {}, []
         events = self._events(files, settled, together, command=warn is not None)
-        report = load_events(self._workspace, self._name, events, state=self._state, warn=warn or (lambda line: None))
+        report = load_events(self._workspace, self._name, events, state=self._state, warn=warn)
         for file in (file for file in settled if self.signatures[file] == GONE):
             self._copies.forget(file)
         for reading in self._readings:
