@@ -11,9 +11,11 @@ from dataclasses import replace
 
 from catalog.config import Collection
 from catalog.errors import ZakrosError
+from catalog.query import FULLTEXT
 from catalog.store import Store
 from indexer.batches import BATCH_RECORDS, Span, analysed
 from indexer.engine import RemoteWriter, open_engine
+from indexer.fulltext.sources import within_memory
 from indexer.lists import Lists
 from indexer.state import CLUSTER_FILE, RETIRED, IndexFolder, IndexState, analyser_version, layout_version
 
@@ -155,6 +157,8 @@ class IndexBuilder:
         spans, total = [], 0
         while after < head:
             until, count = self._store.stretch(self._collection.name, after, head, BATCH_RECORDS)
+            if FULLTEXT in self._collection.fields:
+                until, count = within_memory(self._store, self._collection.name, after, until, count)
             spans.append(Span(after, until, head))
             after, total = until, total + count
         return spans, total

@@ -36,7 +36,7 @@ class Batch:
 
 def analyse_batch(
     collection: Collection,
-    files: FileStore,
+    files: FileStore | None,
     versions: Iterable[tuple[int, Record]],
     most: int,
     has_headings: Callable[[str], bool] = lambda point: point not in PROSE_POINTS,
