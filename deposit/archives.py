@@ -68,7 +68,13 @@ def chunks_of(stream: IO[bytes]) -> Iterator[bytes]:
     return iter(partial(stream.read, CHUNK_BYTES), b"")
 
 
-def unpack(path: Path, files: FileStore, upload_bytes: int, languages: Sequence[str] = ()) -> list[Member]:
+def unpack(
+    path: Path,
+    files: FileStore,
+    upload_bytes: int,
+    languages: Sequence[str] = (),
+    check_room: Callable[[int], None] = lambda size: None,
+) -> list[Member]:
     """The archive's files, less what an operating system adds. Every entry is checked before one is stored."""
     allowed = min(4 * upload_bytes, max(_ALWAYS_ALLOWED_BYTES, _GREATEST_RATIO * path.stat().st_size))
     try:
@@ -77,10 +83,11 @@ def unpack(path: Path, files: FileStore, upload_bytes: int, languages: Sequence[
             if stream.peek(2).startswith((b"PK\x03\x04", b"PK\x05\x06")):
                 entries = _zip_entries(stack.enter_context(zipfile.ZipFile(stream)), languages)
             else:
-                plain = stack.enter_context(_decompressed(stream, files.folder, allowed))
+                plain = stack.enter_context(_decompressed(stream, files.folder, allowed, check_room))
                 entries = _tar_entries(stack.enter_context(tarfile.open(fileobj=plain, mode="r:")), plain, languages)
             members = []
             for entry in _checked(entries, allowed):
+                check_room(entry.size)
                 with entry.open() as content:
                     members.append(Member(entry.name, *files.add(chunks_of(content))))
             return members
@@ -91,7 +98,9 @@ def unpack(path: Path, files: FileStore, upload_bytes: int, languages: Sequence[
         raise Refusal(N_("This is not a zip or tar archive, or it is damaged.")) from None
 
 
-def _decompressed(stream: _ModestReader, folder: Path, allowed: int) -> _ModestReader:
+def _decompressed(
+    stream: _ModestReader, folder: Path, allowed: int, check_room: Callable[[int], None]
+) -> _ModestReader:
     head = stream.peek(6)
     opener = next((opener for magic, opener in _DECOMPRESSORS.items() if head.startswith(magic)), None)
     if opener is None:
@@ -99,6 +108,7 @@ def _decompressed(stream: _ModestReader, folder: Path, allowed: int) -> _ModestR
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.NamedTemporaryFile(dir=folder) as plain, opener(stream) as packed:
         for chunk in chunks_of(packed):
+            check_room(len(chunk))
             plain.write(chunk)
             if plain.tell() > allowed:
                 raise _bomb(allowed)

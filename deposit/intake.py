@@ -3,7 +3,7 @@
 import shutil
 import tempfile
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -37,6 +37,7 @@ class Intake:
     def __init__(self, config: Config, folder: Path) -> None:
         self.config = config
         self.files = FileStore(folder)
+        self.check_room: Callable[[int], None] = lambda size: None  # may refuse so many more bytes
 
     def take(
         self, path: Path, name: str, formats: Formats, format_name: str | None = None, language: str | None = None
@@ -50,6 +51,7 @@ class Intake:
             members = {member.name: member for member in self._unpack(path)}
             files = [file for page in order_pages(list(members)) for file in self._checked(members[page], rules)]
         else:
+            self.check_room(path.stat().st_size)
             with path.open("rb") as stream:
                 files = self._checked(Member(name, *self.files.add(chunks_of(stream))), rules)
         return Attachment(format_name, name, tuple(files), language)
@@ -73,7 +75,7 @@ class Intake:
             raise Refusal(N_("The file %(name)s is empty."), name=name)
 
     def _unpack(self, path: Path) -> list[Member]:
-        return unpack(path, self.files, self.config.limits.upload_bytes, self.config.languages)
+        return unpack(path, self.files, self.config.limits.upload_bytes, self.config.languages, self.check_room)
 
     def _checked(self, member: Member, rules: FileSettings) -> list[StoredFile]:
         """The file, then its conversions."""
@@ -90,6 +92,7 @@ class Intake:
             except Refusal:
                 if rules.media_types != ANY:
                     raise
+        self.check_room(sum(map(len, made.values())))
         converted = [
             StoredFile(member.name, *self.files.add([jpeg]), "image/jpeg", role) for role, jpeg in made.items()
         ]

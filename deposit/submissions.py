@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from datetime import date
+from pathlib import Path
 from typing import Any, Literal
 
 from catalog.files import FileStore
@@ -103,8 +104,17 @@ class Submissions:
     def base_of(self, submission: Submission) -> Record | None:
         return self.store.versions([submission.base])[0][0] if submission.base else None
 
+    def begun_today(self) -> int:
+        """By authors, and whatever became of them."""
+        query = "SELECT count(*) FROM submissions WHERE id GLOB ? AND json_extract(body, '$.librarian') = ''"
+        return int(self.store.database.connection.execute(query, (f"{date.today().isoformat()}-*",)).fetchone()[0])
+
+    @property
+    def pending_folder(self) -> Path:
+        return self.store.files.folder / "pending"
+
     def files(self, submission_id: str) -> FileStore:
-        return FileStore(self.store.files.folder / "pending" / submission_id)
+        return FileStore(self.pending_folder / submission_id)
 
     @contextmanager
     def editing(self, submission_id: str, version: int | None) -> Iterator[tuple[Submission, Writer]]:

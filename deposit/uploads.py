@@ -1,11 +1,14 @@
 """Adding, replacing and removing the files of a submission."""
 
+from contextlib import nullcontext
+
 from catalog.files import FileStore
 from catalog.record import Attachment
 from catalog.settings.object_type import OTHER_FORMAT
 from deposit.addresses import attachment_key
 from deposit.intake import copy_files
 from deposit.refusal import N_, Refusal
+from deposit.room import Room
 from deposit.submissions import Submission, Submissions
 
 MOST_ATTACHMENTS = 50
@@ -17,12 +20,15 @@ def rivals(attachments: tuple[Attachment, ...], new: Attachment) -> list[Attachm
     return [one for one in alike if one.name == new.name] or ([] if new.format == OTHER_FORMAT else alike)
 
 
-def add_file(submissions: Submissions, submission_id: str, attachment: Attachment, source: FileStore) -> None:
+def add_file(
+    submissions: Submissions, submission_id: str, attachment: Attachment, source: FileStore, room: Room | None = None
+) -> None:
     """One that would replace another waits for `settle_replacement`."""
     attachments = submissions.still_open(submission_id, None).record.attachments
     if len(attachments) >= MOST_ATTACHMENTS and not rivals(attachments, attachment):
         raise Refusal(N_("A submission can have at most %(number)s files."), number=MOST_ATTACHMENTS)
-    copy_files([attachment], source, submissions.files(submission_id))
+    with room.taking(file.size for file in attachment.files) if room else nullcontext():
+        copy_files([attachment], source, submissions.files(submission_id))
     with submissions.editing(submission_id, None) as (submission, _):
         submission.replacement = None
         if rivals(submission.record.attachments, attachment):

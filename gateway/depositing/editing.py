@@ -1,5 +1,6 @@
 """The form of a record: for a new one, for a change to a published one, and for a waiting submission."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
 from aiohttp import web
@@ -13,6 +14,7 @@ from deposit.approval import approve, check_id
 from deposit.form import Form, blank_record, cleaned
 from deposit.published import edition
 from deposit.refusal import Conflict, Refusal
+from deposit.room import NoRoom
 from deposit.submissions import Contact, Submission
 from gateway.depositing import letters
 from gateway.depositing.admission import (
@@ -108,6 +110,8 @@ async def begin(visit: Visit) -> web.Response:
         editor = Editor(visit, collection, blank_record(visit.config, _asked_type(visit, collection)), None, 0)
     if not editor.accepts():
         return editor.render()
+    if (room := visit.room) and not await _has_room(visit, room.check_submission):
+        return editor.render()
     begun_by = visit.account.name if visit.account else ""
     submission = Submission(collection.name, editor.record, editor.contact, editor.version, begun_by)
     code = await in_thread(visit.submissions.create, submission)
@@ -128,6 +132,8 @@ async def edit(visit: SubmissionVisit) -> web.Response:
     editor = Editor(visit, visit.collection, submission.record, visit.base, submission.version, submission.contact)
     if not editor.accepts():
         return editor.render()
+    if (room := visit.room) and not await _has_room(visit, room.check_disk):
+        return editor.render()
 
     def keep(edited: Submission) -> None:
         edited.record, edited.contact = editor.record, editor.contact
@@ -138,6 +144,15 @@ async def edit(visit: SubmissionVisit) -> web.Response:
     except Conflict:
         return await edit(visit)  # now it finds the newer version, and shows it beside what was typed
     return await _saved(visit)
+
+
+async def _has_room(visit: Visit, check: Callable[[], None]) -> bool:
+    """If not, the visit has a refusal, so that the form comes back with what was typed."""
+    try:
+        await in_thread(check)
+    except NoRoom as refusal:
+        visit.refusal = refusal
+    return visit.refusal is None
 
 
 async def _saved(visit: SubmissionVisit) -> web.Response:

@@ -46,15 +46,21 @@ async def received_file(visit: Visit) -> AsyncIterator[Received]:
     part, limit = visit.upload, visit.config.limits.upload_bytes
     if part is None or not (name := visit.given("name") or _file_name(part)):
         raise Refusal(N_("Choose a file."))
-    if (visit.page.request.content_length or 0) > limit + _FORM_BYTES:
+    if (announced := visit.page.request.content_length or 0) > limit + _FORM_BYTES:
         raise too_large(limit)
+    if room := visit.room:
+        await in_thread(room.check_files, announced)
     folder = ExitStack()
     try:
         incoming = folder.enter_context(intake(visit.config, visit.store))
+        if room:
+            incoming.check_room = room.check_disk
         path = incoming.files.folder / "upload"
         with path.open("wb") as file, _bad_requests_refused():
             while not part.at_eof():
-                await in_thread(file.write, await part.read_chunk(CHUNK_BYTES))
+                chunk = await part.read_chunk(CHUNK_BYTES)
+                incoming.check_room(len(chunk))
+                await in_thread(file.write, chunk)
                 if file.tell() > limit:
                     raise too_large(limit)
         yield Received(incoming, path, name)

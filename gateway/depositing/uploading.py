@@ -17,7 +17,7 @@ async def upload(visit: SubmissionVisit) -> web.Response:
         raise Refusal(N_("“%(text)s” is not one of the listed values."), text=language)
     async with received_file(visit) as (intake, path, name):
         attachment = await in_thread(intake.take, path, name, visit.formats, format_name, language)
-        await in_thread(uploads.add_file, visit.submissions, submission.id, attachment, intake.files)
+        await in_thread(uploads.add_file, visit.submissions, submission.id, attachment, intake.files, visit.room)
     return visit.go_home()
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import hmac
+import logging
 import re
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -17,11 +18,13 @@ from catalog.store import Store
 from deposit.accounts import Account
 from deposit.file_formats import Formats
 from deposit.refusal import Conflict, Refusal, size_text
+from deposit.room import NoRoom, Room
 from deposit.submissions import Submission, Submissions
 from gateway.messages import N_
 from gateway.page import Page
 
 Result = TypeVar("Result")
+_log = logging.getLogger(__name__)
 # Writes wait for a running load. In threads of their own they do not hold up the sign-in of other protocols.
 _THREADS = ThreadPoolExecutor(16, "deposit")
 _DONE = {
@@ -66,6 +69,11 @@ class Visit:
         return Submissions(self.store)
 
     @property
+    def room(self) -> Room | None:
+        """A librarian has no such limits."""
+        return None if self.account else Room(self.submissions, self.config.limits)
+
+    @property
     def is_post(self) -> bool:
         return self.page.request.method == "POST"
 
@@ -95,9 +103,12 @@ class Visit:
         return self.page.gettext(refusal.message, **refusal.values)
 
     def render(self, template: str, /, *, status: int = 200, **context: Any) -> web.Response:
-        if self.refusal and status == 200:
-            status = 409 if isinstance(self.refusal, Conflict) else 422
         headers = {"Cache-Control": "no-store", "X-Robots-Tag": "noindex"}
+        if isinstance(self.refusal, NoRoom):
+            _log.warning("a deposit was refused: %s", self.refusal.cause)
+            status, headers["Retry-After"] = 503, "3600"
+        elif self.refusal and status == 200:
+            status = 409 if isinstance(self.refusal, Conflict) else 422
         return self.page.render(f"deposit/{template}.html", status=status, headers=headers, visit=self, **context)
 
     def go_home(self, done: str | None = None) -> web.Response:

@@ -12,11 +12,13 @@ from functools import partial
 from catalog.errors import ZakrosError
 from catalog.thesaurus.tables import Concepts
 from zakros.serving.ports import Ports
+from zakros.serving.spare_memory import SpareMemory
 from zakros.workspace import Workspace
 
 log = logging.getLogger(__name__)
 _TICK_SECONDS = 0.2
 _RETRY_SECONDS = 5
+_INSPECT_SECONDS = 1  # how often an index is looked at for damage when nothing has changed
 
 Job = Callable[[threading.Event], None]  # it runs until the event is set
 
@@ -26,7 +28,7 @@ def keep(workspace: Workspace, ports: Ports) -> None:
     ports.close()
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
     os.nice(5)
-    supervisor = os.getppid()
+    supervisor, memory = os.getppid(), SpareMemory()
     running: dict[object, threading.Event] = {}
     while os.getppid() == supervisor:
         wanted = dict(_jobs(workspace))
@@ -35,6 +37,7 @@ def keep(workspace: Workspace, ports: Ports) -> None:
         for key in wanted.keys() - running.keys():
             running[key] = threading.Event()
             threading.Thread(target=_persist, args=(wanted[key], running[key]), daemon=True).start()
+        memory.release_when_quiet()
         time.sleep(_TICK_SECONDS)
 
 
@@ -55,11 +58,16 @@ def _jobs(workspace: Workspace) -> Iterator[tuple[object, Job]]:
 def _keep_indexed(workspace: Workspace, name: str, stop: threading.Event) -> None:
     from indexer.building import IndexBuilder
 
+    current_at: object = None
     while collection := workspace.config.find(name):
-        builder = IndexBuilder(workspace.store, lambda: collection)
-        builder.drop_retired()
-        if not builder.is_current():
-            workspace.update_index(name, wait=False)
+        writes = workspace.store.database.connection.execute("PRAGMA data_version").fetchone()
+        if (moment := (writes, collection, time.monotonic() // _INSPECT_SECONDS)) != current_at:
+            builder = IndexBuilder(workspace.store, lambda: collection)
+            builder.drop_retired()
+            if builder.is_current():
+                current_at = moment
+            else:
+                workspace.update_index(name, wait=False)
         if stop.wait(_TICK_SECONDS):
             return
 
