@@ -114,8 +114,7 @@ def _prose_headings(view: View, point: str, budget: Budget) -> LineSets:
         raise Diagnostic("unsupported-combination", f"{point} is scanned by words in a collection of this size")
     seqs = [seq for (seq,) in view.snapshot.lists.columns((), state.seq)]
     batches = (
-        analyse_batch(view.collection, None, some, len(some), point.__eq__)
-        for some in view.records(seqs, budget)
+        analyse_batch(view.collection, None, some, len(some), point.__eq__) for some in view.records(seqs, budget)
     )
     return _temporary(name, (batch.lines.get(name, []) for batch in batches))
 
