@@ -9,7 +9,8 @@ from catalog.config import LIBRARY_FILE, check_collection_name, collection_file,
 from catalog.errors import ZakrosError
 from catalog.formats.events import Event, Found, Notice, Opened, ReadOptions
 from catalog.intake import Intake, LoadReport, OnDuplicate
-from catalog.settings.reading import read_toml
+from catalog.settings.collection import CollectionSettings
+from catalog.settings.reading import read_table, read_toml
 from catalog.store_writer import Writer
 from catalog.text import Value
 from zakros.load_notes import LoadNotes, Say
@@ -64,6 +65,8 @@ def load_events(
     Without `index`, the caller ends a run of loads with `index_stored`.
     """
     check_collection_name(name)
+    if engine:  # a wrong one in the collection's file would stop every command
+        read_table(CollectionSettings, {"engine": engine}, name)
     known = workspace.fresh_config().find(name)
     name = known.name if known else name
     fields: dict[str, None] = {}
