@@ -5,6 +5,7 @@ import io
 import logging
 import os
 import pkgutil
+import sqlite3
 import sys
 from pathlib import Path
 from typing import Any, NoReturn
@@ -68,6 +69,8 @@ def main() -> None:
         _fail(f"{place}{error.strerror or error}")
     except ZakrosError as error:
         _fail(str(error))
+    except sqlite3.DatabaseError as error:
+        _fail(f"{error}; `zakros check` tells what is damaged")
     except UnicodeEncodeError as error:
         if not any(map(_is_undecoded, sys.argv)):
             raise

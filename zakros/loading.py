@@ -67,13 +67,14 @@ def load_events(
     check_collection_name(name)
     if engine:  # a wrong one in the collection's file would stop every command
         read_table(CollectionSettings, {"engine": engine}, name)
-    known = workspace.fresh_config().find(name)
-    name = known.name if known else name
     fields: dict[str, None] = {}
     seen_tags: set[bytes] = set()
     labels: dict[str, Value] = {}
     found = 0
     with workspace.store.write() as writer, closing(LoadNotes(workspace.root, name, warn)) as notes:
+        # Under the lock: another load may just have made the collection, in other letter case.
+        known = workspace.fresh_config().find(name)
+        name = known.name if known else name
         first_load = not workspace.store.head(name)
         intake = Intake(writer, name, on_duplicate)
         for event in events:

@@ -18,6 +18,7 @@ from zakros.workspace import Workspace
 log = logging.getLogger(__name__)
 _TICK_SECONDS = 0.2
 _RETRY_SECONDS = 5
+_DECAY_SECONDS = 24 * 3600
 _INSPECT_SECONDS = 1  # how often an index is looked at for damage when nothing has changed
 
 Job = Callable[[threading.Event], None]  # it runs until the event is set
@@ -59,11 +60,15 @@ def _keep_indexed(workspace: Workspace, name: str, stop: threading.Event) -> Non
     from indexer.building import IndexBuilder
 
     current_at: object = None
+    next_reading = 0.0
     while collection := workspace.config.find(name):
         writes = workspace.store.database.connection.execute("PRAGMA data_version").fetchone()
         if (moment := (writes, collection, time.monotonic() // _INSPECT_SECONDS)) != current_at:
             builder = IndexBuilder(workspace.store, lambda: collection)
             builder.drop_retired()
+            if time.monotonic() >= next_reading:
+                next_reading = time.monotonic() + _DECAY_SECONDS
+                builder.look_for_decay()
             if builder.is_current():
                 current_at = moment
             else:
