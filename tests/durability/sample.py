@@ -78,9 +78,9 @@ def waiting(store):
     return Submissions(store).queue("waiting", ["theses"], 0, 1000)
 
 
-def answers(server):
-    """Replies that rest on each part of the library."""
-    queries = ("cql.allRecords=1 sortBy title", "Crete", "σεισμοι", "subject=temblor", "cellar")
+def answers(server, ranked=True):
+    """Replies that rest on each part of the library. A rebuild forgets withdrawn records, and so changes scores."""
+    queries = ("cql.allRecords=1 sortBy title", "Crete" if ranked else "Crete sortBy title", "σεισμοι", "cellar")
     replies = [server.get("/sru", query=query, maximumRecords=50) for query in queries]
     replies += [server.get("/sru", operation="scan", version="1.2", scanClause='title==""')]
     for path in ("/collections/theses", "/record/theses/T%2F%2F1", "/thesaurus", "/static/own.css", "/logo"):

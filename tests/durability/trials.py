@@ -2,6 +2,7 @@
 
 import io
 import random
+import re
 import resource
 import shutil
 import signal
@@ -26,6 +27,7 @@ from zakros.safekeeping.check import problems
 from zakros.workspace import Workspace
 
 KINDS = ("load", "approval", "reindex", "migration")
+_STORE_PLACES = r"catalog/(database.py:transaction|store_writer|intake)|deposit/|durability/next_release"
 _CONTENT = (
     "PRAGMA user_version",
     "SELECT name, sql FROM sqlite_master",
@@ -69,9 +71,10 @@ class Trial:
             return {line[1]: int(line[2]) for line in lines if line[0] == "passed"}
 
     def kill(self, seed):
-        """Each place is as likely as another, however often it is passed. Gives a line on what happened."""
+        """Gives a line on what happened. Odd seeds aim at the store: most other places are in the engines."""
         chance = random.Random(f"{self.kind} {seed}")
-        place = chance.choice(list(self._places))
+        in_store = [place for place in self._places if re.match(_STORE_PLACES, place)]
+        place = chance.choice(in_store if seed % 2 and self.kind != "reindex" else list(self._places))
         occurrence, delay = chance.randint(1, self._places[place]), chance.choice([0, chance.uniform(1e-5, 2e-3)])
         with self._library(self._folder) as root:
             done = self._run(root, place, occurrence, delay)
@@ -106,7 +109,8 @@ class Trial:
     def _verify(self, root, done):
         acknowledged = done.stdout.splitlines().count("acknowledged")
         allowed = self._states[acknowledged : acknowledged + 2]
-        assert (found := content(root)) in allowed, "a change is lost, or half there"
+        found = content(root)
+        assert found in allowed, "a change is lost, or half there"
         command = "tests.durability.next_release" if self.kind == "migration" else "zakros"
         with (
             mock.patch.object(running, "ZAKROS", [sys.executable, "-m", command]),

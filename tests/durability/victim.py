@@ -24,6 +24,7 @@ _WRITING = {
     "execute", "executemany", "executescript", "commit", "add_document", "wait_merging_threads",
     "open", "write", "fsync", "close", "replace", "rename", "unlink", "remove", "rmdir", "mkdir", "flock",
 }  # fmt: skip
+_IN_MEMORY = (str, bytes, list, set)
 
 
 def _command(root, *arguments):
@@ -69,7 +70,7 @@ def main(kind, root, inputs, fatal_place="", occurrence=0, delay=0):
     passed = Counter()
 
     def watch(frame, event, function):
-        if event != "c_call" or function.__name__ not in _WRITING or isinstance(function.__self__, str | bytes | list):
+        if event != "c_call" or function.__name__ not in _WRITING or isinstance(function.__self__, _IN_MEMORY):
             return
         if (file := frame.f_code.co_filename).startswith("<frozen importlib"):
             return

@@ -1,7 +1,7 @@
 """Fuzzes the parsers with atheris, side by side: python -m tests.fuzz [--seconds N] [TARGET...]
 
 The first input of each kind of failure is kept in build/fuzz/TARGET/failures, and fuzzing goes on.
-Once it is mended, move the input to tests/fuzz/kept/TARGET, where `make test` runs it.
+Once it is mended, make the input a test beside those of its parser.
 """
 
 import argparse

@@ -7,7 +7,7 @@ import click
 @click.argument("file", type=click.Path(path_type=Path))
 @click.pass_obj
 def command(root: Path, file: Path) -> None:
-    """Unpack a backup into the empty or new folder that -C names, and index it."""
+    """Unpack a backup into the empty or new folder that -C names."""
     from catalog.errors import ZakrosError
     from zakros.commands._terminal import progress_bars, warn
     from zakros.safekeeping.file_check import file_problems

@@ -1,4 +1,4 @@
-"""A library as of one moment, in one gzipped tar. Its indexes are left out."""
+"""A library as of one moment, in one gzipped tar."""
 
 import fcntl
 import gzip
@@ -19,6 +19,7 @@ from catalog.errors import ZakrosError
 from catalog.files import publish
 from catalog.settings.reading import ConfigError
 from catalog.store import Store
+from indexer.state import IndexBusy, IndexFolder
 from zakros.safekeeping.file_check import file_problems
 from zakros.safekeeping.store_check import store_problems, waiting_files
 
@@ -41,6 +42,9 @@ def back_up(root: Path, file: Path, warn: Callable[[str], object]) -> Backup:
     store = Store(root.absolute())
     with _scratch(file) as scratch:
         copy = scratch / "library"
+        # Before the store, which they must not be ahead of.
+        for name in (path.parent.name for path in root.glob("data/indexes/*/state.json")):
+            _copy_index(root, name, copy)
         try:
             _copy_store(store, copy)
         except sqlite3.Error as error:
@@ -107,9 +111,22 @@ def _scratch(file: Path) -> Iterator[Path]:
             shutil.rmtree(folder, ignore_errors=True)
 
 
+def _copy_index(root: Path, name: str, copy: Path) -> None:
+    """It spares a restore the rebuild, which would also shift scores. One that is being written is left out."""
+    folder = IndexFolder(root, name)
+    with suppress(IndexBusy), folder.locked(wait=False):
+        state = folder.read()
+        if not state or state.engine == "opensearch" or not folder.seal(state.build).exists():
+            return
+        if not folder.is_damaged(state.build):
+            for path in (folder.state_file, *(folder.path / state.build).rglob("*")):
+                if path.is_file() and not path.name.endswith(("-wal", "-shm")):
+                    _copy(path, copy / path.relative_to(root))
+
+
 def _copy_store(store: Store, copy: Path) -> None:
     """With the files of open submissions, which go when a librarian decides. It holds up no writer."""
-    (copy / "data").mkdir(parents=True)
+    (copy / "data").mkdir(parents=True, exist_ok=True)
     connection = store.database.connection
     for attempts_left in reversed(range(_ATTEMPTS)):
         connection.execute("BEGIN")

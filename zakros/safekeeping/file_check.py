@@ -16,7 +16,9 @@ def file_problems(store: Store) -> Iterator[str]:
             yield from _problem(store, named)
     for named in list(waiting_files(store)):
         # A librarian may have decided meanwhile, which removes the file.
-        yield from (line for line in _problem(store, named) if named in waiting_files(store))
+        for line in _problem(store, named):
+            if any((one.owner, one.file) == (named.owner, named.file) for one in waiting_files(store)):
+                yield line
 
 
 def _problem(store: Store, named: NamedFile) -> Iterator[str]:
