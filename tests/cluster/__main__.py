@@ -5,11 +5,16 @@ import subprocess
 import sys
 from contextlib import ExitStack
 
+import pytest
+
 from tests.cluster.nodes import running_cluster
 
-TESTS = [sys.executable, "-m", "pytest", "-q", "tests/indexer", "tests/cluster", *sys.argv[1:]]
-
 with ExitStack() as stack:
-    url = os.environ.get("ZAKROS_OPENSEARCH_URL") or stack.enter_context(running_cluster()).urls[0]
-    command = os.environ.get("CMD")
-    sys.exit(subprocess.call(command or TESTS, shell=bool(command), env={**os.environ, "ZAKROS_OPENSEARCH_URL": url}))
+    started = []
+    if not os.environ.get("ZAKROS_OPENSEARCH_URL"):
+        started.append(stack.enter_context(running_cluster()))
+        os.environ["ZAKROS_OPENSEARCH_URL"] = started[0].urls[0]
+    if command := os.environ.get("CMD"):
+        sys.exit(subprocess.call(command, shell=True))
+    # As a plugin, the cluster reaches the tests that kill its nodes.
+    sys.exit(pytest.main(["-q", "tests/indexer/conformance", "tests/cluster", *sys.argv[1:]], plugins=started))

@@ -27,6 +27,10 @@ def command(root: Path) -> None:
             current = IndexBuilder(store, lambda: collection).is_current()  # noqa: B023
             index = "up to date" if current else "behind; serve or reindex brings it up to date"
             facts += [f"{store.count(name)} records", f"{collection.settings.engine} index {index}"]
+            if collection.settings.engine == "opensearch":
+                from indexer.engines.opensearch.health import health
+
+                facts.append(printable(health(workspace.root, collection)))
         if source := collection.settings.source:
             facts.append(f"{source.kind} source {shown(source)}")
         if name in remote:

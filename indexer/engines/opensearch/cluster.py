@@ -4,6 +4,7 @@ import json
 import logging
 import os
 import time
+from base64 import b64encode
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -113,10 +114,11 @@ def _transport(settings: OpenSearchSettings, process: int) -> Any:
     logging.getLogger("opensearch").disabled = True  # it logs a traceback for each failure that we handle
     if settings.ca_file and not os.path.isfile(settings.ca_file):
         raise EngineUnavailable(f"opensearch.ca_file: there is no file {settings.ca_file}")
+    login = b64encode(f"{settings.user}:{settings.password}".encode()).decode()  # the client's own is Latin-1
     try:
         return OpenSearch(
             list(settings.hosts),
-            http_auth=(settings.user, settings.password) if settings.user else None,
+            headers={"authorization": f"Basic {login}"} if settings.user else None,
             ca_certs=settings.ca_file or None,
             max_retries=len(settings.hosts),
             retry_on_timeout=False,

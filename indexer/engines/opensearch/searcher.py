@@ -23,6 +23,13 @@ log = logging.getLogger(__name__)
 _RETRY_PAUSES = (0.05, 0.25)  # a search that was running on a node as it died finds another copy the next time
 
 
+class Unanswered(EngineUnavailable):
+    """In words for readers. It is no sign of a damaged index, whatever its kind."""
+
+    def __init__(self, kind: str, detail: str = "") -> None:
+        Diagnostic.__init__(self, kind, detail)
+
+
 class ClusterSearcher:
     quick = False
 
@@ -89,16 +96,16 @@ class ClusterSearcher:
         self._place = place
         return work(HitReader(self._cluster, place.index_name, budget))
 
-    def _diagnostic(self, error: EngineUnavailable, budget: Budget) -> Diagnostic:
+    def _diagnostic(self, error: EngineUnavailable, budget: Budget) -> Unanswered:
         """Readers are not told the cluster's addresses; the log is."""
         if error.detail != self._logged:
             self._logged = error.detail
             log.warning("a search in %s failed: %s", self._alias, error.detail)
         status = error.status if isinstance(error, ClusterError) else 0
         if status == 429:
-            return Diagnostic("overloaded")
+            return Unanswered("overloaded")
         if status == 408:
-            return Diagnostic("search-too-costly", f"the limit is {budget.seconds:g} seconds")
+            return Unanswered("search-too-costly", f"the limit is {budget.seconds:g} seconds")
         if status == 413 or "too_many_" in error.detail:
-            return Diagnostic("search-too-costly", "it is too large for the search cluster")
-        return Diagnostic("temporary-fault", "the search cluster cannot give a whole answer")
+            return Unanswered("search-too-costly", "it is too large for the search cluster")
+        return Unanswered("temporary-fault", "the search cluster cannot give a whole answer")
