@@ -3,10 +3,11 @@
 from dataclasses import dataclass, field, replace
 
 from catalog.config import Collection, Config
-from catalog.text import Value, plain
+from catalog.text import Text, Value, plain
 from deposit.form import Form, in_library_languages
 from deposit.submissions import Submission, Submissions
 from indexer.analysis import key_of
+from indexer.concept_keys import stems_of
 from indexer.concept_mentions import concepts_mentioned
 from indexer.fulltext.keywords import keywords_in
 from indexer.fulltext.sources import language_of, text_sources
@@ -30,7 +31,7 @@ class Suggestion:
 @dataclass
 class Suggestions:
     offered: list[Suggestion] = field(default_factory=list)
-    is_reading: bool = False  # some file or scanned page has no text yet, and nor has any other
+    is_reading: bool = False  # no file has text yet, but one may get some
     problems: list[tuple[str, str]] = field(default_factory=list)  # a file's name, and what is wrong with it
 
 
@@ -55,12 +56,12 @@ def suggestions_for(
     found.is_reading = False
     words = "\n\n".join(parts)[:_MOST_CHARACTERS]
     language = languages.pop() if len(languages) == 1 and languages <= set(config.languages) else None
-    said = {key_of(text.text) for name in ("keyword", "subject") for one in record.fields.get(name, ()) for text in one}
+    said = {_stems(text) for name in ("keyword", "subject") for one in record.fields.get(name, ()) for text in one}
 
     def offer(values: list[Value], name: str, is_concept: bool) -> None:
-        new = [value for value in values if value and said.isdisjoint(key_of(text.text) for text in value)][:_OFFERED]
+        new = [value for value in values if value and said.isdisjoint(_stems(text) for text in value)][:_OFFERED]
         found.offered += (Suggestion(name, value, is_concept) for value in new)
-        said.update(key_of(text.text) for value in new for text in value)
+        said.update(_stems(text) for value in new for text in value)
 
     form = Form(config, collection, record, submissions.base_of(submission), librarian=True)
     names = [one.info.name for one in form.inputs if one.repeatable and not one.choices]
@@ -69,6 +70,10 @@ def suggestions_for(
         offer([in_library_languages(concept.title, config.languages) for concept in concepts], usable[0], True)
         offer([plain(keyword, language) for keyword in keywords_in(words, 2 * _OFFERED)], usable[-1], False)
     return found
+
+
+def _stems(text: Text) -> str:
+    return stems_of(key_of(text.text))
 
 
 def accept(submission: Submission, chosen: list[Suggestion]) -> None:

@@ -11,6 +11,7 @@ from indexer.fulltext.texts import Part
 
 _SHORTEST_PART, _LONGEST_PART = 2_000, 10_000  # characters
 _BROKEN_WORD = re.compile(r"(?<![^\W\d_])([^\W\d_]+)[-‐] *\n *([^\W\d_]+)")
+_UNPRINTED = re.compile(r"\xad(?: *\r?\n *)?|\ufeff|\x1b\[[\d;]*m")  # soft hyphens, byte-order marks, terminal colours
 _CUTS = tuple(map(re.compile, (r"\n\n", r"[.!?;]\s|[。！？]", r"\s")))
 
 
@@ -19,7 +20,7 @@ class Unreadable(Exception):
 
 
 def tidied(text: str) -> str:
-    text = re.sub(r"\xad\s*\n\s*", "", text).replace("\xad", "").replace("\ufeff", "")
+    text = _UNPRINTED.sub("", text)
     lines = (" ".join(allowed(" ".join(line.split())).split()) for line in text.splitlines())
     return unicodedata.normalize("NFC", re.sub(r"\n{3,}", "\n\n", "\n".join(lines))).strip()
 

@@ -34,7 +34,8 @@ def keywords_in(text: str, limit: int = 10) -> list[str]:
 
 def _usual_form(forms: Counter[str]) -> str:
     """A capital at the start of a sentence is not the word's own."""
-    return max(forms, key=lambda form: (form.islower(), not form.isupper(), forms[form]))
+    times = Counter(map(str.lower, forms.elements()))
+    return max(forms, key=lambda form: (not form.isupper(), times[form.lower()], form.islower(), forms[form]))
 
 
 def _runs(text: str) -> Iterator[list[tuple[str, str]]]:

@@ -1,0 +1,112 @@
+"""A served library whose files are read while it runs."""
+
+import subprocess
+
+import pymarc
+import pytest
+
+from catalog.store import Store
+from deposit.accounts import add_user
+from tests.support import sru_requests
+from tests.support.browser import tab, violations
+from tests.support.documents import DEMO_PDF, ENGLISH_PAGE, GREEK_PAGE, give, needs_tesseract, scan
+from tests.support.files import zipped
+from tests.support.needs import ROOT, program
+from tests.support.person import PASSWORD, Person
+from tests.support.running import eventually, make_library, serving, zakros
+from zakros.thesaurus_loading import load_thesaurus
+from zakros.workspace import Workspace
+
+MARC = "".join(
+    f"=LDR  00000nam a2200000 a 4500\n=001  {name}\n=245  00$a{title}\n\n"
+    for name, title in {"scans": "A village album", "pdf": "Olive oil", "site": "A site", "late": "Late"}.items()
+)
+THESIS = "<html><p>Earthquakes shook Crete. The bell tower fell in the earthquake; the bell towers of Crete were tall."
+
+
+def search(server, query):
+    return sru_requests.search(server, query, "/sru")
+
+
+@pytest.fixture(scope="module")
+def server(tmp_path_factory):
+    marc = tmp_path_factory.mktemp("marc") / "books.mrk"
+    marc.write_text(MARC)
+    root = make_library(tmp_path_factory.mktemp("inside"), "tantivy", books=marc)
+    (root / "collections" / "theses.toml").write_text('engine = "tantivy"\ndeposit = true\ntypes = ["thesis"]')
+    workspace = Workspace(root)
+    load_thesaurus(workspace, [ROOT / "zakros" / "demo_library" / "thesaurus.ttl"], print)
+    add_user(Store(root), "anna", PASSWORD, [])
+    give(workspace, "pdf", "oil.pdf", DEMO_PDF.read_bytes())
+    site = {"index.html": "Welcome", "a/b.html": "<p>A weir &lt;script&gt;alert(1)&lt;/script&gt; σεισμοί"}
+    give(workspace, "site", "site.zip", zipped(site), "html")
+    with serving(root) as server:
+        eventually(lambda: search(server, "fulltext=weir or fulltext=saffron").count == 2)
+        yield server
+
+
+def passages(server, words, parameter="q"):
+    tree = Person(server).open(f"/search?{parameter}={words}").tree
+    links = tree.xpath("//*[@class='passage']/a")
+    return [(link.xpath("..//mark/text()"), link.text_content(), link.get("href")) for link in links]
+
+
+def test_a_word_printed_only_on_a_scanned_greek_page_finds_its_record_and_opens_that_page(server, chromium, tmp_path):
+    needs_tesseract()
+    (tmp_path / "album.zip").write_bytes(
+        zipped({"p1.png": scan(ENGLISH_PAGE), "p2.tif": scan(GREEK_PAGE, kind="TIFF")})
+    )
+    zakros(server.library, "attach", "books", "scans", tmp_path / "album.zip", "--as", "pages")
+    eventually(lambda: search(server, "fulltext=γεφυρι").ids == ["scans"], 120)
+    with tab(chromium, server) as page:
+        page.goto("/")
+        page.locator("[name=q]").fill("νερομυλοι")
+        page.keyboard.press("Enter")
+        assert page.locator(".results h2").inner_text() == "A village album"
+        assert page.locator(".passage mark").inner_text() == "νερόμυλος"
+        assert violations(page) == {}
+        page.get_by_role("link", name="album.zip, page 2").click()
+        assert page.get_by_role("heading", level=1).inner_text() == "Page 2 of 2"
+        assert "p2.tif" in page.locator(".scan img").get_attribute("src")
+        assert page.locator(".scan-text mark").inner_text() == "νερόμυλος"
+    assert "  full text from 5 of 5 files\n" in zakros(server.library, "status").stdout
+
+
+def test_a_passage_links_to_the_page_of_a_pdf_and_to_the_file_of_a_site(server):
+    ((marks, label, link),) = passages(server, "saffron+beeswax")
+    assert (marks, label, link.rpartition("/")[2]) == (["beeswax", "saffron"], "oil.pdf, page 2", "oil.pdf#page=2")
+    assert server.get(link.partition("#")[0]) == DEMO_PDF.read_bytes()
+    ((marks, label, link),) = passages(server, "weir", "f.fulltext")
+    assert (marks, label, b"A weir" in server.get(link)) == (["weir"], "a/b.html", True)
+    assert b"&lt;script&gt;alert(1)" in server.get("/search", q="weir")
+
+
+def test_the_thesaurus_reaches_into_the_text(server):
+    assert (["σεισμοί"], "a/b.html") in [found[:2] for found in passages(server, "earthquakes")]
+
+
+def test_anything_stays_metadata(server):
+    assert search(server, "saffron").count == 0
+    assert passages(server, "olive", "f.anything") == passages(server, "saffron", "f.anything") == []
+
+
+def test_z3950_searches_attribute_1010_and_gives_the_record_without_its_text(server, tmp_path):
+    commands = f"open 127.0.0.1:{server.z3950_port}/books\nfind @attr 1=1010 κροκο\nshow 1\n"
+    subprocess.run([program("yaz-client"), "-m", tmp_path / "got"], input=commands.encode(), capture_output=True)
+    got = pymarc.Record((tmp_path / "got").read_bytes())
+    assert (got.title, [field.tag for field in got]) == ("Olive oil", ["001", "245", "856"])
+
+
+def test_review_suggests_from_a_text_that_nobody_finds_until_it_is_published(server):
+    author = Person(server).begin("Ruins").upload("ruins.html", THESIS.encode(), format="other")
+    author.press("Send for review")
+    anna = Person(server, "anna")
+    offered = eventually(lambda: anna.open(f"/review/{author.id}").tree.xpath("//input[@name='add']/@value"))
+    assert sorted(offered) == ["keyword:bell tower", "subject:Crete", "subject:earthquakes"]
+    assert search(server, "fulltext=bell").count == 0
+    anna.press("Add to the description", add=["keyword:bell tower", "subject:Crete"])
+    assert anna.tree.xpath("//input[@name='add']/@value") == ["subject:earthquakes"]
+    anna.press("Approve and publish")
+    eventually(lambda: search(server, 'fulltext=shook and subject=Κρήτη and subject="bell tower"').ids == [author.id])
+    eventually(lambda: passages(server, "shook"))
+    assert not (server.library / "data" / "files" / "pending" / author.id).exists()
