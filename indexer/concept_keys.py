@@ -17,7 +17,7 @@ from indexer.stemming import stem, stem_language
 
 STEMMED = "~"  # before a key of stems; folding leaves no such character
 _FOLDED_BY = "thesaurus-analyser"
-_KEYS_VERSION = 1  # raise it whenever a concept gets other keys
+_KEYS_VERSION = 2  # raise it whenever a concept gets other keys
 _LAST = "char(1114111)"
 
 
@@ -109,7 +109,9 @@ def _folding() -> str:
 @lru_cache(maxsize=1 << 14)
 def _stem(word: str) -> str:
     language = stem_language(word, None)
-    return stem(word, language) if language else word
+    found = stem(word, language) if language else word
+    # Snowball keeps the iota of πυρκαγιές and βιβλίο, but not that of πυρκαγιά and βιβλία.
+    return found.removesuffix("ι") if language == "el" and len(found) > 3 else found
 
 
 def _fold(concepts: ConceptWriter, concept: Concept) -> None:

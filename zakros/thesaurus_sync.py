@@ -3,6 +3,7 @@
 import asyncio
 import threading
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 from urllib.parse import urlsplit
 
@@ -98,7 +99,8 @@ def _apply(writer: ConceptWriter, pages: list[Changes], decisions: dict[str, Dec
 def _ask(config: Config, path: str, read: Callable[[bytes], T], body: bytes | None = None, **parameters: str) -> T:
     url = f"{config.settings.thesaurus.central.rstrip('/')}/thesaurus/{path}"
     try:
-        return read(asyncio.run(_request(config, url, body, parameters)))
+        with ThreadPoolExecutor(1) as pool:  # the caller may have a loop running
+            return read(pool.submit(asyncio.run, _request(config, url, body, parameters)).result())
     except (aiohttp.ClientError, TimeoutError) as error:
         raise ZakrosError(f"{url}: no answer: {str(error) or 'it took too long'}") from None
     except ValueError as error:

@@ -44,16 +44,17 @@ def test_a_merge_reaches_records_marc_and_open_submissions(nature, library, chie
     chief.press("Merge", into="ΤΣΟΥΝΑΜΙ")
     assert keywords(library.store.get("theses", "merged")) == ["tsunami#τσουνάμι"]
     assert keywords(Submissions(library.store).get(draft.id).record) == ["tsunami#τσουνάμι"]
-    assert keywords(library.store.get("marc", "m1"), "subject") == ["tsunami", "Olive -- Greece"]
+    assert keywords(library.store.get("marc", "m1"), "subject") == ["Olive -- Greece", "tsunami"]
     assert said(library, "urn:waves:1", "altLabel") == {"tidal waves@en"}
 
 
 def test_a_rejection_spares_older_records_and_other_concepts(library, chief):
+    load_turtle(library, '<urn:ice:1> skos:prefLabel "glacier"@en .', "ice.ttl")
     chief.publish("older", "Old", typed={"f.keyword@en": "stuff"})
     propose(chief, "stuff", **{"altLabel@en": "forest fire"})
-    chief.publish("newer", "New", typed={"f.keyword@en": "stuff; forest fire"})
+    chief.publish("newer", "New", typed={"f.keyword@en": "stuff; glacier"})
     chief.open(DESK).follow("stuff").press("Reject the concept")
-    assert [keywords(library.store.get("theses", name)) for name in ("older", "newer")] == [["stuff"], ["forest fire"]]
+    assert [keywords(library.store.get("theses", name)) for name in ("older", "newer")] == [["stuff"], ["glacier"]]
     assert "stuff" not in chief.text
 
 

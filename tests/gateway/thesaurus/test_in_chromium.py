@@ -7,6 +7,14 @@ from tests.support.thesaurus import BASE
 from tests.support.yaz import Zoom
 
 
+def sign_in(page):
+    page.goto("/review")
+    page.fill("[name=name]", "chief")
+    page.fill("[name=password]", PASSWORD)
+    page.click("main button")
+    page.wait_for_selector(".desk")
+
+
 def test_with_gemet_a_greek_subject_finds_english_records_everywhere(tmp_path, chromium):
     library = make_library(tmp_path, "tantivy", gpo=shared("data/marc21/gpo-2000.mrc"))
     parts = ("skoscore", "definitions-el", "definitions-en")
@@ -27,7 +35,8 @@ def test_with_gemet_a_greek_subject_finds_english_records_everywhere(tmp_path, c
 
 def test_subject_inputs_suggest_concepts_and_fill_the_other_language(nature, chromium):
     with tab(chromium, nature) as page:
-        page.goto("/deposit/new?collection=theses&type=thesis")
+        sign_in(page)  # only librarians have the subject input
+        page.goto("/review/new?collection=theses&type=thesis")
         for typed in ("ηφαί", "; μετασ"):
             page.locator("[name='f.keyword@el']").press_sequentially(typed)
             page.click("[role=option]")
@@ -41,11 +50,7 @@ def test_subject_inputs_suggest_concepts_and_fill_the_other_language(nature, chr
 
 def test_the_pages_are_accessible_and_fit_a_phone(nature, chromium):
     with tab(chromium, nature, viewport={"width": 360, "height": 700}) as page:
-        page.goto("/review")
-        page.fill("[name=name]", "chief")
-        page.fill("[name=password]", PASSWORD)
-        page.click("main button")
-        page.wait_for_selector(".desk")
+        sign_in(page)
         concept = f"/thesaurus/concept?uri={BASE}quake"
         for address in ("/thesaurus?lang=ar", concept, "/review/thesaurus?lang=de", f"/review{concept}"):
             assert page.goto(address).ok
