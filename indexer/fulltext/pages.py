@@ -16,6 +16,7 @@ _FORMATS = ("TIFF", "JPEG", "PNG", "JPEG2000", "GIF", "WEBP", "BMP")
 _DOTS_PER_POINT = 300 / 72
 _MOST_PIXELS = 36_000_000  # A2 at 300 dots to the inch
 _STAMP_LETTERS = 300  # a scan may carry a line or two of real text, such as its library's name
+_RIGHT_TO_LEFT = re.compile("[\u0591-\u05ea\u0620-\u065f\u066e-\u06d5]{2,}")
 Image.MAX_IMAGE_PIXELS = None  # the cap on memory is the limit
 
 
@@ -24,7 +25,7 @@ def pdf_parts(path: Path) -> Iterator[Part]:
         for number in range(1, len(pdf) + 1):
             with closing(pdf[number - 1]) as page, closing(page.get_textpage()) as layer:
                 # PDFium gives a hyphen at the end of a line as one of these, with the line break gone.
-                text = re.sub("[\x02\ufffe]", "-\n", layer.get_text_range().replace("\r\n", "\n"))
+                text = re.sub("[\x02\ufffe]", "-\n", _text_of(layer).replace("\r\n", "\n"))
                 yield part_of(number, unhyphenated(text), [] if _is_scan(page, text) else None)
 
 
@@ -59,6 +60,25 @@ def _pdf(path: Path) -> pdfium.PdfDocument:
         return pdfium.PdfDocument(path)
     except pdfium.PdfiumError as error:
         raise Unreadable("it needs a password" if "password" in str(error).lower() else "it is damaged") from None
+
+
+def _text_of(layer: pdfium.PdfTextPage) -> str:
+    """PDFium leaves some Arabic words as they are drawn, from left to right. Their letters' places tell which."""
+    text: str = layer.get_text_range()
+    if not _RIGHT_TO_LEFT.search(text):
+        return text
+    codes = (pdfium.raw.FPDFText_GetUnicode(layer, at) for at in range(layer.count_chars()))
+
+    def in_order(word: re.Match[str]) -> str:
+        if abs(math.remainder(pdfium.raw.FPDFText_GetCharAngle(layer, word.start()), math.tau)) > 0.5:
+            return word[0]
+        letters = [(layer.get_charbox(at)[0], letter) for at, letter in enumerate(word[0], word.start())]
+        if letters[0][0] < letters[-1][0]:
+            letters.sort(key=lambda placed: -placed[0])  # stable, so the letters of a ligature keep their order
+        return "".join(letter for _, letter in letters)
+
+    text = _RIGHT_TO_LEFT.sub(in_order, "".join(chr(min(code, 0x10FFFF)) for code in codes))
+    return text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")
 
 
 def _is_scan(page: pdfium.PdfPage, text: str) -> bool:

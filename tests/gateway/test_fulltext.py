@@ -13,7 +13,7 @@ from tests.support.documents import DEMO_PDF, ENGLISH_PAGE, GREEK_PAGE, give, ne
 from tests.support.files import zipped
 from tests.support.needs import ROOT, program
 from tests.support.person import PASSWORD, Person
-from tests.support.running import eventually, make_library, serving, zakros
+from tests.support.running import eventually, free_ports, make_library, serving, zakros
 from zakros.thesaurus_loading import load_thesaurus
 from zakros.workspace import Workspace
 
@@ -95,6 +95,23 @@ def test_z3950_searches_attribute_1010_and_gives_the_record_without_its_text(ser
     subprocess.run([program("yaz-client"), "-m", tmp_path / "got"], input=commands.encode(), capture_output=True)
     got = pymarc.Record((tmp_path / "got").read_bytes())
     assert (got.title, [field.tag for field in got]) == ("Olive oil", ["001", "245", "856"])
+
+
+def test_the_box_of_another_node_reaches_the_text_and_does_without_it_when_it_must(server, tmp_path):
+    root = make_library(tmp_path)
+    zakros(root, "follow", "copy", f"{server.url}/collections/books", "--once")
+    zakros(root, "connect", "live", f"{server.url}/sru/books")
+
+    def titles(words, collection):
+        tree = Person(centre).open(f"/search?q={words}&collection={collection}").tree
+        return [title.text_content() for title in tree.xpath("//ol//h2")]
+
+    with serving(root) as centre:
+        assert titles("saffron+beeswax", "copy") == titles("saffron+beeswax", "live") == ["Olive oil"]
+        settings = root / "collections" / "copy.toml"
+        settings.write_text(settings.read_text().replace(str(server.http_port), str(free_ports(1)[0])))
+        eventually(lambda: titles("saffron", "copy") == [])
+        assert titles("site+-album", "copy") == ["A site"]
 
 
 def test_review_suggests_from_a_text_that_nobody_finds_until_it_is_published(server):

@@ -111,6 +111,14 @@ def test_a_pdf_keeps_its_pages_and_marks_those_that_are_scans(extractor, file):
     assert "μελισσοκέρι" in parts[2].text
 
 
+def test_a_pdf_gives_arabic_and_hebrew_words_in_the_order_of_their_letters(words, chromium):
+    text = "تاريخ المكتبات في الإسكندرية 1956 ספרים עבריים"
+    with chromium.new_context() as context:
+        page = context.new_page()
+        page.set_content(f"<p dir=rtl>{text}")
+        assert sorted(words("pdf", page.pdf()).split()) == sorted(text.split())
+
+
 @pytest.mark.parametrize("form", ["second page of a TIFF", "PDF", "16 bits", "transparent"])
 def test_tesseract_reads_greek(extractor, file, form):
     needs_tesseract()
