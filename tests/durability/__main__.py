@@ -12,7 +12,7 @@ from pathlib import Path
 from tests.durability.sample import make_sample
 from tests.durability.trials import KINDS, Trial, small_disk
 
-_LEAST_ROOM, _MOST_ROOM = 16_000, 1_200_000
+_LEAST_ROOM, _MOST_ROOM = 16_000, 800_000
 
 
 def can_mount(folder):
@@ -43,11 +43,13 @@ def main():
             for way, number, run in rounds:
                 tally[way] += 1
                 try:
-                    print(f"{kind} {way} {number}: {run()}", flush=True)
+                    outcome = run()
+                    tally["had room"] += outcome.startswith("had room")
+                    print(f"{kind} {way} {number}: {outcome}", flush=True)
                 except Exception:
                     tally["failed"] += 1
                     print(f"{kind} {way} {number}: FAILED\n{traceback.format_exc()}", flush=True)
-    print(f"{tally['kill']} kills, {tally['fill']} runs on a small disk, {tally['failed']} failed")
+    print(f"{tally['kill']} kills, {tally['fill'] - tally['had room']} full disks, {tally['failed']} failed")
     return bool(tally["failed"])
 
 

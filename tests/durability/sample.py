@@ -12,7 +12,7 @@ from deposit.uploads import add_file
 from tests.support import files, marc
 from tests.support.reading import rfc1807
 from tests.support.thesaurus import NATURE, PREFIXES
-from zakros import Library
+from zakros.loading import load_events, read_files
 from zakros.thesaurus_loading import load_thesaurus
 from zakros.workspace import Workspace
 
@@ -41,14 +41,15 @@ OWN_FILES = {
 
 def make_sample(root):
     """Gives the workspace. `theses` is on Whoosh, and the others on Tantivy."""
-    library = Library.create(root)
+    Workspace.create(root, ["en", "el"])
     _write(root, OWN_FILES)
     (root / "zakros.toml").write_text('name = "Invented library"\nlanguages = ["en", "el"]\nlogo = "art/logo.png"\n')
     workspace = Workspace(root)
     workspace.configure("theses", {"types": ["thesis"], "deposit": True, "fields": {"shelf": {"hidden": True}}})
     with tempfile.TemporaryDirectory() as folder:
         for name, sources in SOURCES.items():
-            library.load(name, _write(Path(folder), sources), engine="whoosh" if name == "theses" else "tantivy")
+            events = read_files(workspace, name, _write(Path(folder), sources))
+            load_events(workspace, name, events, strict=True, engine="whoosh" if name == "theses" else "tantivy")
         load_thesaurus(workspace, _write(Path(folder), {"nature.ttl": PREFIXES + NATURE}), print)
     store = workspace.store
     with store.write() as writer:

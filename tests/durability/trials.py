@@ -12,6 +12,7 @@ import sys
 import tempfile
 from contextlib import ExitStack, closing, contextmanager, nullcontext, redirect_stderr, redirect_stdout
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 from unittest import mock
 
@@ -62,6 +63,7 @@ class Trial:
                 with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
                     step()
                 states.append(content(root))
+        assert self.kind == "reindex" or all(one != following for one, following in pairwise(states))
         return states
 
     @cached_property
@@ -93,7 +95,7 @@ class Trial:
             else:
                 done = self._run(root, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (room, room)))
             last_line = done.stderr.splitlines()[-1].replace(str(root), "") if done.returncode else "had room"
-            assert "Traceback" not in done.stderr and "panicked" not in done.stderr, done.stderr
+            assert "Traceback" not in done.stderr and "panicked at" not in done.stderr, done.stderr
             assert done.returncode == 0 or (done.returncode == 1 and last_line.startswith("zakros: ")), done.stderr
             return f"{last_line}; {self._verify(root, done)}"
 
