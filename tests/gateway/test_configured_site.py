@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 from gateway.assets import contrast
 from tests.support.browser import tab, violations
 from tests.support.needs import ROOT
-from tests.support.nginx import nginx
+from tests.support.nginx import documented_locations, nginx
 from tests.support.odd_library import ODD_IDS, make_odd_library, replace_in
 from tests.support.pages import hit_links, html, link, texts
 from tests.support.running import eventually, free_ports, serving
@@ -38,7 +38,7 @@ def proxied(request, direct, tmp_path_factory):
     public = f"{through.url}/catalogue"
     (direct.library / "zakros.toml").write_text(re.sub(r"https://[^\"]*", public, example("toml")), "utf-8")
     eventually(lambda: public.encode() in direct.get("/robots.txt"))
-    location = example("nginx").replace("http://127.0.0.1:8080/", upstream)
+    location = documented_locations(upstream)
     with nginx(tmp_path_factory.mktemp("nginx"), through.http_port, location):
         yield through
 

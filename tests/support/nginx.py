@@ -1,10 +1,11 @@
 """nginx on a loopback port, in front of a test's server."""
 
 import contextlib
+import re
 import socket
 import subprocess
 
-from tests.support.needs import program
+from tests.support.needs import ROOT, program
 from tests.support.running import eventually
 
 _CONFIGURATION = """
@@ -18,6 +19,12 @@ http {{
     server {{ listen 127.0.0.1:{port}; {location} }}
 }}
 """
+
+
+def documented_locations(upstream):
+    """Those of the site in docs/operating.md."""
+    site = re.search(r"(?ms)^```nginx\n.*?^( +location .*?)^}$", (ROOT / "docs/operating.md").read_text("utf-8"))
+    return site[1].replace("http://127.0.0.1:8080/", upstream)
 
 
 @contextlib.contextmanager

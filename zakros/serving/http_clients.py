@@ -9,6 +9,7 @@ from urllib.parse import unquote
 
 from aiohttp import web
 
+from catalog.config import Config
 from catalog.diagnostics import Diagnostic
 from catalog.http_note import NOTE, Note
 from catalog.overload import RETRY_AFTER, Holdings
@@ -34,6 +35,7 @@ class HttpClients:
         self._connections: set[HttpConnection] = set()
         self._resting: dict[HttpConnection, None] = {}  # with no request being answered, the longest first
         self._closing = False
+        self._config: Config | None = None
         self._sweep()
 
     def __len__(self) -> int:
@@ -79,6 +81,7 @@ class HttpClients:
                 connection.hang_up()
 
     async def _answer(self, handler: Handler, section: str | None, request: web.BaseRequest) -> web.StreamResponse:
+        self._follow_config()
         connection, section = cast(HttpConnection, request.protocol), section or section_of(request, self._prefix)
         connection.begin(request, section)
         self._resting.pop(connection, None)
@@ -97,10 +100,14 @@ class HttpClients:
 
     def _sweep(self) -> None:
         asyncio.get_running_loop().call_later(_SWEEP_SECONDS, self._sweep)
-        config, now = self._directory.config, time.monotonic()
-        self.limits, self._prefix = config.limits, unquote(path_prefix(config))
+        self._follow_config()
+        now = time.monotonic()
         for connection in list(self._connections):
             connection.check_time(now)
+
+    def _follow_config(self) -> None:
+        if (config := self._directory.config) is not self._config:
+            self._config, self.limits, self._prefix = config, config.limits, unquote(path_prefix(config))
 
 
 def _busy() -> web.Response:

@@ -28,7 +28,7 @@ class HttpConnection(web.RequestHandler):
         super().__init__(
             server,
             loop=asyncio.get_running_loop(),
-            access_log=None,
+            access_log=None,  # type: ignore[arg-type]
             keepalive_timeout=1e8,  # `check_time` follows the limits as they change
             max_line_size=ADDRESS_BYTES,
             max_field_size=HEADER_BYTES,

@@ -9,7 +9,7 @@ from catalog.service import Served
 from zakros.serving.counters import OPERATIONS, OTHER
 
 _PAGES = {"": "home", **{name: name for name in OPERATIONS["web"]}}
-_SECRET = re.compile(r"pass|pwd|secret|code|key$|^token|_token|auth(?!or$)", re.IGNORECASE)
+_SECRET = re.compile(r"pass|pwd|secret|code|token|key$|auth$", re.IGNORECASE)
 
 
 def section_of(request: web.BaseRequest, prefix: str) -> str:

@@ -2,7 +2,7 @@
 
 import logging
 import time
-from json.encoder import encode_basestring, encode_basestring_ascii  # type: ignore[attr-defined]
+from json.encoder import encode_basestring, encode_basestring_ascii
 
 from catalog.service import Served
 
@@ -34,8 +34,8 @@ class Lines(logging.Formatter):
         if self._as_json:
             return f'{{"time":"{self._now()}","level":"{level}","message":{_quoted(text)}}}\n'.encode()
         # Further lines are indented, so none can pass for a request's.
-        lines = (line if line.isprintable() else ascii(line)[1:-1] for line in text.split("\n"))
-        return "{} {}: {}\n".format(self._now(), level, "\n  ".join(lines)).encode()
+        lines = "\n  ".join(line if line.isprintable() else ascii(line)[1:-1] for line in text.split("\n"))
+        return f"{self._now()} {level}: {lines.encode()[:_QUOTED_BYTES].decode(errors='ignore').rstrip()}\n".encode()
 
     def _now(self) -> str:
         if (second := int(time.time())) != self._second:
