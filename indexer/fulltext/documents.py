@@ -94,7 +94,12 @@ def odt_text(path: Path, languages: Sequence[str]) -> str:
 def _root(archive: zipfile.ZipFile, name: str) -> Any:
     parser = etree.XMLParser(resolve_entities=False, no_network=True, huge_tree=True)
     with archive.open(name) as stream:
-        return etree.parse(stream, parser).getroot()
+        try:
+            return etree.parse(stream, parser).getroot()
+        except etree.XMLSyntaxError as error:
+            if error.code == etree.ErrorTypes.ERR_NO_MEMORY:  # it may lack the memory even to say so
+                raise MemoryError from None
+            raise
 
 
 def _pieces(
