@@ -34,14 +34,10 @@ def one_line(text: str) -> str:
     return _BREAKS.sub(" ", text).strip()
 
 
-def page_link(url: str) -> Field:
-    return data_field("856", "42", [("u", url)])
-
-
 def compose(record: Record, presentation: Presentation) -> tuple[str, list[Field]]:
     fields = [Field("001", one_line(record.id)), Field("008", _fixed_field(record))]
     if url := presentation.page_url(record):
-        fields.append(page_link(url))
+        fields.append(data_field("856", "42", [("u", url)]))
     shared: dict[str, Field] = {}
     main_entries: set[str] = set()  # by the tag's first digit: a record has one 1XX and one 245
     order = {name: at for at, name in enumerate(_rows())}

@@ -1,7 +1,7 @@
 """Any record as MARC 21, MARC-8, UNIMARC or MARCXML."""
 
 from catalog.formats.presentation import Presentation
-from catalog.marc.composing import compose, one_line, page_link
+from catalog.marc.composing import compose, one_line
 from catalog.marc.fitting import fitted
 from catalog.marc.structure import OVERSIZE, Field, build, control_field, data_field, parse, true_leader, with_field
 from catalog.marc.translations import link_of
@@ -23,7 +23,7 @@ def _lacks_id(record: Record, marc: bytes) -> bool:
 def _ready_bytes(record: Record, brief: bool) -> bytes | None:
     """The stored record, where nothing has to be added or left out."""
     marc = record.marc
-    return None if marc is None or brief or record.attachments or _lacks_id(record, marc) else marc
+    return None if marc is None or brief or _lacks_id(record, marc) else marc
 
 
 def marc_fields(record: Record, presentation: Presentation, *, brief: bool = False) -> tuple[str, list[Field]]:
@@ -34,8 +34,6 @@ def marc_fields(record: Record, presentation: Presentation, *, brief: bool = Fal
         leader, fields = parse(record.marc)
         if _lacks_id(record, record.marc):
             fields = [Field("001", one_line(record.id)), *(field for field in fields if field.tag != "001")]
-        if record.attachments and (url := presentation.page_url(record)):
-            fields = with_field(fields, page_link(url))
     if brief:
         fields = [f for f in fields if (link_of(f.content)[0] if f.tag == "880" else f.tag) in _BRIEF_TAGS]
     return leader, fields

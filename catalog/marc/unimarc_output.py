@@ -28,7 +28,7 @@ def _reversed(pairs: dict[str, str]) -> dict[str, str]:
 
 
 def as_loaded(original: bytes, marc21: list[Field]) -> tuple[str, list[Field]]:
-    """A record that came as UNIMARC, declaring its present encoding, with the id and page that it has gained."""
+    """A record that came as UNIMARC, declaring its present encoding, with the id and links that it has gained."""
     leader, fields = parse(original)
     fields = [_declaring_unicode(field) if field.tag == "100" else field for field in fields]
     have = {field.first("u").strip() for field in fields if field.tag == "856"}

@@ -6,7 +6,7 @@ from catalog.diagnostics import Diagnostic
 from catalog.formats.presentation import Presentation
 from catalog.marc.output import to_marc8, to_marc21, to_marcxml, to_unimarc
 from catalog.marc.structure import is_sound, parse
-from catalog.record import Record
+from catalog.record import Attachment, Record, StoredFile
 from catalog.text import Text, plain
 from tests.support.marc import LEGACY_LEADER, fixed_field, iso2709, lines_of, marcdump, read, record, texts
 from tests.support.schemas import MARCXML, assert_valid
@@ -119,3 +119,9 @@ def test_marcxml_is_valid_whatever_the_record_holds():
     again = read(collection.encode())
     assert again.titles == ["Maps"] * len(odd)
     assert texts(again.records[0], "notes") == ['<b> & ]]> "']
+
+
+def test_an_attached_file_leaves_the_bytes_as_they_came():
+    marc = to_marc21(THESIS, Presentation())
+    pdf = Attachment("pdf", "a.pdf", (StoredFile("a.pdf", "0" * 64, 1, "application/pdf"),))
+    assert to_marc21(Record("t1", marc=marc, format="marc", attachments=(pdf,)), PAGES) == marc
