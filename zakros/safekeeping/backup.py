@@ -40,7 +40,7 @@ def back_up(root: Path, file: Path, warn: Callable[[str], object]) -> Backup:
     named = _named_in_settings(root, warn)
     _check_place(root, file)
     store = Store(root.absolute())
-    with _scratch(file) as scratch:
+    with closing(store.database), _scratch(file) as scratch:
         copy = scratch / "library"
         # Before the store, which they must not be ahead of.
         for name in (path.parent.name for path in root.glob("data/indexes/*/state.json")):
