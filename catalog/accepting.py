@@ -23,7 +23,6 @@ class Acceptor:
         self._protocol_factory = protocol_factory
         self._loop = asyncio.get_running_loop()
         self._opening: set[asyncio.Task[None]] = set()
-        self._most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
         self._warned = False
         listening.setblocking(False)
         self._listen()
@@ -40,6 +39,7 @@ class Acceptor:
             self._loop.add_reader(self._listening.fileno(), self._accept)
 
     def _accept(self) -> None:
+        most_files = resource.getrlimit(resource.RLIMIT_NOFILE)[0]
         for _ in range(_BATCH):
             try:
                 client = self._listening.accept()[0]
@@ -50,8 +50,8 @@ class Acceptor:
                 self._loop.remove_reader(self._listening.fileno())
                 self._loop.call_later(_PAUSE_SECONDS, self._listen)
                 return
-            if 0 < self._most_files < client.fileno() + _SPARE_FILES:  # a new file gets the lowest free number
-                self._warn(f"this process may open only {self._most_files} files (ulimit -n)")
+            if 0 < most_files < client.fileno() + _SPARE_FILES:  # a new file gets the lowest free number
+                self._warn(f"this process may open only {most_files} files (ulimit -n)")
                 client.close()
             else:
                 task = self._loop.create_task(self._open(client))

@@ -18,7 +18,7 @@ _OPERATIONS = {
     "scan": (scan.answer, scan.refused),
     "explain": (explain.answer, explain.refused),
 }
-# YAZ shows a diagnostic only if the status is 200, so a busy server does not answer 503 here.
+# A busy server answers 200 here, because a client need not look for a diagnostic in the body of a 503.
 _HTTP_FORMS = {"database-forbidden": (401, basic_auth.CHALLENGE), "overloaded": (200, RETRY_AFTER)}
 _log = logging.getLogger(__name__)
 

@@ -96,6 +96,7 @@ class HttpClients:
             response.force_close()
         if self._closing or not connection.welcome:
             response.force_close()
+        connection.body_bytes = response.content_length or 0  # a file has none yet, and is sent in pieces
         return response
 
     def _sweep(self) -> None:

@@ -37,6 +37,7 @@ class HttpConnection(web.RequestHandler):
         self.ticket = clients.backlog.ticket()
         self.since = time.monotonic()  # the last progress
         self.welcome = True  # or else it is one too many, and gets one refusal
+        self.body_bytes = 0  # of the latest response
         self._answering: web.BaseRequest | None = None
         self._section = ""
         self._received = 0  # bytes, since the last response
@@ -128,8 +129,9 @@ class HttpConnection(web.RequestHandler):
         self._wire.abort()
 
     def _account(self) -> None:
-        # An upload goes to disk as it comes, so no request holds more than the limit on the others.
-        size = self._unsent + min(self._received, self._clients.limits.request_bytes)
+        # A body stays in memory until its last byte is sent. An upload goes to disk as it comes.
+        size = max(self._unsent, self.body_bytes) if self._unsent else 0
+        size += min(self._received, self._clients.limits.request_bytes)
         self._holding = size > 0
         self._clients.hold(self, size)
 

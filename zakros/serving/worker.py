@@ -3,6 +3,7 @@
 import asyncio
 import os
 import signal
+import sys
 from contextlib import suppress
 
 import uvloop
@@ -28,6 +29,8 @@ from zserver import listener
 
 FINISH_SECONDS = 25
 _TICK_SECONDS = 0.1
+# A cheap search hands over the interpreter lock several times, and beside a costly one waits this long to get it back.
+_SWITCH_SECONDS = 0.0005
 _ROUTES = (
     sru.routes,
     oai.routes,
@@ -39,6 +42,7 @@ _ROUTES = (
 
 
 def work(workspace: Workspace, ports: Ports, pins: PagingPins, counters: Counters, row: Row, log: Log) -> None:
+    sys.setswitchinterval(_SWITCH_SECONDS)
     # Not `uvloop.run`, which at the end would wait for threads whose clients are gone.
     uvloop.new_event_loop().run_until_complete(_serve(workspace, ports, pins, counters, row, log))
 

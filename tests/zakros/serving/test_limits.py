@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import resource
 import tomllib
 from base64 import b64encode
 from collections import Counter
@@ -150,6 +151,20 @@ def test_at_the_limit_an_idle_connection_makes_room_and_a_busy_one_does_not(serv
         assert (refusal.status, refusal.headers["Retry-After"], extra.is_hung_up()) == (503, "5", True)
         busy.sendall(b"verb=Identify")
         assert b"<Identify>" in busy.response().body
+
+
+def test_connections_leave_files_for_the_index(server):
+    usual = server.worker.rlimit(resource.RLIMIT_NOFILE)
+    server.worker.rlimit(resource.RLIMIT_NOFILE, (server.worker.num_fds() + 120, usual[1]))
+    try:
+        with contextlib.ExitStack() as stack:
+            first, *_, last = (stack.enter_context(Raw(server.http_port)) for _ in range(130))
+            assert last.is_hung_up()
+            first.sendall(get("/static/catalogue.css"))
+            assert first.response().status == 200
+    finally:
+        server.worker.rlimit(resource.RLIMIT_NOFILE, usual)
+    eventually(lambda: "(ulimit -n)" in server.log)
 
 
 def http_outcome(response):

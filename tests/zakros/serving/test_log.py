@@ -67,7 +67,7 @@ def test_no_password_or_code_is_logged(server):
     )
     Raw(server.http_port, f"GET / HTTP/1.1\r\nAuthorization: Basic {basic}\0\r\n\r\n".encode()).response()
     Raw(server.http_port, get("http://anna:horse@a/")).response()
-    with Wire(server.z3950_port, wire.init(authentication=("open", f"anna/{PASSWORD}".encode()))) as client:
+    with Wire(server.z3950_port, wire.init(login=("open", f"anna/{PASSWORD}"))) as client:
         assert client.ask(wire.search("@attr 2=103 x", "hush"))["hits"] == 1
     server.get("/search", **{"f.author": "kept", "f.keyword": "kept"})
     settled(server)
