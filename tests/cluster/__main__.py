@@ -9,6 +9,8 @@ import pytest
 
 from tests.cluster.nodes import running_cluster
 
+TESTS = ("tests/indexer/conformance", "tests/indexer/fulltext/test_searching.py", "tests/cluster")
+
 with ExitStack() as stack:
     started = []
     if not os.environ.get("ZAKROS_OPENSEARCH_URL"):
@@ -17,4 +19,4 @@ with ExitStack() as stack:
     if command := os.environ.get("CMD"):
         sys.exit(subprocess.call(command, shell=True))
     # As a plugin, the cluster reaches the tests that kill its nodes.
-    sys.exit(pytest.main(["-q", "tests/indexer/conformance", "tests/cluster", *sys.argv[1:]], plugins=started))
+    sys.exit(pytest.main(["-q", *TESTS, *sys.argv[1:]], plugins=started))

@@ -30,7 +30,7 @@ def as_documented(section, folder, **addresses):
     script = re.sub(r"http://(\w+)\.example\.org:\d+", lambda url: addresses[url[1]], script)
     prelude = f'zakros() {{ {shlex.join(ZAKROS)} "$@"; }}\n'
     done = subprocess.run(["bash", "-ec", prelude + script], cwd=folder, capture_output=True, text=True)
-    assert done.returncode == 0 and "not searchable" not in done.stderr, done.stderr
+    assert done.returncode == 0 and "not yet searchable" not in done.stderr, done.stderr
 
 
 @pytest.fixture(scope="module")

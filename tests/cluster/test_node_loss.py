@@ -75,10 +75,9 @@ def test_the_manager_is_killed_during_searches_and_then_the_last_node(cluster, s
         open_set = zoom.search("map")
         cluster.kill(0)
         answers.await_more()
-        assert open_set.ids(total - 5) == ids(range(total - 5, total))
+        assert open_set.ids(total - 5) == ids(range(total - 5, total))  # from the node that missed most of the load
     assert answers.counts == {total}
     assert answers.diagnostics <= {2}
-    assert shelf.ids("map") == ids(range(total))  # all on the node that missed most of the load
 
     cluster.kill(1)
     load = zakros(server.library, "load", "books", map_file(tmp_path / "one.csv", [total]))

@@ -88,7 +88,7 @@ def test_indexing_resumes_from_the_change_log(shelf, cluster, monkeypatch, owner
 
     monkeypatch.setattr(building, "analysed", analysed)
     shelf.load([record("m6", title="Atlas"), *maps([8])])
-    assert (shelf.ids("map"), shelf.ids("globe or atlas")) == (ids([1, 2, 3, 4, 5, 7, 8]), ["m0", "m6"])
+    assert (shelf.ids("map"), shelf.ids("globe"), shelf.ids("atlas")) == (ids([1, 2, 3, 4, 5, 7, 8]), ["m0"], ["m6"])
     assert behind_alias(cluster) == index
     assert min(sent) > 5  # the first five were not sent again
 
