@@ -13,6 +13,7 @@ import pytest
 from catalog.record import Record
 from catalog.text import plain
 from tests.support.needs import program
+from tests.support.oai import mock_provider
 from tests.support.pages import rfc1807
 from tests.support.running import ZAKROS, make_library, zakros
 from zakros import Library
@@ -131,6 +132,14 @@ def test_a_collection_without_its_engine_does_not_stop_a_search(run, monkeypatch
     assert "not yet searchable" in run("-C", "lib", "load", "far", "books.csv", "--engine", "opensearch")[1]
     out, err = run("-C", "lib", "search", "maps")
     assert (out, err[:5]) == ("1 record\nbooks\tm1\tOld maps\n", "far: ")
+
+
+def test_a_harvest_of_several_pages_is_indexed_once(run, monkeypatch):
+    stored = []
+    monkeypatch.setattr(Workspace, "update_index", lambda self, name, progress: stored.append(self.store.count(name)))
+    with mock_provider() as provider:
+        run("-C", "lib", "harvest", "copy", provider.url)
+    assert (len(provider.list_requests) > 1, stored) == (True, [5])
 
 
 def test_a_thesaurus_from_a_folder(run):

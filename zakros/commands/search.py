@@ -46,7 +46,7 @@ def command(root: Path, query: str, names: tuple[str, ...], pqf: bool, as_json: 
         click.echo(json.dumps({"count": page.count, "records": records}, ensure_ascii=False, indent=1))
         return
     languages = workspace.config.languages
-    shown = f", the first {len(page.records)} shown" if page.count > len(page.records) else ""
+    shown = f", the first {len(page.records)} shown" if page.count > len(page.records) > 0 else ""
     click.echo(f"{page.count} record{'s' * (page.count != 1)}{shown}")
     for name, record in page.records:
         firsts = (
