@@ -4,20 +4,20 @@ import subprocess
 
 import pytest
 
-from tests.durability.trials import KINDS, Trial
+from tests.durability.trials import Trial
 from tests.support import marc
 from tests.support.running import ZAKROS
 from zakros import Library
 from zakros.safekeeping.check import problems
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", ["load", "migration"])
 def test_a_kill_loses_nothing_that_was_acknowledged(kind, sample, tmp_path):
     assert "killed" in Trial(kind, sample, tmp_path).kill(seed=1)
 
 
-def test_a_load_that_cannot_write_changes_nothing(sample, tmp_path):
-    outcome = Trial("load", sample, tmp_path).fill(room=40_000)
+def test_an_approval_that_cannot_write_changes_nothing(sample, tmp_path):
+    outcome = Trial("approval", sample, tmp_path).fill(room=40_000)
     assert outcome.endswith("nothing was changed; 0 acknowledged, and the next is absent")
 
 
