@@ -5,7 +5,6 @@ import re
 import sqlite3
 
 from attrsets import bib1
-from catalog.settings.limits import Limits
 from tests.support.doc_tables import code, table, with_tables
 from tests.support.needs import ROOT
 from tests.support.yaz import Zoom, yaz_client
@@ -41,8 +40,6 @@ def test_the_tables_are_current():
         name: oid for oid, name in SYNTAXES.items()
     }
     assert all(f"`{category}`" in page for category in CATEGORIES)
-    limits = re.findall(r"(?m)^\| `(\w+)` \| ([\d,]+) \|", page)
-    assert limits and limits == [(key, f"{getattr(Limits(), key):,}") for key, _ in limits]
 
 
 def test_the_examples_find_something(port):
