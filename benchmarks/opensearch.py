@@ -97,7 +97,7 @@ def searching(embedded: Server, clustered: Server, pairs: list[Pair], cluster: C
         (ms, hits), (cluster_ms, cluster_hits) = in_turn(*((z3950(one.z3950_port), searches) for one in servers))
         if hits != cluster_hits:
             raise SystemExit(f"{kind}: Tantivy finds {hits} records and OpenSearch {cluster_hits}")
-        _pair(f"search and ten records, ms: {kind}", ms, cluster_ms, 1)
+        _pair(f"search and 10 records, ms: {kind}", ms, cluster_ms, 1)
         made += len(searches)
     own, front_end, nodes = (1000 * (end - start) / made for start, end in zip(before, cpu_seconds(), strict=True))
     _pair("a search, CPU ms of Zakros", own, front_end, 1)
