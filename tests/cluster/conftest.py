@@ -2,19 +2,17 @@ import os
 
 import pytest
 
-from tests.cluster.nodes import Cluster, ask, running_cluster
+from tests.cluster.nodes import ask, running_cluster
 
-collect_ignore_glob = [] if os.environ.get("ZAKROS_OPENSEARCH_URL") else ["*.py"]
+# `make test-cluster` sets one or the other.
+collect_ignore_glob = [] if {"ZAKROS_TEST_CLUSTER", "ZAKROS_OPENSEARCH_URL"} & os.environ.keys() else ["*.py"]
 
 
 @pytest.fixture(scope="session")
-def own_cluster(pytestconfig):
+def own_cluster():
     """These tests kill nodes and change settings, so they never use a cluster that somebody else started."""
-    if started := [plugin for plugin in pytestconfig.pluginmanager.get_plugins() if isinstance(plugin, Cluster)]:
-        yield started[0]
-    else:
-        with running_cluster() as cluster:
-            yield cluster
+    with running_cluster() as cluster:
+        yield cluster
 
 
 @pytest.fixture(scope="module")

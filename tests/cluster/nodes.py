@@ -25,7 +25,7 @@ def ask(url, method="GET", body=None):
         return json.load(reply)
 
 
-def _build():
+def build():
     launcher, built = HERE / "LoopbackNode.java", TARGET / "LoopbackNode.class"
     if built.exists() and all(built.stat().st_mtime > file.stat().st_mtime for file in (launcher, HERE / "pom.xml")):
         return
@@ -91,7 +91,7 @@ class Cluster:
 
 @contextlib.contextmanager
 def running_cluster(jvm=FRUGAL_JVM):
-    _build()
+    build()
     with tempfile.TemporaryDirectory(prefix="zakros-cluster-") as folder:
         cluster = Cluster(Path(folder), jvm)
         try:
