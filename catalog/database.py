@@ -14,6 +14,7 @@ FORMAT_VERSION = 1
 # that one, so a step must not commit, nor call executescript(), nor change files.
 MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {}
 WRITE_WAIT_SECONDS = 3600  # a second load waits for the first
+_MAPPED_BYTES = 150_000_000
 RESTORE = "bring back the last backup with `zakros -C NEW restore FILE`"
 
 
@@ -21,6 +22,7 @@ class Database:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._local = threading.local()
+        self._mapped_bytes = 0
         try:
             self._prepare()
         except sqlite3.Error as error:
@@ -35,6 +37,10 @@ class Database:
             local.connection, local.pid = self._connect(), os.getpid()
         connection: sqlite3.Connection = local.connection
         return connection
+
+    def map_into_memory(self) -> None:
+        """Halves the cost of reading a record. Only for a worker, which is replaced if a read error ends it."""
+        self._mapped_bytes = _MAPPED_BYTES
 
     def close(self) -> None:
         """Close this thread's connection. Do so before a fork: SQLite's locks do not survive one."""
@@ -60,6 +66,7 @@ class Database:
         connection = sqlite3.connect(self.path, timeout=WRITE_WAIT_SECONDS, isolation_level=None)
         connection.execute("PRAGMA synchronous = FULL")
         connection.execute("PRAGMA journal_size_limit = 8000000")
+        connection.execute(f"PRAGMA mmap_size = {self._mapped_bytes}")
         return connection
 
     def _prepare(self) -> None:

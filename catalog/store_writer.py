@@ -64,7 +64,8 @@ class Writer:
             ):
                 return False
             execute("UPDATE versions SET replaced_by = ? WHERE seq = ?", (self._head() + 1, current.seq))
-        marc, original = record.marc and codec.pack(record.marc), record.original and codec.pack(record.original)
+        marc = record.marc and codec.pack_quickly(record.marc)
+        original = record.original and codec.pack(record.original)
         execute(
             "INSERT INTO versions VALUES (NULL, ?, ?, ?, NULL, ?, ?, ?, ?, ?, ?, ?, ?)",
             (collection, record.id, current and current.seq, record.withdrawn, digest, record.authority,

@@ -18,6 +18,8 @@ class _Codec(threading.local):
 
     def __init__(self) -> None:
         self.pack = zstandard.ZstdCompressor(level=1, write_checksum=True).compress
+        # A third larger, but about twice as fast both ways. MARC is unpacked for every hit that goes out.
+        self.pack_quickly = zstandard.ZstdCompressor(level=-1, write_checksum=True).compress
         self.unpack = zstandard.ZstdDecompressor().decompress
 
 

@@ -200,6 +200,8 @@ def keys_of(text: str) -> list[str]:
     """A record value's key, then a key for each mix of its second spellings."""
     if words := simple_words(text):
         return [" ".join(words)]
+    if "'" in text and (words := simple_words(text.replace("'", " "))):
+        return list(dict.fromkeys((" ".join(words), key_of(text.replace("'", "")))))
     chunks = text.replace(MASK_MANY, " ").replace(MASK_ONE, " ").split()
     spellings = [_second_spellings(chunk) for chunk in chunks]
     kinds = sorted({kind for own in spellings for kind in own})

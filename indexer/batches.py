@@ -15,6 +15,7 @@ from catalog.config import Collection
 from catalog.errors import ZakrosError
 from catalog.store import Store
 from indexer.documents import Batch, analyse_batch
+from indexer.line_sets import Staged
 
 BATCH_RECORDS = 2500
 _MOST_PROCESSES = 3  # more cannot be fed to one engine writer, and each costs memory
@@ -54,8 +55,10 @@ def analysed(store: Store, collection: Collection, spans: list[Span], parallel: 
 
 
 def _analyse(store: Store, collection: Collection, spans: list[Span]) -> Iterator[Batch]:
+    staged = Staged()
     for span in spans:
-        yield analyse_batch(collection, store.files, store.published(collection.name, *span), BATCH_RECORDS)
+        versions = store.published(collection.name, *span)
+        yield analyse_batch(collection, store.files, versions, BATCH_RECORDS, staged=staged)
 
 
 def _serve_parent(root: Path, collection: Collection, spans: list[Span]) -> None:

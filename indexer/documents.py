@@ -13,7 +13,7 @@ from indexer.analysis import BOUNDARY
 from indexer.columns import Column
 from indexer.feeds import feeds_of, indexed_fields
 from indexer.layout import FACET_POINTS, OTHER, PROSE_POINTS, STEMS, heading_list, place_of, point_code, word_list
-from indexer.line_sets import Block, sorted_run
+from indexer.line_sets import Block, Staged, sorted_run
 from indexer.ordering import COLUMN_SORTS, packed_value, value_getter
 from indexer.stemming import STEM_LIST, stem_lines
 
@@ -40,6 +40,7 @@ def analyse_batch(
     versions: Iterable[tuple[int, Record]],
     most: int,
     has_headings: Callable[[str], bool] = lambda point: point not in PROSE_POINTS,
+    staged: Staged | None = None,
 ) -> Batch:
     """Of up to `most` versions. Each is let go once it is read, which keeps the work in the processor's cache."""
     batch = Batch()
@@ -64,7 +65,7 @@ def analyse_batch(
         for point in column.feed.points:
             by_point.setdefault(point, []).append(column)
     _add_texts(batch, by_point)
-    _add_lines(batch, by_point, has_headings)
+    _add_lines(batch, by_point, has_headings, Staged() if staged is None else staged)
     return batch
 
 
@@ -85,14 +86,16 @@ class _Columns(dict[str, list[Column]]):
         return self[name]
 
 
-def _add_lines(batch: Batch, by_point: dict[str, list[Column]], has_headings: Callable[[str], bool]) -> None:
+def _add_lines(batch: Batch, by_point: dict[str, list[Column]], has_headings: Callable[[str], bool], staged: Staged) -> None:
     for point, columns in by_point.items():
-        batch.lines[word_list(point)] = sorted_run(set().union(*(column.word_lines for column in columns)))
+        words = columns[0].word_lines.union(*(column.word_lines for column in columns[1:]))
+        batch.lines[word_list(point)] = sorted_run(staged.new_of(word_list(point), words))
         if has_headings(point):
             listed = (column.heading_lines for column in columns if point in column.feed.headings)
             batch.lines[heading_list(point)] = sorted_run(chain.from_iterable(listed))
     texts = (column for point in (ANYTHING, FULLTEXT) for column in by_point.get(point, ()))
-    batch.lines[STEM_LIST] = sorted_run(stem_lines(set().union(*(column.words for column in texts))))
+    words = set().union(*(column.words for column in texts))
+    batch.lines[STEM_LIST] = sorted_run(stem_lines(staged.new_of(STEM_LIST, words)))
 
 
 def _add_texts(batch: Batch, by_point: dict[str, list[Column]]) -> None:

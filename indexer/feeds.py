@@ -28,6 +28,8 @@ def feeds_of(field: FieldInfo, shown: bool) -> list[Feed]:
     """Values that are not `shown` are further forms, such as a title without its subtitle."""
     if field.hidden or not field.searchable:
         return []
+    if field.name == "other" and not shown:  # MARC's subfields that no field takes
+        return [Feed(key_maker(field), (ANYTHING,), ())]
     points = tuple(dict.fromkeys((field.name, *field.within)))
     # A heading's short form has no word that the heading lacks.
     in_anything = field.name != FULLTEXT and (shown or {"title", "author", "subject"}.isdisjoint(points))

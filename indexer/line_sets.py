@@ -18,6 +18,7 @@ CREATE UNIQUE INDEX blocks_in_order ON blocks (name, first);
 _BLOCK_CHARACTERS = 2000
 _RUN_BLOCK_CHARACTERS = 12_000
 _MERGED_AT_ONCE = 60_000  # lines
+_LINES_REMEMBERED = 300_000
 _AROUND = "first <= ? ORDER BY first DESC"
 
 Block = tuple[str, bytes]  # its first line, and all its lines
@@ -29,16 +30,31 @@ def key_in(line: str) -> str:
 
 def sorted_run(lines: Iterable[str]) -> list[Block]:
     """What `LineSets.stage` takes. Any process can make it."""
-    return _blocks(sorted(lines), _RUN_BLOCK_CHARACTERS)
+    return _blocks(sorted(lines), _RUN_BLOCK_CHARACTERS, codec.pack_quickly)
 
 
-def _blocks(lines: list[str], characters: int) -> list[Block]:
+def _blocks(lines: list[str], characters: int, pack: Callable[[bytes], bytes]) -> list[Block]:
     size = max(8, characters * len(lines) // (sum(map(len, lines)) + len(lines) + 1))
-    return [(lines[at], codec.pack("\n".join(lines[at : at + size]).encode())) for at in range(0, len(lines), size)]
+    return [(lines[at], pack("\n".join(lines[at : at + size]).encode())) for at in range(0, len(lines), size)]
 
 
 def _lines(packed: bytes) -> list[str]:
     return codec.unpack(packed).decode().split("\n")
+
+
+class Staged(dict[str, set[str]]):
+    """The lines of each set that one process has lately staged. Most words of a batch were in the batch before."""
+
+    def __missing__(self, name: str) -> set[str]:
+        self[name] = set()
+        return self[name]
+
+    def new_of(self, name: str, lines: set[str]) -> set[str]:
+        if sum(map(len, self.values())) > _LINES_REMEMBERED:
+            self.clear()
+        new = lines - self[name]
+        self[name] |= new
+        return new
 
 
 class LineSets:
@@ -110,7 +126,7 @@ class LineSets:
             if not set(old).issuperset(new := lines[at:end]):
                 kept = [line for line in old if not _is_replaced(line, new)]
                 self._query("DELETE FROM blocks WHERE name = ? AND first = ?", name, first)
-                blocks = _blocks(sorted(kept + new), _BLOCK_CHARACTERS)
+                blocks = _blocks(sorted(kept + new), _BLOCK_CHARACTERS, codec.pack)
                 self._insert("INSERT INTO blocks VALUES (?, ?, ?)", [(name, *block) for block in blocks])
             at = end
 

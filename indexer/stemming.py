@@ -75,12 +75,7 @@ def usual_stem(word: str) -> str:
 
 def stem_lines(words: Iterable[str]) -> set[str]:
     """For STEM_LIST. Usual stems cost a line for each word there, and in an engine would cost a token for each use."""
-    return set(filter(None, map(_stem_line, [word for word in words if word[0].isalpha() and not word[-1].isdigit()])))
-
-
-@lru_cache(maxsize=100_000)
-def _stem_line(word: str) -> str:
-    return (token := usual_stem(word)) and f"{token} {word}"
+    return {f"{token} {word}" for word in words if not word[-1].isdigit() and (token := usual_stem(word))}
 
 
 @lru_cache(maxsize=1024)

@@ -51,6 +51,7 @@ async def _serve(workspace: Workspace, ports: Ports, pins: PagingPins, counters:
     supervisor = os.getppid()
     stop = asyncio.Event()
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
+    workspace.store.database.map_into_memory()
     directory = workspace.directory()
     numbers = ports.z3950.getsockname()[1], ports.http.getsockname()[1]
     service = Service(directory, workspace.store, ports.host, *numbers, pins, log.report)
