@@ -8,6 +8,8 @@ from catalog.fields import UNIVERSAL_POINTS
 from catalog.query import And, AndNot, Clause, Near, Or, Query, SortKey, Years, walk
 from catalog.settings.limits import Limits
 
+_OPERATORS, _IN_A_FIELD = And | Or | AndNot | Near, Clause | Years
+
 
 def has_point(description: Description, name: str) -> bool:
     return name in description.points or name in UNIVERSAL_POINTS
@@ -23,11 +25,11 @@ def check_query(query: Query, description: Description, limits: Limits) -> None:
     for node, depth in walk(query):
         if depth > limits.query_depth:
             raise Diagnostic("too-many-operators", f"the limit is {limits.query_depth} levels")
-        if not isinstance(node, And | Or | AndNot | Near):
+        if not isinstance(node, _OPERATORS):
             clauses += 1
             if clauses > limits.query_clauses:
                 raise Diagnostic("too-many-operators", f"the limit is {limits.query_clauses} clauses")
-        if isinstance(node, Clause | Years):
+        if isinstance(node, _IN_A_FIELD):
             check_point(description, node.field)
         if isinstance(node, Clause):
             characters += len(node.term)

@@ -32,8 +32,10 @@ async def from_each(names: Iterable[str], ask: Callable[[str], Awaitable[T]]) ->
             return diagnostic
 
     names = list(names)
-    answers = [await answer(names[0])] if len(names) == 1 else await asyncio.gather(*map(answer, names))
-    pairs = list(zip(names, answers, strict=True))
+    if len(names) == 1:
+        only = await answer(names[0])
+        return ({}, [Failure(names[0], only)]) if isinstance(only, Diagnostic) else ({names[0]: only}, [])
+    pairs = list(zip(names, await asyncio.gather(*map(answer, names)), strict=True))
     failures = [Failure(name, found) for name, found in pairs if isinstance(found, Diagnostic)]
     return {name: found for name, found in pairs if not isinstance(found, Diagnostic)}, failures
 

@@ -13,6 +13,8 @@ def narrowed(query: Query, description: Description, in_set: Callable[[InSet], Q
     def of(inner: Query) -> Query | None:
         return narrowed(inner, description, in_set)
 
+    if isinstance(query, Clause) and query.field in description.points:
+        return query
     match query:
         case Clause(field=field) | Years(field=field):
             # Any collection of a Zakros may have files, so its description need not say so.

@@ -128,7 +128,8 @@ def walk(query: Query) -> Iterator[tuple[Query, int]]:
     while waiting:
         node, depth = waiting.pop()
         yield node, depth
-        waiting.extend((child, depth + 1) for child in reversed(children(node)))
+        if not isinstance(node, Clause):
+            waiting += [(child, depth + 1) for child in reversed(children(node))]
 
 
 @dataclass(frozen=True, slots=True)

@@ -86,7 +86,9 @@ class _Columns(dict[str, list[Column]]):
         return self[name]
 
 
-def _add_lines(batch: Batch, by_point: dict[str, list[Column]], has_headings: Callable[[str], bool], staged: Staged) -> None:
+def _add_lines(
+    batch: Batch, by_point: dict[str, list[Column]], has_headings: Callable[[str], bool], staged: Staged
+) -> None:
     for point, columns in by_point.items():
         words = columns[0].word_lines.union(*(column.word_lines for column in columns[1:]))
         batch.lines[word_list(point)] = sorted_run(staged.new_of(word_list(point), words))

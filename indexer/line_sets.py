@@ -6,6 +6,7 @@ A line is a key, perhaps followed by SHOWN and how to show it, or by UNLISTED. B
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from catalog.versions import codec
@@ -19,6 +20,8 @@ _BLOCK_CHARACTERS = 2000
 _RUN_BLOCK_CHARACTERS = 12_000
 _MERGED_AT_ONCE = 60_000  # lines
 _LINES_REMEMBERED = 300_000
+_BLOCKS_HELD = 3000
+_LAST = "\U0010ffff"
 _AROUND = "first <= ? ORDER BY first DESC"
 
 Block = tuple[str, bytes]  # its first line, and all its lines
@@ -57,6 +60,21 @@ class Staged(dict[str, set[str]]):
         return new
 
 
+class HeldSet:
+    """One set in memory, where finding a prefix takes a tenth of the time."""
+
+    def __init__(self, blocks: list[Block]) -> None:
+        self._firsts = [first for first, _ in blocks]
+        self._texts = [b"\n%b\n" % codec.unpack(packed) for _, packed in blocks]
+
+    def with_prefix(self, prefix: str) -> Iterator[list[str]]:
+        sought, first = f"\n{prefix}".encode(), max(bisect_left(self._firsts, prefix) - 1, 0)
+        for at in range(first, bisect_left(self._firsts, prefix + _LAST, first)):
+            text = self._texts[at]
+            if (start := text.find(sought, 0, -1)) >= 0:
+                yield text[start + 1 : text.index(b"\n", text.rfind(sought, 0, -1) + 1)].decode().split("\n")
+
+
 class LineSets:
     def __init__(self, query: Callable[..., list[Any]], insert: Callable[[str, Sequence[Any]], None]) -> None:
         self._query = query
@@ -79,9 +97,16 @@ class LineSets:
     def with_prefix(self, name: str, prefix: str) -> Iterator[list[str]]:
         for lines in self.from_line(name, prefix):
             if lines and not lines[-1].startswith(prefix):
-                yield lines[: bisect_left(lines, prefix + "\U0010ffff")]
+                yield lines[: bisect_left(lines, prefix + _LAST)]
                 return
             yield lines
+
+    def prefix_finder(self, name: str) -> Callable[[str], Iterator[list[str]]]:
+        """As `with_prefix`, for a set as it now stands. A small one is read into memory."""
+        sql = f"FROM blocks WHERE name = ? ORDER BY first LIMIT {_BLOCKS_HELD}"
+        if len(self._query(f"SELECT 1 {sql}", name)) == _BLOCKS_HELD:
+            return partial(self.with_prefix, name)
+        return HeldSet(self._query(f"SELECT first, lines {sql}", name)).with_prefix
 
     def begin(self) -> None:
         self._query("CREATE TEMP TABLE staged (name, first, lines)")

@@ -19,7 +19,8 @@ from indexer.state import IndexFolder, IndexState
 log = logging.getLogger(__name__)
 _WAIT_SECONDS = 5  # for an index that is being built; a small one is ready by then
 _KEPT_SNAPSHOTS = 30
-_WATCH_SECONDS = 0.01  # looking at every file before every search would slow a busy server
+_PAUSE_SECONDS = 0.02  # looking at every file before every search would slow a busy server; `keep_up` looks for it
+_GLANCE_SECONDS = 0.002  # one request asks several times, and no load ends so soon after its commit
 _SHARED_MEMORY_BYTES = 32768  # the least that SQLite maps of a -shm file
 
 
@@ -34,20 +35,22 @@ class LiveIndex:
         self._snapshots: list[Snapshot] = []
         self._seal: Seal | None = None  # of the last snapshot's build
         self._shared_memory = ""
-        self._next_watch = 0.0
+        self._collection: Collection | None = None
+        self._used = self._glanced = 0.0
         self._damaged_builds: set[str] = set()
 
     def state(self) -> IndexState | None:
         """Without opening the index."""
-        if self._snapshots and self._stamp() == self._seen:
+        if self._is_as_seen():
             return self._snapshots[-1].state
         return self._folder.read()
 
     async def snapshot(self, collection: Collection, as_of: float | None = None) -> Snapshot:
         deadline = time.monotonic() + _WAIT_SECONDS
         while True:
-            self._watch()
-            self.refresh(collection)
+            self._watch_after_pause()
+            if collection is not self._collection or not self._is_as_seen():
+                self.refresh(collection)
             if self._snapshots and (collection.hidden or as_of):
                 usable = [snapshot for snapshot in self._snapshots if snapshot.state.usable_for(collection)]
                 if usable:
@@ -68,6 +71,7 @@ class LiveIndex:
             del self._snapshots[0]
 
     def refresh(self, collection: Collection) -> None:
+        self._collection = collection
         if collection.settings.engine == "opensearch" and collection.settings.opensearch != self._cluster:
             self._cluster, self._seen = collection.settings.opensearch, None  # other hosts, or a new password
         stamp = self._stamp()
@@ -92,21 +96,36 @@ class LiveIndex:
             return
         if self._stamp() == stamp:  # or the engine may have been opened in the middle of the next commit
             self._seen = stamp
+            for old in self._snapshots[:-1]:  # they are kept for paging, and memory must not grow with their number
+                old.forget_derived()
             self._snapshots = [*self._snapshots[-_KEPT_SNAPSHOTS:], snapshot]
             self._seal, self._shared_memory = seal, f"{self._folder.lists_file(state.build)}-shm"
             self._damaged_builds.discard(state.build)
 
     def vouch_for(self, snapshot: Snapshot) -> None:
         """Call before reading one that was opened a while ago."""
-        self._watch()
+        self._watch_after_pause()
         if snapshot.state.build in self._damaged_builds:
             raise Diagnostic("temporary-fault", f"the index of {self._name} is damaged, and is being rebuilt")
 
+    def _is_as_seen(self) -> bool:
+        if not self._snapshots:
+            return False
+        if (now := time.monotonic()) >= self._glanced + _GLANCE_SECONDS:
+            if self._stamp() != self._seen:
+                return False
+            self._glanced = now
+        return True
+
+    def _watch_after_pause(self) -> None:
+        before, self._used = self._used, time.monotonic()
+        if self._used - before >= _PAUSE_SECONDS:
+            self._watch()
+
     def _watch(self) -> None:
         """Lets go of an index whose files have changed under it."""
-        if self._seal is None or (now := time.monotonic()) < self._next_watch:
+        if self._seal is None:
             return
-        self._next_watch = now + _WATCH_SECONDS
         with suppress(OSError):
             # Touching a mapped file past its end kills the process. Zeros make SQLite work the content out again.
             if os.stat(self._shared_memory).st_size < _SHARED_MEMORY_BYTES:

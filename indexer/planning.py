@@ -3,6 +3,7 @@
 import math
 import sys
 from collections.abc import Sequence
+from functools import partial
 from itertools import chain, product
 
 from catalog.diagnostics import Diagnostic
@@ -179,7 +180,9 @@ class Planner:
         if len(start) < 3:
             self._budget.costly()
         words: dict[str, None] = {}
-        for blocks_read, lines in enumerate(self._lines.with_prefix(word_list(point), start)):
+        name = word_list(point)
+        with_prefix = self._view.snapshot.derived(name, partial(self._lines.prefix_finder, name), self._budget)
+        for blocks_read, lines in enumerate(with_prefix(start)):
             if blocks_read > 2:
                 self._budget.costly()
                 self._budget.check()

@@ -42,6 +42,9 @@ class Snapshot:
                         self._locks.pop(self._derived.popitem(last=False)[0], None)
         return made
 
+    def forget_derived(self) -> None:
+        self._derived = OrderedDict()
+
 
 @dataclass(frozen=True, slots=True)
 class View:

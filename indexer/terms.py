@@ -1,5 +1,6 @@
 """A clause's term, analysed into the runs of tokens that a record must hold."""
 
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -13,6 +14,7 @@ from indexer.identifiers import sought_number
 # Tokens at consecutive positions. A token may hold masks. GAP stands for any number of unspaced characters.
 Run = tuple[str, ...]
 GAP = "*"
+_PLAIN_WORDS = re.compile(f"(?:[A-Za-z]{{1,50}} )*[A-Za-z]{{1,50}}{MASK_MANY}?")
 
 
 class Sought(NamedTuple):
@@ -29,6 +31,11 @@ def analyse_term(clause: Clause, field: FieldInfo) -> Sought:
         return Sought([[(id_token(one),)] for one in ids if one.strip(MASKS)])
     if field.kind == "language" and (code := language_code(term)):
         return Sought([[(code,)]])
+    if field.kind == "text" and not (clause.at_start or clause.at_end) and _PLAIN_WORDS.fullmatch(term):
+        words = term.lower().split()  # most terms, which need none of the steps below
+        if clause.match is not Match.EXACT:
+            runs = [tuple(words)] if clause.match is Match.PHRASE else zip(words, strict=True)
+            return Sought([[*runs]], clause.match is Match.ANY)
     chunks = term.split()
     if not any(token.strip(MASKS) for chunk in chunks for word in words_of(chunk) for token in word.tokens):
         return Sought([])

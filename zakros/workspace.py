@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 _RECHECK_SECONDS = 0.25
+_GLANCE_SECONDS = 0.002  # one request asks several times, and no command ends so soon after its change
 
 
 class Workspace:
@@ -41,7 +42,7 @@ class Workspace:
         self._folder_stamp = _stamp(self._folder)
         self._stamps = self._file_stamps()
         self._config = load_config(Path(root) if not (self.root / LIBRARY_FILE).exists() else self.root)
-        self._checked = time.monotonic()
+        self._checked = self._glanced = time.monotonic()
 
     @classmethod
     def create(cls, root: Path, languages: Sequence[str]) -> "Workspace":
@@ -64,7 +65,9 @@ class Workspace:
     def config(self) -> Config:
         """After a mistake in a file, the last good one."""
         # Commands replace a file, which changes its folder and so shows at once. Editors may write in place.
-        now, folder_stamp = time.monotonic(), _stamp(self._folder)
+        if (now := time.monotonic()) < self._glanced + _GLANCE_SECONDS:
+            return self._config
+        self._glanced, folder_stamp = now, _stamp(self._folder)
         if folder_stamp != self._folder_stamp or now - self._checked > _RECHECK_SECONDS:
             if (stamps := self._file_stamps()) != self._stamps:
                 try:
@@ -130,7 +133,7 @@ class Workspace:
                 builder.update(wait=wait)
 
     def fresh_config(self) -> Config:
-        self._checked = 0
+        self._checked = self._glanced = 0
         return self.config
 
     @contextmanager

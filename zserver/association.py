@@ -29,6 +29,7 @@ class Association:
         """All associations share `long_work`, which bounds the large requests and pages in memory at one time."""
         self.closed = False  # then the connection ends, once the last response is sent
         self._service = service
+        self._config = service.directory.config  # as of the last request
         self._peer = peer
         self._long_work = long_work
         self._framer = ber.Framer()
@@ -51,11 +52,11 @@ class Association:
     def respond_at_once(self, data: bytes) -> bytes | None:
         """The response, if `data` is just the Present whose page was read ahead. Otherwise pass it to `receive`."""
         operations = self._operations
-        if not (operations and operations.ahead.ready and self._unreported) or len(self._framer):
+        if not (operations and operations.ahead.ready) or len(self._framer):
             return None
         if (request := requests.short_present(data)) is None:
             return None
-        call = Call(self._unreported[-1].config)
+        call = Call(self._config)
         call.operation, call.reference = request.operation, request.reference
         response = operations.present_at_once(request.content, call)
         if response:
@@ -64,7 +65,8 @@ class Association:
 
     async def respond(self) -> bytes | None:
         """The response to the oldest request, or None until one has come whole. A few requests have b""."""
-        call = Call(self._service.directory.config)
+        self._config = self._service.directory.config
+        call = Call(self._config)
         limits = call.config.limits
         clauses = max(limits.query_clauses, _LEAST_CLAUSES)
         most_depth, most_values = _DEPTH_PER_CLAUSE * clauses, _VALUES_PER_CLAUSE * clauses
@@ -90,9 +92,6 @@ class Association:
         """Call it after sending a response, if no request is waiting."""
         if self._operations:
             await self._operations.read_ahead()
-            if self._operations.ahead.ready:
-                return  # a Present is on its way, and the log can wait for it
-        self.report()
 
     def report(self) -> None:
         """Logs the requests answered so far. It is a step of its own so that no response waits for it."""

@@ -48,7 +48,7 @@ class Connection(asyncio.Protocol):
         association = self._association
         if self._wakeup and not self._unsent and (response := association.respond_at_once(data)):
             self._send(response)
-            association.report()
+            self._listener.report_soon(association)
         elif self._task is None and any(method.startswith(data[: len(method)]) for method in _HTTP_METHODS):
             self._listener.forget(self)
             http = self._listener.http_protocol_factory()
@@ -104,7 +104,6 @@ class Connection(asyncio.Protocol):
             self._task.cancel()
 
     def check_time(self, now: float, idle_seconds: float) -> None:
-        self._association.report()
         if self._unsent and 0 < (unsent := self._transport.get_write_buffer_size()) < self._unsent:
             self._unsent, self._since = unsent, now  # a slow reader is not an idle one
             self._account()
@@ -134,6 +133,7 @@ class Connection(asyncio.Protocol):
                         await asyncio.sleep(0)
                     else:
                         await association.read_ahead()
+                        self._listener.report_soon(association)
                 elif self._input_ended:
                     association.close(CloseReason.FINISHED)
                     transport.close()

@@ -8,11 +8,13 @@ from collections.abc import Callable
 from catalog.accepting import Acceptor
 from catalog.overload import Holdings
 from catalog.service import Service
+from zserver.association import Association
 from zserver.connection import LINGER_SECONDS, Connection
 from zserver.pdu.session import CloseReason
 
 _SWEEP_SECONDS = 0.25
 _LONG_WORK_AT_ONCE = 2
+_REPORT_SECONDS = 0.05
 
 
 class Listener:
@@ -23,6 +25,7 @@ class Listener:
         self._limits = service.directory.config.limits
         self._connections: set[Connection] = set()
         self._holdings = Holdings()
+        self._unreported: dict[Association, None] = {}
 
     def __len__(self) -> int:
         return len(self._connections)
@@ -43,6 +46,17 @@ class Listener:
 
     def hold(self, connection: Connection, size: int) -> None:
         self._holdings.note(connection, size, self._limits)
+
+    def report_soon(self, association: Association) -> None:
+        """A client on this machine would otherwise wait for the log, and several lines cost little more than one."""
+        if not self._unreported:
+            asyncio.get_running_loop().call_later(_REPORT_SECONDS, self._report)
+        self._unreported[association] = None
+
+    def _report(self) -> None:
+        waiting, self._unreported = self._unreported, {}
+        for association in waiting:
+            association.report()
 
     async def close(self) -> None:
         """Finishes the requests under way, then tells every client of the shutdown."""

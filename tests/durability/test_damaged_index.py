@@ -42,7 +42,7 @@ def asked(shelf):
 @pytest.fixture(autouse=True)
 def impatient(monkeypatch):
     monkeypatch.setattr(live_index, "_WAIT_SECONDS", 0)
-    monkeypatch.setattr(live_index, "_WATCH_SECONDS", 0)
+    monkeypatch.setattr(live_index, "_PAUSE_SECONDS", 0)
 
 
 @pytest.mark.parametrize("harm", [flip, halve, os.unlink])

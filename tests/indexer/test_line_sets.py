@@ -18,7 +18,12 @@ def flat(blocks):
 
 
 def test_it_is_a_sorted_set_whatever_the_runs_and_blocks(monkeypatch):
-    for name, size in (("_BLOCK_CHARACTERS", 1), ("_RUN_BLOCK_CHARACTERS", 1), ("_MERGED_AT_ONCE", 30)):
+    for name, size in (
+        ("_BLOCK_CHARACTERS", 1),
+        ("_RUN_BLOCK_CHARACTERS", 1),
+        ("_MERGED_AT_ONCE", 30),
+        ("_BLOCKS_HELD", 200),
+    ):
         monkeypatch.setattr(line_sets, name, size)
     draw, lists, known = random.Random(1), Lists(None, create=True), set()
 
@@ -34,9 +39,9 @@ def test_it_is_a_sorted_set_whatever_the_runs_and_blocks(monkeypatch):
             assert flat(lists.lines.before_line("set", start)) == sorted(
                 (line for line in known if line < start), reverse=True
             )
-            assert flat(lists.lines.with_prefix("set", start)) == sorted(
-                line for line in known if line.startswith(start)
-            )
+            starting = sorted(line for line in known if line.startswith(start))
+            assert flat(lists.lines.with_prefix("set", start)) == starting
+            assert flat(lists.lines.prefix_finder("set")(start)) == starting
     assert flat(lists.lines.from_line("another", "")) == []
 
 

@@ -96,7 +96,14 @@ class Server:
 def serving(library, *flags, ports=None, command="serve", env=None, workers=1):
     """Serve a library on free loopback ports, by default with one worker; None leaves that to `serve`."""
     z3950_port, http_port = ports or free_ports()
-    arguments = ["--z3950-port", z3950_port, "--http-port", http_port, *(["--workers", workers] if workers else []), *flags]
+    arguments = [
+        "--z3950-port",
+        z3950_port,
+        "--http-port",
+        http_port,
+        *(["--workers", workers] if workers else []),
+        *flags,
+    ]
     with tempfile.NamedTemporaryFile("a") as log:
         line = [*ZAKROS, "-C", str(library), command, *map(str, arguments)]
         process = subprocess.Popen(line, stdout=log, stderr=log, env=env)

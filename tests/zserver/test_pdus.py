@@ -259,3 +259,13 @@ def test_a_damaged_request_is_read_or_refused():
 def test_the_cause_of_a_refusal_is_named(data, cause):
     with pytest.raises(ber.Malformed, match=cause):
         ber.parse(bytes.fromhex(data))
+
+
+@pytest.mark.parametrize("syntax", [present.MARC21, present.SUTRS])
+@pytest.mark.parametrize("database", ["", "Χάρτες", "图" * 99, "x" * 2000])
+def test_the_head_of_a_record_is_right_at_any_size(database, syntax):
+    for size in (0, 127, 255, 256, 257, 511, 512, 2077, 63_999, 64_000, 64_001, 65_500, 70_000):
+        content = ber.octets(ber.GENERAL_STRING, bytes(size)) if syntax == present.SUTRS else bytes(size)
+        page = Page(1, [present.entry_head(database, syntax, len(content)) + content])
+        [entry] = wire.decode(present.response(b"", page, 3))[1]["records"]
+        assert entry["database"] == database.encode() and content in entry["record"][1].values()

@@ -19,6 +19,7 @@ _GENERIC_NAME = 0
 _RECORDS, _DIAGNOSTIC, _DIAGNOSTICS = 28, 130, 205
 _NAME, _RECORD = 0, 1
 _RETRIEVAL, _SURROGATE = 1, 2
+_LEAST_USUAL, _MOST_USUAL = 256, 64_000  # bytes of a record
 
 
 class Status(IntEnum):
@@ -109,9 +110,22 @@ def request_fault(fault: Diagnostic, version: int) -> bytes:
     return common.diagnostic(_DIAGNOSTIC, fault, version)
 
 
-@lru_cache(maxsize=8192)
 def entry_head(database: str, syntax: str, size: int) -> bytes:
     """The five nested headers before a record's octets or, for SUTRS, OPAC and Explain, its encoded ASN.1 value."""
+    if _LEAST_USUAL <= size <= _MOST_USUAL and len(database) < 100:
+        least, step, length = _usual_heads(database, syntax)
+        return (least + step * (size - _LEAST_USUAL)).to_bytes(length)
+    return _built_head(database, syntax, size)
+
+
+@lru_cache(maxsize=1024)
+def _usual_heads(database: str, syntax: str) -> tuple[int, int, int]:
+    """At these sizes every length takes two bytes. So a head, read as one number, grows in step with the size."""
+    least, following = (_built_head(database, syntax, _LEAST_USUAL + more) for more in (0, 1))
+    return int.from_bytes(least), int.from_bytes(following) - int.from_bytes(least), len(least)
+
+
+def _built_head(database: str, syntax: str, size: int) -> bytes:
     wrap = common.external_value if syntax in (SUTRS, OPAC, EXPLAIN) else common.external_octets
     entry = _entry(database, ber.group(_RETRIEVAL, wrap(ber.EXTERNAL, syntax, bytes(size))))
     return entry[: len(entry) - size]
