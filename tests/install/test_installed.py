@@ -51,7 +51,8 @@ def test_the_demo_answers_on_every_protocol(installed, tmp_path):
         found = zoom.count("@attr 1=4 Κρήτη")
         assert found and found == search(server, "title = Κρήτη", "/sru").count
         assert b"<dc:title" in server.get("/oai", verb="ListRecords", metadataPrefix="oai_dc")
-        assert "Αναζήτηση" in (home := server.get("/", lang="el").decode())
+        home = server.get("/", lang="el").decode()
+        assert "Αναζήτηση" in home
         for path in ("/deposit", "/thesaurus", *re.findall(r'href="([^"]+\.css[^"]*)"', home)):
             assert server.request(path).status == 200, path
 
