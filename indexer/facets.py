@@ -18,6 +18,8 @@ from indexer.layout import FACET_POINTS
 from indexer.snapshot import View
 from indexer.workload import Budget
 
+_FIRST_FEW = 100
+
 
 class _Column:
     """Every version's keys in one access point, as numbers. Versions never change, so it only grows."""
@@ -51,14 +53,29 @@ class _Column:
 
     def commonest(self, members: Any) -> Iterator[tuple[str, int]]:
         seqs, bounds, values = self._arrays
-        rows = np.searchsorted(seqs, members, "right") - 1
-        rows[seqs[rows] != members] = 0
+        # One load numbers its versions in a row, so most members need no search.
+        rows = (members + (len(seqs) - 1 - seqs[-1])).clip(0, len(seqs) - 1)
+        if len(astray := np.flatnonzero(seqs[rows] != members)):
+            found = np.searchsorted(seqs, members[astray], "right") - 1
+            rows[astray] = np.where(seqs[found] == members[astray], found, 0)
         starts = bounds[rows]
         lengths = bounds[rows + 1] - starts
         taken = values[np.repeat(starts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())]
-        numbers, counts = np.unique(taken, return_counts=True)
-        places = np.sort(numbers - (counts << 32))  # one sort of plain numbers is quicker than an argsort
-        return ((self._keys[place & 0xFFFFFFFF], -(place >> 32)) for place in map(int, places))
+        if len(taken) > len(self._keys) // 8:
+            tally = np.bincount(taken)
+            counts = tally[numbers := np.flatnonzero(tally > 0)]
+        else:
+            numbers, counts = np.unique(taken, return_counts=True)
+        places = numbers - (counts << 32)  # one sort of plain numbers is quicker than an argsort
+        return ((self._keys[place & 0xFFFFFFFF], -(place >> 32)) for place in _ascending(places))
+
+
+def _ascending(numbers: Any) -> Iterator[int]:
+    """Sorts the rest only for a reader who goes past the first few."""
+    if len(numbers) > _FIRST_FEW:
+        numbers.partition(_FIRST_FEW)
+    for part in (numbers[:_FIRST_FEW], numbers[_FIRST_FEW:]):
+        yield from map(int, np.sort(part))
 
 
 def as_array(members: Sequence[int]) -> Any:

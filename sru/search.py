@@ -16,7 +16,6 @@ from sru.protocol import DIAGNOSTIC_SCHEMA, LATEST, RECORDS, Version
 from sru.record_schemas import FOR_NODES, MARCXML, Schema, schema_named
 
 DEFAULT_PAGE = 10
-QUERY_TYPES = ("cql", "pqf", "searchTerms")
 # Writing this many records takes about as long as handing them to a thread.
 _WRITTEN_ON_THE_LOOP = 25
 _LARGE_PAGES = Line()

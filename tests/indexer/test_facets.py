@@ -1,0 +1,22 @@
+from collections import Counter
+
+import pytest
+
+from tests.support.engines import Shelf, record
+from tests.support.loop import run
+
+
+@pytest.mark.parametrize("query", ["cql.allRecords = 1", "title = few"])
+def test_the_commonest_come_first_however_many_there_are(tmp_path, query):
+    shelf, authors = Shelf(tmp_path), {}
+    for load in range(2):
+        some = {f"{load}-{n}": [f"Writer {n}", f"Writer {n * n % 211}"] if n % 9 else [] for n in range(300)}
+        shelf.load([record(key, title="few" if len(key) < 4 else "many", author=names) for key, names in some.items()])
+        shelf.load([record(f"other-{load}", title="between")], "maps")
+        authors |= some
+    expected = Counter(name for key in shelf.ids(query) for name in set(authors.get(key, ())))
+    found = run(shelf.search(query).facets(["author"], 1000))["author"]
+    assert {heading.display: heading.records for heading in found} == expected
+    [own] = [part for name, part in shelf.search(query).parts.items() if name == "books"]
+    first = run(own.facets(["author"], 150))["author"]
+    assert [heading.records for heading in first] == sorted(expected.values(), reverse=True)[:150]
