@@ -26,7 +26,7 @@ class Database:
         try:
             self._prepare()
         except sqlite3.Error as error:
-            advice = f"; {RESTORE}" if is_damage(error) else ""
+            advice = f"; {RESTORE}" if is_damage(error) else "; is the disk full?" if "I/O" in str(error) else ""
             raise ZakrosError(f"{path}: cannot open the store: {error}{advice}") from None
 
     @property

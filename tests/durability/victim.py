@@ -37,10 +37,10 @@ def _command(root, *arguments):
 
 
 def _approve_next(root):
-    workspace = Workspace(root)
-    submissions = Submissions(workspace.store)
-    first = submissions.queue("waiting", ["theses"], 0, 1)[0]
     try:
+        workspace = Workspace(root)
+        submissions = Submissions(workspace.store)
+        first = submissions.queue("waiting", ["theses"], 0, 1)[0]
         approve(workspace.config, submissions, first.id, first.version, 0, None)
         workspace.update_index("theses")  # as a server does next
     except (ZakrosError, OSError) as error:
