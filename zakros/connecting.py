@@ -14,6 +14,7 @@ from catalog.diagnostics import Diagnostic
 from catalog.errors import ZakrosError
 from catalog.settings.limits import Limits
 from catalog.settings.source import SourceSettings
+from zakros.blocking import run_to_end
 from zakros.dialling import dial
 from zakros.sources.configuring import save_source
 from zakros.workspace import Workspace
@@ -45,7 +46,7 @@ def connect(workspace: Workspace, name: str, given: SourceSettings) -> str:
             given = replace(given, timeout_seconds=earlier.timeout_seconds, every_seconds=earlier.every_seconds)
     limits = workspace.config.limits
     try:
-        settings, descriptions = asyncio.run(_identified(given, limits))
+        settings, descriptions = run_to_end(_identified(given, limits))
     except Diagnostic as failure:
         raise ZakrosError(f"cannot connect to {shown(given)}: {_cause(failure)}") from None
     own = f"{workspace.store.node_id}/"
@@ -79,7 +80,7 @@ def states(workspace: Workspace) -> dict[str, str]:
         live = {name: source for name, source in sources if source and source.searched_live}
         return dict(zip(live, await asyncio.gather(*map(state, live.values())), strict=True))
 
-    return asyncio.run(all_states())
+    return run_to_end(all_states())
 
 
 async def _identified(given: SourceSettings, limits: Limits) -> tuple[SourceSettings, Sequence[Description]]:

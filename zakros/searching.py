@@ -1,8 +1,6 @@
 """One search without a server, for the command line and the Python interface."""
 
-import asyncio
 from collections.abc import Sequence
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 from broker.merged_source import NoneAnswered
@@ -10,6 +8,7 @@ from catalog.errors import ZakrosError
 from catalog.record import Record
 from catalog.source import Failure, Reader
 from indexer.engine import EngineUnavailable
+from zakros.blocking import run_to_end
 from zakros.workspace import Workspace
 
 _OWNER = Reader(everywhere=True)  # who can read the folder can read every collection
@@ -73,8 +72,7 @@ def search_once(
         finally:
             await directory.remotes.close()
 
-    with ThreadPoolExecutor(1) as pool:  # the caller may have a loop running, as a notebook does
-        return pool.submit(asyncio.run, search_and_hang_up()).result()
+    return run_to_end(search_and_hang_up())
 
 
 def _update_indexes(workspace: Workspace, chosen: set[str]) -> dict[str, EngineUnavailable]:

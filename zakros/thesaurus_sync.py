@@ -1,9 +1,7 @@
 """A member's side of a central thesaurus: it sends proposals, and copies decisions and concepts."""
 
-import asyncio
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 from urllib.parse import urlsplit
 
@@ -19,6 +17,7 @@ from catalog.thesaurus.loading import Tally, put_all
 from catalog.thesaurus.tables import Concepts, ConceptWriter
 from deposit.concept_uses import follow_decisions
 from indexer.concept_keys import changing
+from zakros.blocking import run_to_end
 from zakros.workspace import Workspace
 
 T = TypeVar("T")
@@ -99,8 +98,7 @@ def _apply(writer: ConceptWriter, pages: list[Changes], decisions: dict[str, Dec
 def _ask(config: Config, path: str, read: Callable[[bytes], T], body: bytes | None = None, **parameters: str) -> T:
     url = f"{config.settings.thesaurus.central.rstrip('/')}/thesaurus/{path}"
     try:
-        with ThreadPoolExecutor(1) as pool:  # the caller may have a loop running
-            return read(pool.submit(asyncio.run, _request(config, url, body, parameters)).result())
+        return read(run_to_end(_request(config, url, body, parameters)))
     except (aiohttp.ClientError, TimeoutError) as error:
         raise ZakrosError(f"{url}: no answer: {str(error) or 'it took too long'}") from None
     except ValueError as error:

@@ -128,6 +128,7 @@ class Connection(asyncio.Protocol):
                     self._send(response)
                     del response  # or an idle connection would keep its last page
                     if association.unread_bytes:  # a client that sends many requests at once takes turns with the rest
+                        self._listener.report_waiting()
                         association.report()
                         association.join_backlog()
                         await asyncio.sleep(0)

@@ -50,10 +50,10 @@ class Listener:
     def report_soon(self, association: Association) -> None:
         """A client on this machine would otherwise wait for the log, and several lines cost little more than one."""
         if not self._unreported:
-            asyncio.get_running_loop().call_later(_REPORT_SECONDS, self._report)
+            asyncio.get_running_loop().call_later(_REPORT_SECONDS, self.report_waiting)
         self._unreported[association] = None
 
-    def _report(self) -> None:
+    def report_waiting(self) -> None:
         waiting, self._unreported = self._unreported, {}
         for association in waiting:
             association.report()

@@ -113,7 +113,7 @@ def test_a_mistake_in_a_template_is_logged_with_its_line_and_the_page_still_show
     logged = len(direct.log)
     own_file("search_box.html", f"<p>\n{mistake}")
     assert html(direct, "/").xpath("//input[@name='q']")
-    assert "search_box.html, line 2 is not used" in direct.log[logged:]
+    eventually(lambda: "search_box.html, line 2 is not used" in direct.log[logged:])
 
 
 def test_a_language_is_added_to_a_running_library(direct, own_file):

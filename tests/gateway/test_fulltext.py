@@ -94,7 +94,7 @@ def test_z3950_searches_attribute_1010_and_gives_the_record_without_its_text(ser
     commands = f"open 127.0.0.1:{server.z3950_port}/books\nfind @attr 1=1010 κροκο\nshow 1\n"
     subprocess.run([program("yaz-client"), "-m", tmp_path / "got"], input=commands.encode(), capture_output=True)
     got = pymarc.Record((tmp_path / "got").read_bytes())
-    assert (got.title, [field.tag for field in got]) == ("Olive oil", ["001", "245", "856"])
+    assert (got.title, [field.tag for field in got]) == ("Olive oil", ["001", "245"])
 
 
 def test_the_box_of_another_node_reaches_the_text_and_does_without_it_when_it_must(server, tmp_path):

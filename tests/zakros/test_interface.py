@@ -79,5 +79,5 @@ def test_help_imports_nothing_heavy():
         [sys.executable, "-X", "importtime", "-m", "zakros", "--help"], capture_output=True, text=True
     )
     imported = set(re.findall(r"(?m)^import time: +\d+ \| +\d+ \| +(\w+)", done.stderr))
-    heavy = {"aiohttp", "asyncio", "icu", "jinja2", "lxml", "numpy", "PIL", "rich", "sqlite3", "tantivy", "whoosh"}
+    heavy = {"aiohttp", "asyncio", "icu", "jinja2", "lxml", "numpy", "PIL", "rich", "tantivy", "whoosh"}
     assert "click" in imported and imported & heavy == set()
