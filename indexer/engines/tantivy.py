@@ -12,7 +12,7 @@ from indexer.layout import ENGINE_FIELDS, STEMS
 from indexer.masks import regex_pattern
 from indexer.workload import Budget
 
-_HEAP_BYTES = 250_000_000
+_HEAP_BYTES = 330_000_000  # about 100,000 records: fewer and larger segments put off a merge
 _FEW_TERMS = 32  # up to here a union of terms beats building the automaton of a term set
 
 
