@@ -37,8 +37,8 @@ class Tally:
         return {what: count for what, count in self.outcomes.items() if what not in ("ok", "refused", "unsent")}
 
 
-def mixed_searches(pairs: list[Pair]) -> Iterator[Search]:
-    """A third each. Z39.50 and SRU ask for ten records, and the web for its page of twenty with facets."""
+def mixed_searches(pairs: list[Pair], web_share: float = 1 / 3) -> Iterator[Search]:
+    """Z39.50 and SRU ask for ten records, and the web for its page of twenty with facets."""
 
     def written(patterns: list[str]) -> Iterator[str]:
         searches = [search for pattern in patterns for search in distinct(pattern, pairs, _SEARCHES)]
@@ -47,14 +47,15 @@ def mixed_searches(pairs: list[Pair]) -> Iterator[Search]:
     def get(path: str, **parameters: str) -> bytes:
         return f"GET {path}?{urlencode(parameters)} HTTP/1.1\r\nHost: localhost\r\n\r\n".encode()
 
-    made = []
-    kinds = written(list(PQF.values())), written(CQL), written(["{0}", "{0} {1}", '"{0} {1}"'])
-    for _, pqf, cql, words in zip(range(3 * _SEARCHES), *kinds, strict=False):
+    made, pages, typed = [], 0, written(["{0}", "{0} {1}", '"{0} {1}"'])
+    for _, pqf, cql in zip(range(3 * _SEARCHES), written(list(PQF.values())), written(CQL), strict=False):
         made += [
             Search("z3950", wire.search(pqf, "bench", bounds=(10, 1 << 30, 10))),
             Search("sru", get("/sru/bench", version="1.2", operation="searchRetrieve", query=cql)),
-            Search("web", get("/search", q=words, collection="bench")),
         ]
+        while pages < web_share * len(made):
+            made.append(Search("web", get("/search", q=next(typed), collection="bench")))
+            pages += 1
     return cycle(made)
 
 

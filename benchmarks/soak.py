@@ -34,6 +34,7 @@ def main() -> None:
     parser.add_argument("--library", type=Path, help="copy this, which has them as `bench`, instead of loading them")
     parser.add_argument("--seconds", type=float, default=600)
     parser.add_argument("--rate", type=float, default=300)
+    parser.add_argument("--web-percent", type=int, default=33, choices=range(91), metavar="N")
     parser.add_argument("--idle", type=int, default=1000)
     options = parser.parse_args()
     resource.setrlimit(resource.RLIMIT_NOFILE, (resource.getrlimit(resource.RLIMIT_NOFILE)[1],) * 2)
@@ -43,7 +44,7 @@ def main() -> None:
             shutil.copytree(options.library, library)
         else:
             load(library, options.file)
-        searches = mixed_searches(word_pairs(options.file))
+        searches = mixed_searches(word_pairs(options.file), options.web_percent / 100)
         with serving(library, workers=None) as server:
             sound = uvloop.run(_run(server, Traffic(server, searches), options))
     sys.exit(0 if sound else 1)

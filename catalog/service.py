@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from catalog.accepting import Turns
 from catalog.overload import Backlog
 from catalog.paging import PagingPins
 from catalog.source import Directory
@@ -32,6 +33,7 @@ class Service:
     # The Z39.50 listener calls this. HTTP handlers fill in the request's `Note` instead.
     report: Callable[[Served], None] = lambda served: None
     backlog: Backlog = field(default_factory=Backlog)
+    turns: Turns = field(default_factory=Turns)
 
     def base_url(self, host_header: str | None = None) -> str:
         """Where the web pages are, with no slash at the end. Pass the Host header of a request to the HTTP port."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Awaitable, Callable, Collection, Sequence
 from typing import Any, Protocol, TypeVar
 
@@ -112,7 +111,7 @@ class LocalResults:
             budget.costly()
         if len(self._matches.seqs) >= self.count:
             return self._matches.seqs
-        return self._find(sys.maxsize, False, budget).seqs
+        return self._find(self.count, False, budget).seqs
 
     def _first(self, count: int, budget: Budget) -> Sequence[int]:
         if self._order is not None:

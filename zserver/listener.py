@@ -31,7 +31,7 @@ class Listener:
         return len(self._connections)
 
     async def listen(self, sock: socket.socket) -> None:
-        self._acceptor = Acceptor(sock, lambda: Connection(self))
+        self._acceptor = Acceptor(sock, lambda: Connection(self), self.service.turns)
         self._sweep()
 
     def admit(self, connection: Connection) -> bool:

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from catalog.accepting import Turns
 from catalog.paging import PagingPins
 from zakros.serving.children import Child
 from zakros.serving.counters import Counters
@@ -62,8 +63,9 @@ class Supervisor:
         (_, own_log), keeper, *others = ((row, Log(pipe, self._settings.log, row)) for row in counters.rows)
         own_log.take_warnings()
         serve = partial(work, self._workspace, self.ports, pins, counters)
+        places = zip(others, Turns.among(workers), strict=True)
         return [
-            *(Child(partial(serve, row, log), row, log, is_worker=True) for row, log in others),
+            *(Child(partial(serve, row, log, turns), row, log, is_worker=True) for (row, log), turns in places),
             Child(partial(keep, self._workspace, self.ports), *keeper, is_worker=False),
         ]
 

@@ -1,6 +1,7 @@
 """One process that answers all protocols. The supervisor imports it before the fork, so workers share its code."""
 
 import asyncio
+import gc
 import os
 import signal
 import sys
@@ -16,7 +17,7 @@ import gateway.routes
 import gateway.thesaurus.routes
 import oai.routes
 import sru.routes
-from catalog.accepting import Acceptor
+from catalog.accepting import Acceptor, Turns
 from catalog.paging import PagingPins
 from catalog.service import Service
 from zakros.serving.counters import Cell, Counters, Row
@@ -41,24 +42,29 @@ _ROUTES = (
 )
 
 
-def work(workspace: Workspace, ports: Ports, pins: PagingPins, counters: Counters, row: Row, log: Log) -> None:
+def work(
+    workspace: Workspace, ports: Ports, pins: PagingPins, counters: Counters, row: Row, log: Log, turns: Turns
+) -> None:
     sys.setswitchinterval(_SWITCH_SECONDS)
+    gc.set_threshold(50_000)  # a page with facets makes thousands of objects, and frees them itself
     # Not `uvloop.run`, which at the end would wait for threads whose clients are gone.
-    uvloop.new_event_loop().run_until_complete(_serve(workspace, ports, pins, counters, row, log))
+    uvloop.new_event_loop().run_until_complete(_serve(workspace, ports, pins, counters, row, log, turns))
 
 
-async def _serve(workspace: Workspace, ports: Ports, pins: PagingPins, counters: Counters, row: Row, log: Log) -> None:
+async def _serve(
+    workspace: Workspace, ports: Ports, pins: PagingPins, counters: Counters, row: Row, log: Log, turns: Turns
+) -> None:
     supervisor = os.getppid()
     stop = asyncio.Event()
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
     workspace.store.database.map_into_memory()
     directory = workspace.directory()
     numbers = ports.z3950.getsockname()[1], ports.http.getsockname()[1]
-    service = Service(directory, workspace.store, ports.host, *numbers, pins, log.report)
+    service = Service(directory, workspace.store, ports.host, *numbers, pins, log.report, turns=turns)
     http = HttpClients(service)
     site, bare = await http.protocol_for(_site(service, counters)), await http.protocol_for(_bare_sru(service), "sru")
     z3950 = await listener.start(service, ports.z3950, bare)
-    acceptor = Acceptor(ports.http, site)  # last, so that `/healthz` speaks for both ports
+    acceptor = Acceptor(ports.http, site, turns)  # last, so that `/healthz` speaks for both ports
     while not stop.is_set() and os.getppid() == supervisor:
         directory.keep_up()
         log.write_requests()
