@@ -29,8 +29,10 @@ def command(
     from indexer.building import IndexBuilder
     from zakros.commands._terminal import progress_bars, warn
     from zakros.loading import load_events, read_files
+    from zakros.priority import give_way
     from zakros.workspace import Workspace
 
+    give_way()
     workspace = Workspace(root)
     workspace.writable(name)
     size = sum(file.stat().st_size for file in files) if all(file.is_file() for file in files) else None

@@ -17,8 +17,10 @@ def command(root: Path, name: str | None, engine: Any) -> None:
     from indexer.building import IndexBuilder
     from indexer.engine import EngineUnavailable
     from zakros.commands._terminal import progress_bars, warn
+    from zakros.priority import give_way
     from zakros.workspace import Workspace
 
+    give_way()
     workspace = Workspace(root)
     names = [collection.name for collection in workspace.local_collections()]
     if name:

@@ -11,6 +11,7 @@ from functools import partial
 
 from catalog.errors import ZakrosError
 from catalog.thesaurus.tables import Concepts
+from zakros.priority import give_way
 from zakros.serving.ports import Ports
 from zakros.serving.spare_memory import SpareMemory
 from zakros.workspace import Workspace
@@ -28,7 +29,7 @@ def keep(workspace: Workspace, ports: Ports) -> None:
     """Every job is safe to cut off at any point, so a stop waits for none."""
     ports.close()
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
-    os.nice(5)
+    give_way()
     supervisor, memory = os.getppid(), SpareMemory()
     running: dict[object, threading.Event] = {}
     while os.getppid() == supervisor:
