@@ -2,6 +2,7 @@
 
 import threading
 from array import array
+from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
@@ -33,13 +34,18 @@ class _Column:
         # A version that has no row here has no value. Row 0 stands for all those.
         self._arrays: tuple[Any, Any, Any] = np.zeros(1, np.int64), np.zeros(2, np.int64), np.zeros(0, np.int32)
 
+    @property
+    def versions(self) -> int:
+        return len(self._arrays[0])
+
     def extend(self, view: View) -> None:
         with self._lock:
             until, numbers = view.snapshot.state.seq, self._numbers
             seqs, ends, values = array("q"), array("q"), array("i")
             for some, rows in view.snapshot.lists.facet_rows(self._point, self.until, until):
-                seqs.extend(some)
-                for row in rows:
+                known = bisect_right(some, self.until)  # a later build cuts its rows at other places
+                seqs.extend(some[known:])
+                for row in rows[known:]:
                     if row:
                         values.extend(
                             {numbers.setdefault(key, len(numbers)) for key in row[1:-2].split(BETWEEN_VALUES)}

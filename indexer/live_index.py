@@ -6,6 +6,7 @@ import os
 import time
 from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 from catalog.config import Collection
 from catalog.diagnostics import Diagnostic
@@ -19,6 +20,7 @@ from indexer.state import IndexFolder, IndexState
 log = logging.getLogger(__name__)
 _WAIT_SECONDS = 5  # for an index that is being built; a small one is ready by then
 _KEPT_SNAPSHOTS = 30
+_MOST_VERSIONS_A_RECORD = 4
 _PAUSE_SECONDS = 0.02  # looking at every file before every search would slow a busy server; `keep_up` looks for it
 _GLANCE_SECONDS = 0.002  # one request asks several times, and no load ends so soon after its commit
 _SHARED_MEMORY_BYTES = 32768  # the least that SQLite maps of a -shm file
@@ -86,7 +88,7 @@ class LiveIndex:
         try:
             searcher = open_engine(state.engine, self._folder.engine_folder(state.build), collection).searcher()
             lists = last.lists if last else Lists(self._folder.lists_file(state.build))
-            snapshot = Snapshot(state, stamp[1] / 1e9, searcher, lists, lists.languages, last.shared if last else {})
+            snapshot = Snapshot(state, stamp[1] / 1e9, searcher, lists, lists.languages, self._shared_with(state))
         except Diagnostic:
             raise
         except Exception as error:  # engines raise all kinds on damaged files
@@ -107,6 +109,17 @@ class LiveIndex:
         self._watch_after_pause()
         if snapshot.state.build in self._damaged_builds:
             raise Diagnostic("temporary-fault", f"the index of {self._name} is damaged, and is being rebuilt")
+
+    def _shared_with(self, state: IndexState) -> dict[str, Any]:
+        """Making it anew after each rebuild would hold up the web's searches for seconds."""
+        if not self._snapshots:
+            return {}
+        last, known = self._snapshots[-1], self._snapshots[-1].state
+        alike = (known.analyser, known.layout) == (state.analyser, state.layout) and known.seq <= state.seq
+        mostly_gone = any(
+            column.versions > _MOST_VERSIONS_A_RECORD * state.records for column in [*last.shared.values()]
+        )
+        return last.shared if known.build == state.build or (alike and not mostly_gone) else {}
 
     def _is_as_seen(self) -> bool:
         if not self._snapshots:

@@ -25,7 +25,7 @@ class Snapshot:
     searcher: Searcher
     lists: Lists
     languages: frozenset[str]
-    shared: dict[str, Any]  # what holds for every snapshot of one build
+    shared: dict[str, Any]  # the facets' columns, which hold for later snapshots too
     _derived: OrderedDict[object, Any] = field(default_factory=OrderedDict)
     _locks: dict[object, threading.Lock] = field(default_factory=dict)
 

@@ -2,6 +2,7 @@ from collections import Counter
 
 import pytest
 
+from indexer.building import IndexBuilder
 from tests.support.engines import Shelf, record
 from tests.support.loop import run
 
@@ -20,3 +21,15 @@ def test_the_commonest_come_first_however_many_there_are(tmp_path, query):
     [own] = [part for name, part in shelf.search(query).parts.items() if name == "books"]
     first = run(own.facets(["author"], 150))["author"]
     assert [heading.records for heading in first] == sorted(expected.values(), reverse=True)[:150]
+
+
+def test_counts_stay_right_across_a_rebuild(tmp_path):
+    def counts():
+        found = run(shelf.search("cql.allRecords = 1").facets(["author"], 10))["author"]
+        return {heading.display: heading.records for heading in found}
+
+    shelf = Shelf(tmp_path, records=[record("a", author="Ann"), record("b", author="Ben")])
+    assert counts() == {"Ann": 1, "Ben": 1}
+    shelf.load([record("b", author="Ann"), record("c", author="Cy")])
+    IndexBuilder(shelf.workspace.store, lambda: shelf.workspace.config.collection("books")).update(rebuild=True)
+    assert counts() == {"Ann": 2, "Cy": 1}
