@@ -38,6 +38,10 @@ class Turns:
     def is_own(self) -> bool:
         return self._times[self._own] <= min(self._times)
 
+    @property
+    def are_shared(self) -> bool:
+        return len(self._times) > 1
+
     def take(self) -> None:
         self._times[self._own] = time.monotonic()
 
@@ -74,7 +78,7 @@ class Acceptor:
             self._loop.remove_reader(self._listening.fileno())
             self._loop.call_later(_TURN_SECONDS, self._after_others)
             return
-        self._accept(self._share)
+        self._accept(self._share if self._turns.are_shared else _BATCH)
         self._share = min(2 * self._share, _BATCH) if self._waiting.poll(0) else 1
 
     def _after_others(self) -> None:
