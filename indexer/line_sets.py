@@ -48,20 +48,17 @@ def _lines(packed: bytes) -> list[str]:
 class Staged(dict[str, set[str]]):
     """The lines of each set that one process has lately staged. Most words of a batch were in the batch before."""
 
-    def __missing__(self, name: str) -> set[str]:
-        self[name] = set()
-        return self[name]
-
     def new_of(self, name: str, lines: set[str]) -> set[str]:
         if sum(map(len, self.values())) > _LINES_REMEMBERED:
             self.clear()
-        new = lines - self[name]
-        self[name] |= new
+        known = self.setdefault(name, set())
+        new = lines - known
+        known |= new
         return new
 
 
 class HeldSet:
-    """One set in memory, where finding a prefix takes a tenth of the time."""
+    """One set in memory, where finding a prefix needs no query and no unpacking."""
 
     def __init__(self, blocks: list[Block]) -> None:
         self._firsts = [first for first, _ in blocks]

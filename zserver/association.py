@@ -43,7 +43,7 @@ class Association:
 
     def receive(self, data: bytes) -> None:
         self._framer.feed(data)
-        self._ticket = self._service.backlog.ticket()
+        self.join_backlog()
 
     def join_backlog(self) -> None:
         """The next request starts its wait now: until now it waited for this client's earlier ones."""

@@ -51,24 +51,22 @@ def fuzz_ber(data):
                 charsets.select(request.content.negotiation)
 
 
-def fuzz_cql(data):
+def _fuzz_language(language, data):
     text = data.decode(errors="replace")
     with suppress(Diagnostic):
-        cql.parse_scan(text, ALL)
+        language.parse_scan(text, ALL)
     with suppress(Diagnostic):
-        search = cql.parse(text, ALL)
+        search = language.parse(text, ALL)
         query.rpn_query(rpn_writer.to_rpn(search.query))
         cql.unparse(search)
+
+
+def fuzz_cql(data):
+    _fuzz_language(cql, data)
 
 
 def fuzz_pqf(data):
-    text = data.decode(errors="replace")
-    with suppress(Diagnostic):
-        pqf.parse_scan(text, ALL)
-    with suppress(Diagnostic):
-        search = pqf.parse(text, ALL)
-        query.rpn_query(rpn_writer.to_rpn(search.query))
-        cql.unparse(search)
+    _fuzz_language(pqf, data)
 
 
 def _load(files, format):
