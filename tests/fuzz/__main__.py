@@ -1,4 +1,4 @@
-"""Fuzzes the parsers with atheris, side by side: python -m tests.fuzz [--seconds N] [TARGET...]
+"""Fuzzes the parsers with atheris, each on a core of its own: python -m tests.fuzz [--seconds N] [--jobs N] [TARGET...]
 
 The first input of each kind of failure is kept in build/fuzz/TARGET/failures, and fuzzing goes on.
 Once it is mended, make the input a test beside those of its parser.
@@ -13,6 +13,8 @@ import signal
 import subprocess
 import sys
 import traceback
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 OUTPUT = Path("build/fuzz")
@@ -61,31 +63,26 @@ def fuzz(name, seconds):
     atheris.Fuzz()
 
 
-def side_by_side(names, seconds):
-    running = {}
-    for name in names:
-        shutil.rmtree(OUTPUT / name / "failures", ignore_errors=True)
-        for folder in ("corpus", "failures"):
-            (OUTPUT / name / folder).mkdir(parents=True, exist_ok=True)
-        with (OUTPUT / name / "log").open("w") as log:
-            line = [sys.executable, "-m", "tests.fuzz", "--here", "--seconds", str(seconds), name]
-            running[name] = subprocess.Popen(line, stderr=log, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
-    sound = True
-    for name, process in running.items():
-        status, log = process.wait(), OUTPUT / name / "log"
-        counted = re.search(r"number_of_executed_units: (\d+)", log.read_text(errors="replace"))
-        failures = sorted((OUTPUT / name / "failures").iterdir())
-        print(f"{name}: {int(counted[1]) if counted else 0:,} inputs, {len(failures)} kinds of failure", *failures)
-        if status or failures:
-            print(f"  see {log}")
-            sound = False
-    return sound
+def survives(name, seconds):
+    shutil.rmtree(OUTPUT / name / "failures", ignore_errors=True)
+    for folder in ("corpus", "failures"):
+        (OUTPUT / name / folder).mkdir(parents=True, exist_ok=True)
+    log = OUTPUT / name / "log"
+    with log.open("w") as written:
+        line = [sys.executable, "-m", "tests.fuzz", "--here", "--seconds", str(seconds), name]
+        status = subprocess.call(line, stderr=written, env=os.environ | {"OPENBLAS_NUM_THREADS": "1"})
+    counted = re.search(r"number_of_executed_units: (\d+)", log.read_text(errors="replace"))
+    failures = sorted((OUTPUT / name / "failures").iterdir())
+    summary = f"{name}: {int(counted[1]) if counted else 0:,} inputs, {len(failures)} kinds of failure"
+    print(summary, *failures, *([f"(see {log})"] if status or failures else []), flush=True)
+    return not (status or failures)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("targets", nargs="*")
     parser.add_argument("--seconds", type=int, default=600)
+    parser.add_argument("--jobs", type=int, default=os.cpu_count(), help="targets at a time")
     parser.add_argument("--here", action="store_true", help="fuzz one target in this process")
     given = parser.parse_args()
     if given.here:
@@ -93,4 +90,6 @@ if __name__ == "__main__":
     else:
         from tests.fuzz.targets import TARGETS
 
-        sys.exit(not side_by_side(given.targets or TARGETS, given.seconds))
+        with ThreadPoolExecutor(given.jobs) as pool:
+            survived = list(pool.map(partial(survives, seconds=given.seconds), given.targets or TARGETS))
+        sys.exit(not all(survived))
