@@ -65,6 +65,7 @@ _ARABIC_ARTICLE = re.compile(rf"^(?:ال(?=[^{MASKS}]{{2}}))+")
 _GREEK_WORD = re.compile("[\u0386\u0388-\u03ff\u1f00-\u1fbc\u1fc2-\u1fcc\u1fd0-\u1fdb\u1fe0-\u1fec\u1ff2-\u1ffc]+")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "ae", "Ö": "oe", "Ü": "ue"})
 _ASCII = bytes(ord(chr(code).lower()) if code < 128 and chr(code).isalnum() else 32 for code in range(256))
+_ASCII_WITH_ENDS = BOUNDARY.encode() + _ASCII[1:]
 is_unspaced = re.compile(f"[{_UNSPACED}]").match
 
 
@@ -160,6 +161,20 @@ def simple_words(text: str) -> list[str] | None:
     if len(text) > LONGEST_TOKEN and max(map(len, words), default=0) > LONGEST_TOKEN:
         return [word[:LONGEST_TOKEN] for word in words]
     return words
+
+
+def is_simple(text: str) -> bool:
+    """Whether `simple_keys` can take it."""
+    return text.isascii() and text.isprintable() and not ("'" in text or "+" in text or "#" in text or "`" in text)
+
+
+def simple_keys(texts: list[str]) -> tuple[list[str], set[str]]:
+    """The key of each text, and all their words."""
+    tokens = " \0 ".join(texts).encode().translate(_ASCII_WITH_ENDS).decode().split()
+    words = set(tokens) - {BOUNDARY}
+    if max(map(len, words), default=0) > LONGEST_TOKEN:
+        return [*map(key_of, texts)], {word[:LONGEST_TOKEN] for word in words}
+    return [*map(str.strip, " ".join(tokens).split(BOUNDARY))][: len(texts)], words
 
 
 def key_of(text: str) -> str:

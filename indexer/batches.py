@@ -14,7 +14,7 @@ from typing import NamedTuple
 from catalog.config import Collection
 from catalog.errors import ZakrosError
 from catalog.store import Store
-from indexer.documents import Batch, analyse_batch
+from indexer.documents import Batch
 from indexer.line_sets import Staged
 
 BATCH_RECORDS = 2500
@@ -55,10 +55,12 @@ def analysed(store: Store, collection: Collection, spans: list[Span], parallel: 
 
 
 def _analyse(store: Store, collection: Collection, spans: list[Span]) -> Iterator[Batch]:
+    from indexer.batch_analysis import analyse_batch  # numpy, which only a change to an index needs
+
     staged = Staged()
     for span in spans:
         versions = store.published(collection.name, *span)
-        yield analyse_batch(collection, store.files, versions, BATCH_RECORDS, staged=staged)
+        yield analyse_batch(collection, store.files, versions, staged=staged)
 
 
 def _serve_parent(root: Path, collection: Collection, spans: list[Span]) -> None:

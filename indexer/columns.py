@@ -1,51 +1,35 @@
 """One field of a batch of records. Catalogues repeat their values, so each is analysed once."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain
 
+from catalog.field_table import Cells, value_of
 from catalog.text import Text, Value
-from indexer.analysis import BOUNDARY, BREAK, key_of, located_words, simple_words
+from indexer.analysis import BOUNDARY, BREAK, is_simple, key_of, located_words, simple_keys
 from indexer.feeds import Feed
 from indexer.forms import BETWEEN_VALUES, text_keys
 from indexer.line_sets import SHOWN, UNLISTED
 from indexer.stemming import has_own_stems, own_stems
 
 
-class Column(dict[Value, str]):
-    """Maps a value to its keys, as " key | key |", and gathers the words and headings of all that it has mapped."""
+class Column:
+    """The keys of each distinct value, and the words and headings of them all."""
 
-    def __init__(self, feed: Feed, records: int, language: str, has_headings: bool) -> None:
+    def __init__(self, feed: Feed, cells: Cells, language: str, has_headings: bool) -> None:
         self.feed = feed
-        self.rows = [""] * records  # for each record, the keys of all its values
-        self.stem_rows: list[str] = []  # likewise their stems, if any value's language has its own
+        self.cells = cells
+        self.keys = [""] * len(cells.distinct)  # as " key | key |"
+        self.stems = [""] * len(cells.distinct)  # only in languages that have their own
         self.languages: set[str] = set()
         # Key, display, languages and non-filing characters. The languages are its own, then its translations'.
         self.heading_lines: list[str] = []
         self._has_headings = has_headings
         self._language = language
-        self._is_text = feed.keys_of is text_keys and not (language and has_own_stems(language))
         self._as_written: set[str] = set()
         self._other_words: dict[str, str] = {}  # with how each is written; empty for a second spelling
-        self._stems: dict[Value, str] = {}
-
-    def __missing__(self, value: Value) -> str:
-        written, lang, nonfiling = value[0] if len(value) == 1 else ("", None, 0)
-        # Most values take this path, and a load spends a fifth of its time here.
-        if self._is_text and not lang and not nonfiling and (words := simple_words(written)):
-            key = " ".join(words)
-            self._as_written.update(words)
-            if self._has_headings:
-                self.heading_lines.append(f"{key}{SHOWN}{written if written.isprintable() else _one_line(written)}")
-            keys = f" {key} {BOUNDARY}"
-        else:
-            keys = "".join([self._take(text, value) for text in value])
-        self[value] = keys
-        return keys
-
-    def add_stems(self, row: int, values: list[Value]) -> None:
-        """Call it, if there are `stem_rows`, after the values are mapped."""
-        self.stem_rows[row] = "".join([self._stems.get(value, "") for value in values])
+        self._analyse()
 
     @property
     def words(self) -> Iterator[str]:
@@ -59,7 +43,45 @@ class Column(dict[Value, str]):
             lines.add(word + (SHOWN + _one_line(written) if (written := self._other_words[word]) else UNLISTED))
         return lines
 
-    def _take(self, text: Text, value: Value) -> str:
+    def _analyse(self) -> None:
+        is_text, reads_as_text = self.feed.keys_of is text_keys, self.feed.reads_as_text
+        simple: dict[str | None, dict[int, str]] = defaultdict(dict)  # by language and number
+        untagged, others = simple[None], []
+        for number, cell in enumerate(self.cells.distinct):
+            if isinstance(cell, str):
+                if is_simple(cell) and (is_text or (reads_as_text and reads_as_text(cell))):
+                    untagged[number] = cell
+                    continue
+            elif is_text and len(cell) == 1 and not cell[0].nonfiling and is_simple(cell[0].text):
+                simple[cell[0].lang][number] = cell[0].text
+                continue
+            others.append(number)
+        for lang, texts in simple.items():
+            self._take_simple(texts, lang)
+        for number in others:
+            value = value_of(self.cells.distinct[number])
+            self.keys[number] = "".join([self._take(number, text, value) for text in value])
+
+    def _take_simple(self, texts: dict[int, str], lang: str | None) -> None:
+        """What `_take` does, for most of a catalogue's values at once."""
+        keys, words = simple_keys([*texts.values()])
+        self._as_written |= words
+        own = self.keys
+        for number, key in zip(texts, keys, strict=True):
+            own[number] = key and f" {key} {BOUNDARY}"
+        if lang and words:
+            self.languages.add(lang)
+        if (language := lang or self._language) and has_own_stems(language):
+            for number, key in zip(texts, keys, strict=True):
+                self.stems[number] = own_stems(key, language)
+        if self._has_headings:
+            end = f"{SHOWN}{_one_line(lang)}{SHOWN}0" if lang else ""
+            pairs = zip(keys, texts.values(), strict=True)
+            self.heading_lines += [
+                key if text.isdigit() and not end else f"{key}{SHOWN}{text}{end}" for key, text in pairs if key
+            ]
+
+    def _take(self, number: int, text: Text, value: Value) -> str:
         keys = self.feed.keys_of(text)
         if not keys:
             return ""
@@ -72,8 +94,7 @@ class Column(dict[Value, str]):
         if lang:
             self.languages.add(lang)
         if (language := lang or self._language) and has_own_stems(language):
-            self._stems[value] = self._stems.get(value, "") + own_stems(keys, language)
-            self.stem_rows = self.stem_rows or [""] * len(self.rows)
+            self.stems[number] += own_stems(keys, language)
         if self._has_headings:
             languages = " ".join(one.lang or "" for one in (text, *value)) if len(value) > 1 else lang
             if languages or nonfiling:

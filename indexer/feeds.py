@@ -1,6 +1,6 @@
 """Which access points each of a record's values feeds."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 from catalog.config import Collection
@@ -9,7 +9,7 @@ from catalog.files import FileStore
 from catalog.query import ANYTHING, FULLTEXT, RECORD_ID
 from catalog.record import Fields, Record
 from catalog.text import plain
-from indexer.forms import BETWEEN_VALUES, KeyMaker, anything_key_maker, key_maker
+from indexer.forms import BETWEEN_VALUES, KeyMaker, anything_key_maker, key_maker, text_test
 from indexer.fulltext.sources import text_values
 
 # A statement of responsibility is searched with the authors, but is nobody's name.
@@ -22,6 +22,7 @@ class Feed(NamedTuple):
     keys_of: KeyMaker
     points: tuple[str, ...]
     headings: tuple[str, ...]  # the points that list them
+    reads_as_text: Callable[[str], bool] | None = None  # see `forms.text_test`
 
 
 def feeds_of(field: FieldInfo, shown: bool) -> list[Feed]:
@@ -37,7 +38,7 @@ def feeds_of(field: FieldInfo, shown: bool) -> list[Feed]:
     if in_anything and not other_keys:
         points += (ANYTHING,)
     headings = () if not shown else points[:1] if field.name in _NOT_HEADINGS else points
-    own = Feed(key_maker(field), points, headings)
+    own = Feed(key_maker(field), points, headings, text_test(field))
     return [own, Feed(other_keys, (ANYTHING,), (ANYTHING,) * shown)] if other_keys else [own]
 
 

@@ -9,7 +9,7 @@ from catalog.languages import language_code
 from catalog.query import RECORD_ID, literal
 from catalog.text import Text
 from indexer.analysis import BOUNDARY, LONGEST_TOKEN, keys_of
-from indexer.identifiers import indexed_numbers
+from indexer.identifiers import has_no_other_form, indexed_numbers
 
 BETWEEN_VALUES = f" {BOUNDARY} "
 YEAR_SIGN = "@"
@@ -33,6 +33,13 @@ def key_maker(field: FieldInfo) -> KeyMaker:
     if field.kind == "date":
         return _date_keys
     return text_keys if field.kind in ("text", "url") else partial(_number_keys, field)
+
+
+def text_test(field: FieldInfo) -> Callable[[str], bool] | None:
+    """A quick test of ASCII. To a value that passes, `key_maker` would give just what `text_keys` does."""
+    if field.name == RECORD_ID:
+        return lambda text: text.isalnum() and len(text) <= LONGEST_TOKEN
+    return partial(has_no_other_form, field.name) if field.kind == "identifier" else None
 
 
 def anything_key_maker(field: FieldInfo) -> KeyMaker | None:

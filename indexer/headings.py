@@ -14,7 +14,6 @@ from catalog.query import literal
 from catalog.source import Heading, Scan, ScanResult
 from catalog.text import Text
 from indexer.analysis import BOUNDARY, term_of
-from indexer.documents import analyse_batch
 from indexer.engine import Node, Phrase, Term
 from indexer.forms import BETWEEN_VALUES, YEAR_SIGN, key_maker, year_token
 from indexer.layout import PROSE_POINTS, heading_list, place_of, word_list
@@ -109,13 +108,13 @@ def _starting_key(field: FieldInfo, start: str) -> str:
 
 
 def _prose_headings(view: View, point: str, budget: Budget) -> LineSets:
+    from indexer.batch_analysis import analyse_batch  # numpy, which a server may never need
+
     state, name = view.snapshot.state, heading_list(point)
     if state.records > PROSE_SCAN_RECORDS:
         raise Diagnostic("unsupported-combination", f"{point} is scanned by words in a collection of this size")
     seqs = [seq for (seq,) in view.snapshot.lists.columns((), state.seq)]
-    batches = (
-        analyse_batch(view.collection, None, some, len(some), point.__eq__) for some in view.records(seqs, budget)
-    )
+    batches = (analyse_batch(view.collection, None, some, point.__eq__) for some in view.records(seqs, budget))
     return _temporary(name, (batch.lines.get(name, []) for batch in batches))
 
 

@@ -68,6 +68,13 @@ def indexed_numbers(field: str, kind: str, text: str) -> list[str]:
     return [form for number in compact for form in (_both_lengths(number) if len(number) > 8 else [number])]
 
 
+def has_no_other_form(field: str, text: str) -> bool:
+    """A quick test of ASCII in a field of the kind "identifier". It may fail a text that has none."""
+    if field in ("oclc", "lccn"):
+        return text.isdigit() and len(text) < 20 and (field == "lccn" or text[0] != "0")
+    return not _LABELLED.fullmatch(text.lower().strip())
+
+
 def sought_number(field: str, kind: str, term: str) -> str | None:
     """The one token that a term stands for, if it is a standard number or, in a field of such, part of one."""
     plain = _plain(term)

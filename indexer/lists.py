@@ -61,7 +61,7 @@ class Lists:
         return self._query(sql, json.dumps(seqs))
 
     def facet_rows(self, point: str, after: int, until: int) -> Iterator[tuple[Sequence[int], list[str]]]:
-        """Versions, and for each the keys of its values as `Column.rows` has them."""
+        """Versions, and for each the keys of its values as `engine_texts.facet_rows` gives them."""
         sql = "SELECT last_seq, seqs, keys FROM facets WHERE point = ? AND last_seq > ? AND last_seq <= ? ORDER BY 1"
         while rows := self._query(f"{sql} LIMIT 1", point, after, until):
             after, seqs, keys = rows[0]

@@ -41,12 +41,16 @@ def starting_key(text: str, language: str) -> bytes:
     return bytes(_collator(language, icu.Collator.PRIMARY).getSortKey(_NOT_FILED.sub("", text, count=1)))
 
 
+def sorting_fields(collection: Collection, point: str) -> list[str]:
+    """A record sorts by the first value of the first of these that it has."""
+    feeding = [name for name, field in collection.fields.items() if point in field.within and name != "responsibility"]
+    return [name for name in (point, *feeding) if name not in collection.hidden]
+
+
 def value_getter(collection: Collection, point: str) -> Callable[[Record], Value]:
-    """Gives a record's first value of the field itself, else of the first field that feeds the access point."""
     if point == RECORD_ID:
         return lambda record: plain(record.id)
-    feeding = [name for name, field in collection.fields.items() if point in field.within and name != "responsibility"]
-    names = [name for name in (point, *feeding) if name not in collection.hidden]
+    names = sorting_fields(collection, point)
 
     def first_value(record: Record) -> Value:
         fields = record.fields
@@ -58,8 +62,10 @@ def value_getter(collection: Collection, point: str) -> Callable[[Record], Value
     return first_value
 
 
-def packed_value(value: Value) -> str | None:
+def packed_value(value: Value | str) -> str | None:
     """For a column of an index."""
+    if isinstance(value, str):
+        return f"0  {value}" if value.isprintable() else json.dumps(plain(value))
     if len(value) == 1 and value[0].text.isprintable():
         text, lang, nonfiling = value[0]
         return f"{nonfiling} {lang or ''} {text}"

@@ -14,21 +14,21 @@ from catalog.marc import values
 from catalog.marc.rules import INDEX_ONLY, Rule, rule_for
 from catalog.marc.structure import SUBFIELD
 from catalog.marc.values import trim
-from catalog.text import Text, Value
+from catalog.text import Text, Value, plain
 
 Entry = tuple[str, Value]  # a field's name, perhaps after INDEX_ONLY, and one value of it
 Entries = tuple[Entry, ...]
 
 # Sentences keep their full stop, and addresses their last slash.
 _UNTRIMMED = frozenset({"notes", "abstract", "contents", "copyright", "url", "other", "+other"})
-_NUMBERED = frozenset({"010", "024", "035", "041"})
+NUMBERED = frozenset({"010", "024", "035", "041"})
 _SUBDIVISIONS = "vxyzVXYZ"
 _REMEMBERED = 1024  # fields for each rule
-_split_subfields = re.compile("\x1f([^\x1f])").split
+split_subfields = re.compile("\x1f([^\x1f])").split
 _new = tuple.__new__  # half the cost of Text(), and a load makes millions
 
 
-class _Step(NamedTuple):
+class Step(NamedTuple):
     """How one value is made of a field's subfields."""
 
     name: str
@@ -69,14 +69,14 @@ def _joiner(rule: Rule, codes: str, places: list[int]) -> Callable[[list[str]], 
 
 
 @lru_cache(maxsize=4096)
-def _steps(rule: Rule, codes: str) -> list[_Step]:
+def steps_for(rule: Rule, codes: str) -> list[Step]:
     if rule.has_title:
         before, t, after = codes.partition("t")
         codes = before + "".join(code.upper() if code.isascii() else code for code in t + after)
     places = _places(rule, codes)
     shown = {(name, *at) for name, at in places}
     return [
-        _Step(
+        Step(
             name,
             _joiner(rule, codes, at),
             name not in _UNTRIMMED,
@@ -95,16 +95,20 @@ def _regular(content: str) -> str:
     return "".join(SUBFIELD + subfield for subfield in subfields if subfield[1:].strip())
 
 
+def is_plain(content: str) -> bool:
+    """Whether `readable` has nothing to do."""
+    return content.isascii() and "\x1b" not in content and "&#x" not in content
+
+
 def _entries(rule: Rule, content: str) -> Entries:
-    plain = content.isascii() and "\x1b" not in content and "&" not in content
-    readable = content if plain else values.readable(content)
-    parts = _split_subfields(readable)
+    readable = content if is_plain(content) else values.readable(content)
+    parts = split_subfields(readable)
     texts = [*map(str.strip, parts[2::2])]
     if len(parts[0]) > 2 or "" in texts:
-        parts = _split_subfields(_regular(readable))
+        parts = split_subfields(_regular(readable))
         texts = [*map(str.strip, parts[2::2])]
     entries: list[Entry] = []
-    for name, text_of, trimmed, may_have_article in _steps(rule, "".join(parts[1::2])):
+    for name, text_of, trimmed, may_have_article in steps_for(rule, "".join(parts[1::2])):
         text = text_of(texts)
         if trimmed and not text[-1].isalnum() and not (text := trim(text)):
             continue
@@ -115,23 +119,23 @@ def _entries(rule: Rule, content: str) -> Entries:
     return tuple(entries)
 
 
+def numbers_in(tag: str, name: str, text: str, content: str) -> list[tuple[str, str]]:
+    """A value of a NUMBERED tag in its normal form, under the field that its own text shows."""
+    if name == "language":
+        return [(name, code) for code in values.language_codes(text)]
+    if name.endswith("lccn"):
+        return [(name, number)] if (number := values.lccn(text)) else []
+    if tag == "035" and name == "identifier" and (oclc := values.oclc_number(text)):
+        return [("oclc", oclc)]
+    if tag == "024" and name == "identifier":
+        source = content.partition(SUBFIELD + "2")[2][:3].lower()
+        return [({"doi": "doi", "hdl": "handle"}.get(source, name), text)]
+    return [(name, text)]
+
+
 def _numbers(tag: str, content: str) -> Entries:
-    """Numbers and codes in their normal form, under the field that their own text shows."""
-    entries: list[Entry] = []
-    for name, value in _entries(rule_for(tag), content):
-        text = value[0][0]
-        if name == "language":
-            entries += [(name, (Text(code),)) for code in values.language_codes(text)]
-        elif name.endswith("lccn"):
-            entries += [(name, (Text(number),)) for number in [values.lccn(text)] if number]
-        elif tag == "035" and name == "identifier" and (number := values.oclc_number(text)):
-            entries.append(("oclc", (_new(Text, (number, None, 0)),)))
-        elif tag == "024" and name == "identifier":
-            source = content.partition(SUBFIELD + "2")[2][:3].lower()
-            entries.append(({"doi": "doi", "hdl": "handle"}.get(source, name), value))
-        else:
-            entries.append((name, value))
-    return tuple(entries)
+    found = (numbers_in(tag, name, value[0].text, content) for name, value in _entries(rule_for(tag), content))
+    return tuple((name, plain(text)) for numbers in found for name, text in numbers)
 
 
 @cache
@@ -142,7 +146,7 @@ def _remembering(rule: Rule) -> Callable[[str], Entries]:
 class _Readers(dict[str, Callable[[str], Entries]]):
     def __missing__(self, tag: str) -> Callable[[str], Entries]:
         rule = rule_for(tag)
-        if tag in _NUMBERED:
+        if tag in NUMBERED:
             self[tag] = partial(_numbers, tag)
         else:
             self[tag] = _remembering(rule) if rule.rest or rule.shown else lambda content: ()

@@ -6,22 +6,14 @@ from collections.abc import Collection, Iterable
 from functools import lru_cache
 from itertools import chain, compress
 
-from catalog.dates import year_of
-from catalog.marc.field_values import Entries, entries_of, entries_of_each
+from catalog.marc import whole_record
+from catalog.marc.field_values import entries_of, entries_of_each
 from catalog.marc.rules import INDEX_ONLY, index_only_names, names_for, rule_for
 from catalog.marc.structure import Field, build, data_field, parse, raw_tags, tags_and_body
 from catalog.marc.translations import link_of, linked_entries, tagged
-from catalog.marc.values import oclc_number
 from catalog.record import Fields
-from catalog.text import Value, plain
+from catalog.text import plain
 
-# By leader/06, and for text by leader/07.
-_MATERIALS = {
-    "c": "Score", "d": "Score", "e": "Map", "f": "Map", "g": "Video", "i": "Sound recording",
-    "j": "Music recording", "k": "Image", "m": "Computer file", "o": "Kit", "p": "Mixed materials",
-    "r": "Object", "t": "Manuscript",
-}  # fmt: skip
-_TEXTS = {"a": "Article", "b": "Article", "c": "Collection", "d": "Collection", "i": "Serial", "s": "Serial"}
 _LINKED_TAG = re.compile(rb"\x1f6[^0-9\x1f]*(\d{3})")
 _FIXED_POSITIONS = {"date": (6, 15), "language": (35, 38)}  # in 008
 
@@ -47,54 +39,31 @@ def indexed_fields(marc: bytes, needed: frozenset[str] | None = None) -> tuple[F
     if needed and "880" not in tags:
         kept = [_feeds(needed, tag) for tag in tags]
         tags, contents = [*compress(tags, kept)], [*compress(contents, kept)]
-    fixed = contents[tags.index("008")] if "008" in tags else ""
-    language = fixed[35:38].lower()
+
+    def control(tag: str) -> str:
+        return contents[tags.index(tag)] if tag in tags else ""
+
+    fixed = control("008")
+    language = fixed[whole_record.LANGUAGE_IN_008].lower()
+    coded = [("language", plain(language))] if whole_record.names_a_language(language) else []
     entries = linked_entries(tags, contents, language) if "880" in tags else entries_of_each(tags, contents)
     found: Fields = defaultdict(list)
-    for name, value in dict.fromkeys(chain(_coded_language(language), *entries)):
+    for name, value in dict.fromkeys(chain(coded, *entries)):
         found[name].append(value)
     unshown = {name[1:]: found.pop(name) for name in [*filter(index_only_names().__contains__, found)]}
     shown = dict(found)
     for fields in (shown, unshown):
         if "title" in fields and len(title := fields["title"][0]) == 1:
             fields["title"][0] = (tagged(title[0], language),)
-    _settle_date(shown, unshown, fixed[7:11])
-    if "oclc" not in shown and "001" in tags:
-        source = contents[tags.index("003")].strip() if "003" in tags else ""
-        prefix = "(OCoLC)" if source.lower() == "ocolc" else ""
-        if number := oclc_number(prefix + contents[tags.index("001")].strip()):
-            shown["oclc"] = [plain(number)]
-    shown["type"] = [_material(marc[6:8])]
+    date, other_dates = whole_record.settled_date(shown.pop("date", []), fixed[whole_record.YEAR_IN_008])
+    if date:
+        shown["date"] = [date]
+    if other_dates:
+        unshown.setdefault("other", []).extend(other_dates)
+    if "oclc" not in shown and (number := whole_record.oclc_in_001(control("001"), control("003"))):
+        shown["oclc"] = [plain(number)]
+    shown["type"] = [plain(whole_record.material(marc[whole_record.KIND_IN_LEADER]))]
     return shown, unshown
-
-
-@lru_cache(maxsize=1024)
-def _coded_language(code: str) -> Entries:
-    return (("language", plain(code)),) if len(code) == 3 and code.isalpha() and code not in ("und", "zxx") else ()
-
-
-@lru_cache(maxsize=1024)
-def _material(codes: bytes) -> Value:
-    return plain(_MATERIALS.get(chr(codes[0])) or _TEXTS.get(chr(codes[1]), "Book"))
-
-
-def _settle_date(shown: Fields, unshown: Fields, coded: str) -> None:
-    """Leaves one date. 008 has the Gregorian year, where the imprint may give another calendar's or a printing's."""
-    stated: list[Value] = shown.pop("date", [])
-    if len(coded) == 4 and coded.isdecimal() and "0000" < coded < "9999":
-        if len(stated) == 1 and len(stated[0]) == 1 and stated[0][0].text.strip("[]c©?") == coded:
-            shown["date"] = stated
-            return
-        year: int | None = int(coded)
-    else:
-        year = next(filter(None, (year_of(value[0].text) for value in stated)), None)
-    texts = list(chain.from_iterable(stated))
-    if agreeing := next((text for text in texts if year_of(text.text) == year), None):
-        shown["date"] = [(agreeing,)]
-    elif year:
-        shown["date"] = [plain(coded)]
-    if others := [(text,) for text in texts if text is not agreeing]:
-        unshown.setdefault("other", []).extend(others)
 
 
 def field_names(marc: bytes, seen: set[bytes]) -> Iterable[str]:
