@@ -5,6 +5,8 @@ from typing import Any, NamedTuple
 
 import icu
 
+from indexer.ordering import filed_part
+
 # A language for each script whose letters are offered to readers of other languages. Headings in any
 # further script are reached by paging, or by typing their start.
 _SCRIPT_LANGUAGES = ("en", "el", "ru", "ka", "hy", "he", "ar", "am", "hi", "bn", "ta", "th", "ko", "ja")
@@ -43,8 +45,7 @@ def alphabets(language: str) -> tuple[Alphabet, ...]:
 def letter_of(text: str, alphabet: Alphabet, language: str) -> str | None:
     """The letter whose range holds the text."""
     compare = _collator(language).compare
-    start = next((place for place, character in enumerate(text) if character.isalnum()), 0)
-    return next((letter for letter in reversed(alphabet.letters) if compare(letter, text[start:]) <= 0), None)
+    return next((letter for letter in reversed(alphabet.letters) if compare(letter, filed_part(text)) <= 0), None)
 
 
 @lru_cache(maxsize=64)

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from catalog.source import Heading
+from catalog.text import Text, pick
 from indexer.feeds import RecordKeys
 from indexer.forms import BETWEEN_VALUES
 from indexer.headings import listed_entry
@@ -108,16 +109,22 @@ def listed_headings(
 ) -> list[Heading]:
     """The first of these that are headings.
 
-    Where a value has a translation in the reader's language, that one stands for the others.
+    For a reader with a language, the translation that would be displayed stands for the others.
     """
     field, lines = view.collection.field(point), view.snapshot.lists.lines
     entry_of = view.snapshot.derived(field, lambda: lru_cache(5000)(partial(listed_entry, lines, field)), budget)
     entries = ((entry_of(key), count) for key, count in counts)
     shown = (
-        entry.heading(field, count) for entry, count in entries if entry and not _has_twin(entry.languages, language)
+        entry.heading(field, count)
+        for entry, count in entries
+        if entry and not (language and _has_twin(entry.languages, language, view.languages))
     )
     return list(islice(shown, limit))
 
 
-def _has_twin(languages: list[str], reader: str | None) -> bool:
-    return languages[0] != reader and reader in languages
+def _has_twin(tags: list[str], reader: str, languages: Sequence[str]) -> bool:
+    own, *translations = tags
+    return (
+        bool(translations)
+        and pick(tuple(Text(tag, tag or None) for tag in translations), reader, languages).text != own
+    )

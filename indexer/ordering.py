@@ -18,6 +18,8 @@ COLUMN_SORTS = ("title", "author", "date")  # an index keeps these at hand; othe
 
 # Words that a cataloguer marked as non-filing, then any marks before the first letter.
 _NOT_FILED = re.compile(r"(?:[\x88\x98][^\x89\x9c]*[\x89\x9c]|<<[^>]*>>)?[\W_]*")
+# Romanised ayn, hamza and soft signs. Catalogues pass over them; ICU would file ʻAbbās between H and I.
+_AYN_AND_THE_LIKE = re.compile("[\u02b9-\u02bf]")
 _INVERTED = bytes(range(255, -1, -1))
 _MISSING = b"\x01"
 
@@ -30,15 +32,19 @@ def _collator(language: str, strength: int) -> Any:
     return collator
 
 
+def filed_part(text: str) -> str:
+    return _NOT_FILED.sub("", text if text.isascii() else _AYN_AND_THE_LIKE.sub("", text), count=1)
+
+
 def filing_key(text: str, nonfiling: int, language: str) -> bytes:
     """Ends in a zero byte, so keys can stand in a row or be inverted and still compare rightly."""
-    filed = _NOT_FILED.sub("", text[nonfiling:], count=1) or text
+    filed = filed_part(text[nonfiling:]) or text
     return bytes(_collator(language, icu.Collator.TERTIARY).getSortKey(filed))
 
 
 def starting_key(text: str, language: str) -> bytes:
     """Sorts just before every spelling of the text."""
-    return bytes(_collator(language, icu.Collator.PRIMARY).getSortKey(_NOT_FILED.sub("", text, count=1)))
+    return bytes(_collator(language, icu.Collator.PRIMARY).getSortKey(filed_part(text)))
 
 
 def sorting_fields(collection: Collection, point: str) -> list[str]:

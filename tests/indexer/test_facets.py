@@ -33,3 +33,13 @@ def test_counts_stay_right_across_a_rebuild(tmp_path):
     shelf.load([record("b", author="Ann"), record("c", author="Cy")])
     IndexBuilder(shelf.workspace.store, lambda: shelf.workspace.config.collection("books")).update(rebuild=True)
     assert counts() == {"Ann": 2, "Cy": 1}
+
+
+@pytest.mark.parametrize(
+    ("reader", "shown"),
+    [("en", {"Crete", "Ḥalab"}), ("el", {"Κρήτη", "Ḥalab"}), ("fr", {"Crete", "Ḥalab"}), ("ar", {"Crete", "حلب"})],
+)
+def test_a_value_is_listed_once_as_it_would_be_displayed(tmp_path, reader, shown):
+    subjects = [{"en": "Crete", "el": "Κρήτη"}, {None: "Ḥalab", "ar": "حلب"}]
+    results = Shelf(tmp_path, records=[record("a", subject=subjects)]).search("cql.allRecords = 1")
+    assert {heading.display for heading in run(results.facets(["subject"], 10, reader))["subject"]} == shown
