@@ -16,6 +16,7 @@ from catalog.files import write_atomically
 from catalog.settings.limits import Limits
 from catalog.settings.source import SourceSettings
 from catalog.source import Source
+from catalog.stamps import Stamp, stamp_of
 
 ZAKROS_REFRESH_SECONDS = 5
 OTHERS_REFRESH_SECONDS = 600
@@ -53,15 +54,14 @@ class Connection:
         self._asked = self._file.with_suffix(".asked")  # its time tells other workers that they need not ask
         self._whose = hashlib.sha256(repr((settings.kind, settings.location, settings.user)).encode()).hexdigest()
         self._text = ""
-        self._stamp: object = None
+        self._stamp: Stamp | None = None
         self._failure = ""
         self.reread()
 
     def reread(self) -> bool:
         """Whether the descriptions have changed. A file that is damaged, or another server's, counts as none."""
         with suppress(OSError, ValueError, LookupError, TypeError, ZakrosError):
-            status = self._file.stat()
-            if (stamp := (status.st_ino, status.st_mtime_ns)) != self._stamp:
+            if (stamp := stamp_of(self._file)) != self._stamp:
                 self._stamp, self._text = stamp, self._file.read_text("utf-8")
                 if (kept := json.loads(self._text))["of"] == self._whose:
                     self.descriptions = [description_from_json(one) for one in kept["collections"]]

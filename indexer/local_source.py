@@ -76,5 +76,5 @@ class LocalSource:
             # Rust's panics derive from BaseException.
             if not isinstance(error, Exception) and type(error).__name__ != "PanicException":
                 raise
-            self._index.failed(view.snapshot, error)
+            self._index.watch.search_failed(view.snapshot.state.build, error)
             raise Diagnostic("temporary-fault", f"the index of {self._collection.name} cannot be read") from error

@@ -11,10 +11,10 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from catalog.files import write_atomically
+from catalog.stamps import Stamp, stamp_of
 from indexer.checksum import checksum
 
-Stamp = tuple[int, ...]
-_checksums: dict[tuple[str, Stamp], int] = {}  # a file is read again only once its size or times have changed
+_checksums: dict[tuple[str, Stamp | None], int] = {}  # a file is read again only once its stamp has changed
 _CHECKSUMS_KEPT = 10_000
 
 
@@ -36,20 +36,20 @@ class Seal:
         for file in files:
             if file.suffix == ".sqlite" and not _settled(file):
                 return  # the next update tries again
-            stamp = _stamp(str(file))
+            stamp = stamp_of(file)
             entries[str(file.relative_to(self._build))] = stamp, _checksum(str(file), stamp)
         write_atomically(Path(self._file), json.dumps(entries))
 
     def is_broken(self, thorough: bool = False) -> bool:
         """`thorough` reads every file, which also finds decay on the disk, and lets other processes know of it."""
-        if (sealed_at := _stamp_or_none(self._file)) is None:
+        if (sealed_at := stamp_of(self._file)) is None:
             return False
         with suppress(OSError, ValueError, TypeError, AttributeError):
             if sealed_at != self._read_at:
                 self._entries, self._read_at = self._read(), sealed_at
             if all(_is_whole(*entry, thorough) for entry in self._entries):
                 return False
-        if _stamp_or_none(self._file) != sealed_at:  # a writer came meanwhile
+        if stamp_of(self._file) != sealed_at:  # a writer came meanwhile
             return False
         if thorough:
             self.tear()
@@ -62,31 +62,19 @@ class Seal:
 
     def _read(self) -> list[tuple[str, Stamp, int]]:
         written = json.loads(Path(self._file).read_bytes())
-        entries = [(str(self._build / name), tuple(stamp), crc) for name, (stamp, crc) in written.items()]
+        entries = [(str(self._build / name), Stamp(*stamp), crc) for name, (stamp, crc) in written.items()]
         _checksums.update({(path, stamp): crc for path, stamp, crc in entries})
         return entries
 
 
 def _is_whole(path: str, stamp: Stamp, crc: int, thorough: bool) -> bool:
-    now = _stamp(path)
     if thorough:
         return checksum(path) == crc
-    return now == stamp or (now[:1] == stamp[:1] and _checksum(path, now) == crc)
+    now = stamp_of(path)
+    return now == stamp or (now is not None and now.size == stamp.size and _checksum(path, now) == crc)
 
 
-def _stamp(path: str) -> Stamp:
-    status = os.stat(path)
-    return status.st_size, status.st_mtime_ns, status.st_ctime_ns
-
-
-def _stamp_or_none(path: str) -> Stamp | None:
-    try:
-        return _stamp(path)
-    except OSError:
-        return None
-
-
-def _checksum(path: str, stamp: Stamp) -> int:
+def _checksum(path: str, stamp: Stamp | None) -> int:
     if (crc := _checksums.get((path, stamp))) is None:
         if len(_checksums) > _CHECKSUMS_KEPT:
             _checksums.clear()

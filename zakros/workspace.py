@@ -2,7 +2,6 @@
 
 import fcntl
 import logging
-import os
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
@@ -23,6 +22,7 @@ from catalog.errors import ZakrosError
 from catalog.files import write_atomically
 from catalog.settings.library import LibrarySettings
 from catalog.settings.reading import ConfigError, read_table
+from catalog.stamps import Glance, Stamp, stamp_of
 from catalog.store import Store
 from catalog.text import Value
 
@@ -32,17 +32,16 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 _RECHECK_SECONDS = 0.25
-_GLANCE_SECONDS = 0.002  # one request asks several times, and no command ends so soon after its change
 
 
 class Workspace:
     def __init__(self, root: Path) -> None:
         self.root = Path(root).absolute()
-        self._folder = str(self.root / "collections")
-        self._folder_stamp = _stamp(self._folder)
+        self._glance_at_folder = Glance(self.root / "collections")
+        self._folder_stamp = self._glance_at_folder()
         self._stamps = self._file_stamps()
         self._config = load_config(Path(root) if not (self.root / LIBRARY_FILE).exists() else self.root)
-        self._checked = self._glanced = time.monotonic()
+        self._checked = time.monotonic()
 
     @classmethod
     def create(cls, root: Path, languages: Sequence[str]) -> "Workspace":
@@ -65,9 +64,7 @@ class Workspace:
     def config(self) -> Config:
         """After a mistake in a file, the last good one."""
         # Commands replace a file, which changes its folder and so shows at once. Editors may write in place.
-        if (now := time.monotonic()) < self._glanced + _GLANCE_SECONDS:
-            return self._config
-        self._glanced, folder_stamp = now, _stamp(self._folder)
+        now, folder_stamp = time.monotonic(), self._glance_at_folder()
         if folder_stamp != self._folder_stamp or now - self._checked > _RECHECK_SECONDS:
             if (stamps := self._file_stamps()) != self._stamps:
                 try:
@@ -133,7 +130,7 @@ class Workspace:
                 builder.update(wait=wait)
 
     def fresh_config(self) -> Config:
-        self._checked = self._glanced = 0
+        self._checked = 0
         return self.config
 
     @contextmanager
@@ -143,13 +140,5 @@ class Workspace:
             fcntl.flock(lock, fcntl.LOCK_EX)
             yield
 
-    def _file_stamps(self) -> dict[Path, object]:
-        return {path: _stamp(path) for path in config_files(self.root)}
-
-
-def _stamp(path: Path | str) -> object:
-    try:
-        status = os.stat(path)
-    except OSError:
-        return None
-    return status.st_ino, status.st_mtime_ns, status.st_size
+    def _file_stamps(self) -> dict[Path, Stamp | None]:
+        return {path: stamp_of(path) for path in config_files(self.root)}

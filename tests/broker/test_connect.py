@@ -10,12 +10,12 @@ from catalog.marc.structure import control_field
 from catalog.query import Clause, Everything, InSet, Or, SortKey
 from catalog.source import Search
 from tests.support.connecting import connect
-from tests.support.loop import run
 from tests.support.relay import relay
 from tests.support.running import CASES, free_ports, make_library, serving, zakros
 from tests.support.sru_mock import mock_server, page, refusal
 from tests.support.yaz import Zoom
 from zakros import Library, ZakrosError
+from zakros.blocking import run_to_end
 from zakros.searching import search_once
 from zakros.workspace import Workspace
 
@@ -172,7 +172,7 @@ def test_no_changed_byte_costs_the_local_hits(library, case_server, address):
         connect(library, "far", address.format(line.port))
         hurry(library)
         line.spoil = spoil
-        run(searches())
+        run_to_end(searches())
 
 
 def test_a_result_set_as_an_operand_cannot_grow_without_bound(library, case_server):
@@ -188,4 +188,4 @@ def test_a_result_set_as_an_operand_cannot_grow_without_bound(library, case_serv
 
     connect(library, "far", f"{case_server.url}/sru/talks")
     with pytest.raises(ZakrosError, match="too many operators"):
-        run(doubling())
+        run_to_end(doubling())

@@ -6,7 +6,7 @@ import pytest
 
 from catalog import accepting
 from catalog.accepting import Acceptor, Turns
-from tests.support.loop import run
+from zakros.blocking import run_to_end
 
 
 async def shares(workers, running, clients):
@@ -39,8 +39,8 @@ async def shares(workers, running, clients):
 @pytest.mark.parametrize("clients", [2, 8, 100])
 def test_clients_that_connect_together_are_shared_out(monkeypatch, clients):
     monkeypatch.setattr(accepting, "_TURN_SECONDS", 0.05)
-    assert min(run(shares(2, 2, clients))) >= clients / 4
+    assert min(run_to_end(shares(2, 2, clients))) >= clients / 4
 
 
 def test_a_worker_that_is_gone_keeps_nobody_out():
-    assert run(shares(2, 1, 20)) == [20]
+    assert run_to_end(shares(2, 1, 20)) == [20]

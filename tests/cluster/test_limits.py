@@ -13,7 +13,7 @@ from indexer.workload import Budget
 from tests.cluster.libraries import behind_alias, cluster_setting, ids, shelf_on
 from tests.cluster.nodes import ask
 from tests.support.engines import ids_in, record
-from tests.support.loop import run
+from zakros.blocking import run_to_end
 
 HITS = range(10_400)
 MAP = Clause("title", "map")
@@ -64,7 +64,7 @@ def test_a_sort_covers_every_hit(shelf):
 
 
 def test_facets_count_every_hit(shelf):
-    facets = run(shelf.search(Search(MAP)).facets(["year"], 2000))
+    facets = run_to_end(shelf.search(Search(MAP)).facets(["year"], 2000))
     assert {int(heading.term): heading.records for heading in facets["year"]} == Counter(map(year, HITS))
 
 

@@ -9,8 +9,8 @@ from lxml import etree
 from catalog.service import Service
 from gateway import discovery
 from gateway.page import page_handler
-from tests.support.loop import run
 from tests.support.pages import hit_ids, html, texts
+from zakros.blocking import run_to_end
 from zakros.workspace import Workspace
 
 
@@ -40,7 +40,7 @@ def test_a_large_library_has_an_index_of_sitemaps(case_server, monkeypatch):
         return [address.text for address in etree.fromstring(xml).iter("{*}loc")]
 
     def in_parts(path):
-        return addresses(run(handle(make_mocked_request("GET", path, host))).body)
+        return addresses(run_to_end(handle(make_mocked_request("GET", path, host))).body)
 
     parts = in_parts("/sitemap.xml")
     listed = {address for part in parts for address in in_parts(local(case_server, part))}

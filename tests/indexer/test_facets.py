@@ -4,7 +4,7 @@ import pytest
 
 from indexer.building import IndexBuilder
 from tests.support.engines import Shelf, record
-from tests.support.loop import run
+from zakros.blocking import run_to_end
 
 
 @pytest.mark.parametrize("query", ["cql.allRecords = 1", "title = few"])
@@ -16,16 +16,16 @@ def test_the_commonest_come_first_however_many_there_are(tmp_path, query):
         shelf.load([record(f"other-{load}", title="between")], "maps")
         authors |= some
     expected = Counter(name for key in shelf.ids(query) for name in set(authors.get(key, ())))
-    found = run(shelf.search(query).facets(["author"], 1000))["author"]
+    found = run_to_end(shelf.search(query).facets(["author"], 1000))["author"]
     assert {heading.display: heading.records for heading in found} == expected
     [own] = [part for name, part in shelf.search(query).parts.items() if name == "books"]
-    first = run(own.facets(["author"], 150))["author"]
+    first = run_to_end(own.facets(["author"], 150))["author"]
     assert [heading.records for heading in first] == sorted(expected.values(), reverse=True)[:150]
 
 
 def test_counts_stay_right_across_a_rebuild(tmp_path):
     def counts():
-        found = run(shelf.search("cql.allRecords = 1").facets(["author"], 10))["author"]
+        found = run_to_end(shelf.search("cql.allRecords = 1").facets(["author"], 10))["author"]
         return {heading.display: heading.records for heading in found}
 
     shelf = Shelf(tmp_path, records=[record("a", author="Ann"), record("b", author="Ben")])
@@ -42,4 +42,4 @@ def test_counts_stay_right_across_a_rebuild(tmp_path):
 def test_a_value_is_listed_once_as_it_would_be_displayed(tmp_path, reader, shown):
     subjects = [{"en": "Crete", "el": "Κρήτη"}, {None: "Ḥalab", "ar": "حلب"}]
     results = Shelf(tmp_path, records=[record("a", subject=subjects)]).search("cql.allRecords = 1")
-    assert {heading.display for heading in run(results.facets(["subject"], 10, reader))["subject"]} == shown
+    assert {heading.display for heading in run_to_end(results.facets(["subject"], 10, reader))["subject"]} == shown

@@ -9,9 +9,9 @@ from catalog.settings.source import SourceSettings
 from catalog.source import Scan, Search
 from catalog.text import Text
 from sru.client_servers import SruServer
-from tests.support.loop import run
 from tests.support.sru_mock import diagnostic, mock_server, page, refusal, sru
 from tests.support.zebra import serving_ztest
+from zakros.blocking import run_to_end
 
 ANY = Search(Clause("anything", "x"))
 EXPLAIN = sru(
@@ -38,7 +38,7 @@ def with_server(url, work, **settings):
         finally:
             await server.close()
 
-    return run(main())
+    return run_to_end(main())
 
 
 def with_source(url, work, **settings):

@@ -7,7 +7,7 @@ from catalog.formats.events import Found
 from catalog.record import Record
 from catalog.source import Scan, Search
 from catalog.text import Text
-from tests.support.loop import run
+from zakros.blocking import run_to_end
 from zakros.loading import load_events
 from zakros.workspace import Workspace
 
@@ -49,15 +49,15 @@ class Shelf:
         source = self.directory.open()
         if not isinstance(search, Search):
             search = cql.parse(search, source.describe(), self.workspace.config.limits)
-        return run(source.search(search))
+        return run_to_end(source.search(search))
 
     def ids(self, search):
         """In the order of the hits."""
         return ids_in(self.search(search))
 
     def scan(self, *arguments, **options):
-        return run(self.directory.open().scan(Scan(*arguments, **options)))
+        return run_to_end(self.directory.open().scan(Scan(*arguments, **options)))
 
 
 def ids_in(results, start=0, count=None):
-    return [hit.record.id for hit in run(results.fetch(start, results.count if count is None else count))]
+    return [hit.record.id for hit in run_to_end(results.fetch(start, results.count if count is None else count))]

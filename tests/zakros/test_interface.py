@@ -15,7 +15,7 @@ from catalog.service import Service
 from catalog.settings.collection import CollectionSettings
 from catalog.settings.library import LibrarySettings
 from catalog.settings.object_type import TypeSettings
-from tests.support.loop import run
+from zakros.blocking import run_to_end
 from zakros.cli import zakros as root_command
 from zakros.serving import worker
 from zakros.serving.counters import Counters
@@ -65,7 +65,7 @@ def exports():
 def offered(folder):
     shapes = {"zakros.toml": LibrarySettings, "collections/*.toml": CollectionSettings, "types/*.toml": TypeSettings}
     settings = (key for file, shape in shapes.items() for key in keys(shape, f"{file}: "))
-    return list(dict.fromkeys([*commands(root_command), *run(routes(folder)), *settings, *exports()]))
+    return list(dict.fromkeys([*commands(root_command), *run_to_end(routes(folder)), *settings, *exports()]))
 
 
 def test_commands_flags_routes_keys_and_exports_are_as_pinned(tmp_path):

@@ -9,9 +9,9 @@ import re
 import pytest
 
 import zakros
-from tests.support.loop import run
 from tests.support.needs import ROOT
 from zakros import Library, LoadSummary, ZakrosError
+from zakros.blocking import run_to_end
 
 PAGE = (ROOT / "docs" / "python.md").read_text()
 
@@ -73,7 +73,7 @@ def test_a_search_inside_an_event_loop(library):
     async def search():
         return library.search("sea").count
 
-    assert run(search()) == 1
+    assert run_to_end(search()) == 1
 
 
 def test_refusals_change_nothing(library, tmp_path):

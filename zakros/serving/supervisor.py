@@ -19,7 +19,7 @@ from zakros.serving.counters import Counters
 from zakros.serving.keeper import keep
 from zakros.serving.log import Log, LogPipe
 from zakros.serving.ports import bind_ports
-from zakros.serving.worker import FINISH_SECONDS, work
+from zakros.serving.worker import FINISH_SECONDS, Shared, work
 from zakros.workspace import Workspace
 
 _WAKING_SIGNALS = {signal.SIGCHLD, signal.SIGALRM}
@@ -59,10 +59,10 @@ class Supervisor:
 
     def _children(self, pipe: LogPipe) -> list[Child]:
         workers = self._settings.workers or min(os.cpu_count() or 1, 8)
-        pins, counters = PagingPins(), Counters(workers + 2)
+        counters = Counters(workers + 2)
         (_, own_log), keeper, *others = ((row, Log(pipe, self._settings.log, row)) for row in counters.rows)
         own_log.take_warnings()
-        serve = partial(work, self._workspace, self.ports, pins, counters)
+        serve = partial(work, Shared(self._workspace, self.ports, PagingPins(), counters))
         places = zip(others, Turns.among(workers), strict=True)
         return [
             *(Child(partial(serve, row, log, turns), row, log, is_worker=True) for (row, log), turns in places),

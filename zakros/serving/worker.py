@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from contextlib import suppress
+from typing import NamedTuple
 
 import uvloop
 from aiohttp import web
@@ -42,18 +43,24 @@ _ROUTES = (
 )
 
 
-def work(
-    workspace: Workspace, ports: Ports, pins: PagingPins, counters: Counters, row: Row, log: Log, turns: Turns
-) -> None:
+class Shared(NamedTuple):
+    """What all workers have in common."""
+
+    workspace: Workspace
+    ports: Ports
+    pins: PagingPins
+    counters: Counters
+
+
+def work(shared: Shared, row: Row, log: Log, turns: Turns) -> None:
     sys.setswitchinterval(_SWITCH_SECONDS)
     gc.set_threshold(50_000)  # a page with facets makes thousands of objects, and frees them itself
     # Not `uvloop.run`, which at the end would wait for threads whose clients are gone.
-    uvloop.new_event_loop().run_until_complete(_serve(workspace, ports, pins, counters, row, log, turns))
+    uvloop.new_event_loop().run_until_complete(_serve(shared, row, log, turns))
 
 
-async def _serve(
-    workspace: Workspace, ports: Ports, pins: PagingPins, counters: Counters, row: Row, log: Log, turns: Turns
-) -> None:
+async def _serve(shared: Shared, row: Row, log: Log, turns: Turns) -> None:
+    workspace, ports, pins, counters = shared
     supervisor = os.getppid()
     stop = asyncio.Event()
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)

@@ -11,7 +11,7 @@ from indexer import sorting
 from tests.indexer.conformance import oracle
 from tests.indexer.conformance.generating import a_query, a_record, sort_keys
 from tests.support.engines import ENGINES, Shelf, ids_in
-from tests.support.loop import run
+from zakros.blocking import run_to_end
 
 
 @pytest.fixture(scope="module", params=[(engine, seed) for engine in ENGINES for seed in (1, 2)], ids=str)
@@ -91,7 +91,7 @@ def test_facets(changed):
     shelf, records, draw = changed
     for query in [Everything(), *(a_query(draw, records) for _ in range(10))]:
         found = [one for one in records if oracle.matches(query, one)]
-        facets = run(shelf.search(Search(query)).facets(["year", "author"], 1000))
+        facets = run_to_end(shelf.search(Search(query)).facets(["year", "author"], 1000))
         assert {int(heading.term): heading.records for heading in facets["year"]} == Counter(
             filter(None, map(oracle.year_of, found))
         )

@@ -6,7 +6,7 @@ from catalog.query import Clause, Everything, Match, SortKey
 from catalog.source import Search
 from catalog.text import Text
 from tests.support.engines import ENGINES, Shelf, ids_in, record
-from tests.support.loop import run
+from zakros.blocking import run_to_end
 
 
 @pytest.fixture(params=ENGINES)
@@ -65,7 +65,7 @@ def test_a_result_set_keeps_its_members_while_records_change(shelf):
     shelf.load([record("r0", title="map again"), record("r50", title="globe"), record("new", title="map")])
     shelf.delete(["r59"])
     assert first + ids_in(results, 10, 49) == [f"r{at}" for at in range(59)]
-    assert run(results.fetch(59, 1))[0].record.kind == "record-deleted"
+    assert run_to_end(results.fetch(59, 1))[0].record.kind == "record-deleted"
 
 
 def test_any_run_of_unspaced_characters_is_found_and_no_other(shelf):
