@@ -12,12 +12,16 @@ from catalog.errors import ZakrosError
 from catalog.files import FileStore
 from catalog.record import Record
 from catalog.store_writer import Writer
-from catalog.versions import RECORD_COLUMNS, codec, record_from_row
+from catalog.versions import RECORD_COLUMNS, codec, numbered_records, record_from_row
 
 LAST_SEQ = (1 << 63) - 1
 _CHANGE = (
     "SELECT seq, collection, (SELECT time FROM commits WHERE last_seq >= seq ORDER BY last_seq LIMIT 1), "
     f"{RECORD_COLUMNS} FROM versions"
+)
+_PUBLISHED = (
+    f"SELECT seq, {RECORD_COLUMNS} FROM versions "
+    "WHERE collection = ? AND seq > ? AND seq <= ? AND NOT withdrawn AND coalesce(replaced_by > ?, 1) ORDER BY seq"
 )
 
 
@@ -26,6 +30,14 @@ class Change(NamedTuple):
     collection: str
     time: int  # of its commit, in seconds since 1970
     record: Record  # hidden fields included; `withdrawn` for a deletion
+
+
+class Span(NamedTuple):
+    """The versions numbered above `after` and up to `until` that were published once change `at` was made."""
+
+    after: int
+    until: int
+    at: int
 
 
 def _change(row: Any) -> Change:
@@ -111,10 +123,12 @@ class Store:
         return map(record_from_row, rows)
 
     def published(self, collection: str, after: int, until: int, at: int) -> Iterator[tuple[int, Record]]:
-        """The numbered versions in a stretch of the log that were published once change `at` was made."""
-        where = "collection = ? AND seq > ? AND seq <= ? AND NOT withdrawn AND coalesce(replaced_by > ?, 1)"
-        sql = f"SELECT seq, {RECORD_COLUMNS} FROM versions WHERE {where} ORDER BY seq"
-        return ((row[0], record_from_row(row[1:])) for row in self._query(sql, collection, after, until, at))
+        """The numbered versions of a `Span`."""
+        return numbered_records(self._query(_PUBLISHED, collection, after, until, at))
+
+    def published_rows(self, collection: str, after: int, until: int, at: int) -> list[Any]:
+        """The same, still packed, for `numbered_records` in another process."""
+        return list(self._query(_PUBLISHED, collection, after, until, at))
 
     def replaced(self, collection: str, after: int, until: int, size: int) -> Iterator[list[int]]:
         """The versions that were published at change `after` and no longer at `until`, in lists of `size`."""

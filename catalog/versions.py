@@ -3,6 +3,7 @@
 import hashlib
 import json
 import threading
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import zstandard
@@ -46,3 +47,8 @@ def record_from_row(row: Any) -> Record:
         record_id, None, marc and codec.unpack(marc), record_format, None, authority, revision, withdrawn > 0
     )
     return fill_from_json(record, json.loads(codec.unpack(body))) if body else record
+
+
+def numbered_records(rows: Iterable[Any]) -> Iterator[tuple[int, Record]]:
+    """From rows that have `seq` before those columns."""
+    return ((row[0], record_from_row(row[1:])) for row in rows)

@@ -12,10 +12,12 @@ from dataclasses import replace
 from catalog.config import Collection
 from catalog.errors import ZakrosError
 from catalog.query import FULLTEXT
-from catalog.store import Store
-from indexer.batches import BATCH_RECORDS, Span, analysed
+from catalog.store import Span, Store
+from indexer.batches import analysed
+from indexer.documents import BATCH_RECORDS
 from indexer.engine import RemoteWriter, open_engine
 from indexer.fulltext.sources import within_memory
+from indexer.head_start import HeadStart
 from indexer.lists import Lists
 from indexer.state import CLUSTER_FILE, RETIRED, IndexFolder, IndexState, analyser_version, layout_version
 
@@ -25,7 +27,14 @@ log = logging.getLogger(__name__)
 
 
 class IndexBuilder:
-    def __init__(self, store: Store, current: Callable[[], Collection], progress: Progress | None = None) -> None:
+    def __init__(
+        self,
+        store: Store,
+        current: Callable[[], Collection],
+        progress: Progress | None = None,
+        head_start: HeadStart | None = None,
+    ) -> None:
+        self._head_start = head_start
         self._store = store
         self._current = current
         self._collection = current()
@@ -129,7 +138,7 @@ class IndexBuilder:
                 for span in spans:
                     writer.remove(range(span.after + 1, span.until + 1))
             done = 0
-            for batch in analysed(store, collection, spans, parallel=total > 2 * BATCH_RECORDS):
+            for batch in analysed(store, collection, spans, self._head_start):
                 writer.add(batch.documents())
                 if lists:
                     lists.add(batch)

@@ -4,6 +4,8 @@ from dataclasses import dataclass, field
 
 from indexer.line_sets import Block
 
+BATCH_RECORDS = 2500
+
 
 @dataclass
 class Batch:

@@ -10,6 +10,7 @@ import icu
 
 from catalog.config import Collection
 from catalog.dates import year_of
+from catalog.fields import standard_fields
 from catalog.query import RECORD_ID, SortKey
 from catalog.record import Record
 from catalog.text import Text, Value, pick, plain
@@ -49,7 +50,8 @@ def starting_key(text: str, language: str) -> bytes:
 
 def sorting_fields(collection: Collection, point: str) -> list[str]:
     """A record sorts by the first value of the first of these that it has."""
-    feeding = [name for name, field in collection.fields.items() if point in field.within and name != "responsibility"]
+    fields = {**standard_fields(), **collection.shared_fields, **collection.fields}  # the same before a first load
+    feeding = [name for name, field in fields.items() if point in field.within and name != "responsibility"]
     return [name for name in (point, *feeding) if name not in collection.hidden]
 
 

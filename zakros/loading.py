@@ -1,11 +1,11 @@
 """A load: what readers yield goes into the store in one transaction, and from there into the index."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
-from catalog.config import LIBRARY_FILE, check_collection_name, collection_file, make_collection
+from catalog.config import LIBRARY_FILE, check_collection_name, collection_file
 from catalog.errors import ZakrosError
 from catalog.formats.events import Event, Found, Notice, Opened, ReadOptions
 from catalog.intake import Intake, LoadReport, OnDuplicate
@@ -13,6 +13,7 @@ from catalog.settings.collection import CollectionSettings
 from catalog.settings.reading import read_table, read_toml
 from catalog.store_writer import Writer
 from catalog.text import Value
+from indexer.head_start import HeadStart
 from zakros.load_notes import LoadNotes, Say
 from zakros.workspace import Workspace
 
@@ -20,6 +21,13 @@ if TYPE_CHECKING:
     from indexer.building import Progress
 
 TANTIVY_ABOVE = 10_000
+_RECORDS_BETWEEN_LOOKS = 250
+
+
+class _Seen(NamedTuple):
+    records: int
+    fields: Iterable[str]
+    labels: Mapping[str, Value]
 
 
 def read_files(
@@ -36,9 +44,7 @@ def read_files(
     for file in files:
         if not file.exists():
             raise ZakrosError(f"{file}: no such file")
-    config = workspace.config
-    defaults = read_toml(workspace.root / LIBRARY_FILE).get("defaults", {})
-    collection = config.find(name) or make_collection(workspace.root, name, {}, defaults, config.settings)
+    config, collection = workspace.config, workspace.collection_to_be(name)
     options = ReadOptions(
         config.languages, file_format and file_format.lower(), encoding, collection.settings.tags, collection.field
     )
@@ -67,55 +73,72 @@ def load_events(
     check_collection_name(name)
     if engine:  # a wrong one in the collection's file would stop every command
         read_table(CollectionSettings, {"engine": engine}, name)
-    fields: dict[str, None] = {}
-    seen_tags: set[bytes] = set()
-    labels: dict[str, Value] = {}
-    found = 0
-    with workspace.store.write() as writer, closing(LoadNotes(workspace.root, name, warn)) as notes:
-        # Under the lock: another load may just have made the collection, in other letter case.
-        known = workspace.fresh_config().find(name)
-        name = known.name if known else name
-        first_load = not workspace.store.head(name)
-        intake = Intake(writer, name, on_duplicate)
-        for event in events:
-            if isinstance(event, Found):
-                found += 1
-                fields.update(dict.fromkeys(event.record.field_names(seen_tags)))
-                if warning := intake.take(event.record):
-                    notes.take(Notice(event.position, warning))
-            else:
-                labels.update(event.labels if isinstance(event, Opened) else {})
-                notes.take(event)
-        notes.sum_up()
-        if notes.rejected and strict:
-            raise ZakrosError(f"nothing was loaded: {notes.rejected:,} rejected, and --strict allows none")
-        if need_records and not found:
-            raise ZakrosError(f"nothing was loaded: no record could be read{notes.file and f' in {notes.file}'}")
-        if replace and notes.rejected:
-            # A rejected record is one that the files still hold, and its id may be what cannot be read.
-            notes.say("nothing was withdrawn, because some records were rejected; mend them and load again")
-        report = intake.finish(withdraw_the_rest=replace and not notes.rejected)
-        report.rejected = notes.rejected
-        if replace and (deposited := _withdrawn_deposits(writer)):
-            notes.say(
-                "--replace also withdrew records that were deposited or entered here, which a librarian can "
-                f"restore at /review: {', '.join(deposited)}"
-            )
-        for key, value in (state or {}).items():
-            writer.set_state(key, value)
-        chosen = engine or (_engine_for(workspace, name, report.added) if first_load else None)
-        workspace.configure(name, {"engine": chosen} if chosen else {}, fields, labels)
-    if index:
-        index_stored(workspace, name, notes.say, progress)
+    with ExitStack() as stack:
+        with workspace.store.write() as writer, closing(LoadNotes(workspace.root, name, warn)) as notes:
+            # Under the lock: another load may just have made the collection, in other letter case.
+            workspace.fresh_config()
+            collection = workspace.collection_to_be(name)
+            name, first_load = collection.name, not workspace.store.head(collection.name)
+            head_start = stack.enter_context(closing(HeadStart(workspace.store, collection, writer.start)))
+            intake = Intake(writer, name, on_duplicate)
+            seen = _take_all(events, intake, notes, head_start if index else None)
+            if notes.rejected and strict:
+                raise ZakrosError(f"nothing was loaded: {notes.rejected:,} rejected, and --strict allows none")
+            if need_records and not seen.records:
+                raise ZakrosError(f"nothing was loaded: no record could be read{notes.file and f' in {notes.file}'}")
+            report = _finish(intake, writer, notes, replace)
+            for key, value in (state or {}).items():
+                writer.set_state(key, value)
+            chosen = engine or (_engine_for(workspace, name, report.added) if first_load else None)
+            workspace.configure(name, {"engine": chosen} if chosen else {}, seen.fields, seen.labels)
+        if index:
+            index_stored(workspace, name, notes.say, progress, head_start)
     return report
 
 
-def index_stored(workspace: Workspace, name: str, warn: Say, progress: "Progress | None" = None) -> None:
+def _take_all(events: Iterable[Event], intake: Intake, notes: LoadNotes, head_start: HeadStart | None) -> _Seen:
+    fields: dict[str, None] = {}
+    labels: dict[str, Value] = {}
+    seen_tags: set[bytes] = set()
+    records = 0
+    for event in events:
+        if isinstance(event, Found):
+            records += 1
+            if names := event.record.field_names(seen_tags):
+                fields.update(dict.fromkeys(names))
+            if warning := intake.take(event.record):
+                notes.take(Notice(event.position, warning))
+            if head_start and records % _RECORDS_BETWEEN_LOOKS == 0:
+                head_start.keep_busy()
+        else:
+            labels.update(event.labels if isinstance(event, Opened) else {})
+            notes.take(event)
+    notes.sum_up()
+    return _Seen(records, fields, labels)
+
+
+def _finish(intake: Intake, writer: Writer, notes: LoadNotes, replace: bool) -> LoadReport:
+    if replace and notes.rejected:
+        # A rejected record is one that the files still hold, and its id may be what cannot be read.
+        notes.say("nothing was withdrawn, because some records were rejected; mend them and load again")
+    report = intake.finish(withdraw_the_rest=replace and not notes.rejected)
+    report.rejected = notes.rejected
+    if replace and (deposited := _withdrawn_deposits(writer)):
+        notes.say(
+            "--replace also withdrew records that were deposited or entered here, which a librarian can "
+            f"restore at /review: {', '.join(deposited)}"
+        )
+    return report
+
+
+def index_stored(
+    workspace: Workspace, name: str, warn: Say, progress: "Progress | None" = None, head_start: HeadStart | None = None
+) -> None:
     from indexer.engine import EngineUnavailable
 
     unfinished = "the changes are stored but not yet searchable; `serve` or the next load indexes them."
     try:
-        workspace.update_index(name, progress)
+        workspace.update_index(name, progress, head_start)
     except EngineUnavailable as error:
         warn(f"{unfinished} {error.detail}")
     except KeyboardInterrupt:

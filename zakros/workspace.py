@@ -17,11 +17,12 @@ from catalog.config import (
     collection_file,
     config_files,
     load_config,
+    make_collection,
 )
 from catalog.errors import ZakrosError
 from catalog.files import write_atomically
 from catalog.settings.library import LibrarySettings
-from catalog.settings.reading import ConfigError, read_table
+from catalog.settings.reading import ConfigError, read_table, read_toml
 from catalog.stamps import Glance, Stamp, stamp_of
 from catalog.store import Store
 from catalog.text import Value
@@ -29,6 +30,7 @@ from catalog.text import Value
 if TYPE_CHECKING:
     from broker.directory import LibraryDirectory
     from indexer.building import Progress
+    from indexer.head_start import HeadStart
 
 log = logging.getLogger(__name__)
 _RECHECK_SECONDS = 0.25
@@ -93,6 +95,13 @@ class Workspace:
         collections = self.config.collections.values()
         return [one for one in collections if not (one.settings.source and one.settings.source.searched_live)]
 
+    def collection_to_be(self, name: str) -> Collection:
+        """As it is, or as a first load would make it."""
+        if known := self.config.find(name):
+            return known
+        defaults = read_toml(self.root / LIBRARY_FILE).get("defaults", {})
+        return make_collection(self.root, name, {}, defaults, self.config.settings)
+
     def writable(self, name: str) -> None:
         """Refuses a collection whose records are not this library's to change."""
         collection = self.config.find(name)
@@ -119,12 +128,14 @@ class Workspace:
             self._config = load_config(self.root)
         return self._config.collections[name]
 
-    def update_index(self, name: str, progress: "Progress | None" = None, wait: bool = True) -> None:
+    def update_index(
+        self, name: str, progress: "Progress | None" = None, head_start: "HeadStart | None" = None, wait: bool = True
+    ) -> None:
         """Unless `wait`, an index that another process is working on is left to it."""
         from indexer.building import IndexBuilder
         from indexer.state import IndexBusy
 
-        builder = IndexBuilder(self.store, lambda: self.fresh_config().collection(name), progress)
+        builder = IndexBuilder(self.store, lambda: self.fresh_config().collection(name), progress, head_start)
         if not builder.is_current():
             with suppress(IndexBusy):
                 builder.update(wait=wait)

@@ -27,6 +27,7 @@ _DECODED = re.compile("[^\x00-\x7f\udc80-\udcff]")
 _LINE = re.compile(r"[^\r\n]+")
 # Windows-1252 back to the bytes, which Latin-1 then writes.
 _AS_LATIN_1 = {ord(sign): byte for byte in range(0x80, 0xA0) if (sign := bytes([byte]).decode("cp1252", "ignore"))}
+_DOUBLED_START = re.compile("[\xc2-\xf4][^\x00-\x7f]")
 _BEYOND_WESTERN = re.compile(f"[^\\x00-\\xff{''.join(map(chr, _AS_LATIN_1))}]")
 
 
@@ -97,7 +98,9 @@ def _east_asian(sample: bytes) -> str | None:
 
 def undouble(text: str) -> str:
     """`é` for `Ã©`: UTF-8 that was read as Windows-1252 or Latin-1 and saved again. Other text stays."""
-    if _BEYOND_WESTERN.search(text):  # much quicker than finding that out by translating
+    if not _DOUBLED_START.search(text) or _BEYOND_WESTERN.search(
+        text
+    ):  # much quicker than translating
         return text
     try:
         return text.translate(_AS_LATIN_1).encode("latin-1").decode()

@@ -68,7 +68,10 @@ def indexed_fields(marc: bytes, needed: frozenset[str] | None = None) -> tuple[F
 
 def field_names(marc: bytes, seen: set[bytes]) -> Iterable[str]:
     """Every field that the record's tags can feed, less those of the tags `seen`, to which it adds its own."""
-    tags = {*raw_tags(marc)}
+    own = raw_tags(marc)
+    if seen.issuperset(own) and b"035" in seen and not (b"880" in seen and b"880" in own):
+        return ()
+    tags = {*own}
     if b"035" not in seen and (marc.startswith(b"o", marc.index(b"\x1e") + 1) or b"\x1eOCoLC\x1e" in marc):
         tags.add(b"035")  # its 001 may be an OCLC number
     if b"880" in tags:

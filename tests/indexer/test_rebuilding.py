@@ -6,7 +6,7 @@ import threading
 import pytest
 
 from catalog.diagnostics import Diagnostic
-from indexer import batches, building, live_index
+from indexer import building, live_index
 from indexer.state import IndexFolder
 from tests.support.engines import Shelf, record
 from tests.support.running import eventually, make_case_library, serving, zakros
@@ -73,13 +73,3 @@ def test_a_change_is_applied_in_place_until_many_versions_are_gone(shelf, tmp_pa
     shelf.load([record("one", title="Plans")])
     assert state_of(tmp_path).build != first
     assert [heading.term for heading in shelf.scan("title", "", counted=False).after] == ["globes", "plans"]
-
-
-def test_child_processes_analyse_as_the_parent_does(tmp_path, monkeypatch):
-    monkeypatch.setattr(building, "BATCH_RECORDS", 7)
-    monkeypatch.setattr(batches.os, "cpu_count", lambda: 2)
-    shelf = Shelf(tmp_path, "tantivy", [record(f"r{at}", title=f"Τόμος {at % 3}") for at in range(30)])
-    assert shelf.ids("cql.allRecords = 1 sortBy date") == [f"r{at}" for at in range(30)]
-    assert [(one.display, one.records) for one in shelf.scan("title", "").after] == [
-        (f"Τόμος {at}", 10) for at in range(3)
-    ]

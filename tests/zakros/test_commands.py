@@ -136,7 +136,7 @@ def test_a_collection_without_its_engine_does_not_stop_a_search(run, monkeypatch
 
 def test_a_harvest_of_several_pages_is_indexed_once(run, monkeypatch):
     stored = []
-    monkeypatch.setattr(Workspace, "update_index", lambda self, name, progress: stored.append(self.store.count(name)))
+    monkeypatch.setattr(Workspace, "update_index", lambda self, name, *others: stored.append(self.store.count(name)))
     with mock_provider() as provider:
         run("-C", "lib", "harvest", "copy", provider.url)
     assert (len(provider.list_requests) > 1, stored) == (True, [5])

@@ -1,0 +1,84 @@
+"""Batches that child processes analyse, some of them while the load is still being stored."""
+
+import time
+
+import psutil
+import pytest
+
+from catalog.errors import ZakrosError
+from catalog.formats.events import Found
+from indexer import batches, building, head_start
+from tests.support.engines import Shelf, record
+from zakros import loading
+
+VOLUMES = [record(f"r{at}", title=f"Τόμος {at % 3}", **{"corp-author": f"Body {29 - at:02}"}) for at in range(30)]
+
+
+@pytest.fixture
+def taken(monkeypatch):
+    """How many batches of each head start were used. Batches are small, and each is done before the next record."""
+    counts, take = [], head_start.HeadStart.take
+    keep_busy = head_start.HeadStart.keep_busy
+
+    def counting(*arguments):
+        counts.append(len(jobs := take(*arguments)))
+        return jobs
+
+    def waiting(self):
+        keep_busy(self)
+        while self._jobs and not self._jobs[-1].done():
+            time.sleep(0.01)
+
+    for module in (building, head_start):
+        monkeypatch.setattr(module, "BATCH_RECORDS", 7)
+    for module in (batches, head_start):
+        monkeypatch.setattr(module, "PROCESSES", 2)
+    monkeypatch.setattr(loading, "_RECORDS_BETWEEN_LOOKS", 1)
+    monkeypatch.setattr(head_start.HeadStart, "take", counting)
+    monkeypatch.setattr(head_start.HeadStart, "keep_busy", waiting)
+    yield counts
+    assert not [child for child in psutil.Process().children() if "indexer.analysis_pool" in child.cmdline()]
+
+
+def titles(shelf):
+    return [(one.display, one.records) for one in shelf.scan("title", "").after]
+
+
+def load(shelf, records, **options):
+    loading.load_events(shelf.workspace, "books", (Found("", one) for one in records), engine="tantivy", **options)
+
+
+def test_a_head_start_gives_the_same_index(tmp_path, taken):
+    shelf = Shelf(tmp_path, "tantivy", VOLUMES)
+    assert taken == [4]
+    assert shelf.ids("cql.allRecords = 1 sortBy author") == [f"r{at}" for at in reversed(range(30))]
+    assert titles(shelf) == [(f"Τόμος {at}", 10) for at in range(3)]
+
+
+def test_a_record_that_the_load_replaces_later_is_not_indexed(tmp_path, taken):
+    shelf = Shelf(tmp_path)
+    load(shelf, [*VOLUMES, record("r0", title="Atlas")], on_duplicate="last")
+    assert taken == [0]
+    assert titles(shelf) == [("Atlas", 1), ("Τόμος 0", 9), ("Τόμος 1", 10), ("Τόμος 2", 10)]
+
+
+def test_a_field_hidden_during_the_load_is_not_indexed(tmp_path, taken):
+    def then_hide():
+        yield from VOLUMES
+        shelf.workspace.configure("books", {"fields": {"corp-author": {"hidden": True}}})
+
+    shelf = Shelf(tmp_path)
+    load(shelf, then_hide())
+    assert taken == [0]
+    assert (shelf.ids("body"), len(shelf.ids("τομος"))) == ([], 30)
+
+
+def test_a_load_that_fails_leaves_no_child(tmp_path, taken):
+    def then_fail():
+        yield from VOLUMES
+        raise ZakrosError("the file is cut short")
+
+    shelf = Shelf(tmp_path)
+    with pytest.raises(ZakrosError, match="cut short"):
+        load(shelf, then_fail())
+    assert shelf.workspace.store.count("books") == 0
