@@ -4,6 +4,7 @@ import json
 import secrets
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -42,6 +43,13 @@ class Span(NamedTuple):
 
 def _change(row: Any) -> Change:
     return Change(row[0], row[1], row[2], record_from_row(row[3:]))
+
+
+@lru_cache(maxsize=64)
+def _versions_in_order(count: int) -> str:
+    # SQLite never reorders a CROSS JOIN. `IN` would build a temporary table, which takes as long as the look-ups.
+    wanted = ",".join(["(?)"] * count)
+    return f"SELECT replaced_by, {RECORD_COLUMNS} FROM (VALUES {wanted}) CROSS JOIN versions ON seq = column1"
 
 
 class Store:
@@ -94,10 +102,10 @@ class Store:
 
     def versions(self, seqs: Sequence[int]) -> list[tuple[Record, bool]]:
         """These versions in the order given, each with whether it is still current."""
-        marks = ",".join("?" * len(seqs))
-        rows = self._query(f"SELECT seq, replaced_by, {RECORD_COLUMNS} FROM versions WHERE seq IN ({marks})", *seqs)
-        found = {row[0]: (record_from_row(row[2:]), row[1] is None) for row in rows.fetchall()}
-        return [found[seq] for seq in seqs]
+        rows = self.database.connection.execute(_versions_in_order(len(seqs)), seqs).fetchall() if seqs else []
+        if len(rows) < len(seqs):
+            raise KeyError(f"the store lacks one of the versions {min(seqs)} to {max(seqs)}")
+        return [(record_from_row(row[1:]), row[0] is None) for row in rows]
 
     def changes(
         self, collections: Sequence[str], after: int = 0, until: int = LAST_SEQ, limit: int = 500

@@ -1,6 +1,7 @@
 """The links that narrow a search, and those that widen it again."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import NamedTuple
 from urllib.parse import quote_plus
 
@@ -60,10 +61,15 @@ def _choices(page: Page, asked: Asked, name: str, headings: list[Heading]) -> li
     choices = []
     for heading in headings:
         named = _named(page, name, heading.term)
-        link = f"{base}&{name}={quote_plus(heading.term if named else filed_form(heading))}"
+        link = f"{base}&{name}={quote_plus(heading.term) if named else _in_address(heading.term, heading.display)}"
         text = named or Text(heading.display, heading.lang)
         choices.append(Choice(text, heading.records, None if chosen and key_of(heading.term) in chosen else link))
     return choices
+
+
+@lru_cache(maxsize=4096)
+def _in_address(term: str, display: str) -> str:
+    return quote_plus(filed_form(Heading(term, display, 0)))
 
 
 def _named(page: Page, name: str, term: str) -> Text | None:

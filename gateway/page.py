@@ -93,7 +93,7 @@ class Page:
 
     def link(self, path: str, pairs: Parameters = (), /, **parameters: Any) -> str:
         """An address for `href`. A parameter that is None or "" is left out; a list repeats it."""
-        return self.prefix + _with_query(path, (*pairs, *parameters.items()))
+        return self.prefix + (_with_query(path, (*pairs, *parameters.items())) if pairs or parameters else path)
 
     def url(self, path: str, pairs: Parameters = (), /, **parameters: Any) -> str:
         """As `link`, with scheme and host."""

@@ -64,6 +64,7 @@ _HEBREW_QUOTE = re.compile('(?<=[\u0591-\u05ea])["”“](?=[א-ת])')  # typed 
 _ARABIC_ARTICLE = re.compile(rf"^(?:ال(?=[^{MASKS}]{{2}}))+")
 _GREEK_WORD = re.compile("[\u0386\u0388-\u03ff\u1f00-\u1fbc\u1fc2-\u1fcc\u1fd0-\u1fdb\u1fe0-\u1fec\u1ff2-\u1ffc]+")
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "ae", "Ö": "oe", "Ü": "ue"})
+_UMLAUT = re.compile("[äöüÄÖÜ]")
 _ASCII = bytes(ord(chr(code).lower()) if code < 128 and chr(code).isalnum() else 32 for code in range(256))
 _ASCII_WITH_ENDS = BOUNDARY.encode() + _ASCII[1:]
 is_unspaced = re.compile(f"[{_UNSPACED}]").match
@@ -113,6 +114,7 @@ class Word(NamedTuple):
     unspaced: bool = False
 
 
+@lru_cache(maxsize=256)  # a new word is folded for each of its spellings
 def _fold(chunk: str) -> str:
     return str(_nfc(_HEBREW_QUOTE.sub("'", _nfc(chunk)).translate(_FOLDED)))
 
@@ -206,9 +208,14 @@ def _romanised(greek: str) -> str:
 def _second_spellings(chunk: str) -> tuple[str, ...]:
     if chunk.isascii() and chunk.isalnum():
         return ()
-    # With its article, an Arabic word still answers to a truncated "ال" or a mask at its start.
-    kinds = ("joined",) if chunk.isascii() else ("joined", "umlaut", "greek", "article")
-    return tuple(kind for kind in kinds if _respelled(chunk, (kind,)) != words_of(chunk))
+    composed, folded = _nfc(chunk), _fold(chunk)
+    signs = {
+        "joined": "'" in folded,
+        "umlaut": _UMLAUT.search(composed),
+        "greek": _GREEK_WORD.search(composed),
+        "article": "ال" in folded,  # with it, an Arabic word still answers to a truncated "ال" or a mask at its start
+    }
+    return tuple(kind for kind, sign in signs.items() if sign and _respelled(chunk, (kind,)) != words_of(chunk))
 
 
 def keys_of(text: str) -> list[str]:

@@ -57,9 +57,11 @@ def stem(word: str, language: str) -> str:
         return _stemmer(language).stemWord(word) or word
 
 
-def stems_of(word: str, language: str | None) -> set[str]:
+@lru_cache(maxsize=16_384)
+def stems_of(word: str, language: str | None) -> frozenset[str]:
     """As tokens: by the usual language of the word's script, and by the language of its value."""
-    return {f"{one}~{stem(word, one)}" for one in (stem_language(word, None), stem_language(word, language)) if one}
+    stemmers = {stem_language(word, None), stem_language(word, language)}
+    return frozenset(f"{one}~{stem(word, one)}" for one in stemmers if one)
 
 
 @lru_cache(maxsize=4096)

@@ -98,9 +98,7 @@ def _east_asian(sample: bytes) -> str | None:
 
 def undouble(text: str) -> str:
     """`é` for `Ã©`: UTF-8 that was read as Windows-1252 or Latin-1 and saved again. Other text stays."""
-    if not _DOUBLED_START.search(text) or _BEYOND_WESTERN.search(
-        text
-    ):  # much quicker than translating
+    if not _DOUBLED_START.search(text) or _BEYOND_WESTERN.search(text):  # much quicker than translating
         return text
     try:
         return text.translate(_AS_LATIN_1).encode("latin-1").decode()
