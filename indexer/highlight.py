@@ -82,7 +82,3 @@ class Highlighter:
         # Endings change, and in Arabic beginnings too; a Latin word with another first letter has another stem.
         likely = (word for word in self._stemmed if word[0] == token[0] or not token.isascii())
         return any(stems_of(token, lang) & stems_of(word, lang) for word in likely)
-
-
-def matches(text: str, query: Query, lang: str | None = None) -> list[tuple[int, int]]:
-    return Highlighter(query).spans(text, lang)

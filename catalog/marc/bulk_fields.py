@@ -14,18 +14,23 @@ class BulkFields:
     """Of records that are given by their rows."""
 
     def __init__(self, records: Mapping[int, bytes]) -> None:
+        self.irregular: set[int] = set()  # the rows whose fields do not lie as their directory lists them
         directories, bodies = [], []
-        for marc in records.values():
+        for row, marc in records.items():
             end = marc.index(FIELD_END)
-            directories.append(marc[LEADER_SIZE:end])
-            bodies.append(marc[end + 1 : -1])
+            directory, body = marc[LEADER_SIZE:end], marc[end + 1 : -1]
+            if len(directory) != ENTRY_SIZE * body.count(FIELD_END) or not body.endswith(FIELD_END):
+                self.irregular.add(row)  # it would shift the fields of all later records
+                directory = body = b""
+            directories.append(directory)
+            bodies.append(body)
         entries = np.frombuffer(b"".join(directories), _ENTRY)
         counts = np.array([*map(len, directories)]) // ENTRY_SIZE
         self.rows: Numbers = np.repeat([*records], counts)
         self._contents = b"".join(bodies).replace(b"\0", b" ").split(FIELD_END)  # fixed-width exports pad with zeros
         starts = entries["start"]
         goes_back = (starts[1:] < starts[:-1]) & (self.rows[1:] == self.rows[:-1])
-        self.disordered = set(self.rows[1:][goes_back].tolist())  # their fields lie in another order than their tags
+        self.irregular.update(self.rows[1:][goes_back].tolist())
         tags = entries["tag"].astype("S4").view(">u4")
         order = tags.argsort(kind="stable")
         groups = np.split(order, np.flatnonzero(np.diff(tags[order])) + 1)

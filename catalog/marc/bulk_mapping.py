@@ -1,4 +1,4 @@
-"""`mapping.indexed_fields` for thousands of records at once, at a third of its cost."""
+"""`mapping.indexed_fields` for thousands of records at once, at about half its cost."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -20,7 +20,7 @@ _NOTHING = Cells.of(())
 def add_marc(table: FieldTable, records: Mapping[int, bytes]) -> None:
     """The records are given by their rows."""
     fields = BulkFields(records)
-    one_by_one = fields.disordered | fields.rows_with("880")
+    one_by_one = fields.irregular | fields.rows_with("880")
     table.add_records((row, *indexed_fields(records[row])) for row in sorted(one_by_one))
     fields.leave_out(one_by_one)
     rows = [row for row in records if row not in one_by_one]

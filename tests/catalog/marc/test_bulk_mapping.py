@@ -66,6 +66,12 @@ def test_fields_that_lie_in_another_order_than_the_directory():
     assert [shown["title"][0][0].text for shown, _ in together([plain, swapped, plain])] == ["Olives"] * 3
 
 
+def test_a_stray_terminator_shifts_no_other_record():
+    stray = marc.iso2709("245 00$aOli\x1eves")
+    check([stray])
+    check([*marc.books(["One"]), stray, *marc.books(["Two"])])
+
+
 def test_a_record_too_long_for_its_directory():
     long = marc.record("001 a", *[f"500   $a{number} {'x' * 9000}" for number in range(14)], "650  0$aOlives")
     check([*marc.books(["One"]), long.marc, *marc.books(["Two"])])
