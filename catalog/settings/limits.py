@@ -31,5 +31,5 @@ class Limits:
 
     def __post_init__(self) -> None:
         for limit in fields(self):
-            if getattr(self, limit.name) <= 0:
+            if not getattr(self, limit.name) > 0:  # TOML also has nan
                 raise ValueError(f"{limit.name} must be above 0")

@@ -9,6 +9,9 @@ import re
 import pytest
 
 import zakros
+from catalog.record import Record
+from catalog.store import Store
+from catalog.text import plain
 from tests.support.needs import ROOT
 from zakros import Library, LoadSummary, ZakrosError
 from zakros.blocking import run_to_end
@@ -95,3 +98,16 @@ def test_refusals_change_nothing(library, tmp_path):
             call()
     assert Library(tmp_path / "library").collections() == ["maps"]
     assert library.search("cql.allRecords = 1").count == 3
+
+
+def test_default_beside_a_name_brings_every_index_up_to_date(library, tmp_path):
+    library.load("copies", tmp_path / "a.csv")
+    with Store(tmp_path / "library").write() as writer:
+        writer.put("copies", Record("a4", {"title": [plain("Salt")]}))
+    assert [record.id for record in library.search("salt", ["maps", "Default"]).records] == ["a4"]
+
+
+def test_a_limit_that_is_no_number_is_refused(library, tmp_path):
+    (tmp_path / "library/zakros.toml").write_text("[limits]\nsearch_seconds = nan")
+    with pytest.raises(ZakrosError, match=r"limits\.search_seconds must be above 0"):
+        Library(tmp_path / "library")
