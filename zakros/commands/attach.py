@@ -2,10 +2,16 @@
 
 import os
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
 from catalog.errors import ZakrosError
+
+if TYPE_CHECKING:
+    from catalog.record import Attachment
+    from deposit.file_formats import Formats
+    from deposit.intake import Intake
 
 
 @click.command("attach")
@@ -27,14 +33,12 @@ def command(
 
     --as pages prints the files' names in page order. --as children makes a record of each image, and prints their ids.
     """
-    from catalog.languages import language_code
     from catalog.settings.object_type import CHILDREN_FORMAT
     from deposit import attaching
-    from deposit.addresses import attachment_key, is_paged, originals
+    from deposit.addresses import attachment_key
     from deposit.file_formats import Formats
     from deposit.intake import intake
     from deposit.published import current_record
-    from deposit.refusal import Refusal
     from zakros.commands._terminal import warn
     from zakros.loading import index_stored
     from zakros.workspace import Workspace
@@ -44,26 +48,14 @@ def command(
     collection, format_name = config.collection(name), format_name and format_name.lower()
     if (source := collection.settings.source) and source.kind not in ("path", "oai"):
         raise ZakrosError(f"{collection.name} is read-only: its records belong to another server")
-    if language and not language_code(language):
-        raise ZakrosError(f"--language: {language} is not a language code such as en or el")
-    if language not in (None, *config.languages):
-        language = language_code(language or "")
+    language = _language(language, config.languages)
     record = current_record(store, collection.name, record_id)
     as_children = format_name == CHILDREN_FORMAT
     formats = Formats(
         config, attaching.child_type(config, collection, record) if as_children else collection.type_of(record)
     )
     with intake(config, store) as incoming:
-        taken = []
-        for file in files:
-            file_name = os.fsencode(file.name).decode(errors="replace")
-            try:
-                if as_children:
-                    taken += incoming.take_each(file, file_name, formats, language)
-                else:
-                    taken.append(incoming.take(file, file_name, formats, format_name, language))
-            except Refusal as refusal:
-                raise ZakrosError(f"{file}: {refusal}") from None
+        taken = [one for file in files for one in _taken(incoming, file, formats, format_name, language)]
         if as_children:
             children = attaching.add_children(config, store, collection, record_id, taken, incoming.files)
             lines = [child.id for child in children]
@@ -72,9 +64,39 @@ def command(
                 raise ZakrosError("two of the files have the same name; rename one")
             for old in attaching.attach(store, collection.name, record_id, taken, incoming.files):
                 click.echo(f"zakros: replaced {old.name}; the record's earlier version keeps the old file", err=True)
-            lines = []
-            for one in taken:
-                pages = [file.name for file in originals(one)] if is_paged(one) else []
-                lines += pages or [f"Attached {one.name} to {record_id} as {one.format}."]
+            lines = [line for one in taken for line in _told(one, record_id)]
     index_stored(workspace, collection.name, warn)
     click.echo("".join(f"{line}\n" for line in lines), nl=False)
+
+
+def _language(given: str | None, own: tuple[str, ...]) -> str | None:
+    """One of the library's own stays as it is written, with its script or region."""
+    from catalog.languages import language_code
+
+    if not given:
+        return None
+    if not (code := language_code(given)):
+        raise ZakrosError(f"--language: {given} is not a language code such as en or el")
+    return given if given in own else code
+
+
+def _taken(
+    incoming: "Intake", file: Path, formats: "Formats", format_name: str | None, language: str | None
+) -> list["Attachment"]:
+    from catalog.settings.object_type import CHILDREN_FORMAT
+    from deposit.refusal import Refusal
+
+    file_name = os.fsencode(file.name).decode(errors="replace")
+    try:
+        if format_name == CHILDREN_FORMAT:
+            return incoming.take_each(file, file_name, formats, language)
+        return [incoming.take(file, file_name, formats, format_name, language)]
+    except Refusal as refusal:
+        raise ZakrosError(f"{file}: {refusal}") from None
+
+
+def _told(attachment: "Attachment", record_id: str) -> list[str]:
+    from deposit.addresses import is_paged, originals
+
+    pages = [file.name for file in originals(attachment)] if is_paged(attachment) else []
+    return pages or [f"Attached {attachment.name} to {record_id} as {attachment.format}."]
