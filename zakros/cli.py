@@ -14,7 +14,7 @@ import click
 
 from catalog.errors import ZakrosError, suggestion
 from zakros import commands
-from zakros.commands._terminal import printable
+from zakros.wording import printable
 
 
 class _Commands(click.Group):

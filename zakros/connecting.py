@@ -17,6 +17,7 @@ from catalog.settings.source import SourceSettings
 from zakros.blocking import run_to_end
 from zakros.dialling import dial
 from zakros.sources.configuring import save_source
+from zakros.wording import counted
 from zakros.workspace import Workspace
 
 
@@ -31,8 +32,8 @@ def source_at(address: str) -> SourceSettings:
         # The address is not repeated, because it may hold a password.
         raise ZakrosError("the address must look like z3950://HOST:PORT/DATABASE, or start with http:// or https://")
     location = url._replace(netloc=url.netloc.rpartition("@")[2], fragment="").geturl()
-    login = {"user": unquote(url.username or ""), "password": unquote(url.password or "")}
-    return SourceSettings("z3950" if url.scheme == "z3950" else "sru", location, **login)  # type: ignore[arg-type]
+    user, password = unquote(url.username or ""), unquote(url.password or "")
+    return SourceSettings("z3950" if url.scheme == "z3950" else "sru", location, user=user, password=password)
 
 
 def connect(workspace: Workspace, name: str, given: SourceSettings) -> str:
@@ -72,7 +73,7 @@ def states(workspace: Workspace) -> dict[str, str]:
         except Diagnostic as failure:
             return f"cannot be searched: {_cause(failure)}"
         if settings.kind == "zakros":
-            return f"answers, with {len(descriptions)} collection{'s' * (len(descriptions) != 1)}"
+            return f"answers, with {counted(len(descriptions), 'collection')}"
         return "answers" if descriptions[0].records is None else f"answers, with {descriptions[0].records} records"
 
     async def all_states() -> dict[str, str]:

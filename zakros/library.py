@@ -72,8 +72,10 @@ class Library:
         self._workspace.writable(collection)
         paths = [Path(files)] if isinstance(files, str | os.PathLike) else [Path(file) for file in files]
         events = read_files(self._workspace, collection, paths)
-        options = {"engine": engine, "replace": replace, "warn": log.info, "need_records": True}
-        return LoadSummary(**asdict(load_events(self._workspace, collection, events, **options)))  # type: ignore[arg-type]
+        report = load_events(
+            self._workspace, collection, events, engine=engine, replace=replace, warn=log.info, need_records=True
+        )
+        return LoadSummary(**asdict(report))
 
     def search(self, cql: str, collections: Sequence[str] = (), *, start: int = 0, limit: int = 10) -> Results:
         """In all collections unless some are named. `start` counts from 0."""

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from catalog.formats.events import Notice, Opened, Reject
-from zakros.commands._terminal import printable
+from zakros.wording import printable
 
 Say = Callable[[str], object]
 _SHOWN_OF_A_KIND = 5

@@ -16,7 +16,7 @@ class ServerSettings:
     host: str = "127.0.0.1"
     z3950_port: int = 2100
     http_port: int = 8080
-    workers: int = 0  # 0: as many as help
+    workers: int = 0  # 0: one a core, up to 8
     log: Literal["text", "json", "off"] = "text"
 
     def __post_init__(self) -> None:

@@ -60,12 +60,17 @@ def text_values(record: Record, files: FileStore) -> list[Value]:
     return values
 
 
-def with_files(store: Store, after: int, until: int) -> Iterator[int]:
-    """The current versions in a stretch of the log that have attachments. No record is parsed."""
-    sql = "SELECT seq, body FROM versions WHERE seq > ? AND seq <= ? AND replaced_by IS NULL AND body NOT NULL"
+def with_files(store: Store, after: int, until: int) -> Iterator[tuple[int, str, Record]]:
+    """The current versions in a stretch of the log that have attachments, each with its number and collection."""
+    where = "seq > ? AND seq <= ? AND replaced_by IS NULL AND body NOT NULL"
     # In lots, so that no read stays open while the caller works or writes.
-    while rows := store.database.connection.execute(f"{sql} ORDER BY seq LIMIT 200", (after, until)).fetchall():
-        yield from (seq for seq, body in rows if b'"attachments":' in codec.unpack(body))
+    sql = f"SELECT seq, collection, body FROM versions WHERE {where} ORDER BY seq LIMIT 200"
+    while rows := store.database.connection.execute(sql, (after, until)).fetchall():
+        for seq, collection, body in rows:
+            if b'"attachments":' in codec.unpack(body):
+                [(record, is_current)] = store.versions([seq])
+                if is_current:  # it may have been replaced since its lot was read
+                    yield seq, collection, record
         after = rows[-1][0]
 
 

@@ -1,10 +1,11 @@
 """What commands show besides their results: warnings, and on a terminal, progress."""
 
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
+
+from zakros.wording import printable
 
 
 class Bars:
@@ -20,11 +21,6 @@ class Bars:
 
     def indexing(self, done: int, total: int) -> None:
         self.show("Indexing", total, completed=done)
-
-
-def printable(text: str) -> str:
-    """What a file holds must not act on the terminal."""
-    return re.sub("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", lambda control: ascii(control[0])[1:-1], text)
 
 
 def warn(line: str) -> None:

@@ -14,12 +14,13 @@ def command(root: Path, file: Path) -> None:
     from catalog.errors import ZakrosError
     from zakros.commands._terminal import warn
     from zakros.safekeeping.backup import back_up
+    from zakros.wording import counted
 
     try:
         records, problems = back_up(root, file, warn)
     except OSError as error:
         raise ZakrosError(f"no backup was made: {error.filename or file}: {error.strerror or error}") from None
-    click.echo(f"Backed up {records} record{'s' * (records != 1)} to {file} ({file.stat().st_size / 1e6:.1f} MB).")
+    click.echo(f"Backed up {counted(records, 'record')} to {file} ({file.stat().st_size / 1e6:.1f} MB).")
     for problem in problems:
         warn(problem)
     if problems:

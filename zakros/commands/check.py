@@ -11,8 +11,9 @@ def command(root: Path) -> None:
     Prints a line for each problem, with what to do, and then exits with 1. A server can go on running.
     """
     from catalog.errors import ZakrosError
-    from zakros.commands._terminal import printable, warn
+    from zakros.commands._terminal import warn
     from zakros.safekeeping.check import problems
+    from zakros.wording import printable
 
     count = 0
     for problem in problems(root, warn):

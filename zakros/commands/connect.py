@@ -16,8 +16,9 @@ def command(root: Path, name: str, url: str) -> None:
     Where the server needs a login, put USER@ before HOST to be asked for the password.
     """
     from catalog.source import Reader
-    from zakros.commands._terminal import printable, warn
+    from zakros.commands._terminal import warn
     from zakros.connecting import connect, source_at
+    from zakros.wording import counted, printable
     from zakros.workspace import Workspace
 
     workspace = Workspace(root)
@@ -28,7 +29,7 @@ def command(root: Path, name: str, url: str) -> None:
     directory = workspace.directory()
     described = directory.collections(Reader(everywhere=True))
     for one in map(described.__getitem__, members := directory.members(name)):
-        records = "" if one.records is None else f"{one.records} record{'s' * (one.records != 1)}; "
+        records = "" if one.records is None else f"{counted(one.records, 'record')}; "
         click.echo(printable(f"{one.name}: {records}searched live by {', '.join(one.points)}"))
     if not members:
         click.echo(f"{name}: that node has no collections yet; they will appear by themselves")

@@ -22,6 +22,7 @@ def command(root: Path, name: str, location: str, once: bool, files: bool, encod
     from zakros.commands._terminal import warn
     from zakros.loading import index_stored
     from zakros.sources.following import follow, source_at
+    from zakros.wording import load_outcome
     from zakros.workspace import Workspace
 
     workspace = Workspace(root)
@@ -33,8 +34,6 @@ def command(root: Path, name: str, location: str, once: bool, files: bool, encod
     warn_once = cache(warn)  # a path's records are indexed as they are read
     name, counts = follow(workspace, name, source, once, warn_once)
     index_stored(workspace, name, warn_once)
-    done = ", ".join(f"{count} {what}" for what, count in ({"added": 0} | counts).items() if count or what == "added")
-    total = workspace.store.count(name)
-    click.echo(f"{name}: {done}; it has {total} record{'s' * (total != 1)}")
+    click.echo(load_outcome(name, counts, workspace.store.count(name)))
     if not once:
         warn("`zakros serve` keeps it current")

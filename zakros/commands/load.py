@@ -30,6 +30,7 @@ def command(
     from zakros.commands._terminal import progress_bars, warn
     from zakros.loading import load_events, read_files
     from zakros.priority import give_way
+    from zakros.wording import load_outcome
     from zakros.workspace import Workspace
 
     give_way()
@@ -42,9 +43,7 @@ def command(
         )
         report = load_events(workspace, name, events, warn=warn, need_records=True, progress=bars.indexing, **options)
     collection = workspace.config.collection(name)
-    counts = ", ".join(f"{count} {what}" for what, count in vars(report).items() if count or what == "added")
-    total = workspace.store.count(collection.name)
+    outcome = load_outcome(collection.name, vars(report), workspace.store.count(collection.name))
     engine = collection.settings.engine
     behind = engine == "opensearch" and not IndexBuilder(workspace.store, lambda: collection).is_current()
-    indexed = f"{'not yet ' * behind}indexed by {engine}"
-    click.echo(f"{collection.name}: {counts}; it has {total} record{'s' * (total != 1)}, {indexed}")
+    click.echo(f"{outcome}, {'not yet ' * behind}indexed by {engine}")

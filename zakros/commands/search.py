@@ -22,9 +22,10 @@ def command(root: Path, query: str, names: tuple[str, ...], pqf: bool, as_json: 
     from catalog.diagnostics import Diagnostic
     from catalog.errors import ZakrosError, suggestion
     from catalog.text import pick
-    from zakros.commands._terminal import printable, warn
+    from zakros.commands._terminal import warn
     from zakros.library import public_record
     from zakros.searching import search_once
+    from zakros.wording import counted, printable
     from zakros.workspace import Workspace
 
     logging.getLogger("indexer.engines.opensearch.searcher").disabled = True  # the failure itself tells the cause
@@ -47,7 +48,7 @@ def command(root: Path, query: str, names: tuple[str, ...], pqf: bool, as_json: 
         return
     languages = workspace.config.languages
     shown = f", the first {len(page.records)} shown" if page.count > len(page.records) > 0 else ""
-    click.echo(f"{page.count} record{'s' * (page.count != 1)}{shown}")
+    click.echo(f"{counted(page.count, 'record')}{shown}")
     for name, record in page.records:
         firsts = (
             pick(record.fields.get(field, [()])[0], None, languages).text for field in ("title", "author", "date")

@@ -9,9 +9,9 @@ def command(root: Path) -> None:
     """Show the collections, their records, and the state of their indexes and full text."""
     from catalog.database import FORMAT_VERSION
     from indexer.building import IndexBuilder
-    from zakros.commands._terminal import printable
     from zakros.connecting import shown, states
     from zakros.fulltext.report import text_reports
+    from zakros.wording import printable
     from zakros.workspace import Workspace
 
     workspace = Workspace(root)

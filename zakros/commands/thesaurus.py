@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 import click
 
 from catalog.errors import ZakrosError
-from zakros.commands._terminal import printable, warn
+from zakros.commands._terminal import warn
+from zakros.wording import printable
 
 if TYPE_CHECKING:
     from catalog.thesaurus.loading import Tally

@@ -7,13 +7,11 @@ import json
 import logging
 import threading
 import time
-from collections.abc import Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field
 
 from catalog.files import write_atomically
 from catalog.query import FULLTEXT
-from catalog.record import Record
 from deposit.published import whole_version
 from deposit.submissions import Submissions
 from indexer.fulltext.extraction import limits_text
@@ -26,6 +24,7 @@ from zakros.workspace import Workspace
 log = logging.getLogger(__name__)
 _TICK_SECONDS = 0.25
 _PACKS_SECONDS = 60
+_SAVE_SECONDS = 5
 _DONE = object()
 # Those that a librarian may look at. An author's draft is read once it is sent.
 _IN_REVIEW = (
@@ -111,23 +110,16 @@ class TextKeeper:
         until = passed["text"] if scans else self._store.head()
         if until <= passed[name]:
             return
-        for seq, collection, record in self._with_files(passed[name], until):
+        for seq, collection, record in with_files(self._store, passed[name], until):
             yield from self._reading.record(f"{collection}: record {record.id!r}", record, scans)
             self._log_again(collection, record.id)
             passed[name] = seq
-            if time.monotonic() - self._saved > 5:
+            if time.monotonic() - self._saved > _SAVE_SECONDS:
                 self._save_progress()
             yield
         passed[name] = until
         self._save_progress()
         yield
-
-    def _with_files(self, after: int, until: int) -> Iterator[tuple[int, str, Record]]:
-        for seq in with_files(self._store, after, until):
-            row = self._store.database.connection.execute("SELECT collection FROM versions WHERE seq = ?", (seq,))
-            collection, (record, is_current) = row.fetchall()[0][0], self._store.versions([seq])[0]
-            if is_current:
-                yield seq, collection, record
 
     def _log_again(self, collection: str, record_id: str) -> None:
         """If it has text that is newer than its version."""

@@ -10,6 +10,7 @@ from indexer.fulltext.sources import text_sources, with_files
 from indexer.fulltext.tesseract import installed_packs
 from indexer.fulltext.texts import Texts
 from zakros.fulltext.reading import wanted_packs
+from zakros.wording import counted
 
 _PROBLEMS_SHOWN = 20
 
@@ -20,9 +21,7 @@ def text_reports(config: Config, store: Store) -> dict[str, list[str]]:
         return {}
     texts, installed = Texts(store.files), cache(installed_packs)
     tallies: dict[str, _Tally] = {}
-    for seq in with_files(store, 0, store.head()):
-        name = store.database.connection.execute("SELECT collection FROM versions WHERE seq = ?", (seq,)).fetchone()[0]
-        record = store.versions([seq])[0][0]
+    for _, name, record in with_files(store, 0, store.head()):
         for source in text_sources(record):
             tally, text = tallies.setdefault(name, _Tally()), texts.get(source.file.digest)
             tally.files += 1
@@ -56,15 +55,11 @@ class _Tally:
         self.problems: list[str] = []
 
     def lines(self) -> Iterator[str]:
-        yield f"full text from {self.searchable} of {_counted(self.files, 'file')}"
+        yield f"full text from {self.searchable} of {counted(self.files, 'file')}"
         if self.unread:
-            yield f"{_counted(self.unread, 'file')} waiting for serve"
+            yield f"{counted(self.unread, 'file')} waiting for serve"
         for awaited, pages in self.scans.items():
-            yield f"{_counted(pages, 'scanned page')} waiting for {awaited}"
+            yield f"{counted(pages, 'scanned page')} waiting for {awaited}"
         yield from self.problems[:_PROBLEMS_SHOWN]
         if len(self.problems) > _PROBLEMS_SHOWN:
             yield f"and {len(self.problems) - _PROBLEMS_SHOWN} more problems; the log of serve has each"
-
-
-def _counted(number: int, thing: str) -> str:
-    return f"{number} {thing}{'s' * (number != 1)}"

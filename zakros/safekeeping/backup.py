@@ -9,7 +9,7 @@ import sqlite3
 import tarfile
 import time
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -20,6 +20,7 @@ from catalog.files import publish
 from catalog.settings.reading import ConfigError
 from catalog.store import Store
 from indexer.state import IndexBusy, IndexFolder
+from zakros.load_notes import Say
 from zakros.safekeeping.file_check import file_problems
 from zakros.safekeeping.store_check import store_problems, waiting_files
 
@@ -36,7 +37,7 @@ class Backup(NamedTuple):
     problems: list[str]  # with attached files, which it holds as they are
 
 
-def back_up(root: Path, file: Path, warn: Callable[[str], object]) -> Backup:
+def back_up(root: Path, file: Path, warn: Say) -> Backup:
     named = _named_in_settings(root, warn)
     _check_place(root, file)
     store = Store(root.absolute())
@@ -72,7 +73,7 @@ def is_backup(file: Path) -> bool:
     return False
 
 
-def _named_in_settings(root: Path, warn: Callable[[str], object]) -> list[str]:
+def _named_in_settings(root: Path, warn: Say) -> list[str]:
     try:
         config = load_config(root)
     except ConfigError as error:

@@ -1,6 +1,6 @@
 """The store, the files, the indexes and the types of a library, against each other."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from pathlib import Path
 
 from catalog.config import LIBRARY_FILE, Collection
@@ -12,14 +12,13 @@ from indexer.building import IndexBuilder
 from indexer.engine import EngineUnavailable
 from indexer.state import IndexBusy
 from indexer.verifying import index_fault
+from zakros.load_notes import Say
 from zakros.safekeeping.file_check import file_problems
 from zakros.safekeeping.store_check import store_problems
 from zakros.workspace import Workspace
 
-Note = Callable[[str], object]
 
-
-def problems(root: Path, note: Note) -> Iterator[str]:
+def problems(root: Path, note: Say) -> Iterator[str]:
     """A line for each, which says what to do. `note` is told what is worth knowing and needs no action."""
     workspace = None
     try:
@@ -48,7 +47,7 @@ def problems(root: Path, note: Note) -> Iterator[str]:
     yield from (f"{problem}; change the record or its type" for problem in type_problems(workspace.config, store))
 
 
-def _index_problems(store: Store, collection: Collection, note: Note) -> Iterator[str]:
+def _index_problems(store: Store, collection: Collection, note: Say) -> Iterator[str]:
     name = collection.name
     try:
         if fault := index_fault(store, collection):

@@ -41,7 +41,7 @@ def followed_files(path: Path, known: Iterable[Path]) -> list[Path]:
 
 
 def signature(file: Path) -> str:
-    """Changes whenever the file does."""
+    """Changes whenever the file does. It is stored, so in any other form every followed file would be read again."""
     stamps = []
     with suppress(OSError):
         for part in (file, companion(file, ".xrf"), field_table_of(file)) if is_database(file) else (file,):
