@@ -14,7 +14,7 @@ from catalog.formats.field_building import OWN_PREFIX, FieldBuilder, name_langua
 from catalog.formats.tex import from_tex
 from catalog.formats.text_records import BadRecord, cut
 from catalog.formats.written_dates import month_number
-from catalog.formats.xml_values import identifier_field
+from catalog.formats.written_identifiers import identifier_field
 from catalog.record import Record
 
 FORMAT = "bibtex"

@@ -6,8 +6,9 @@ from typing import Any, BinaryIO
 
 from catalog.formats import xml_records
 from catalog.formats.events import Event, ReadOptions
+from catalog.formats.written_identifiers import identifier_field
 from catalog.formats.xml_input import local_name
-from catalog.formats.xml_values import FieldGatherer, identifier_field, namespace_of, text_of
+from catalog.formats.xml_values import XML_LANG, FieldGatherer, namespace_of, text_of
 from catalog.record import Record
 
 FORMAT = "datacite"
@@ -60,16 +61,12 @@ def _add_titles(gathered: FieldGatherer, titles: list[Any]) -> None:
     for title in titles:
         kind = title.get("titleType")
         if kind in (None, "TranslatedTitle") and text_of(title):
-            own = [one for one in subtitles if _language(one) in (_language(title), None)]
+            own = [one for one in subtitles if one.get(XML_LANG) in (title.get(XML_LANG), None)]
             subtitles = [one for one in subtitles if one not in own]
             gathered.add("title", title, ": ".join(map(text_of, (title, *own))))
     for title in titles:
         if title in subtitles or title.get("titleType") not in (None, "TranslatedTitle", "Subtitle"):
             gathered.add("alt-title" if "title" in gathered else "title", title)
-
-
-def _language(element: Any) -> str | None:
-    return next((value for name, value in element.items() if name.endswith("}lang")), None)
 
 
 def _add_part(gathered: FieldGatherer, part: Any) -> None:

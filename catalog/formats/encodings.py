@@ -62,12 +62,17 @@ def detect_encoding(sample: bytes, languages: Sequence[str] = (), declared: str 
         return Guess("utf-8", True)
     foreign = [line for line in _LINE.findall(text) if not line.isascii()]
     sound = sum(not _UNDECODED.search(line) for line in foreign)
-    if sound * 4 >= len(foreign) or _is_damaged_utf8(text):
+    if sound * 4 >= len(foreign) or _is_mostly_decoded(text):
         return Guess("utf-8", True)
     return _legacy_encoding(sample, languages, declared)
 
 
-def _is_damaged_utf8(text: str) -> bool:
+def is_mostly_utf8(raw: bytes) -> bool:
+    """Not wholly: a limit on a field's length may cut it inside a character."""
+    return _is_mostly_decoded(codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(raw))
+
+
+def _is_mostly_decoded(text: str) -> bool:
     return len(_DECODED.findall(text)) > 2 * len(_UNDECODED.findall(text))
 
 
@@ -104,6 +109,16 @@ def undouble(text: str) -> str:
         return text.translate(_AS_LATIN_1).encode("latin-1").decode()
     except UnicodeError:
         return text
+
+
+def mostly_doubled(samples: Sequence[bytes]) -> bool:
+    """Whether this UTF-8 was encoded twice. A sound catalogue has the odd garbled text too, so it takes most."""
+    texts = (sample.decode(errors="replace") for sample in samples)
+    return 2 * sum(undouble(text) != text for text in texts) > len(samples)
+
+
+def unsure_of(encoding: str) -> Notice:
+    return Notice("", f"cannot tell the encoding for sure and took {encoding}; name it with --encoding")
 
 
 def codec_name(written: str) -> str | None:
@@ -147,7 +162,7 @@ class TextFile(io.TextIOWrapper):
     def opening(self, name: str, format: str, labels: Mapping[str, Value] | None = None) -> Iterator[Event]:
         yield Opened(name, format, self.encoding + (", encoded twice" if self._doubled else ""), labels or {})
         if not self._certain:
-            yield Notice("", f"cannot tell the encoding for sure and took {self.encoding}; name it with --encoding")
+            yield unsure_of(self.encoding)
 
     def lines(self) -> Iterator[str]:
         """As iteration does, but in bounded memory."""
@@ -174,12 +189,12 @@ class TextFile(io.TextIOWrapper):
         if not _UNDECODED.search(line):
             return line
         guessed_utf8 = self.encoding == "utf-8" and not self._options.encoding
-        if guessed_utf8 and _is_damaged_utf8(line) and _PASTED_LETTER.search(line):
+        if guessed_utf8 and _is_mostly_decoded(line) and _PASTED_LETTER.search(line):
             messages["a letter that is not UTF-8 was read as cp1252"] = None
             line = _PASTED_LETTER.sub(lambda letter: self.original(letter[0]).decode("cp1252"), line)
             if not _UNDECODED.search(line):
                 return line
-        if not guessed_utf8 or _is_damaged_utf8(line):
+        if not guessed_utf8 or _is_mostly_decoded(line):
             messages[f"bytes that are not {self.encoding} became \ufffd; if many do, try --encoding"] = None
             return _UNDECODED.sub("\ufffd", line)
         if not self._fallback or (not self._fallback.certain and len(self._stray) < 4096):

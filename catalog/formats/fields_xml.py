@@ -7,12 +7,12 @@ from typing import Any
 
 from catalog.formats.field_writing import lang_attribute, shown_fields
 from catalog.formats.presentation import Presentation
+from catalog.formats.xml_values import XML_LANG
 from catalog.record import Fields, Record
 from catalog.text import Text
 from catalog.xml_text import escape
 
 NAMESPACE = "urn:zakros:fields:1"
-_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 
 
 def write(record: Record, presentation: Presentation) -> str:
@@ -44,4 +44,4 @@ def _text(text: Text) -> str:
 
 def _read_text(element: Any) -> Text:
     nonfiling = element.get("nonfiling", "")[:3]
-    return Text(element.text, element.get(_LANG) or None, int(nonfiling) if nonfiling.isdecimal() else 0)
+    return Text(element.text, element.get(XML_LANG) or None, int(nonfiling) if nonfiling.isdecimal() else 0)

@@ -1,15 +1,12 @@
 """The encoding of a CDS/ISIS database, which none of its files states."""
 
-import codecs
 import re
 
 from catalog.errors import ZakrosError
-from catalog.formats.encodings import codec_name, detect_encoding, undouble
+from catalog.formats.encodings import codec_name, detect_encoding, is_mostly_utf8, mostly_doubled, undouble
 from catalog.formats.events import ReadOptions
 
 _MARKUP = re.compile(rb"\^[0-9A-Za-z]|[<>=]")
-_SOUND_LETTER = re.compile("[^\0-\x7f\udc80-\udcff]")
-_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 # In these, letters never happen to form valid UTF-8, so a field that does was typed in after a move to it.
 _WESTERN = ("cp1252", "cp850", "cp437", "iso8859-1")
 
@@ -26,7 +23,7 @@ class Decoder:
             if not (name := codec_name(options.encoding)):
                 raise ZakrosError(f"unknown encoding {options.encoding}; try one such as cp850, cp437, cp1252 or utf-8")
             self.encoding = "utf-8" if name.startswith("utf-") else name  # a UTF-16 export arrives recoded
-        elif legacy := [text for text in samples if not _is_mostly_utf8(text)]:
+        elif legacy := [text for text in samples if not is_mostly_utf8(text)]:
             guess = detect_encoding(_MARKUP.sub(b" ", b"\n".join(legacy)), self._languages)
             if 2 * len(legacy) > len(samples):
                 self.encoding, self.certain = guess
@@ -34,15 +31,14 @@ class Decoder:
             else:
                 self._other = guess.encoding
         else:
-            texts = [text.decode(errors="replace") for text in samples]
-            self._doubled = 2 * sum(undouble(text) != text for text in texts) > len(texts)
+            self._doubled = mostly_doubled(samples)
 
     def field(self, raw: bytes) -> tuple[str, str]:
         """The text, and what was wrong with it, if anything."""
         if raw.isascii():
             return raw.decode(), ""
         encoding = self.encoding
-        if self._other and _is_mostly_utf8(raw) == (self._other == "utf-8"):
+        if self._other and is_mostly_utf8(raw) == (self._other == "utf-8"):
             encoding = self._other
         try:
             text = raw.decode(encoding)
@@ -55,9 +51,3 @@ class Decoder:
         """The .fdt is edited as text, so it may not share the database's encoding."""
         guess = detect_encoding(raw, self._languages)
         return raw.decode(guess.encoding if guess.certain or self.encoding == "utf-8" else self.encoding, "replace")
-
-
-def _is_mostly_utf8(raw: bytes) -> bool:
-    # Not wholly: a limit on a field's length cuts it inside a character.
-    text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(raw)
-    return len(_SOUND_LETTER.findall(text)) > 2 * len(_STRAY_BYTE.findall(text))

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 
 from catalog.fields import standard_fields
+from catalog.formats.encodings import unsure_of
 from catalog.formats.events import Event, Found, Notice, Opened, ReadOptions, Reject
 from catalog.formats.isis_decoding import Decoder
 from catalog.formats.isis_entry import Entry
@@ -42,7 +43,7 @@ def read_entries(
     layout = recognise_layout(survey.shapes, labels).remapped(parse_rules(options.tags))
     yield Opened(name, file_format, decoder.encoding, _labels(labels, layout))
     if not decoder.certain:
-        yield Notice("", f"cannot tell the encoding for sure and took {decoder.encoding}; name it with --encoding")
+        yield unsure_of(decoder.encoding)
     stand_in = None if layout.name or layout.title_tags() else _likely_title(survey)
     if stand_in is not None:
         yield Notice("", f"its tags are of no known layout, so tag {stand_in} serves as title; name them under [tags]")

@@ -6,8 +6,9 @@ from typing import Any, BinaryIO
 from catalog.formats import xml_records
 from catalog.formats.events import Event, ReadOptions
 from catalog.formats.mods import NAMESPACE, ORIGIN
+from catalog.formats.written_identifiers import identifier_field
 from catalog.formats.xml_input import local_name
-from catalog.formats.xml_values import FieldGatherer, identifier_field, namespace_of, text_of
+from catalog.formats.xml_values import FieldGatherer, namespace_of, text_of
 from catalog.record import Record
 
 FORMAT = "mods"

@@ -9,10 +9,8 @@ from pathlib import Path
 
 from catalog.errors import ZakrosError
 from catalog.formats import archives
-from catalog.formats.detection import FORMATS, HEAD_SIZE, UnknownFormat, format_of, reader
+from catalog.formats.detection import HEAD_SIZE, UnknownFormat, format_of, reader
 from catalog.formats.events import Event, Notice, Opened, ReadOptions, Reject
-
-__all__ = ["FORMATS", "files_in", "read_path", "without_isis_companions"]
 
 _LITTER = {"__macosx", "thumbs.db", "desktop.ini", "$recycle.bin", "system volume information"}
 # What CDS/ISIS and its relatives keep beside a master file.

@@ -11,7 +11,7 @@ from catalog.formats.events import Event, ReadOptions
 from catalog.formats.field_building import FieldBuilder, name_language, split_lines, tidy
 from catalog.formats.ris import KNOWN_TAGS, TAGS
 from catalog.formats.text_records import BadRecord, cut, parse_each
-from catalog.formats.xml_values import identifier_field
+from catalog.formats.written_identifiers import identifier_field
 from catalog.record import Record
 from catalog.text import Text
 

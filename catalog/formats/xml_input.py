@@ -57,17 +57,17 @@ def parse(document: bytes | str) -> Element:
         raise ZakrosError(f"not well-formed XML: {error.msg}") from None
 
 
+def partial_tree(text: str) -> Element:
+    """What can be made of the start of a document, below an added root."""
+    return etree.fromstring("<_>" + allowed(_PROLOG.sub("", text).replace("&", "")), _parser(recover=True))
+
+
 def head_tags(head: bytes) -> list[str]:
     """The distinct tags in a file's start, as `{namespace}name`, the root first. Empty if it is not XML."""
     text = head_text(head).lstrip()
     if not text.startswith("<"):
         return []
-    text = re.sub(r"&", "", allowed(_PROLOG.sub("", text)))
-    try:
-        root = etree.fromstring(f"<head>{text}", _parser(recover=True))
-    except etree.XMLSyntaxError:
-        return []
-    return [] if root is None else list(dict.fromkeys(element.tag for element in root.iterdescendants("*")))
+    return list(dict.fromkeys(element.tag for element in partial_tree(text).iterdescendants("*")))
 
 
 def refuse_entities(head: bytes) -> None:

@@ -16,9 +16,7 @@ from catalog.formats.events import Event, Found, ReadOptions, Reject
 from catalog.formats.xml_input import XmlRecord, local_name
 from catalog.formats.xml_values import text_of
 from catalog.record import Record
-from catalog.xml_text import allowed
 
-_NOT_ELEMENTS = re.compile(r"<\?xml\s[^>]*>|<!DOCTYPE[^>\[]*(?:\[.*?\]\s*)?>|&", re.S)
 _PACKED = re.compile(r"recordData>\s*(?:&lt;|<!\[CDATA\[)")
 _UNPACKING = {"&lt;": "<", "&gt;": ">", "&quot;": '"', "<![CDATA[": "", "]]>": ""}
 
@@ -123,13 +121,12 @@ def _is_envelope(element: Any) -> bool:
 
 
 def _head_tree(head: bytes) -> Any:
-    """What can be made of a file's start, below an added root."""
+    """A file's start as a tree, with the records that SRU packed as strings unpacked."""
     text = head_text(head)
     if _PACKED.search(text):
         for packed, plain in _UNPACKING.items():
             text = text.replace(packed, plain)
-    parser = etree.XMLParser(recover=True, resolve_entities=False, no_network=True, remove_comments=True)
-    return etree.fromstring("<_>" + allowed(_NOT_ELEMENTS.sub("", text)), parser)
+    return xml_input.partial_tree(text)
 
 
 def _names_to_cut(head: Any) -> frozenset[str]:

@@ -13,16 +13,8 @@ from catalog.languages import language_code
 from catalog.record import Fields
 from catalog.text import Text, Value
 
-_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
+XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
 _SINGULAR = ("title", "abstract")  # a work has one, so an untagged one beside tagged ones is its original
-_IDENTIFIERS = (
-    ("doi", re.compile(r"(?i)(?:doi:\s*|info:doi/|https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)")),
-    ("isbn", re.compile(r"(?i)(?:urn:)?isbn[: ]\s*(\d.*)")),
-    ("isbn", re.compile(r"(97[89](?:-?\d){10}|(?=.{13}$)\d+-\d+-\d+-[\dXx])")),
-    ("issn", re.compile(r"(?i)(?:urn:)?e?issn[: ]\s*(\d.*)")),
-    ("handle", re.compile(r"(?i)hdl:(.+)")),
-    ("url", re.compile(r"(?i)(?:url:\s*)?((?:https?|ftp)://.+)")),
-)
 
 
 def namespace_of(element: Any) -> str:
@@ -35,14 +27,6 @@ def text_of(element: Any) -> str:
         return ""
     text = "".join(element.itertext()) if len(element) else element.text or ""
     return tidy(text)
-
-
-def identifier_field(text: str) -> tuple[str, str]:
-    """The field that an identifier's spelling points to, and the identifier without its prefix."""
-    for name, pattern in _IDENTIFIERS:
-        if found := pattern.fullmatch(text):
-            return name, found[1]
-    return "identifier", text
 
 
 class FieldGatherer:
@@ -82,7 +66,7 @@ def _translatable(name: str) -> bool:
 
 def _written_language(element: Any) -> str:
     while element is not None:
-        for name in (_LANG, "lang", "language"):  # the others as MODS and DSpace may write it
+        for name in (XML_LANG, "lang", "language"):  # the others as MODS and DSpace may write it
             if (written := element.get(name)) is not None:
                 return str(written)
         element = element.getparent()

@@ -53,7 +53,7 @@ def decode(data: bytes, encoding: str) -> tuple[str, bool]:
     return text, UNKNOWN in text
 
 
-def is_mostly_utf8(data: bytes) -> bool:
+def is_likely_utf8(data: bytes) -> bool:
     """True of UTF-8 with a few broken characters. Other encodings seldom form a UTF-8 sequence by chance."""
     text = data.decode(errors="replace")
     return len(_NON_ASCII.findall(text)) >= 3 * text.count(UNKNOWN)

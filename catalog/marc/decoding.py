@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
-from catalog.formats.encodings import undouble
+from catalog.formats.encodings import mostly_doubled
 from catalog.marc import charsets
 from catalog.marc.charsets import MARC8, SCRIPT_ESCAPE, UTF8, UTF8_TWICE
 from catalog.marc.framing import BrokenRecord, RawFields, split_record
@@ -34,7 +34,7 @@ def _is_utf8(data: bytes) -> bool:
 def _shown_by_itself(data: bytes) -> str | None:
     if charsets.is_plainly_marc8(data):
         return MARC8
-    return UTF8 if charsets.is_mostly_utf8(data) else None
+    return UTF8 if charsets.is_likely_utf8(data) else None
 
 
 def _sample(records: list[RawFields]) -> bytes:
@@ -102,10 +102,8 @@ class Decoder:
         return charsets.first_to_fit(sample, self._others)
 
     def _is_doubled(self) -> bool:
-        """A sound catalogue has the odd garbled field too, so it takes most of the records."""
         if self._doubled is None:
-            texts = [raw.decode(errors="replace") for raw in self._neighbours if not raw.isascii()][:20]
-            self._doubled = 2 * sum(undouble(text) != text for text in texts) > len(texts)
+            self._doubled = mostly_doubled([raw for raw in self._neighbours if not raw.isascii()][:20])
         return self._doubled
 
     def _guess(self, own: RawFields) -> str:

@@ -37,8 +37,8 @@ def encode(text: str) -> bytes:
     return b"\x1f".join(map(_encode_subfield, text.split("\x1f")))
 
 
-def character_sets(encoded: bytes) -> list[str]:
-    """The other sets than the default ones, as field 066 names them."""
+def designated_sets(encoded: bytes) -> list[str]:
+    """The sets other than the default ones, as field 066 names them."""
     return [name.decode() for name in dict.fromkeys(_DESIGNATION.findall(encoded))]
 
 

@@ -61,7 +61,7 @@ def to_marc8(record: Record, presentation: Presentation, *, brief: bool = False)
     leader, fields = marc_fields(record, presentation, brief=brief)
     fields = [Field(tag, without_marc8(content)) for tag, content in fields if tag != "066"]
     encoded = {field.content: marc8.encode(field.content) for field in fields}
-    if sets := marc8.character_sets(b"".join(encoded.values())):
+    if sets := marc8.designated_sets(b"".join(encoded.values())):
         fields = with_field(fields, data_field("066", "  ", [("c", name) for name in sets]))
     return fitted(true_leader(leader, " "), fields, lambda content: encoded.get(content) or marc8.encode(content))
 

@@ -5,7 +5,7 @@ import shlex
 
 import pytest
 
-from catalog.formats.reading import FORMATS
+from catalog.formats.detection import FORMATS
 from tests.support.needs import ROOT
 from tests.support.reading import reading
 from tests.support.running import make_library, zakros
