@@ -42,8 +42,8 @@ KINDS = (
     _kind("Data set", "DATA", "dataset", "data ?set"),
     _kind("Software", "COMP", "software"),
     _kind("Map", "MAP", "misc", r"\bmaps?\b|cartographic|χάρτης"),
-    _kind("Sound recording", "SOUND", "misc", "sound|audio"),
-    _kind("Video recording", "VIDEO MPCT", "misc", "video|film|moving ?image"),
+    _kind("Sound recording", "SOUND", "misc", r"\bsound|audio"),
+    _kind("Video recording", "VIDEO MPCT", "misc", r"video|\bfilm|moving ?image"),
 )
 # Where several kinds share a code, it means the first of them.
 BY_BIBTEX = {name: kind for kind in reversed(KINDS) for name in kind.bibtex}

@@ -16,11 +16,11 @@ from catalog.text import Text, Value, pick
 
 _BREAKS = re.compile(r"\s*[\x00-\x1f][\s\x00-\x1f]*")
 _CONFIGURED = re.compile(r"(?!00)(\d{3})\W*([a-z0-9]?)")
-# Leader/06-07 by a word in the record's type.
+# Leader/06-07 by a pattern in the record's type. The first match wins.
 _MATERIALS = {
-    "map": "em", "article": "ab", "chapter": "aa", "proceedings": "aa", "serial": "as", "video": "gm",
-    "sound": "im", "audio": "im", "image": "km", "photo": "km", "score": "cm", "software": "mm",
-    "dataset": "mm", "manuscript": "tm",
+    r"\bmap": "em", "article": "ab", "chapter|proceedings": "aa", "serial|periodical": "as",
+    "video|moving ?image": "gm", r"\bsound|audio|recording": "im", "image|photo": "km", "score": "cm",
+    "software|data ?set": "mm", "manuscript": "tm",
 }  # fmt: skip
 
 
@@ -105,5 +105,5 @@ def _fixed_field(record: Record) -> str:
 def _leader(record: Record) -> str:
     kind = " ".join([record.type or "", *_first_texts(record, "type")]).lower()
     usual = "ab" if "journal" in record.fields else "am"
-    material = next((codes for word, codes in _MATERIALS.items() if word in kind), usual)
+    material = next((codes for sign, codes in _MATERIALS.items() if re.search(sign, kind)), usual)
     return f"00000{'d' if record.withdrawn else 'n'}{material} a22000003  4500"

@@ -153,3 +153,8 @@ def test_the_command_leaves_out_hidden_fields_and_withdrawn_records(tmp_path):
         "hidden fields are left out: donor\n",
     )
     assert "no collection named" in zakros(library, "export", "other", "--format", "ris", status=1).stderr
+
+
+@pytest.mark.parametrize(("kind", "code"), [("Film", "VIDEO"), ("Microfilm", "GEN"), ("Ultrasound scan", "GEN")])
+def test_the_end_of_a_word_names_no_kind_of_work(kind, code):
+    assert exported([Record("a", {"type": [plain(kind)]})], "ris").startswith(f"TY  - {code}\r".encode())

@@ -125,3 +125,15 @@ def test_an_attached_file_leaves_the_bytes_as_they_came():
     marc = to_marc21(THESIS, Presentation())
     pdf = Attachment("pdf", "a.pdf", (StoredFile("a.pdf", "0" * 64, 1, "application/pdf"),))
     assert to_marc21(Record("t1", marc=marc, format="marc", attachments=(pdf,)), PAGES) == marc
+
+
+@pytest.mark.parametrize(
+    ("kind", "codes"),
+    [("Map", b"em"), ("Bitmap image", b"km"), ("MovingImage", b"gm"), ("Data set", b"mm"), ("Periodical", b"as")],
+)
+def test_the_type_gives_the_leader_its_material(kind, codes):
+    assert to_marc21(Record("a", {"type": [plain(kind)]}), PAGES)[6:8] == codes
+
+
+def test_a_deposited_recording_is_no_book():
+    assert to_marc21(Record("a", {}, type="recording"), PAGES)[6:8] == b"im"
