@@ -137,7 +137,7 @@ def _record(entry: Entry, options: ReadOptions) -> Record:
             continue
         numbered = _NUMBERED.fullmatch(tag)
         base, lang = split_language(numbered[1] if numbered else tag, names | set(FIELDS), options)
-        name = FIELDS.get(base, base).removeprefix(OWN_PREFIX)
+        name = FIELDS.get(base, base).removeprefix(OWN_PREFIX) or base
         if lang:
             place, key = int(numbered[2]) if numbered else 1, f"{name}_{lang}"
             for _ in range(counts.get(key, 0) + 1, place):

@@ -66,7 +66,8 @@ def _record(text: str, remarks: list[str]) -> Record:
 def _described(tag: str, text: str) -> tuple[str, str] | None:
     if tag == "DP":
         found = re.fullmatch(r"(\d{4}) ([A-Za-z]{3})(?: (\d\d?))?", text)
-        return "date", iso_date(found[1], month_number(found[2]), found[3] or "") if found else text
+        month = found and month_number(found[2])
+        return "date", iso_date(found[1], month, found[3] or "") if found and month else text
     if tag in ("LID", "AID"):
         return ("doi", text.removesuffix(" [doi]")) if text.endswith(" [doi]") else None
     if tag == "IS":

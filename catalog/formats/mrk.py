@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import BinaryIO
 
+from catalog.errors import ZakrosError
 from catalog.formats.encodings import LONGEST_RECORD, TextFile, head_text, open_text
 from catalog.formats.events import Event, Found, Notice, ReadOptions, Reject
 from catalog.marc import mnemonics
@@ -48,6 +49,8 @@ def _records(file: TextFile) -> Iterator[tuple[int, str]]:
     for number, line in enumerate(file.lines(), 1):
         found = _FIELD.match(line.rstrip("\r\n"))
         tag = found[1].upper() if found else ""
+        if tags and size > LONGEST_RECORD:
+            raise ZakrosError(f"line {start}: a record is longer than {LONGEST_RECORD >> 20} MB")
         if (tag and (not tags or _starts_record(tag, tags, after_blank))) or size > LONGEST_RECORD:
             if tags:
                 yield start, "".join(lines)

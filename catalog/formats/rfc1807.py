@@ -111,7 +111,7 @@ def _fields(entries: list[tuple[str, str]], remarks: list[str], options: ReadOpt
     for tag, text in entries:
         if tag in NO_FIELDS or (tag, text) == ("entry", UNKNOWN_ENTRY):
             continue
-        name, lang = split_language(tag.removeprefix(OWN_PREFIX), tags, options)
+        name, lang = split_language(tag.removeprefix(OWN_PREFIX) or tag, tags, options)
         if name in ("handle", "other_access"):
             builder.add(name, "".join(text.split()))
         elif lang or not text or not options.field_info(name).translatable:

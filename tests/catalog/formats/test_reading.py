@@ -126,3 +126,13 @@ def test_what_the_command_says(tmp_path):
     done = zakros(library, "load", "covers", "cover", cwd=tmp_path, status=1)
     assert done.stderr == "zakros: cover: unknown format: it is an image\n"
     assert not (library / "collections" / "covers.toml").exists()
+
+
+@pytest.mark.parametrize("saved", ["@book{a, own- = {x}}", rfc1807("L//1", "OWN-:: x")], ids=["bibtex", "rfc1807"])
+def test_the_prefix_of_own_fields_alone_is_still_a_name(saved):
+    assert reading(saved).texts("own-") == ["x"]
+
+
+def test_an_overlong_marcmaker_record_is_refused_and_not_cut_in_two():
+    with pytest.raises(ZakrosError, match="line 1: a record is longer than 16 MB"):
+        reading("=LDR  00000nam\n" + f"=500  00$a{'x' * (1 << 20)}\n" * 18)

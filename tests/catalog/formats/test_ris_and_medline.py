@@ -64,3 +64,7 @@ def test_medline_with_short_names_and_a_record_cut_short():
     read = reading("PMID- 1\nBTI - A book\nAU  - Smith J\n\nPMID- 2\nOWN - NLM\n")
     assert (read.texts("title"), read.texts("author")) == (["A book"], ["Smith J"])
     assert "cut short" in read.rejects[0].reason
+
+
+def test_a_medline_date_keeps_its_season():
+    assert reading("PMID- 1\nTI  - A\nDP  - 2020 Win\n").texts("date") == ["2020 Win"]
