@@ -10,6 +10,7 @@ from indexer.analysis import key_of
 
 _NEIGHBOURS = 400
 _WORDS_MENDED = 4
+_SHORTEST_KEY = 3  # a word of four letters can fold to fewer, as Arabic does that is drawn out with tatweel
 
 
 async def closer_spelling(source: Source, typed: str) -> str | None:
@@ -19,7 +20,8 @@ async def closer_spelling(source: Source, typed: str) -> str | None:
     mended = typed
     words = dict.fromkeys(re.findall(r"[^\W\d_]{4,40}(?![\w*?])", typed))
     for word in list(words)[:_WORDS_MENDED]:
-        if (key := key_of(word)).isalpha() and (nearest := await _nearest(source, key)):
+        key = key_of(word)
+        if key.isalpha() and len(key) >= _SHORTEST_KEY and (nearest := await _nearest(source, key)):
             mended = re.sub(rf"(?<!\w){re.escape(word)}(?!\w)", nearest.replace("\\", ""), mended)
     return mended if mended != typed else None
 
