@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from attrsets import cql
+from attrsets.scan_window import window
 from catalog.description import Description
 from catalog.diagnostics import Diagnostic
-from catalog.query import Clause, Match
-from catalog.source import Heading, Scan, Search, Source
+from catalog.source import Scan, Source
 from catalog.xml_text import escape
 from sru import responses
 from sru.call import Call
@@ -17,24 +17,14 @@ DEFAULT_TERMS = 20
 async def answer(call: Call, source: Source) -> str:
     limit = call.limits.scan_terms
     size = call.number("maximumTerms", min(DEFAULT_TERMS, limit), least=1)
-    if size > limit:
-        raise Diagnostic("scan-too-many", limit)
     position = call.number("responsePosition", 1, least=-(2**31))
-    if not 0 <= position <= size + 1:
-        raise Diagnostic("scan-position", position)
-    scan = _parsed(call, source.describe())
-    before = max(position - 1, 0)
-    # Position 0 starts after the term itself, which is then one more to ask for.
-    wanted = min(size - before + (position == 0), limit)
-    found = await source.scan(replace(scan, before=before, after=wanted, via=call.via))
-    after = found.after
-    if position == 0 and after and await _is_start(after[0], scan, source, call):
-        after = after[1:]
+    scan = replace(_parsed(call, source.describe()), via=call.via)
+    headings, _ = await window(source, [scan], size, position, limit)
     terms = "".join(
         f"<zs:term><zs:value>{escape(heading.term)}</zs:value>"
         f"<zs:numberOfRecords>{heading.records}</zs:numberOfRecords>"
         f"<zs:displayTerm>{escape(heading.display)}</zs:displayTerm></zs:term>"
-        for heading in [*found.before, *after][:size]
+        for heading in headings
     )
     return f"<zs:terms>{terms}</zs:terms>" if terms else ""
 
@@ -55,11 +45,3 @@ def _parsed(call: Call, description: Description) -> Scan:
     from attrsets import pqf
 
     return pqf.parse_scan(text, description)
-
-
-async def _is_start(heading: Heading, scan: Scan, source: Source, call: Call) -> bool:
-    """Only the source knows how terms are folded, so where the spelling differs a search tells."""
-    if scan.start in (heading.term, heading.display):
-        return True
-    start = Clause(scan.field, scan.start, Match.ALL if scan.words else Match.EXACT)
-    return (await source.search(Search(start, via=call.via))).count == heading.records
