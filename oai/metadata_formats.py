@@ -7,11 +7,11 @@ from typing import NamedTuple
 from catalog.formats import dc_output, mods
 from catalog.formats.field_writing import schema_location
 from catalog.formats.presentation import Presentation
+from catalog.marc import xml_output
 from catalog.marc.output import to_marcxml
 from catalog.record import Record
 from oai import rfc1807_xml
 
-MARCXML = "http://www.loc.gov/MARC21/slim"
 _MARCXML_SCHEMA = "http://www.loc.gov/standards/marcxml/schema/MARC21slim.xsd"
 
 
@@ -23,7 +23,7 @@ class MetadataFormat(NamedTuple):
 
 def _marcxml(record: Record, presentation: Presentation) -> str:
     # Section 3.4: a record's metadata names its schema.
-    location = schema_location(MARCXML, _MARCXML_SCHEMA)
+    location = schema_location(xml_output.NAMESPACE, _MARCXML_SCHEMA)
     return to_marcxml(record, presentation).replace("<record", f"<record {location}", 1)
 
 
@@ -32,7 +32,7 @@ FORMATS = {
     "qdc": MetadataFormat(
         dc_output.QUALIFIED, dc_output.QUALIFIED_SCHEMA, partial(dc_output.write_qualified, with_id=False)
     ),
-    "marcxml": MetadataFormat(MARCXML, _MARCXML_SCHEMA, _marcxml),
+    "marcxml": MetadataFormat(xml_output.NAMESPACE, _MARCXML_SCHEMA, _marcxml),
     "mods": MetadataFormat(mods.NAMESPACE, mods.SCHEMA, mods.write),
     "rfc1807": MetadataFormat(rfc1807_xml.NAMESPACE, rfc1807_xml.SCHEMA, rfc1807_xml.write),
 }

@@ -5,7 +5,7 @@ from functools import partial
 from typing import NamedTuple
 
 from catalog.diagnostics import Diagnostic
-from catalog.formats import dc_output, fields_xml, mods
+from catalog.formats import dc_output, dc_terms, fields_xml, mods
 from catalog.formats.presentation import Presentation
 from catalog.marc import xml_output
 from catalog.marc.output import to_marcxml
@@ -34,7 +34,7 @@ DUBLIN_CORE = Schema(
     "info:srw/schema/1/dc-v1.1",
     "Dublin Core",
     partial(dc_output.write, wrapper="srw_dc"),
-    (dc_output.SRW_DC, "http://purl.org/dc/elements/1.1/", "dublincore"),
+    (dc_output.SRW_DC, dc_terms.DC, "dublincore"),
 )
 MODS = Schema(
     "mods",

@@ -5,7 +5,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from attrsets import cql
-from attrsets.cql_indexes import context_sets
+from attrsets.cql_indexes import context_sets, indexes_for
+from attrsets.cql_writing import unparse
 from catalog.description import Description
 from catalog.diagnostics import Diagnostic
 from catalog.fields import access_points, default_field, standard_fields
@@ -176,10 +177,10 @@ LEAVES = st.one_of(
 def test_what_is_written_reads_back_the_same(one, two, three):
     tree = AndNot(And((one, Or((two, three)))), Near(one, two, 3, "<", ordered=True))
     search = Search(tree, sort=(SortKey("date", True),), language="el")
-    assert cql.parse(cql.unparse(search), MAPS) == search
+    assert cql.parse(unparse(search), MAPS) == search
 
 
 def test_the_tables_name_standard_fields():
     named = {point for context in context_sets().values() for points in context.indexes.values() for point in points}
     assert named <= standard_fields().keys()
-    assert cql.indexes_for("author")[0] == "dc.creator"
+    assert indexes_for("author")[0] == "dc.creator"
