@@ -42,7 +42,9 @@ async def propose(visit: Visit) -> web.Response:
 
 async def concept_form(visit: Visit) -> web.Response:
     concept = _concept(visit)
-    typed = visit.posted if visit.refusal and not isinstance(visit.refusal, Conflict) else _as_typed(concept)
+    typed = _as_typed(concept)
+    if visit.refusal and not isinstance(visit.refusal, Conflict):
+        typed.update(visit.posted)  # a refused merge has posted no labels
     codes = {*visit.config.languages, *(one.lang for one in concept.having(*EDITED))}
     return visit.render(
         "thesaurus/edit",

@@ -48,6 +48,12 @@ def test_a_merge_reaches_records_marc_and_open_submissions(nature, library, chie
     assert said(library, "urn:waves:1", "altLabel") == {"tidal waves@en"}
 
 
+def test_a_refused_merge_leaves_the_concepts_labels_in_its_form(chief):
+    propose(chief, "weirs", **{"prefLabel@el": "φράγματα"}).follow("weirs").press("Merge", into="no such", status=422)
+    shown = {name: text for form in chief.tree.forms for name, text in form.form_values()}
+    assert [shown[name] for name in ("prefLabel@en", "prefLabel@el", "into")] == ["weirs", "φράγματα", "no such"]
+
+
 def test_a_rejection_spares_older_records_and_other_concepts(library, chief):
     load_turtle(library, '<urn:ice:1> skos:prefLabel "glacier"@en .', "ice.ttl")
     chief.publish("older", "Old", typed={"f.keyword@en": "stuff"})
