@@ -24,7 +24,7 @@ class Conflict(Refusal):
 
 def size_text(size: float) -> str:
     for unit in ("B", "kB", "MB"):
-        if size < 1000:
+        if size < 999.5:  # three digits would round more than this to 1e+03
             return f"{size:.3g} {unit}"
         size /= 1024
     return f"{size:.3g} GB"

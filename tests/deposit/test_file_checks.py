@@ -6,7 +6,7 @@ from PIL import Image
 
 from deposit import images
 from deposit.media_types import media_type_of
-from deposit.refusal import Refusal
+from deposit.refusal import Refusal, size_text
 from tests.support.files import image, pdf, tarred, zipped
 
 
@@ -37,6 +37,13 @@ SAMPLES = {
 def test_told_by_content(media_type, tmp_path):
     (tmp_path / "a.doc").write_bytes(SAMPLES[media_type])
     assert media_type_of(tmp_path / "a.doc") == media_type
+
+
+@pytest.mark.parametrize(
+    ("size", "text"), [(999, "999 B"), (1536, "1.5 kB"), (1_023_600, "0.976 MB"), (500 << 20, "500 MB")]
+)
+def test_a_size_has_three_digits_and_no_exponent(size, text):
+    assert size_text(size) == text
 
 
 @pytest.fixture
