@@ -13,7 +13,7 @@ from gateway.depositing.admission import SESSION_COOKIE, set_cookie
 from gateway.depositing.visit import Visit, in_thread
 from gateway.messages import N_
 
-_WAITING, _CHECKING = Line(), asyncio.Lock()  # each check takes 64 MB
+_WAITING, _CHECKING = Line(), asyncio.Lock()  # a check is slow and takes much memory
 
 
 async def sign_in_form(visit: Visit, status: int = 200) -> web.Response:
