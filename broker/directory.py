@@ -22,6 +22,7 @@ from indexer.live_index import LiveIndex
 from indexer.local_source import LocalSource
 from indexer.workload import Workload
 
+_NAMES_REMEMBERED = 1000
 _SIGNED_IN_SECONDS = 30  # HTTP Basic sends the password with every request, and argon2 is slow on purpose
 
 
@@ -41,7 +42,7 @@ class LibraryDirectory:
         self._config: Config | None = None
         self._sources: dict[str, Source] = {}
         self._owners: dict[str, Collection] = {}  # a collection of a connected node has no file of its own
-        self._merged: dict[tuple[str, ...], MergedSource] = {}
+        self._merged: dict[object, MergedSource] = {}  # by reader and names
         self._signed_in: dict[bytes, tuple[float, Reader]] = {}
         self._secret = secrets.token_bytes(16)
         self._signing_in = asyncio.Semaphore(1)
@@ -64,18 +65,19 @@ class LibraryDirectory:
         return {name: self._sources[name].describe() for name in self._visible(reader)}
 
     def open(self, names: Sequence[str] = (), reader: Reader = ANONYMOUS) -> Source:
-        config = self.config
+        config, key = self._current(), (reader, *names)
+        if key not in self._merged:
+            if len(self._merged) * max(len(names), 1) > _NAMES_REMEMBERED:
+                self._merged.clear()
+            self._merged[key] = self._merge(config, names, reader)
+        return self._merged[key]
+
+    def _merge(self, config: Config, names: Sequence[str], reader: Reader) -> MergedSource:
         given = [name for name in names if name.casefold() != "default"]
         named = [found for name in given for found in self._named(config, name, reader)]
         everything = len(given) < len(names) or not names
-        chosen = tuple(self._visible(reader) if everything else dict.fromkeys(named))
-        key = ("Default" if everything else "+".join(chosen), *chosen)
-        if key not in self._merged:
-            if len(self._merged) > 1000:
-                self._merged.clear()
-            sources = {name: self._sources[name] for name in chosen}
-            self._merged[key] = MergedSource(key[0], sources, config, self._store)
-        return self._merged[key]
+        sources = {name: self._sources[name] for name in (self._visible(reader) if everything else named)}
+        return MergedSource("Default" if everything else "+".join(sources), sources, config, self._store)
 
     async def record(self, collection: str, record_id: str, reader: Reader = ANONYMOUS) -> Record | None:
         for name in self._named(self.config, collection, reader):

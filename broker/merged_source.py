@@ -9,7 +9,7 @@ from broker.expansion import asks_for_expansion, expand
 from broker.heading_counts import unlisted
 from broker.in_documents import as_a_whole, word_by_word
 from broker.merged_results import MergedResults, from_each, summed
-from broker.narrowing import narrowed
+from broker.narrowing import is_whole, narrowed
 from broker.remote_source import RemoteResults
 from catalog.config import Config
 from catalog.description import Description
@@ -43,9 +43,12 @@ class MergedSource:
         self._store = store
         self._marks = {name: mark_of(store.node_id, name) for name in sources}
         self._reaches_out = not all(isinstance(source, LocalSource) for source in sources.values())
+        self._only = next(iter(sources.items())) if len(sources) == 1 and not self._reaches_out else None
         self._described: tuple[list[Description], Description] | None = None
 
     def describe(self) -> Description:
+        if self._only and self._only[0] == self._name:
+            return self._only[1].describe()
         parts = [source.describe() for source in self._sources.values()]
         if len(parts) == 1 and parts[0].name == self._name:
             return parts[0]
@@ -60,6 +63,12 @@ class MergedSource:
             search = replace(search, query=(await expand(self._store, search.query, limits)).query)
         if search.sort:
             check_sort(search.sort, description, limits)
+        elif self._only and not (search.via or search.in_documents) and is_whole(search.query, description):
+            name, only = self._only  # the commonest search of all, which needs none of the steps below
+            try:
+                return MergedResults({name: await only.search(search)}, {}, (), search.ranked, description, limits)
+            except Diagnostic as diagnostic:
+                self._raise_unless_partial([Failure(name, diagnostic)], answered=False)
         queries, remote_queries = {}, {}
         for name, source in self._not_reached(search.via).items():
             own = source.describe() if self._reaches_out or len(self._sources) > 1 else description

@@ -7,13 +7,21 @@ from catalog.description import Description
 from catalog.query import FULLTEXT, And, AndNot, Clause, InSet, Near, Or, Query, Years, all_of, any_of
 
 
+def is_whole(query: Query, description: Description) -> bool:
+    """A quick test for the usual queries. If they pass, `narrowed` would cut nothing."""
+    for part in query.operands if isinstance(query, (And, Or)) else (query,):
+        if not (isinstance(part, Clause) and part.field in description.points):
+            return False
+    return True
+
+
 def narrowed(query: Query, description: Description, in_set: Callable[[InSet], Query | None]) -> Query | None:
     """None if the source can have no hit, since it lacks an access point that the query needs."""
 
     def of(inner: Query) -> Query | None:
         return narrowed(inner, description, in_set)
 
-    if isinstance(query, Clause) and query.field in description.points:
+    if is_whole(query, description):
         return query
     match query:
         case Clause(field=field) | Years(field=field):

@@ -112,8 +112,10 @@ def _header(data: bytes | bytearray, at: int) -> tuple[int | None, int, int, int
 _SHORT_TAGS = [None if first & 0x1F == 0x1F else _header(bytes([first, 0]), 0)[0] for first in range(256)]
 
 
-def parse(data: bytes, most_depth: int = 100, most_values: int = 1_000_000) -> tuple[int, Value]:
-    """The one value that `data` holds."""
+def parse(
+    data: bytes, most_depth: int = 100, most_values: int = 1_000_000, unopened: int | None = None
+) -> tuple[int, Value]:
+    """The one value that `data` holds. One with the tag `unopened` and a definite length stays bytes."""
     top: list[tuple[int, Value]] = []
     members, end, at = top, len(data), 0
     outer: list[tuple[list[tuple[int, Value]], int]] = []
@@ -132,7 +134,7 @@ def parse(data: bytes, most_depth: int = 100, most_values: int = 1_000_000) -> t
                 if end != _INDEFINITE:
                     raise Malformed("an end marker is out of place")
                 members, end = outer.pop()
-            elif first & 0x20:
+            elif first & 0x20 and (tag != unopened or length == _INDEFINITE):
                 outer.append((members, end))
                 if len(outer) > most_depth:
                     raise Malformed(f"the message is nested deeper than {most_depth}")

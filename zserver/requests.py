@@ -9,6 +9,7 @@ from zserver import ber
 from zserver.ber import Value
 from zserver.pdu import common, present, scan, search, session, sets
 from zserver.pdu.common import Members
+from zserver.pdu.query import ATTRIBUTE_LIST, LONGEST_UNOPENED
 
 _READERS: dict[int, tuple[str, Callable[[Members], Any]]] = {
     common.INIT: ("init", session.read_init),
@@ -47,14 +48,14 @@ def short_present(data: bytes) -> Request | None:
 
 def _usual_search(pdu: bytes) -> Request | None:
     """A client's searches differ only in the query at their end, so what stands before it is read once."""
-    if pdu[0] != _SEARCH_BYTE or pdu[1] > _INDEFINITE or len(pdu) > 1000:
+    if pdu[0] != _SEARCH_BYTE or pdu[1] > _INDEFINITE or len(pdu) > LONGEST_UNOPENED:
         return None
     # A guess: if this byte is inside another value, the head is not sound and the long way is taken.
     split = pdu.find(_QUERY_BYTE, 2, _LONGEST_HEAD)
     if split < 0 or (head := _search_head(pdu[2:split])) is None:
         return None
     try:
-        _, (query,) = ber.parse(pdu[split:-2] if pdu[1] == _INDEFINITE else pdu[split:])
+        _, (query,) = ber.parse(pdu[split : -2 if pdu[1] == _INDEFINITE else None], unopened=ATTRIBUTE_LIST)
     except (ber.Malformed, ValueError):
         return None
     return Request(head.tag, head.operation, head.reference, search.SearchRequest(query, *head.content[1:]))

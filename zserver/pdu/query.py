@@ -1,6 +1,7 @@
 """The query of a Search, and the attributes and terms that Scan and Sort share with it."""
 
 from collections.abc import Callable, Iterable
+from functools import lru_cache
 
 from attrsets.rpn import Operator, Proximity, Rpn, SetName, Step, Term
 from attrsets.rpn_terms import Attribute
@@ -20,6 +21,7 @@ _EXCLUSION, _DISTANCE, _ORDERED, _RELATION, _UNIT = 1, 2, 3, 4, 5
 _KNOWN_UNIT, _PRIVATE_UNIT = 1, 2
 _RPN_TYPES, _EXTERNAL_TYPE = (1, 101), 104
 _CQL = "1.2.840.10003.16.2"
+LONGEST_UNOPENED = 1000  # bytes of a request whose attribute lists are left to be read here
 _LONGEST_NAME = 200  # of an attribute's value; their meanings are remembered
 
 Decode = Callable[[bytes], str]
@@ -89,11 +91,23 @@ def _read_operand(tag: int, value: Value, decode: Decode) -> Term | SetName:
 
 def read_term(value: Value, decode: Decode) -> Term:
     (_, attributes), (kind, term) = value
+    read = _remembered_attributes if isinstance(attributes, bytes) else read_attributes
     if kind in (GENERAL_TERM, _STRING_TERM, _NULL_TERM):
-        return Term(read_attributes(attributes), decode(ber.read_octets(term)))
+        return Term(read(attributes), decode(ber.read_octets(term)))
     if kind == _NUMERIC_TERM:
-        return Term(read_attributes(attributes), str(ber.read_integer(term)))
+        return Term(read(attributes), str(ber.read_integer(term)))
     raise Diagnostic("unsupported-term-type", kind)
+
+
+@lru_cache(maxsize=256)
+def _remembered_attributes(unopened: bytes) -> tuple[Attribute, ...]:
+    """A client sends the same few lists again and again."""
+    try:
+        if len(unopened) > LONGEST_UNOPENED:
+            raise ValueError("an attribute list is not constructed")
+        return read_attributes(ber.parse(ber.group(ATTRIBUTE_LIST, unopened))[1])
+    except ber.Malformed as error:
+        raise ValueError(error) from None
 
 
 def read_attributes(attribute_list: Value) -> tuple[Attribute, ...]:
