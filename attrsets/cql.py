@@ -1,4 +1,4 @@
-"""CQL queries, read into the query tree and written from it."""
+"""CQL queries, read into the query tree."""
 
 import re
 from collections.abc import Generator
@@ -6,17 +6,14 @@ from itertools import groupby
 from typing import Any
 
 from attrsets import cql_clauses, cql_syntax
-from attrsets.cql_indexes import Names, indexes_for
+from attrsets.cql_indexes import Names
 from attrsets.cql_sorting import read_sort_keys, sorted_by
 from attrsets.cql_syntax import RESERVED, Chain, Node, Scope, SearchClause, SortedQuery, Step
-from attrsets.cql_writing import unparse
 from catalog.description import Description
 from catalog.diagnostics import Diagnostic
 from catalog.query import AndNot, Match, Near, Query, all_of, any_of
 from catalog.settings.limits import Limits
 from catalog.source import Scan, Search
-
-__all__ = ["indexes_for", "parse", "parse_scan", "unparse", "with_sort_keys"]
 
 _DEFAULT_LIMITS = Limits()
 

@@ -19,7 +19,7 @@ from indexer.analysis import key_of
 from indexer.concept_keys import ConceptFinder
 
 # Factors on the score. No sum of added labels may outrank the typed words, nor those in part the typed words whole.
-_ADDED, _PARTLY_TYPED = 1e-8, 1e-4
+_ADDED, _PARTLY_TYPED = 1e-8, 1e-4  # `indexer.fulltext.passages` tells added labels by a boost between the two
 _LONGEST_LABEL_WORDS = 8
 
 

@@ -13,6 +13,7 @@ from catalog.text import Text, Value, pick
 from catalog.thesaurus import proposals
 from catalog.thesaurus.concept import Concept
 from catalog.thesaurus.proposals import Proposal
+from deposit.form import in_library_languages
 from deposit.marc_editing import edited_marc
 from deposit.published import current_record, is_editable
 from deposit.refusal import Refusal
@@ -25,7 +26,7 @@ log = logging.getLogger(__name__)
 
 def as_subject(concept: Concept, languages: Sequence[str]) -> Value:
     """Its preferred labels in the library's languages, or else in any one."""
-    return tuple(text for lang in languages for text in concept.title if text.lang == lang) or concept.title[:1]
+    return in_library_languages(concept.title, languages)
 
 
 def follow_decisions(store: Store, config: Config) -> int:

@@ -17,6 +17,10 @@ def is_editable(collection: Collection) -> bool:
     return collection.settings.source is None
 
 
+def takes_deposits(collection: Collection) -> bool:
+    return collection.settings.deposit and is_editable(collection)
+
+
 def opposite(relation: str) -> str:
     if relation in (CHILD, PARENT):
         return PARENT if relation == CHILD else CHILD

@@ -4,7 +4,7 @@ from catalog.errors import ZakrosError
 
 
 def N_(message: str) -> str:
-    """Marks a message for the catalogues."""
+    """Marks a message for the catalogues; a page translates it later."""
     return message
 
 

@@ -7,7 +7,7 @@ from catalog.text import Text, Value, plain
 from deposit.form import Form, in_library_languages
 from deposit.submissions import Submission, Submissions
 from indexer.analysis import key_of
-from indexer.concept_keys import stems_of
+from indexer.concept_keys import stemmed_key
 from indexer.concept_mentions import concepts_mentioned
 from indexer.fulltext.keywords import keywords_in
 from indexer.fulltext.sources import language_of, text_sources
@@ -73,7 +73,7 @@ def suggestions_for(
 
 
 def _stems(text: Text) -> str:
-    return stems_of(key_of(text.text))
+    return stemmed_key(key_of(text.text))
 
 
 def accept(submission: Submission, chosen: list[Suggestion]) -> None:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from catalog.dates import year_of
 from catalog.fields import FieldInfo, default_field
 from catalog.query import ANYTHING, FULLTEXT, Clause, Everything, Match, Query, SortKey, Years, all_of, any_of, literal
+from deposit.refusal import N_
 from gateway.failures import PageError
-from gateway.messages import N_
 from gateway.page import Page
 from gateway.simple_query import parse_words
 

@@ -11,7 +11,7 @@ from aiohttp import web
 from catalog.diagnostics import Diagnostic
 from catalog.errors import ZakrosError
 from catalog.service import Service
-from deposit.refusal import Refusal
+from deposit.refusal import N_, Refusal
 from gateway.depositing import (
     admission,
     authoring,
@@ -26,7 +26,6 @@ from gateway.depositing import (
 from gateway.depositing.receiving import read_form
 from gateway.depositing.visit import Visit
 from gateway.failures import PageError
-from gateway.messages import N_
 from gateway.page import Page, page_handler
 from gateway.thesaurus import desk
 

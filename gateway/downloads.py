@@ -11,8 +11,8 @@ from catalog.formats.presentation import Presentation
 from catalog.overload import Line
 from catalog.record import Record
 from catalog.source import Hit, ResultSet
+from deposit.refusal import N_
 from gateway.failures import PageError
-from gateway.messages import N_
 from gateway.page import Page
 
 Items = Sequence[tuple[Record, Presentation]]

@@ -9,9 +9,9 @@ from catalog.dates import year_of
 from catalog.source import FACETS, Heading, ResultSet
 from catalog.text import Text
 from catalog.thesaurus.tables import Concepts
+from deposit.refusal import N_
 from gateway.asked import FILTERS, Asked, access_point
 from gateway.headings import filed_form
-from gateway.messages import N_
 from gateway.page import Page
 from indexer.analysis import key_of
 

@@ -7,7 +7,7 @@ from catalog.basic_auth import CHALLENGE
 from catalog.diagnostics import Diagnostic
 from catalog.overload import RETRY_AFTER
 from catalog.source import Failure
-from gateway.messages import N_
+from deposit.refusal import N_
 
 NO_SUCH_PAGE = N_("There is no page at this address.")
 NEEDS_SIGN_IN = N_("Sign in to see this.")

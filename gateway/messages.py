@@ -24,11 +24,6 @@ _PLACEHOLDER = re.compile(r"%(?:\(\w+\))?.?")
 _Versions = tuple[tuple[Path, int], ...]  # files, each with the time of its last change
 
 
-def N_(message: str) -> str:
-    """Marks a message for the catalogues where it stands in a table; `Page.gettext` translates it later."""
-    return message
-
-
 def template_folders(root: Path) -> tuple[Path, Path]:
     """A file in the first stands in for the one of that name in the second."""
     return root / "templates", BUILT_IN

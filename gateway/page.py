@@ -21,6 +21,7 @@ from catalog.source import ANONYMOUS, Reader
 from catalog.text import Text, Value, pick, plain
 from catalog.thesaurus.tables import Concepts
 from catalog.urls import record_path
+from deposit.published import takes_deposits
 from gateway import reader_language
 from gateway.failures import PageError, explain, page_error
 from gateway.messages import catalogue
@@ -77,7 +78,7 @@ class Page:
 
     @property
     def takes_deposits(self) -> bool:
-        return any(one.settings.deposit for name, one in self.config.collections.items() if name in self.collections)
+        return any(takes_deposits(one) for name, one in self.config.collections.items() if name in self.collections)
 
     @cached_property
     def has_thesaurus(self) -> bool:

@@ -13,11 +13,11 @@ from catalog.query import RECORD_ID
 from catalog.record import Record
 from catalog.text import Text, Value, plain
 from catalog.urls import ids_in_path
+from deposit.refusal import N_
 from gateway import downloads
 from gateway.citation_tags import citation_tags
 from gateway.depositing.record_extras import record_extras
 from gateway.failures import PageError
-from gateway.messages import N_
 from gateway.page import Page
 from gateway.record_text import live_link, title_of, translated_date, translated_type, viewed_fields
 

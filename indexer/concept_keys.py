@@ -46,7 +46,7 @@ def changing(store: Store) -> Iterator[ConceptWriter]:
         concepts.finish()
 
 
-def stems_of(key: str) -> str:
+def stemmed_key(key: str) -> str:
     """By each word's script, because nobody says what language a query is in."""
     return " ".join(map(_stem, key.split()))
 
@@ -64,7 +64,7 @@ class ConceptFinder(Concepts):
         """From each thesaurus, the concepts whose labels fit the whole text best."""
         key = key_of(text)
         sql = "SELECT uri, thesaurus, fit FROM concept_keys JOIN concepts ON seq = concept WHERE key IN (?, ?)"
-        rows = self.query(f"{sql} ORDER BY fit", key, STEMMED + stems_of(key) if stemmed else key).fetchall()
+        rows = self.query(f"{sql} ORDER BY fit", key, STEMMED + stemmed_key(key) if stemmed else key).fetchall()
         best: dict[str, int] = {}
         uris = [uri for uri, thesaurus, fit in rows if best.setdefault(thesaurus, fit) == fit]
         return self.some(uris) if uris else []
@@ -120,6 +120,6 @@ def _fold(concepts: ConceptWriter, concept: Concept) -> None:
     # The best fit first: the table keeps the first of two rows with one key.
     rows = [(key_of(literal(label.value)), label.lang, Fit.WHOLE) for label in concept.having(*LABELS)]
     rows += [(key, wording.lang, Fit.WORDING) for key, wording in worded]
-    rows += [(STEMMED + stems_of(key), wording.lang, Fit.STEMS) for key, wording in worded]
+    rows += [(STEMMED + stemmed_key(key), wording.lang, Fit.STEMS) for key, wording in worded]
     insert = f"INSERT OR IGNORE INTO concept_keys VALUES (?, {concept.seq:d}, ?, ?)"
     concepts.writer.connection.executemany(insert, (row for row in rows if row[0]))

@@ -7,7 +7,7 @@ from catalog.query import literal
 from catalog.store import Store
 from catalog.thesaurus.concept import Concept
 from indexer.analysis import key_of
-from indexer.concept_keys import ConceptFinder, stems_of
+from indexer.concept_keys import ConceptFinder, stemmed_key
 
 
 class Mention(NamedTuple):
@@ -20,7 +20,7 @@ def concepts_mentioned(store: Store, text: str, limit: int = 10) -> list[Mention
     finder = ConceptFinder(store)
     if not finder.version:
         return []
-    stems = stems_of(key_of(literal(text))).split()
+    stems = stemmed_key(key_of(literal(text))).split()
     labels: dict[tuple[str, ...], set[tuple[str, str]]] = defaultdict(set)
     for key, lang, uri in finder.starting_with(set(stems)):
         labels[tuple(key.split())].add((lang, uri))

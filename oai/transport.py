@@ -14,6 +14,7 @@ from urllib.parse import parse_qsl, quote, unquote, urlencode, urljoin, urlsplit
 
 from catalog.errors import ZakrosError
 from catalog.settings.source import SourceSettings
+from catalog.urls import is_on_this_machine
 
 LONGEST_WAIT_SECONDS = 600
 RETRY_SECONDS = (1, 2, 4)  # after a fault that names no time
@@ -68,7 +69,7 @@ class Transport:
         self._opener = urllib.request.OpenerDirector()
         self._opener.add_handler(urllib.request.HTTPHandler())
         self._opener.add_handler(urllib.request.HTTPSHandler())
-        if urlsplit(self.url).hostname not in ("localhost", "127.0.0.1", "::1"):
+        if not is_on_this_machine(self.url):
             self._opener.add_handler(urllib.request.ProxyHandler())
 
     def get(self, arguments: dict[str, str]) -> Reply:

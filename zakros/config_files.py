@@ -83,7 +83,7 @@ def collection_text(
 
 def _field_text(name: str, label: Value | None) -> str:
     from attrsets.bib1 import use_numbers
-    from attrsets.cql import indexes_for
+    from attrsets.cql_indexes import indexes_for
 
     points = dict.fromkeys((name, *default_field(name).within))
     numbers = ", ".join(str(number) for point in points for number in use_numbers(point))

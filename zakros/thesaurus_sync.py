@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Callable
 from typing import TypeVar
-from urllib.parse import urlsplit
 
 import aiohttp
 
@@ -15,6 +14,7 @@ from catalog.thesaurus.entry import CENTRAL
 from catalog.thesaurus.exchange import Changes, Decision
 from catalog.thesaurus.loading import Tally, put_all
 from catalog.thesaurus.tables import Concepts, ConceptWriter
+from catalog.urls import is_on_this_machine
 from deposit.concept_uses import follow_decisions
 from indexer.concept_keys import changing
 from zakros.blocking import run_to_end
@@ -109,7 +109,7 @@ async def _request(config: Config, url: str, body: bytes | None, parameters: dic
     """No redirect is followed: it would take the token, and the choice of node, to wherever the reply says."""
     token, limit = config.settings.thesaurus.token, config.limits.remote_reply_bytes
     headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"} if body else {}
-    by_proxy = urlsplit(url).hostname not in ("localhost", "127.0.0.1", "::1")
+    by_proxy = not is_on_this_machine(url)
     async with (
         aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(_REQUEST_SECONDS), trust_env=by_proxy) as session,
         session.request(

@@ -27,7 +27,7 @@ def record_from_json(data: dict[str, Any], remarks: list[str], options: ReadOpti
             return record_from_fields(
                 data["leader"], [_marc_field(*item) for f in fields for item in f.items()], "marc"
             )
-        if isinstance(fields, dict) and all(isinstance(values, list) for values in fields.values()):
+        if _is_an_export(data):
             return _exported(data)
     except _MALFORMED:
         raise BadRecord('its "fields" are neither those of zakros export nor MARC-in-JSON') from None
@@ -41,6 +41,13 @@ def record_from_json(data: dict[str, Any], remarks: list[str], options: ReadOpti
             remarks += filter(None, [doubt])
         cells += _cells(column, value)
     return record_of(cells, options)
+
+
+def _is_an_export(data: dict[str, Any]) -> bool:
+    """An object that also has a field at its top, such as a title, is none: it would lose that field."""
+    fields = data.get("fields")
+    in_lists = isinstance(fields, dict) and all(isinstance(values, list) for values in fields.values())
+    return in_lists and not any(map(is_known, data.keys() - {"id", "fields", "marc"}))
 
 
 def _wrapping_key(data: dict[str, Any]) -> str | None:

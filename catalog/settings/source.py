@@ -16,6 +16,12 @@ class SourceSettings:
     files: bool = False
     encoding: str = ""  # of a followed path, where it cannot be told
 
+    def __post_init__(self) -> None:
+        if not self.timeout_seconds > 0:
+            raise ValueError("timeout_seconds must be above 0")
+        if not (self.every_seconds or 0) >= 0:
+            raise ValueError("every_seconds cannot be below 0")
+
     @property
     def searched_live(self) -> bool:
         return self.kind in ("z3950", "sru", "zakros")

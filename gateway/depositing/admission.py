@@ -9,12 +9,12 @@ from catalog.config import Collection, Config
 from catalog.urls import ids_in_path
 from deposit.accounts import Account, find_account
 from deposit.addresses import record_place
-from deposit.published import is_editable
+from deposit.published import is_editable, takes_deposits
+from deposit.refusal import N_
 from deposit.sessions import session_name
 from deposit.submissions import Submissions
 from gateway.depositing.visit import RecordVisit, SubmissionVisit, Visit, in_thread
 from gateway.failures import PageError
-from gateway.messages import N_
 from gateway.page import Page
 
 SESSION_COOKIE, CODE_COOKIE, VISITOR_COOKIE = "zakros_session", "zakros_code", "zakros_visitor"
@@ -37,10 +37,6 @@ def set_cookie(page: Page, response: web.StreamResponse, name: str, value: str, 
         name, value, path=page.link(path) or "/", max_age=None if value else 0,
         httponly=True, samesite="Lax", secure=page.base_url.startswith("https:"),
     )  # fmt: skip
-
-
-def takes_deposits(collection: Collection) -> bool:
-    return collection.settings.deposit and is_editable(collection)
 
 
 def reviewed_by(config: Config, account: Account | None) -> dict[str, Collection]:

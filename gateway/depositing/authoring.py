@@ -6,14 +6,14 @@ from aiohttp import web
 
 from catalog.text import plain
 from deposit.form import Form
-from deposit.refusal import Refusal
+from deposit.published import takes_deposits
+from deposit.refusal import N_, Refusal
 from deposit.submissions import Submission
 from gateway.depositing import letters
-from gateway.depositing.admission import CODE_COOKIE, set_cookie, takes_deposits
+from gateway.depositing.admission import CODE_COOKIE, set_cookie
 from gateway.depositing.editing import offered_types
 from gateway.depositing.shelf import pending_shelf
 from gateway.depositing.visit import SubmissionVisit, Visit
-from gateway.messages import N_
 
 
 async def start(visit: Visit, status: int = 200) -> web.Response:

@@ -13,7 +13,7 @@ from catalog.settings.mail import is_address
 from deposit.approval import approve, check_id
 from deposit.form import Form, blank_record, cleaned
 from deposit.published import edition
-from deposit.refusal import Conflict, Refusal
+from deposit.refusal import N_, Conflict, Refusal
 from deposit.room import NoRoom
 from deposit.submissions import Contact, Submission
 from gateway.depositing import letters
@@ -28,7 +28,6 @@ from gateway.depositing.admission import (
 from gateway.depositing.reviewing import review
 from gateway.depositing.visit import SubmissionVisit, Visit, in_thread
 from gateway.failures import PageError
-from gateway.messages import N_
 
 
 @dataclass

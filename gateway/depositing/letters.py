@@ -3,8 +3,9 @@
 from catalog.text import pick
 from catalog.urls import record_path
 from deposit import mail
+from deposit.refusal import N_
 from gateway.depositing.visit import SubmissionVisit
-from gateway.messages import N_, catalogue
+from gateway.messages import catalogue
 from gateway.record_text import title_of
 
 _RECEIVED = (

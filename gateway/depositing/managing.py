@@ -7,12 +7,11 @@ from aiohttp import web
 from catalog.record import Link
 from deposit import attaching, links, published
 from deposit.file_formats import Formats
-from deposit.refusal import Refusal
+from deposit.refusal import N_, Refusal
 from gateway.depositing.admission import own_collection, reviewed_by
 from gateway.depositing.receiving import received_file
 from gateway.depositing.record_extras import linked_records, relation_label
 from gateway.depositing.visit import RecordVisit, in_thread, whole_number
-from gateway.messages import N_
 from gateway.record_text import title_of
 
 

@@ -13,10 +13,9 @@ from aiohttp.http import HttpProcessingError
 
 from deposit.archives import CHUNK_BYTES
 from deposit.intake import Intake, intake, too_large
-from deposit.refusal import Refusal
+from deposit.refusal import N_, Refusal
 from gateway.depositing.visit import Visit, in_thread
 from gateway.failures import PageError
-from gateway.messages import N_
 
 _MOST_PARTS = 10  # before the file
 _FORM_BYTES = 1 << 16  # what an upload's request may hold besides the file

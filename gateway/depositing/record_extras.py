@@ -9,8 +9,8 @@ from catalog.record import Link, Record
 from catalog.text import Value, plain
 from deposit.addresses import file_path, thumbnail_path
 from deposit.links import type_in
-from deposit.published import CHILD, PARENT, REVERSE
-from gateway.depositing.admission import managing_path, reviewed_by, signed_in, takes_deposits
+from deposit.published import CHILD, PARENT, REVERSE, takes_deposits
+from gateway.depositing.admission import managing_path, reviewed_by, signed_in
 from gateway.depositing.shelf import published_shelf
 from gateway.depositing.visit import whole_number
 from gateway.page import Page

@@ -6,13 +6,12 @@ from deposit import approval, suggesting
 from deposit.form import cleaned
 from deposit.marc_editing import changed_lines
 from deposit.published import edition
-from deposit.refusal import Conflict, Refusal
+from deposit.refusal import N_, Conflict, Refusal
 from deposit.submissions import Submission
 from gateway.depositing import letters
 from gateway.depositing.admission import managing_path
 from gateway.depositing.shelf import pending_shelf, published_shelf
 from gateway.depositing.visit import SubmissionVisit, in_thread
-from gateway.messages import N_
 from gateway.record_text import title_of
 
 

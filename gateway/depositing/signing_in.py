@@ -8,10 +8,9 @@ from aiohttp import web
 
 from catalog.overload import Line
 from deposit import accounts, sessions
-from deposit.refusal import Refusal
+from deposit.refusal import N_, Refusal
 from gateway.depositing.admission import SESSION_COOKIE, set_cookie
 from gateway.depositing.visit import Visit, in_thread
-from gateway.messages import N_
 
 _WAITING, _CHECKING = Line(), asyncio.Lock()  # a check is slow and takes much memory
 

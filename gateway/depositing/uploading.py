@@ -3,11 +3,10 @@
 from aiohttp import web
 
 from deposit import uploads
-from deposit.refusal import Refusal
+from deposit.refusal import N_, Refusal
 from gateway.depositing.receiving import received_file
 from gateway.depositing.shelf import pending_shelf
 from gateway.depositing.visit import SubmissionVisit, in_thread
-from gateway.messages import N_
 
 
 async def upload(visit: SubmissionVisit) -> web.Response:

@@ -17,10 +17,9 @@ from catalog.record import Record
 from catalog.store import Store
 from deposit.accounts import Account
 from deposit.file_formats import Formats
-from deposit.refusal import Conflict, Refusal, size_text
+from deposit.refusal import N_, Conflict, Refusal, size_text
 from deposit.room import NoRoom, Room
 from deposit.submissions import Submission, Submissions
-from gateway.messages import N_
 from gateway.page import Page
 
 Result = TypeVar("Result")

@@ -13,9 +13,9 @@ from catalog.thesaurus.hierarchy import ancestors, top_concepts
 from catalog.thesaurus.proposals import find_proposal
 from catalog.thesaurus.tables import Concepts
 from deposit.concept_uses import as_subject
+from deposit.refusal import N_
 from gateway.depositing.admission import SESSION_COOKIE
 from gateway.failures import PageError
-from gateway.messages import N_
 from gateway.page import Page
 from gateway.thesaurus.listing import in_order, lines, records_of, titles
 from indexer.concept_keys import ConceptFinder

@@ -10,10 +10,9 @@ from catalog.thesaurus.tables import Concepts
 from deposit import concept_editing
 from deposit.concept_editing import EDITED, Edit
 from deposit.concept_uses import follow_decisions
-from deposit.refusal import Conflict, Refusal
+from deposit.refusal import N_, Conflict, Refusal
 from gateway.depositing.visit import Visit, in_thread, whole_number
 from gateway.failures import PageError
-from gateway.messages import N_
 from gateway.thesaurus.browsing import NO_SUCH_CONCEPT, RELATIONS, languages_in_order, neighbours
 
 _HOME = "/review/thesaurus"

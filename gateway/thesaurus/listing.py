@@ -47,7 +47,7 @@ async def lines(page: Page, concepts: Sequence[Concept]) -> list[Line]:
 
 async def records_of(page: Page, concept: Concept, expand: str = "") -> Records:
     """Counted by the very search that the link makes. A page of counts is not worth asking other institutions."""
-    local = tuple(name for name, one in page.collections.items() if not one.remote)
+    local = page.local_collections()
     asked = Asked(concept=concept.uri, collections=local if len(local) < len(page.collections) else (), expand=expand)
     if not local:
         return Records(None, asked.link(page))

@@ -13,9 +13,8 @@ from catalog.thesaurus import exchange
 from catalog.thesaurus.proposals import find_proposal
 from catalog.thesaurus.tables import Concepts
 from gateway.depositing.visit import in_thread
+from gateway.node_replies import json_reply, refusal
 from indexer.concept_keys import changing
-
-_HEADERS = {"Cache-Control": "no-store", "X-Content-Type-Options": "nosniff"}
 
 
 def add_member_routes(app: web.Application, service: Service) -> None:
@@ -25,21 +24,21 @@ def add_member_routes(app: web.Application, service: Service) -> None:
 
 async def _changes(service: Service, request: web.Request) -> web.Response:
     body = await asyncio.to_thread(exchange.write_changes, Concepts(service.store), request.query.get("cursor", ""))
-    return web.Response(body=body, content_type="application/json", headers=_HEADERS)
+    return json_reply(body)
 
 
 async def _proposals(service: Service, request: web.Request) -> web.Response:
     settings = service.directory.config.settings.thesaurus
     shown = request.headers.get("Authorization", "").encode(errors="replace")
     if settings.central or not settings.token or not hmac.compare_digest(shown, f"Bearer {settings.token}".encode()):
-        return _refusal(403, "this node takes no proposals with that token")
+        return refusal(403, "this node takes no proposals with that token")
     try:
         body = await in_thread(_receive, service.store, await request.read())
     except ValueError as error:
-        return _refusal(400, str(error))
+        return refusal(400, str(error))
     except ZakrosError:
-        return _refusal(503, "this node cannot save just now")
-    return web.Response(body=body, content_type="application/json", headers=_HEADERS)
+        return refusal(503, "this node cannot save just now")
+    return json_reply(body)
 
 
 def _receive(store: Store, body: bytes) -> bytes:
@@ -48,7 +47,3 @@ def _receive(store: Store, body: bytes) -> bytes:
         with changing(store) as writer:
             exchange.receive_proposals(writer, proposals)
     return exchange.write_decisions(concepts, proposals)
-
-
-def _refusal(status: int, message: str) -> web.Response:
-    return web.json_response({"error": message}, status=status, headers=_HEADERS)

@@ -4,7 +4,7 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from attrsets import cql, pqf, rpn, rpn_writer
+from attrsets import cql, cql_writing, pqf, rpn, rpn_writer
 from catalog.description import Description
 from catalog.diagnostics import Diagnostic
 from catalog.errors import ZakrosError
@@ -58,7 +58,7 @@ def _fuzz_language(language, data):
     with suppress(Diagnostic):
         search = language.parse(text, ALL)
         query.rpn_query(rpn_writer.to_rpn(search.query))
-        cql.unparse(search)
+        cql_writing.unparse(search)
 
 
 def fuzz_cql(data):

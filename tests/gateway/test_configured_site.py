@@ -133,3 +133,13 @@ def test_a_records_fields_stand_in_the_configured_order(direct):
     assert labels() == ["Author", "Date"]
     replace_in(direct.library / "collections/odd.toml", "engine =", 'order = ["shelf", "date"]\nengine =')
     eventually(lambda: labels() == ["Shelf", "Date"])
+
+
+def test_no_deposit_is_offered_for_a_collection_that_follows_a_source(tmp_path):
+    library = make_odd_library(tmp_path / "library")
+    settings = library / "collections" / "followed.toml"
+    settings.write_text("deposit = true\n")
+    with serving(library) as server:
+        assert b'href="/deposit"' in server.get("/")
+        settings.write_text(f'deposit = true\n[source]\nkind = "path"\nlocation = "{library / "types"}"\n')
+        eventually(lambda: b'href="/deposit"' not in server.get("/"))

@@ -111,3 +111,10 @@ def test_a_limit_that_is_no_number_is_refused(library, tmp_path):
     (tmp_path / "library/zakros.toml").write_text("[limits]\nsearch_seconds = nan")
     with pytest.raises(ZakrosError, match=r"limits\.search_seconds must be above 0"):
         Library(tmp_path / "library")
+
+
+@pytest.mark.parametrize("key", ["timeout_seconds", "every_seconds"])
+def test_a_source_with_a_negative_time_is_refused(library, tmp_path, key):
+    (tmp_path / "library/collections/far.toml").write_text(f'[source]\nkind = "sru"\nlocation = "x"\n{key} = -1')
+    with pytest.raises(ZakrosError, match=rf"far\.toml: source\.{key} "):
+        Library(tmp_path / "library")

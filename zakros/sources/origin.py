@@ -12,6 +12,7 @@ from urllib.parse import quote, unquote, urlencode, urlsplit
 from catalog.errors import ZakrosError
 from catalog.record import StoredFile
 from catalog.settings.source import SourceSettings
+from catalog.urls import is_on_this_machine
 
 _SLOWEST_BYTES_A_SECOND = 2000
 _REFUSALS = {
@@ -52,7 +53,7 @@ class Origin:
         login = f"{source.user or user}:{source.password or password}".encode()
         self._headers = {"Authorization": f"Basic {base64.b64encode(login).decode()}"} if login != b":" else {}
         self._timeout = source.timeout_seconds
-        local = urlsplit(self.url).hostname in ("localhost", "127.0.0.1", "::1")
+        local = is_on_this_machine(self.url)
         self._opener = urllib.request.build_opener(_NoRedirects, urllib.request.ProxyHandler({} if local else None))
 
     def changes(self, cursor: str, limit: int) -> bytes:

@@ -71,3 +71,9 @@ def test_a_broken_line_costs_only_itself(line, reason):
     [reject] = read.rejects
     assert (read.ids, reject.position) == (["1", "b"], "line 2")
     assert reason in reject.reason
+
+
+def test_an_object_with_a_title_and_a_key_named_fields_keeps_both():
+    read = reading('{"title": "Maps", "fields": {"shelf": ["B2"]}}\n')
+    assert sorted(value[0].text for values in read.records[0].fields.values() for value in values) == ["B2", "Maps"]
+    assert read.texts("title") == ["Maps"]
