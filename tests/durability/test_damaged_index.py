@@ -5,7 +5,7 @@ import os
 import pytest
 
 from catalog.diagnostics import Diagnostic
-from indexer import live_index, seal
+from indexer import damage, live_index, seal
 from indexer.building import IndexBuilder
 from indexer.state import IndexFolder
 from tests.durability.sample import answers
@@ -42,7 +42,7 @@ def asked(shelf):
 @pytest.fixture(autouse=True)
 def impatient(monkeypatch):
     monkeypatch.setattr(live_index, "_WAIT_SECONDS", 0)
-    monkeypatch.setattr(live_index, "_PAUSE_SECONDS", 0)
+    monkeypatch.setattr(damage, "_PAUSE_SECONDS", 0)
 
 
 @pytest.mark.parametrize("harm", [flip, halve, os.unlink])
@@ -87,8 +87,10 @@ def test_touched_files_are_no_damage(tmp_path):
 
 
 def test_decay_that_leaves_the_times_alone_is_found_by_reading(tmp_path, monkeypatch):
-    stamp = seal._stamp
-    monkeypatch.setattr(seal, "_stamp", lambda path: stamp(path)[:1])
+    stamp = seal.stamp_of
+    monkeypatch.setattr(
+        seal, "stamp_of", lambda path: (now := stamp(path)) and now._replace(modified_ns=0, changed_ns=0)
+    )
     shelf = Shelf(tmp_path, "tantivy", RECORDS)
     builder = IndexBuilder(shelf.workspace.store, lambda: shelf.workspace.config.collection("books"))
     flip(next(file for file in files_of(tmp_path) if file.suffix == ".term"))

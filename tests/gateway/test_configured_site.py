@@ -136,7 +136,7 @@ def test_a_records_fields_stand_in_the_configured_order(direct):
 
 
 def test_no_deposit_is_offered_for_a_collection_that_follows_a_source(tmp_path):
-    library = make_odd_library(tmp_path / "library")
+    library = make_odd_library(tmp_path)
     settings = library / "collections" / "followed.toml"
     settings.write_text("deposit = true\n")
     with serving(library) as server:

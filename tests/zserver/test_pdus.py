@@ -219,7 +219,12 @@ def test_init(version, options, preferred, exceptional, user, password, records_
 
 def the_long_way(pdu):
     with suppress(ber.Malformed):
-        return search.read_request(dict(ber.parse(pdu)[1]))
+        return understood(search.read_request(dict(ber.parse(pdu)[1])))
+
+
+def understood(request):
+    with suppress(Diagnostic):
+        return request._replace(query=query.read_query(request.query, lambda raw: raw.decode("latin-1"), 100))
 
 
 def test_a_damaged_request_is_read_or_refused():
@@ -236,9 +241,7 @@ def test_a_damaged_request_is_read_or_refused():
                 request = requests.read(pdu, 100, 1000)
                 if request.tag == common.SEARCH:
                     # The short way must take nothing that the long way would refuse.
-                    assert request.content == the_long_way(pdu)
-                    with suppress(Diagnostic):
-                        query.read_query(request.content.query, lambda raw: raw.decode("latin-1"), 100)
+                    assert understood(request.content) == the_long_way(pdu)
         except ber.Malformed:
             refused += 1
     assert 1000 < refused < 5500

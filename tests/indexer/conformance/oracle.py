@@ -122,7 +122,8 @@ def in_order(records, keys, language):
         if field == "date":
             return year_of(record)
         by_language = {text.lang: text.text for text in record.fields[field][0]}
-        return collator.getSortKey(next(by_language[one] for one in (language, "en", "el", None) if one in by_language))
+        text = next(by_language[one] for one in (language, "en", "el", None) if one in by_language)
+        return collator.getSortKey("".join(letter for letter in text if letter not in "ʻʼʹʺ"))
 
     for key in reversed(keys):
         having = [record for record in records if key.field in record.fields]
