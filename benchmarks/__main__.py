@@ -3,6 +3,7 @@
 import argparse
 import lzma
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -41,7 +42,11 @@ def whoosh(scratch: Path, file: Path) -> None:
 def growth(scratch: Path, file: Path, cost: Cost) -> None:
     write_multiple(file, 10, scratch / "tenfold.mrc")
     large = load(scratch / "tenfold", scratch / "tenfold.mrc")
-    show("ten times the records: load time", f"{large.seconds:.0f} s", large.seconds / cost.seconds, most=12)
+    # A short load falls wholly into a quick or a slow spell of the machine, so it is timed before and after.
+    small = statistics.fmean([cost.seconds, *(load(scratch / f"again-{at}", file).seconds for at in range(2))])
+    show(
+        "ten times the records: load time", f"{large.seconds:.0f} s, from {small:.1f} s", large.seconds / small, most=12
+    )
     show("ten times the records: load memory", f"{large.peak_mb:.0f} MB", large.peak_mb / cost.peak_mb, most=1.5)
     small_start, large_start = (_seconds_until_ready(scratch / name) for name in ("library", "tenfold"))
     show(

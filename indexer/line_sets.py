@@ -7,6 +7,8 @@ A line is a key, perhaps followed by SHOWN and how to show it, or by UNLISTED. B
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
+from itertools import compress
+from operator import ne
 from typing import Any
 
 from catalog.versions import codec
@@ -131,13 +133,13 @@ class LineSets:
                 if len(waiting) >= enough:
                     waiting.sort()
                     settled = bisect_left(waiting, first)
-                    yield list(dict.fromkeys(waiting[:settled]))
-                    waiting = list(dict.fromkeys(waiting[settled:]))
+                    yield _each_once(waiting[:settled])
+                    waiting = _each_once(waiting[settled:])
                     enough = len(waiting) + _MERGED_AT_ONCE
                 waiting += _lines(packed)
             rows = self._query(sql, name, *rows[-1][:2])
         waiting.sort()
-        yield list(dict.fromkeys(waiting))
+        yield _each_once(waiting)
 
     def _add(self, name: str, lines: list[str]) -> None:
         at = 0
@@ -155,6 +157,10 @@ class LineSets:
     def _block(self, name: str, where: str, line: str) -> tuple[str, list[str]]:
         rows = self._query(f"SELECT first, lines FROM blocks WHERE name = ? AND {where} LIMIT 1", name, line)
         return (rows[0][0], _lines(rows[0][1])) if rows else ("", [])
+
+
+def _each_once(in_order: list[str]) -> list[str]:
+    return [*in_order[:1], *compress(in_order[1:], map(ne, in_order[1:], in_order))]
 
 
 def _is_replaced(line: str, new: list[str]) -> bool:
