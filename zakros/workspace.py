@@ -99,8 +99,10 @@ class Workspace:
         """As it is, or as a first load would make it."""
         if known := self.config.find(name):
             return known
-        defaults = read_toml(self.root / LIBRARY_FILE).get("defaults", {})
-        return make_collection(self.root, name, {}, defaults, self.config.settings)
+        path = self.root / LIBRARY_FILE
+        table = read_toml(path)
+        settings = read_table(LibrarySettings, table, path)  # first, so that a bad default is blamed on this file
+        return make_collection(self.root, name, {}, table.get("defaults", {}), settings)
 
     def writable(self, name: str) -> None:
         """Refuses a collection whose records are not this library's to change."""
