@@ -8,10 +8,10 @@ from catalog.dates import year_of
 from catalog.languages import language_code
 from deposit.refusal import N_
 
-_MONTHS = "jan feb mar apr may jun jul aug sep oct nov dec".split()  # noqa: SIM905
+_MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _DATE_FORMS = (
     re.compile(r"(?P<year>\d{4})(?:-(?P<month>\d\d?)(?:-(?P<day>\d\d?))?)?"),
-    re.compile(r"(?P<name>[a-z]{3})[a-z]*\.?,? (?:(?P<day>\d\d?),? )?(?P<year>\d{4})", re.IGNORECASE),  # RFC 1807
+    re.compile(r"(?P<name>[a-z]{3,})\.?,? (?:(?P<day>\d\d?),? )?(?P<year>\d{4})", re.IGNORECASE),  # RFC 1807
 )
 
 
@@ -41,10 +41,15 @@ def first_day(text: str) -> date | None:
         return None
     parts = found.groupdict()
     try:
-        month = _MONTHS.index(parts["name"].lower()) + 1 if "name" in parts else int(parts["month"] or 1)
+        month = _month_number(parts["name"]) if "name" in parts else int(parts["month"] or 1)
         return date(int(parts["year"]), month, int(parts["day"] or 1))
     except ValueError:
         return None
+
+
+def _month_number(name: str) -> int:
+    """For a month's name or its beginning; otherwise raises ValueError."""
+    return [month[: len(name)] for month in _MONTHS].index(name.lower()) + 1
 
 
 def _has_right_check_digit(kind: str, text: str) -> bool:

@@ -90,7 +90,7 @@ class Table:
                 yield Reject(row.position, fault, header + row.raw)
                 header = b""
                 continue
-            if _TOTALS.fullmatch(" ".join(_filled(row.cells))):
+            if self._is_totals(row):
                 yield Notice(row.position, "skipped: it is a row of totals")
                 continue
             yield from row.notices
@@ -114,6 +114,13 @@ class Table:
         headings = _filled(self.header.cells) if self.header else []
         return (
             row for row in islice(self._filled_rows(), (self._index or 0) + 1, None) if _filled(row.cells) != headings
+        )
+
+    def _is_totals(self, row: Row) -> bool:
+        """A work can be called “Sum” too. Its year or standard number tells it apart."""
+        return bool(_TOTALS.fullmatch(" ".join(_filled(row.cells)))) and not any(
+            re.search(r"\d{4}", cell) and (place in self._dates or column.name in ("isbn", "issn"))
+            for place, (column, cell) in enumerate(zip(self._columns, row.cells, strict=False))
         )
 
     def _fault(self, row: Row) -> str:

@@ -143,3 +143,17 @@ def test_an_unsafe_or_damaged_workbook_is_refused(member, start, reason):
         members = {name: book.read(name) for name in book.namelist()}
     with pytest.raises(ZakrosError, match=reason):
         reading(zipped({**members, member: start + members[member]}))
+
+
+@pytest.mark.parametrize(
+    ("table", "kept"),
+    [
+        ("title,date\nSum,2009\n", True),
+        ("title,isbn\nTotal,978-0-306-40615-7\n", True),
+        ("title,date\nTotal,12\n", False),
+        ("title,date,price\nSum,,2009\n", False),
+    ],
+)
+def test_a_work_named_like_a_row_of_totals_is_told_by_its_year_or_number(table, kept):
+    read = reading(table)
+    assert (len(read.ids), "totals" in read.notices) == (int(kept), not kept)
