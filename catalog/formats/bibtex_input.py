@@ -8,7 +8,7 @@ from typing import BinaryIO, NamedTuple
 from catalog.formats.bibtex import FIELDS, NAME_LISTS, UNREAD, VERBATIM
 from catalog.formats.bibtex_syntax import STARTS_LINE, Entry, Scanner
 from catalog.formats.citations import BY_BIBTEX, iso_date
-from catalog.formats.encodings import TextFile, head_text, open_text
+from catalog.formats.encodings import TextFile, head_text
 from catalog.formats.events import Event, Found, Notice, ReadOptions, Reject
 from catalog.formats.field_building import OWN_PREFIX, FieldBuilder, name_language, split_language, split_lines, tidy
 from catalog.formats.tex import from_tex
@@ -47,7 +47,7 @@ def recognises(head: bytes) -> bool:
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
     declared = _DECLARED.search(head_text(stream.read(4096)))
-    file = open_text(stream, options, declared[1] if declared else None)
+    file = TextFile(stream, options, declared[1] if declared else None)
     yield from file.opening(name, FORMAT)
     start = file.tell()
     parents = _parents(file, start)

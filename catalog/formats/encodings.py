@@ -213,7 +213,3 @@ def _chosen_encoding(sample: bytes, options: ReadOptions, declared: str | None) 
     name = codec_name(declared or "utf-8") or "utf-8"
     name = {"iso8859-1": "cp1252", "ascii": "utf-8"}.get(name, name)
     return detect_encoding(sample, options.languages, None if name.startswith("utf") else name)
-
-
-def open_text(stream: BinaryIO, options: ReadOptions, declared: str | None = None) -> TextFile:
-    return TextFile(stream, options, declared)

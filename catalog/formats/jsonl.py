@@ -10,7 +10,7 @@ from functools import partial
 from typing import BinaryIO
 
 from catalog.errors import ZakrosError
-from catalog.formats.encodings import LONGEST_RECORD, TextFile, head_text, open_text
+from catalog.formats.encodings import LONGEST_RECORD, TextFile, head_text
 from catalog.formats.events import Event, ReadOptions
 from catalog.formats.json_records import record_from_json
 from catalog.formats.text_records import BadRecord, Chunk, parse_each
@@ -31,7 +31,7 @@ def recognises(head: bytes) -> bool:
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
     spread = re.match(r"\s*(?:\[|\{[ \t]*\n)", head_text(stream.read(4096)))
-    file = open_text(stream, options)
+    file = TextFile(stream, options)
     yield from file.opening(name, FORMAT)
     lines = ((number, line) for number, line in enumerate(file.lines(), 1) if not _NO_RECORD.match(line))
     yield from parse_each(file, _objects(file) if spread else lines, partial(_record, options=options))

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from catalog.formats.citations import iso_date
-from catalog.formats.encodings import head_text, open_text
+from catalog.formats.encodings import TextFile, head_text
 from catalog.formats.events import Event, ReadOptions
 from catalog.formats.field_building import FieldBuilder, name_language, split_lines, tidy
 from catalog.formats.text_records import BadRecord, cut, parse_each
@@ -33,7 +33,7 @@ def recognises(head: bytes) -> bool:
 
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
-    file = open_text(stream, options)
+    file = TextFile(stream, options)
     yield from file.opening(name, FORMAT)
     yield from parse_each(file, cut(file, _FIRST.match, lambda line: False, _TAG.match), _record)
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from catalog.errors import ZakrosError
-from catalog.formats.encodings import LONGEST_RECORD, TextFile, head_text, open_text
+from catalog.formats.encodings import LONGEST_RECORD, TextFile, head_text
 from catalog.formats.events import Event, Found, Notice, ReadOptions, Reject
 from catalog.marc import mnemonics
 from catalog.marc.framing import BrokenRecord
@@ -25,7 +25,7 @@ def recognises(head: bytes) -> bool:
 
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
-    file = open_text(stream, options)
+    file = TextFile(stream, options)
     yield from file.opening(name, FORMAT)
     for number, written in _records(file):
         position = f"line {number}"

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from catalog.fields import standard_fields
-from catalog.formats.encodings import head_text, open_text
+from catalog.formats.encodings import TextFile, head_text
 from catalog.formats.events import Event, ReadOptions
 from catalog.formats.field_building import OWN_PREFIX, FieldBuilder, name_language, split_language, split_lines, tidy
 from catalog.formats.text_records import BadRecord, cut, parse_each
@@ -35,7 +35,7 @@ def recognises(head: bytes) -> bool:
 
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
-    file = open_text(stream, options)
+    file = TextFile(stream, options)
     yield from file.opening(name, FORMAT)
     chunks = cut(file, _FIRST.match, _LAST.match, _tagged)
     yield from parse_each(file, chunks, lambda text, remarks: _record(text, remarks, options))

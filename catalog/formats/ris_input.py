@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from catalog.dates import year_of
 from catalog.formats.citations import BY_RIS, iso_date
-from catalog.formats.encodings import head_text, open_text
+from catalog.formats.encodings import TextFile, head_text
 from catalog.formats.events import Event, ReadOptions
 from catalog.formats.field_building import FieldBuilder, name_language, split_lines, tidy
 from catalog.formats.ris import KNOWN_TAGS, TAGS
@@ -33,7 +33,7 @@ def recognises(head: bytes) -> bool:
 
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
-    file = open_text(stream, options)
+    file = TextFile(stream, options)
     yield from file.opening(name, FORMAT)
     yield from parse_each(file, cut(file, _FIRST.match, _LAST.match, _tagged), _record)
 

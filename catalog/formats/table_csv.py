@@ -10,7 +10,7 @@ from typing import BinaryIO, NamedTuple
 
 from catalog.errors import ZakrosError
 from catalog.formats.detection import HEAD_SIZE
-from catalog.formats.encodings import LONGEST_RECORD, TextFile, open_text
+from catalog.formats.encodings import LONGEST_RECORD, TextFile
 from catalog.formats.events import Event, ReadOptions
 from catalog.formats.headings import columns_of, is_known
 from catalog.formats.table import HEADER_WITHIN, Row, Table, header_index
@@ -30,12 +30,12 @@ class _Layout(NamedTuple):
 
 
 def recognises(head: bytes) -> bool:
-    layout = _layout(_start(open_text(io.BytesIO(head), ReadOptions())))
+    layout = _layout(_start(TextFile(io.BytesIO(head), ReadOptions())))
     return bool(layout and (layout.regular or layout.known > (layout.header_row > 0)))
 
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
-    file = open_text(stream, options)
+    file = TextFile(stream, options)
     start = file.tell()
     if not (layout := _layout(_start(file))):
         raise ZakrosError(_NO_HEADER)

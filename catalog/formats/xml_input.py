@@ -13,7 +13,7 @@ from typing import BinaryIO, NamedTuple, TypeAlias
 from lxml import etree
 
 from catalog.errors import ZakrosError
-from catalog.formats.encodings import LONGEST_RECORD, TextFile, head_text, open_text
+from catalog.formats.encodings import LONGEST_RECORD, TextFile, head_text
 from catalog.formats.events import Event, Notice, ReadOptions, Reject
 from catalog.xml_text import allowed
 
@@ -114,7 +114,7 @@ def read_elements(
 def _open(stream: BinaryIO, options: ReadOptions) -> TextFile:
     stream.seek(0)
     declared = _DECLARED.match(head_text(stream.read(4096)))
-    return open_text(stream, options, declared[1] if declared else None)
+    return TextFile(stream, options, declared[1] if declared else None)
 
 
 def _parse_mending(document: str, parser: etree.XMLParser) -> tuple[Element, bool]:

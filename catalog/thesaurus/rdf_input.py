@@ -9,7 +9,7 @@ from lxml import etree
 from pyoxigraph import Quad, RdfFormat, parse
 
 from catalog.errors import ZakrosError
-from catalog.formats.encodings import head_text, open_text
+from catalog.formats.encodings import TextFile, head_text
 from catalog.formats.events import Notice, ReadOptions
 
 _XML_START = re.compile(r"\s*<(?:\?xml|!|[\w.:-]+\s)")  # Turtle may start with <a-uri>, which holds no blank
@@ -34,7 +34,7 @@ def read_triples(path: Path, options: ReadOptions, warn: Callable[[str], None]) 
 def _text_of(path: Path, options: ReadOptions, warn: Callable[[str], None]) -> str:
     with path.open("rb") as stream:
         declared = _XML_DECLARATION.match(head_text(stream.read(4096)))
-        file = open_text(stream, options, declared and declared[1])
+        file = TextFile(stream, options, declared and declared[1])
         text, notices = file.mend(file.read(), "")
         for event in (*file.opening(path.name, ""), *notices):
             if isinstance(event, Notice):

@@ -39,8 +39,8 @@ async def in_thread(work: Callable[..., Result], *arguments: Any) -> Result:
     return await asyncio.get_running_loop().run_in_executor(_THREADS, work, *arguments)
 
 
-def whole_number(text: str, otherwise: int = 0) -> int:
-    return int(text) if re.fullmatch(r"[0-9]{1,15}", text) else otherwise
+def whole_number(text: str) -> int:
+    return int(text) if re.fullmatch(r"[0-9]{1,15}", text) else 0
 
 
 @dataclass

@@ -9,7 +9,7 @@ from typing import Any
 
 from lxml import etree
 
-from catalog.formats.encodings import open_text
+from catalog.formats.encodings import TextFile
 from catalog.formats.events import ReadOptions
 from indexer.fulltext.cleaning import Unreadable
 
@@ -30,7 +30,7 @@ _ODT_GAPS = {"p": "\n\n", "h": "\n\n", "line-break": "\n", "tab": " ", "s": " "}
 
 def plain_text(path: Path, languages: Sequence[str], declared: str | None = None) -> str:
     with path.open("rb") as stream:
-        file = open_text(stream, ReadOptions(tuple(languages)), declared)
+        file = TextFile(stream, ReadOptions(tuple(languages)), declared)
         return file.mend(file.read(), "")[0]
 
 
