@@ -26,6 +26,7 @@ from zakros.serving.http_clients import HttpClients
 from zakros.serving.log import Log
 from zakros.serving.metrics import Metrics
 from zakros.serving.ports import Ports
+from zakros.serving.spare_memory import SpareMemory
 from zakros.workspace import Workspace
 from zserver import listener
 
@@ -54,14 +55,14 @@ class Shared(NamedTuple):
 
 def work(shared: Shared, row: Row, log: Log, turns: Turns) -> None:
     sys.setswitchinterval(_SWITCH_SECONDS)
-    gc.set_threshold(50_000)  # a page with facets makes thousands of objects, and frees them itself
+    gc.set_threshold(50_000)  # a page with facets makes thousands of objects
     # Not `uvloop.run`, which at the end would wait for threads whose clients are gone.
     uvloop.new_event_loop().run_until_complete(_serve(shared, row, log, turns))
 
 
 async def _serve(shared: Shared, row: Row, log: Log, turns: Turns) -> None:
     workspace, ports, pins, counters = shared
-    supervisor = os.getppid()
+    supervisor, memory = os.getppid(), SpareMemory()
     stop = asyncio.Event()
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, stop.set)
     workspace.store.database.map_into_memory()
@@ -74,6 +75,7 @@ async def _serve(shared: Shared, row: Row, log: Log, turns: Turns) -> None:
     acceptor = Acceptor(ports.http, site, turns)  # last, so that `/healthz` speaks for both ports
     while not stop.is_set() and os.getppid() == supervisor:
         directory.keep_up()
+        memory.release_when_due()
         log.write_requests()
         row.cells[Cell.HEARTBEATS] += 1
         row.cells[Cell.Z3950_CONNECTIONS], row.cells[Cell.HTTP_CONNECTIONS] = len(z3950), len(http)
