@@ -7,7 +7,7 @@ import time
 
 _WORTH_SECONDS = 0.5
 _QUIET_SECONDS = 0.02  # of processor time between two calls
-_PERIOD_SECONDS = 60
+_PERIOD_SECONDS = 600  # a release holds up a large catalogue's worker for a quarter of a second
 _M_ARENA_MAX = -8  # from glibc's malloc.h
 
 
