@@ -6,9 +6,9 @@ from operator import attrgetter
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.fields import UNIVERSAL_POINTS
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.fields import UNIVERSAL_POINTS
 
 OID = "1.2.840.10003.3.1"
 EXPLAIN_OID = "1.2.840.10003.3.2"

@@ -5,15 +5,15 @@ from collections.abc import Generator
 from itertools import groupby
 from typing import Any
 
-from attrsets import cql_clauses, cql_syntax
-from attrsets.cql_indexes import Names
-from attrsets.cql_sorting import read_sort_keys, sorted_by
-from attrsets.cql_syntax import RESERVED, Chain, Node, Scope, SearchClause, SortedQuery, Step
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.query import AndNot, Match, Near, Query, all_of, any_of
-from catalog.settings.limits import Limits
-from catalog.source import Scan, Search
+from zakros.attrsets import cql_clauses, cql_syntax
+from zakros.attrsets.cql_indexes import Names
+from zakros.attrsets.cql_sorting import read_sort_keys, sorted_by
+from zakros.attrsets.cql_syntax import RESERVED, Chain, Node, Scope, SearchClause, SortedQuery, Step
+from zakros.config.settings.limits import Limits
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.query import AndNot, Match, Near, Query, all_of, any_of
+from zakros.model.source import Scan, Search
 
 _DEFAULT_LIMITS = Limits()
 

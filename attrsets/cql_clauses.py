@@ -4,12 +4,12 @@ import re
 from dataclasses import replace
 from typing import Any
 
-from attrsets.cql_indexes import Names
-from attrsets.cql_syntax import Modifier, SearchClause
-from catalog.dates import year_of
-from catalog.diagnostics import Diagnostic
-from catalog.languages import language_code
-from catalog.query import (
+from zakros.attrsets.cql_indexes import Names
+from zakros.attrsets.cql_syntax import Modifier, SearchClause
+from zakros.model.dates import year_of
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.languages import language_code
+from zakros.model.query import (
     ANYTHING,
     MASK_MANY,
     MASK_ONE,

@@ -6,10 +6,10 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from attrsets.cql_syntax import Prefix
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.fields import UNIVERSAL_POINTS, standard_fields
+from zakros.attrsets.cql_syntax import Prefix
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.fields import UNIVERSAL_POINTS, standard_fields
 
 LOCAL = "local"
 

@@ -4,12 +4,12 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 
-from attrsets.cql_clauses import language_of
-from attrsets.cql_indexes import Names
-from attrsets.cql_syntax import Key, Modifier
-from catalog.diagnostics import Diagnostic
-from catalog.query import SortKey
-from catalog.source import Search
+from zakros.attrsets.cql_clauses import language_of
+from zakros.attrsets.cql_indexes import Names
+from zakros.attrsets.cql_syntax import Key, Modifier
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.query import SortKey
+from zakros.model.source import Search
 
 _FLAGS = {"1": True, "true": True, "0": False, "false": False}
 

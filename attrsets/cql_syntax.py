@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
-from catalog.diagnostics import Diagnostic
+from zakros.model.diagnostics import Diagnostic
 
 NAMED_RELATIONS = ("adj", "all", "any", "encloses", "exact", "scr", "within")
 RESERVED = {"and": "BOOLEAN", "or": "BOOLEAN", "not": "BOOLEAN", "prox": "BOOLEAN", "sortby": "SORTBY"} | {

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Callable
 
-from attrsets.cql_indexes import indexes_for
-from attrsets.cql_syntax import RESERVED
-from catalog.diagnostics import Diagnostic
-from catalog.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, Query, Years
-from catalog.source import Search
+from zakros.attrsets.cql_indexes import indexes_for
+from zakros.attrsets.cql_syntax import RESERVED
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, Query, Years
+from zakros.model.source import Search
 
 _ESCAPES = str.maketrans({**{sign: "\\" + sign for sign in '\\"*?^'}, MASK_MANY: "*", MASK_ONE: "?"})
 _EVERYTHING = "cql.allRecords = 1"

@@ -5,12 +5,12 @@ import re
 from functools import cache
 from typing import Any
 
-from attrsets import bib1
-from attrsets.rpn import Proximity, Rpn, SetName, Term, to_search
-from attrsets.rpn_terms import Attribute, interpret, term_scans
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.source import Scan, Search
+from zakros.attrsets import bib1
+from zakros.attrsets.rpn import Proximity, Rpn, SetName, Term, to_search
+from zakros.attrsets.rpn_terms import Attribute, interpret, term_scans
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.source import Scan, Search
 
 _BARE = re.compile(r'[^\s"{@\\][^\s"\\]*')
 
@@ -31,7 +31,7 @@ def parse_scan(text: str, description: Description) -> Scan:
 
 
 def read(text: str) -> Rpn:
-    from attrsets.pqf_grammar import Reading
+    from zakros.attrsets.pqf_grammar import Reading
 
     lexer, parser = _machines()
     lexer = lexer.clone()
@@ -57,7 +57,7 @@ def write(rpn: Rpn) -> str:
 def _machines() -> tuple[Any, Any]:
     from ply import lex, yacc
 
-    from attrsets import pqf_grammar
+    from zakros.attrsets import pqf_grammar
 
     return lex.lex(module=pqf_grammar), yacc.yacc(module=pqf_grammar, write_tables=False, debug=False)
 

@@ -4,10 +4,10 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from attrsets import bib1
-from attrsets.rpn import Proximity, SetName, Step, Term
-from attrsets.rpn_terms import Attribute
-from catalog.diagnostics import Diagnostic
+from zakros.attrsets import bib1
+from zakros.attrsets.rpn import Proximity, SetName, Step, Term
+from zakros.attrsets.rpn_terms import Attribute
+from zakros.model.diagnostics import Diagnostic
 
 _KEYWORDS = {"@attrset": "ATTRSET", "@attr": "ATTR", "@set": "SET", "@term": "TERM", "@prox": "PROX"}
 _KEYWORDS |= dict.fromkeys(("@and", "@or", "@not"), "BOOLEAN")

@@ -6,11 +6,11 @@ The steps stand in postfix order, so that no depth of nesting needs recursion.
 from collections.abc import Callable
 from typing import Literal, NamedTuple
 
-from attrsets.rpn_terms import Attribute, interpret, sort_key, term_query
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.query import And, AndNot, InSet, Near, Query, SortKey, all_of, any_of
-from catalog.source import ResultSet, Search
+from zakros.attrsets.rpn_terms import Attribute, interpret, sort_key, term_query
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.query import And, AndNot, InSet, Near, Query, SortKey, all_of, any_of
+from zakros.model.source import ResultSet, Search
 
 WORD_UNIT = 2
 NEAR_RELATIONS: dict[int, Literal["<", "<=", "=", ">=", ">", "<>"]] = {

@@ -7,12 +7,12 @@ import unicodedata
 from functools import lru_cache
 from typing import NamedTuple, cast
 
-from attrsets import bib1
-from catalog.dates import year_of
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.fields import default_field
-from catalog.query import (
+from zakros.attrsets import bib1
+from zakros.model.dates import year_of
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.fields import default_field
+from zakros.model.query import (
     ANYTHING,
     MASK_MANY,
     MASK_ONE,
@@ -30,7 +30,7 @@ from catalog.query import (
     any_of,
     literal,
 )
-from catalog.source import Scan
+from zakros.model.source import Scan
 
 _ALL_RECORDS = ("_allrecords", "allrecords")
 _RANGES = ("<", "<=", ">=", ">", "within")

@@ -4,13 +4,26 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
-from attrsets import bib1
-from attrsets.rpn import NEAR_RELATIONS, Operator, Proximity, Rpn, Step, Term
-from attrsets.rpn_terms import Attribute
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, Query, Years, any_of
-from catalog.rewriting import rewritten
+from zakros.attrsets import bib1
+from zakros.attrsets.rpn import NEAR_RELATIONS, Operator, Proximity, Rpn, Step, Term
+from zakros.attrsets.rpn_terms import Attribute
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.query import (
+    MASK_MANY,
+    MASK_ONE,
+    And,
+    AndNot,
+    Clause,
+    Everything,
+    Match,
+    Near,
+    Or,
+    Query,
+    Years,
+    any_of,
+)
+from zakros.model.rewriting import rewritten
 
 _EVERYTHING = Term((Attribute(bib1.USE, "_ALLRECORDS"), Attribute(bib1.RELATION, 103)), "")
 _YEARS_LISTED = 130

@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 
-from catalog.diagnostics import Diagnostic
-from catalog.query import Clause, Match, any_of
-from catalog.source import Heading, Scan, ScanResult, Search, Source
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.query import Clause, Match, any_of
+from zakros.model.source import Heading, Scan, ScanResult, Search, Source
 
 
 async def window(

@@ -14,10 +14,10 @@ from pathlib import Path
 from benchmarks.clients import Client, sru, z3950
 from benchmarks.measuring import cost_of, load, show
 from benchmarks.workload import word_pairs
-from catalog.store import Store
-from indexer.concept_keys import ConceptFinder
 from tests.support.needs import ROOT
 from tests.support.running import serving
+from zakros.store.store import Store
+from zakros.thesaurus.finding import ConceptFinder
 
 _LABELS = range(200, 261)
 _WARM_UP = 3

@@ -14,7 +14,7 @@ from urllib.parse import urlencode
 from benchmarks.workload import CQL, PQF, Pair, distinct
 from tests.support import wire
 from tests.support.running import Server
-from zserver import ber
+from zakros.zserver import ber
 
 _SEARCHES = 1000  # of each pattern
 _MOST_CONNECTIONS = 900  # of each protocol; past it a search is counted as unsent

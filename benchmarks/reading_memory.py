@@ -8,10 +8,10 @@ from itertools import cycle, islice
 from pathlib import Path
 
 from benchmarks.measuring import show
-from catalog.formats.events import Found, ReadOptions
-from catalog.formats.exporting import export
-from catalog.formats.presentation import Presentation
-from catalog.formats.reading import read_path
+from zakros.formats.exporting import export
+from zakros.formats.reading import read_path
+from zakros.model.presentation import Presentation
+from zakros.model.read_events import Found, ReadOptions
 
 # The records in the smaller file, which must be larger than the sample that tells the encoding.
 RECORDS = {"marc": 3000, "marcxml": 1500, "dc": 2000, "mods": 1000, "rfc1807": 2000, "ris": 2000}

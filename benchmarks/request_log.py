@@ -3,11 +3,11 @@
 import os
 import time
 
-from attrsets import pqf
 from benchmarks.measuring import show
-from zakros.serving.counters import Counters
-from zakros.serving.log import Log, LogPipe
-from zserver.call import Call
+from zakros.app.serving.counters import Counters
+from zakros.app.serving.log import Log, LogPipe
+from zakros.attrsets import pqf
+from zakros.zserver.call import Call
 
 _REQUESTS = 20_000
 _QUERIES = {"Present": "", "Search": "@attr 1=4 water", "Search, two terms": "@and @attr 1=4 water @attr 1=4 quality"}

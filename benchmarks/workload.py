@@ -6,8 +6,8 @@ from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
 
-from catalog.marc.framing import frames
-from catalog.marc.structure import parse
+from zakros.marc.framing import frames
+from zakros.marc.structure import parse
 
 PQF = {
     "title word": "@attr 1=4 {0}",

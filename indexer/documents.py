@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from indexer.line_sets import Block
+from zakros.indexer.storage.line_sets import Block
 
 BATCH_RECORDS = 2500
 

@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple, Protocol, runtime_checkable
 
-from catalog.config import Collection
-from catalog.diagnostics import Diagnostic
-from indexer.workload import Budget
+from zakros.config.configuration import Collection
+from zakros.indexer.workload import Budget
+from zakros.model.diagnostics import Diagnostic
 
 
 @dataclass(frozen=True, slots=True)
@@ -142,6 +142,6 @@ _ENGINES = {"whoosh": "WhooshEngine", "tantivy": "TantivyEngine", "opensearch": 
 
 
 def open_engine(name: str, folder: Path, collection: Collection) -> Engine:
-    module = importlib.import_module(f"indexer.engines.{name}")
+    module = importlib.import_module(f"zakros.indexer.engines.{name}")
     engine: Engine = getattr(module, _ENGINES[name])(folder, collection)
     return engine

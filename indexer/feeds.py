@@ -3,14 +3,14 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from catalog.config import Collection
-from catalog.fields import FieldInfo
-from catalog.files import FileStore
-from catalog.query import ANYTHING, FULLTEXT, RECORD_ID
-from catalog.record import Fields, Record
-from catalog.text import plain
-from indexer.forms import BETWEEN_VALUES, KeyMaker, anything_key_maker, key_maker, text_test
-from indexer.fulltext.sources import text_values
+from zakros.analysis.forms import BETWEEN_VALUES, KeyMaker, anything_key_maker, key_maker, text_test
+from zakros.config.configuration import Collection
+from zakros.fulltext.sources import text_values
+from zakros.model.fields import FieldInfo
+from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID
+from zakros.model.record import Fields, Record
+from zakros.model.text import plain
+from zakros.store.files import FileStore
 
 # A statement of responsibility is searched with the authors, but is nobody's name.
 _NOT_HEADINGS = ("responsibility",)

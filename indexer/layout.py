@@ -3,8 +3,8 @@
 from functools import lru_cache
 from urllib.parse import quote
 
-from catalog.fields import standard_fields
-from catalog.query import ANYTHING, FULLTEXT
+from zakros.model.fields import standard_fields
+from zakros.model.query import ANYTHING, FULLTEXT
 
 # These have an engine field each, so that BM25 knows their own lengths.
 OWN_FIELDS = ("title", "author", "subject", ANYTHING, FULLTEXT)
@@ -13,7 +13,7 @@ STEMS = "stems"  # stems in other languages than their script's usual one, likew
 ENGINE_FIELDS = (*OWN_FIELDS, OTHER, STEMS)
 
 FACET_POINTS = ("date", "author", "subject", "language")  # an index keeps their keys at hand
-# Whole values of these are seldom scanned, and would double the headings on disk; see `indexer.headings`.
+# Whole values of these are seldom scanned, and would double the headings on disk; see `searching.scanning`.
 PROSE_POINTS = frozenset(
     (ANYTHING, FULLTEXT, "abstract", "notes", "contents", "other", "url", "extent", "responsibility")
 )

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
-from catalog.diagnostics import Diagnostic
-from catalog.settings.limits import Limits
+from zakros.config.settings.limits import Limits
+from zakros.model.diagnostics import Diagnostic
 
 T = TypeVar("T")
 _THREADS = 8

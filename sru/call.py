@@ -4,13 +4,13 @@ from dataclasses import dataclass, field
 
 from aiohttp import web
 
-from catalog.config import Config
-from catalog.diagnostics import Diagnostic
-from catalog.http_note import Note, note_of
-from catalog.service import Service
-from catalog.settings.limits import Limits
-from catalog.source import ANONYMOUS, Reader
-from sru.protocol import LATEST, VERSIONS, VIA, Version
+from zakros.config.configuration import Config
+from zakros.config.settings.limits import Limits
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.source import ANONYMOUS, Reader
+from zakros.server.http_note import Note, note_of
+from zakros.server.service import Service
+from zakros.sru.protocol import LATEST, VERSIONS, VIA, Version
 
 OPERATIONS = ("searchRetrieve", "scan", "explain")
 PARAMETERS = frozenset({

@@ -3,21 +3,21 @@
 from collections.abc import Iterator
 from urllib.parse import urlsplit
 
-from attrsets import cql_clauses
-from attrsets.cql_indexes import LOCAL, Names, context_sets
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.fields import UNIVERSAL_POINTS, FieldInfo, default_field
-from catalog.query import ANYTHING, FULLTEXT
-from catalog.source import Source
-from catalog.text import Value
-from catalog.xml_text import escape
-from sru import responses
-from sru.call import Call
-from sru.protocol import IMPLEMENTATION, ZEEREX
-from sru.record_schemas import MARCXML, SCHEMAS
-from sru.scan import DEFAULT_TERMS
-from sru.search import DEFAULT_PAGE
+from zakros.attrsets import cql_clauses
+from zakros.attrsets.cql_indexes import LOCAL, Names, context_sets
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.fields import UNIVERSAL_POINTS, FieldInfo, default_field
+from zakros.model.query import ANYTHING, FULLTEXT
+from zakros.model.source import Source
+from zakros.model.text import Value
+from zakros.model.xml_text import escape
+from zakros.sru import responses
+from zakros.sru.call import Call
+from zakros.sru.protocol import IMPLEMENTATION, ZEEREX
+from zakros.sru.record_schemas import MARCXML, SCHEMAS
+from zakros.sru.scan import DEFAULT_TERMS
+from zakros.sru.search import DEFAULT_PAGE
 
 
 async def answer(call: Call, source: Source) -> str:

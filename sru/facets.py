@@ -3,14 +3,14 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from attrsets.cql_indexes import Names
-from attrsets.cql_writing import index_word, quoted, usual_index
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.source import FACETS, Heading, ResultSet
-from catalog.xml_text import escape
-from sru.call import Call, whole_number
-from sru.protocol import FACETED_RESULTS
+from zakros.attrsets.cql_indexes import Names
+from zakros.attrsets.cql_writing import index_word, quoted, usual_index
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.source import FACETS, Heading, ResultSet
+from zakros.model.xml_text import escape
+from zakros.sru.call import Call, whole_number
+from zakros.sru.protocol import FACETED_RESULTS
 
 COLLECTION = "collection"
 

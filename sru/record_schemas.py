@@ -4,14 +4,17 @@ from collections.abc import Callable
 from functools import partial
 from typing import NamedTuple
 
-from catalog.diagnostics import Diagnostic
-from catalog.formats import dc_output, dc_terms, fields_xml, mods
-from catalog.formats.presentation import Presentation
-from catalog.marc import xml_output
-from catalog.marc.output import to_marcxml
-from catalog.record import Record
-from catalog.xml_text import escape
-from sru.protocol import AS_STORED, IDS_ONLY
+from zakros.formats import fields_xml
+from zakros.formats.dublin_core import terms as dc_terms
+from zakros.formats.dublin_core import writer as dc_output
+from zakros.formats.mods import writer as mods
+from zakros.marc import xml_output
+from zakros.marc.output import to_marcxml
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.presentation import Presentation
+from zakros.model.record import Record
+from zakros.model.xml_text import escape
+from zakros.sru.protocol import AS_STORED, IDS_ONLY
 
 
 class Schema(NamedTuple):

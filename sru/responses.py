@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from catalog.diagnostics import Diagnostic
-from catalog.source import Failure
-from catalog.xml_text import escape
-from sru.protocol import DIAGNOSTIC_URI, FAILURES, LATEST, Version
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.source import Failure
+from zakros.model.xml_text import escape
+from zakros.sru.protocol import DIAGNOSTIC_URI, FAILURES, LATEST, Version
 
 
 def response(operation: str, version: Version, content: str) -> str:

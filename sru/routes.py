@@ -5,13 +5,13 @@ from functools import partial
 
 from aiohttp import web
 
-from catalog import basic_auth
-from catalog.diagnostics import Diagnostic
-from catalog.overload import RETRY_AFTER
-from catalog.service import Service
-from sru import explain, responses, scan, search
-from sru.call import Call
-from sru.transport import SOAP_1_2, read_parameters
+from zakros.model.diagnostics import Diagnostic
+from zakros.server import basic_auth
+from zakros.server.overload import RETRY_AFTER
+from zakros.server.service import Service
+from zakros.sru import explain, responses, scan, search
+from zakros.sru.call import Call
+from zakros.sru.transport import SOAP_1_2, read_parameters
 
 _OPERATIONS = {
     "searchRetrieve": (search.answer, search.refused),

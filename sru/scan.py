@@ -2,14 +2,14 @@
 
 from dataclasses import replace
 
-from attrsets import cql
-from attrsets.scan_window import window
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.source import Scan, Source
-from catalog.xml_text import escape
-from sru import responses
-from sru.call import Call
+from zakros.attrsets import cql
+from zakros.attrsets.scan_window import window
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.source import Scan, Source
+from zakros.model.xml_text import escape
+from zakros.sru import responses
+from zakros.sru.call import Call
 
 DEFAULT_TERMS = 20
 
@@ -42,6 +42,6 @@ def _parsed(call: Call, description: Description) -> Scan:
         return cql.parse_scan(text, description, call.limits)
     if language != "pqf":
         raise Diagnostic("query-type", language)
-    from attrsets import pqf
+    from zakros.attrsets import pqf
 
     return pqf.parse_scan(text, description)

@@ -3,17 +3,17 @@
 import asyncio
 from collections.abc import Mapping, Sequence
 
-from attrsets import cql
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.formats.presentation import Presentation
-from catalog.overload import Line
-from catalog.query import ANYTHING, Clause, literal
-from catalog.source import Hit, Search, Source
-from sru import facets, responses
-from sru.call import Call
-from sru.protocol import DIAGNOSTIC_SCHEMA, LATEST, RECORDS, Version
-from sru.record_schemas import FOR_NODES, MARCXML, Schema, schema_named
+from zakros.attrsets import cql
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.presentation import Presentation
+from zakros.model.query import ANYTHING, Clause, literal
+from zakros.model.source import Hit, Search, Source
+from zakros.server.overload import Line
+from zakros.sru import facets, responses
+from zakros.sru.call import Call
+from zakros.sru.protocol import DIAGNOSTIC_SCHEMA, LATEST, RECORDS, Version
+from zakros.sru.record_schemas import FOR_NODES, MARCXML, Schema, schema_named
 
 DEFAULT_PAGE = 10
 # Writing this many records takes about as long as handing them to a thread.
@@ -82,7 +82,7 @@ def _parsed(call: Call, language: str, text: str, description: Description) -> S
     if language == "cql":
         search = cql.parse(text, description, call.limits)
     elif language == "pqf":
-        from attrsets import pqf
+        from zakros.attrsets import pqf
 
         search = pqf.parse(text, description)
     elif language == "searchTerms":

@@ -6,10 +6,10 @@ from urllib.parse import unquote_to_bytes
 from aiohttp import web
 from lxml import etree
 
-from catalog.diagnostics import Diagnostic
-from catalog.formats.xml_input import local_name
-from sru.call import Call
-from sru.protocol import VERSIONS
+from zakros.formats.xml.parsing import local_name
+from zakros.model.diagnostics import Diagnostic
+from zakros.sru.call import Call
+from zakros.sru.protocol import VERSIONS
 
 SOAP_1_1 = "http://schemas.xmlsoap.org/soap/envelope/"
 SOAP_1_2 = "http://www.w3.org/2003/05/soap-envelope"

@@ -3,7 +3,7 @@
 What this module exports is the Python interface. Every other module is internal.
 """
 
-from catalog.errors import ZakrosError
 from zakros.library import Library, LoadSummary, Record, Results, Translation
+from zakros.model.errors import ZakrosError
 
 __all__ = ["Library", "LoadSummary", "Record", "Results", "Translation", "ZakrosError"]

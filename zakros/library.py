@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from catalog.record import Record as StoredRecord
+    from zakros.model.record import Record as StoredRecord
 
 log = logging.getLogger("zakros")
 PathLike = str | os.PathLike[str]
@@ -49,13 +49,13 @@ class Library:
     """A library's folder. Every method raises `ZakrosError` for what it refuses."""
 
     def __init__(self, folder: PathLike = ".") -> None:
-        from zakros.workspace import Workspace
+        from zakros.app.workspace import Workspace
 
         self._workspace = Workspace(Path(folder))
 
     @classmethod
     def create(cls, folder: PathLike, languages: Sequence[str] = ("en", "el")) -> Library:
-        from zakros.workspace import Workspace
+        from zakros.app.workspace import Workspace
 
         Workspace.create(Path(folder), languages)
         return cls(folder)
@@ -67,7 +67,7 @@ class Library:
         self, collection: str, files: PathLike | Iterable[PathLike], *, engine: str | None = None, replace: bool = False
     ) -> LoadSummary:
         """As `zakros load`. What that reports goes to the logger `zakros`, at level INFO."""
-        from zakros.loading import load_events, read_files
+        from zakros.app.loading import load_events, read_files
 
         self._workspace.writable(collection)
         paths = [Path(files)] if isinstance(files, str | os.PathLike) else [Path(file) for file in files]
@@ -79,7 +79,7 @@ class Library:
 
     def search(self, cql: str, collections: Sequence[str] = (), *, start: int = 0, limit: int = 10) -> Results:
         """In all collections unless some are named. `start` counts from 0."""
-        from zakros.searching import search_once
+        from zakros.app.searching import search_once
 
         names = [collections] if isinstance(collections, str) else collections
         page = search_once(self._workspace, cql, names, start=start, limit=limit)

@@ -5,14 +5,14 @@ import logging
 import time
 from typing import Any
 
-from catalog.diagnostics import Diagnostic
-from catalog.service import Service
-from zserver import ber, charsets, requests
-from zserver.call import Call
-from zserver.operations import Operations
-from zserver.pdu import common, present, scan, search, session, sets
-from zserver.pdu.session import CloseReason, Init, Option
-from zserver.retrieval import Agreement
+from zakros.model.diagnostics import Diagnostic
+from zakros.server.service import Service
+from zakros.zserver import ber, charsets, requests
+from zakros.zserver.call import Call
+from zakros.zserver.operations import Operations
+from zakros.zserver.pdu import common, present, scan, search, session, sets
+from zakros.zserver.pdu.session import CloseReason, Init, Option
+from zakros.zserver.retrieval import Agreement
 
 _VERSION = 3
 # A chain of operators nests one level for each, so what a request may hold follows `limits.query_clauses`.

@@ -2,10 +2,10 @@
 
 import time
 
-from attrsets import pqf
-from attrsets.rpn import Rpn
-from catalog.config import Config
-from catalog.service import Served
+from zakros.attrsets import pqf
+from zakros.attrsets.rpn import Rpn
+from zakros.config.configuration import Config
+from zakros.server.service import Served
 
 _LONGEST_DETAIL = 500
 

@@ -3,8 +3,8 @@
 import codecs
 from typing import NamedTuple
 
-from catalog.diagnostics import Diagnostic
-from zserver.pdu.session import Negotiation
+from zakros.model.diagnostics import Diagnostic
+from zakros.zserver.pdu.session import Negotiation
 
 MARC8 = "marc8"
 _ESCAPE = b"\x1b"
@@ -36,7 +36,7 @@ class Charset(NamedTuple):
 
 def encode(text: str, codec: str) -> bytes:
     if codec == MARC8:
-        from catalog.marc import marc8
+        from zakros.marc.charsets import marc8
 
         return b"\n".join(map(marc8.encode, text.split("\n")))
     return text.encode(codec, "replace" if codec == "utf-8" else "xmlcharrefreplace")
@@ -64,7 +64,7 @@ def codec_of(name: str) -> str | None:
 
 def _decode(raw: bytes, codec: str) -> str:
     if codec == MARC8:
-        from catalog.marc import marc8
+        from zakros.marc.charsets import marc8
 
         return marc8.decode(raw)
     return raw.decode(codec)

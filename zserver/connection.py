@@ -7,12 +7,12 @@ import logging
 import time
 from typing import TYPE_CHECKING, cast
 
-from catalog.service import Served
-from zserver.association import Association
-from zserver.pdu.session import CloseReason
+from zakros.server.service import Served
+from zakros.zserver.association import Association
+from zakros.zserver.pdu.session import CloseReason
 
 if TYPE_CHECKING:
-    from zserver.listener import Listener
+    from zakros.zserver.listener import Listener
 
 # After our Close, input is read and dropped for so long: closing on unread bytes would reset the connection.
 LINGER_SECONDS = 2

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from functools import lru_cache
 
-from catalog.diagnostics import Diagnostic
-from catalog.source import ANONYMOUS, Directory, Reader, Source
-from zserver import explain
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.source import ANONYMOUS, Directory, Reader, Source
+from zakros.zserver import explain
 
 _MARC8_SUFFIX = ".marc8"
 _MOST_NAMES = 1_000

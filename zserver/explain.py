@@ -1,14 +1,14 @@
 """The Explain database: searching it, and writing its records."""
 
-from attrsets import bib1
-from attrsets.rpn import Rpn, Term
-from catalog.diagnostics import Diagnostic
-from catalog.service import Service
-from catalog.source import Reader
-from catalog.xml_text import escape
-from zserver import ber, explain_records
-from zserver.explain_records import Oid, Part
-from zserver.pdu.present import EXPLAIN, SUTRS, XML
+from zakros.attrsets import bib1
+from zakros.attrsets.rpn import Rpn, Term
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.source import Reader
+from zakros.model.xml_text import escape
+from zakros.server.service import Service
+from zakros.zserver import ber, explain_records
+from zakros.zserver.explain_records import Oid, Part
+from zakros.zserver.pdu.present import EXPLAIN, SUTRS, XML
 
 DATABASE = "IR-Explain-1"
 # The use attributes of Exp-1, and Zebra's names for them.

@@ -3,15 +3,15 @@
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from attrsets import bib1
-from catalog.config import Config
-from catalog.description import Description
-from catalog.fields import UNIVERSAL_POINTS, default_field
-from catalog.languages import marc_language
-from catalog.text import Value, pick, plain
-from zserver.ber import GENERAL_STRING, OID, SEQUENCE
-from zserver.pdu.common import BIB1_DIAGNOSTICS
-from zserver.record_forms import SYNTAXES
+from zakros.attrsets import bib1
+from zakros.config.configuration import Config
+from zakros.model.description import Description
+from zakros.model.fields import UNIVERSAL_POINTS, default_field
+from zakros.model.languages import marc_language
+from zakros.model.text import Value, pick, plain
+from zakros.zserver.ber import GENERAL_STRING, OID, SEQUENCE
+from zakros.zserver.pdu.common import BIB1_DIAGNOSTICS
+from zakros.zserver.record_forms import SYNTAXES
 
 CATEGORIES = {"TargetInfo": 0, "DatabaseInfo": 1, "AttributeSetInfo": 5, "AttributeDetails": 8, "CategoryList": 100}
 

@@ -5,12 +5,12 @@ import socket
 import time
 from collections.abc import Callable
 
-from catalog.accepting import Acceptor
-from catalog.overload import Holdings
-from catalog.service import Service
-from zserver.association import Association
-from zserver.connection import LINGER_SECONDS, Connection
-from zserver.pdu.session import CloseReason
+from zakros.server.accepting import Acceptor
+from zakros.server.overload import Holdings
+from zakros.server.service import Service
+from zakros.zserver.association import Association
+from zakros.zserver.connection import LINGER_SECONDS, Connection
+from zakros.zserver.pdu.session import CloseReason
 
 _SWEEP_SECONDS = 0.25
 _LONG_WORK_AT_ONCE = 2

@@ -3,25 +3,25 @@
 import asyncio
 from dataclasses import replace
 
-from attrsets import cql
-from attrsets.rpn import Rpn, Term, to_search
-from attrsets.rpn_terms import interpret, sort_key, term_scans
-from attrsets.scan_window import window
-from catalog.config import Config
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.service import Service
-from zserver import ber, charsets, explain
-from zserver.call import Call
-from zserver.charsets import Charset
-from zserver.databases import Databases, names_explain
-from zserver.pdu import present, query, scan, search, sets
-from zserver.pdu.present import PresentRequest
-from zserver.pdu.scan import ScanRequest
-from zserver.pdu.search import SearchRequest
-from zserver.read_ahead import PageAsked, ReadAhead
-from zserver.result_sets import Explained, Found, ResultSets
-from zserver.retrieval import ENVELOPE_BYTES, Agreement, Retrieval
+from zakros.attrsets import cql
+from zakros.attrsets.rpn import Rpn, Term, to_search
+from zakros.attrsets.rpn_terms import interpret, sort_key, term_scans
+from zakros.attrsets.scan_window import window
+from zakros.config.configuration import Config
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.server.service import Service
+from zakros.zserver import ber, charsets, explain
+from zakros.zserver.call import Call
+from zakros.zserver.charsets import Charset
+from zakros.zserver.databases import Databases, names_explain
+from zakros.zserver.pdu import present, query, scan, search, sets
+from zakros.zserver.pdu.present import PresentRequest
+from zakros.zserver.pdu.scan import ScanRequest
+from zakros.zserver.pdu.search import SearchRequest
+from zakros.zserver.read_ahead import PageAsked, ReadAhead
+from zakros.zserver.result_sets import Explained, Found, ResultSets
+from zakros.zserver.retrieval import ENVELOPE_BYTES, Agreement, Retrieval
 
 
 class Operations:

@@ -3,8 +3,8 @@
 import time
 from typing import NamedTuple
 
-from zserver.pdu.present import Form, Page
-from zserver.result_sets import Explained, Found
+from zakros.zserver.pdu.present import Form, Page
+from zakros.zserver.result_sets import Explained, Found
 
 _MOST_RECORDS = 25
 _FRESH_SECONDS = 0.1  # a later Present reads afresh, and so learns of a record deleted meanwhile

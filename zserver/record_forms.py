@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 
-from catalog.diagnostics import Diagnostic
-from catalog.formats import dc_output, mods, plain_text
-from catalog.formats.presentation import Presentation
-from catalog.marc import output
-from catalog.marc.structure import Field
-from catalog.record import Record
-from zserver import ber, charsets
-from zserver.pdu import common
-from zserver.pdu.present import MARC21, OPAC, SUTRS, UNIMARC, XML
+from zakros.formats import plain_text
+from zakros.formats.dublin_core import writer as dc_output
+from zakros.formats.mods import writer as mods
+from zakros.marc import output
+from zakros.marc.structure import Field
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.presentation import Presentation
+from zakros.model.record import Record
+from zakros.zserver import ber, charsets
+from zakros.zserver.pdu import common
+from zakros.zserver.pdu.present import MARC21, OPAC, SUTRS, UNIMARC, XML
 
 SYNTAXES = {MARC21: "MARC 21", UNIMARC: "UNIMARC", SUTRS: "SUTRS", OPAC: "OPAC", XML: "XML"}
 _BRIEF = {"f": False, "fi": False, "b": True}  # Evergreen asks for FI

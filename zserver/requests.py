@@ -5,11 +5,11 @@ from contextlib import suppress
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from zserver import ber
-from zserver.ber import Value
-from zserver.pdu import common, present, scan, search, session, sets
-from zserver.pdu.common import Members
-from zserver.pdu.query import ATTRIBUTE_LIST, LONGEST_UNOPENED
+from zakros.zserver import ber
+from zakros.zserver.ber import Value
+from zakros.zserver.pdu import common, present, scan, search, session, sets
+from zakros.zserver.pdu.common import Members
+from zakros.zserver.pdu.query import ATTRIBUTE_LIST, LONGEST_UNOPENED
 
 _READERS: dict[int, tuple[str, Callable[[Members], Any]]] = {
     common.INIT: ("init", session.read_init),

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.source import ResultSet
-from zserver.explain_records import Part
-from zserver.pdu.sets import Deleted
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.source import ResultSet
+from zakros.zserver.explain_records import Part
+from zakros.zserver.pdu.sets import Deleted
 
 _EVICTIONS_REMEMBERED = 1_000
 

@@ -5,16 +5,16 @@ import logging
 import time
 from dataclasses import dataclass, field
 
-from catalog.config import Config
-from catalog.diagnostics import Diagnostic
-from catalog.formats.presentation import Presentation
-from catalog.record import Record
-from catalog.service import Service
-from zserver import charsets, explain, record_forms
-from zserver.pdu import present
-from zserver.pdu.present import Form, Page, Status
-from zserver.read_ahead import PageAsked
-from zserver.result_sets import Explained, Found
+from zakros.config.configuration import Config
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.presentation import Presentation
+from zakros.model.record import Record
+from zakros.server.service import Service
+from zakros.zserver import charsets, explain, record_forms
+from zakros.zserver.pdu import present
+from zakros.zserver.pdu.present import Form, Page, Status
+from zakros.zserver.read_ahead import PageAsked
+from zakros.zserver.result_sets import Explained, Found
 
 _FETCHED_AT_ONCE = 50
 _TURN_SECONDS = 0.001  # of writing records, after which other clients get the event loop

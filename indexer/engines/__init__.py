@@ -1,1 +1,1 @@
-"""One module for each engine; `indexer.engine` says what they must do."""
+"""One module for each engine; `zakros.indexer.engine` says what they must do."""

@@ -6,11 +6,24 @@ from pathlib import Path
 import tantivy
 from tantivy import Occur, Query
 
-from catalog.config import Collection
-from indexer.engine import AllOf, Among, AnyOf, Every, Matches, Node, Phrase, Preferring, Term, Terms, Weighted, Without
-from indexer.layout import ENGINE_FIELDS, STEMS
-from indexer.masks import regex_pattern
-from indexer.workload import Budget
+from zakros.analysis.masks import regex_pattern
+from zakros.config.configuration import Collection
+from zakros.indexer.engine import (
+    AllOf,
+    Among,
+    AnyOf,
+    Every,
+    Matches,
+    Node,
+    Phrase,
+    Preferring,
+    Term,
+    Terms,
+    Weighted,
+    Without,
+)
+from zakros.indexer.layout import ENGINE_FIELDS, STEMS
+from zakros.indexer.workload import Budget
 
 _HEAP_BYTES = 330_000_000  # about 100,000 records: fewer and larger segments put off a merge
 _FEW_TERMS = 32  # up to here a union of terms beats building the automaton of a term set

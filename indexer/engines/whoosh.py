@@ -11,10 +11,23 @@ from typing import Any, TypeVar
 
 from whoosh import analysis, fields, index, scoring
 
-from catalog.config import Collection
-from indexer.engine import AllOf, Among, AnyOf, Every, Matches, Node, Phrase, Preferring, Term, Terms, Weighted, Without
-from indexer.layout import ENGINE_FIELDS, STEMS
-from indexer.workload import Budget
+from zakros.config.configuration import Collection
+from zakros.indexer.engine import (
+    AllOf,
+    Among,
+    AnyOf,
+    Every,
+    Matches,
+    Node,
+    Phrase,
+    Preferring,
+    Term,
+    Terms,
+    Weighted,
+    Without,
+)
+from zakros.indexer.layout import ENGINE_FIELDS, STEMS
+from zakros.indexer.workload import Budget
 
 T = TypeVar("T")
 Scores = dict[int, float]  # by Whoosh's document number

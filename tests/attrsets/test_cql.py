@@ -4,15 +4,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from attrsets import cql
-from attrsets.cql_indexes import context_sets, indexes_for
-from attrsets.cql_writing import unparse
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.fields import access_points, default_field, standard_fields
-from catalog.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, SortKey, Years
-from catalog.settings.limits import Limits
-from catalog.source import Scan, Search
+from zakros.attrsets import cql
+from zakros.attrsets.cql_indexes import context_sets, indexes_for
+from zakros.attrsets.cql_writing import unparse
+from zakros.config.settings.limits import Limits
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.fields import access_points, default_field, standard_fields
+from zakros.model.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, SortKey, Years
+from zakros.model.source import Scan, Search
 
 FIELDS = [
     *map(default_field, ("title", "author", "date", "dimensions", "abstract", "notes", "editor", "shelf mark", "or")),

@@ -6,9 +6,9 @@ import pytest
 from lxml import etree
 from lxml.builder import E
 
-from attrsets.cql_syntax import Chain, Scope, read
-from catalog.diagnostics import Diagnostic
 from tests.support.needs import shared
+from zakros.attrsets.cql_syntax import Chain, Scope, read
+from zakros.model.diagnostics import Diagnostic
 
 
 def modifiers_xml(modifiers):

@@ -2,13 +2,13 @@
 
 import pytest
 
-from attrsets import bib1, pqf
-from attrsets.rpn import to_search
-from attrsets.rpn_writer import to_rpn
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic, codes
-from catalog.fields import UNIVERSAL_POINTS, access_points, standard_fields
-from catalog.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, SortKey, Years
+from zakros.attrsets import bib1, pqf
+from zakros.attrsets.rpn import to_search
+from zakros.attrsets.rpn_writer import to_rpn
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic, codes
+from zakros.model.fields import UNIVERSAL_POINTS, access_points, standard_fields
+from zakros.model.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, SortKey, Years
 
 ALL = Description("all", (), points=access_points(standard_fields().values()))
 A, B, C = (Clause("anything", word) for word in "abc")

@@ -6,13 +6,13 @@ from contextlib import ExitStack
 
 import pytest
 
-from catalog.diagnostics import Diagnostic
-from catalog.errors import ZakrosError
-from indexer.engines.opensearch import cluster as requests
 from tests.cluster.libraries import ids, maps, shelf_on
 from tests.support.needs import program
 from tests.support.nginx import nginx
 from tests.support.running import free_ports
+from zakros.indexer.engines.opensearch import cluster as requests
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.errors import ZakrosError
 
 LOGIN = {"user": "zakros", "password": "κλειδί@/ 1"}
 

@@ -8,7 +8,6 @@ from dataclasses import fields, replace
 
 import pytest
 
-from catalog.settings.opensearch import OpenSearchSettings
 from tests.cluster.libraries import behind_alias, indexes
 from tests.cluster.nodes import ask
 from tests.cluster.readers import searching
@@ -18,6 +17,7 @@ from tests.support.running import ZAKROS, eventually, free_ports, serving, zakro
 from tests.support.sru_requests import ask as sru
 from tests.support.sru_requests import search
 from tests.support.yaz import Zoom
+from zakros.config.settings.opensearch import OpenSearchSettings
 
 PAGE = (ROOT / "docs" / "scaling.md").read_text()
 QUERIES = ["@attr 1=4 water", '@attr 1=21 @attr 4=1 "united states"', "@attr 2=102 @attr 1=1016 @attr 5=1 report"]

@@ -4,16 +4,16 @@ from collections import Counter
 
 import pytest
 
-from catalog.diagnostics import Diagnostic
-from catalog.query import MASK_MANY, And, AndNot, Clause, Match, Or, SortKey
-from catalog.source import Search
-from indexer.engine import Phrase, Term
-from indexer.engines.opensearch import OpenSearchEngine
-from indexer.workload import Budget
 from tests.cluster.libraries import behind_alias, cluster_setting, ids, shelf_on
 from tests.cluster.nodes import ask
 from tests.support.engines import ids_in, record
-from zakros.blocking import run_to_end
+from zakros.app.blocking import run_to_end
+from zakros.indexer.engine import Phrase, Term
+from zakros.indexer.engines.opensearch import OpenSearchEngine
+from zakros.indexer.workload import Budget
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.query import MASK_MANY, And, AndNot, Clause, Match, Or, SortKey
+from zakros.model.source import Search
 
 HITS = range(10_400)
 MAP = Clause("title", "map")

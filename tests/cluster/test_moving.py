@@ -2,13 +2,13 @@
 
 import os
 
-from indexer.engines.opensearch.indexes import RETIRED_SECONDS
-from indexer.state import IndexFolder
 from tests.cluster.libraries import behind_alias, ids, indexes, maps, shelf_on
 from tests.cluster.nodes import ask
 from tests.cluster.readers import searching
 from tests.support.running import eventually, serving, zakros
 from tests.support.yaz import Zoom
+from zakros.indexer.engines.opensearch.indexes import RETIRED_SECONDS
+from zakros.indexer.storage.state import IndexFolder
 
 
 def test_to_the_cluster_and_back_without_a_pause(cluster, tmp_path):

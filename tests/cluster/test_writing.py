@@ -5,15 +5,15 @@ from types import SimpleNamespace
 
 import pytest
 
-from catalog.diagnostics import Diagnostic
-from indexer import building
-from indexer.engines.opensearch import cluster as requests
-from indexer.engines.opensearch import writers
-from indexer.state import IndexFolder
 from tests.cluster.libraries import behind_alias, cluster_setting, ids, maps, shelf_on
 from tests.cluster.nodes import ask
 from tests.support.engines import record
 from tests.support.relay import relay
+from zakros.indexer.building import builder as building
+from zakros.indexer.engines.opensearch import cluster as requests
+from zakros.indexer.engines.opensearch import writers
+from zakros.indexer.storage.state import IndexFolder
+from zakros.model.diagnostics import Diagnostic
 
 
 @pytest.fixture

@@ -7,10 +7,10 @@ import zipfile
 
 import pytest
 
-from catalog.files import FileStore
-from deposit.archives import MOST_MEMBERS, unpack
-from deposit.refusal import Refusal
 from tests.support.files import tarred, zipped
+from zakros.deposit.files.archives import MOST_MEMBERS, unpack
+from zakros.model.refusal import Refusal
+from zakros.store.files import FileStore
 
 PAGES = {"1.tif": b"one", "2.tif": b"two"}
 

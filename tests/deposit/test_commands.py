@@ -4,13 +4,13 @@ import sys
 
 import pytest
 
-from catalog.store import Store
-from deposit.accounts import authenticate, find_account
 from tests.support.files import image, pdf, scans, tarred, zipped
 from tests.support.pages import rfc1807
 from tests.support.running import make_library
 from zakros import Library
+from zakros.accounts.users import authenticate, find_account
 from zakros.cli import main
+from zakros.store.store import Store
 
 
 @pytest.fixture

@@ -4,14 +4,14 @@ from itertools import islice
 
 import pytest
 
-from catalog.config import load_config
-from catalog.formats.presentation import Presentation
-from catalog.marc.mapping import fields_of
-from catalog.record import Record
-from catalog.text import plain
-from deposit.form import Form
-from deposit.marc_editing import changed_lines, edited_marc
 from tests.support.needs import shared
+from zakros.config.configuration import load_config
+from zakros.deposit.form import Form
+from zakros.deposit.marc_editing import changed_lines, edited_marc
+from zakros.marc.mapping.mapper import fields_of
+from zakros.model.presentation import Presentation
+from zakros.model.record import Record
+from zakros.model.text import plain
 
 
 @pytest.fixture(scope="module")

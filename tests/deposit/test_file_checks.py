@@ -4,10 +4,10 @@ import wave
 import pytest
 from PIL import Image
 
-from deposit import images
-from deposit.media_types import media_type_of
-from deposit.refusal import Refusal, size_text
 from tests.support.files import image, pdf, tarred, zipped
+from zakros.deposit.files import images
+from zakros.deposit.files.media_types import media_type_of
+from zakros.model.refusal import Refusal, size_text
 
 
 def sound():

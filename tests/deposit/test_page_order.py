@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from deposit.page_order import order_loosely, order_pages
-from deposit.refusal import Refusal
+from zakros.deposit.files.page_order import order_loosely, order_pages
+from zakros.model.refusal import Refusal
 
 # Each in its right order.
 EXAMPLES = {

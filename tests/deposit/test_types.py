@@ -6,19 +6,19 @@ from dataclasses import fields
 
 import pytest
 
-from catalog.config import load_config
-from catalog.record import Link, Record
-from catalog.settings.collection import FieldSettings
-from catalog.settings.object_type import FileSettings, RelationSettings, TypeFieldSettings, TypeSettings
-from catalog.settings.reading import ConfigError
-from catalog.store import Store
-from catalog.text import Text, plain
-from deposit.checking import type_problems
-from deposit.form import Form, blank_record
-from deposit.page_order import order_pages
 from tests.support.files import pdf, scans, zipped
 from tests.support.needs import ROOT
 from tests.support.running import zakros
+from zakros.config.configuration import load_config
+from zakros.config.settings.collection import FieldSettings
+from zakros.config.settings.object_type import FileSettings, RelationSettings, TypeFieldSettings, TypeSettings
+from zakros.config.settings.reading import ConfigError
+from zakros.deposit.checking import type_problems
+from zakros.deposit.files.page_order import order_pages
+from zakros.deposit.form import Form, blank_record
+from zakros.model.record import Link, Record
+from zakros.model.text import Text, plain
+from zakros.store.store import Store
 
 TYPES, DEPOSIT = ((ROOT / "docs" / name).read_text("utf-8") for name in ("types.md", "deposit.md"))
 

@@ -2,7 +2,7 @@ from datetime import date
 
 import pytest
 
-from deposit.value_checks import first_day
+from zakros.deposit.value_checks import first_day
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,9 @@ import tarfile
 import tempfile
 from pathlib import Path
 
-from catalog.database import FORMAT_VERSION
 from tests.durability.sample import make_sample
-from zakros.safekeeping.backup import back_up
+from zakros.app.maintenance.backup import back_up
+from zakros.store.database import FORMAT_VERSION
 
 
 def _anonymous(member):

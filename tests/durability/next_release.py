@@ -2,8 +2,8 @@
 
 from unittest import mock
 
-from catalog import database
 from zakros.cli import main
+from zakros.store import database
 
 
 def _add_notes(connection):

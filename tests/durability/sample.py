@@ -3,18 +3,18 @@
 import tempfile
 from pathlib import Path
 
-from catalog.record import Attachment, Record, StoredFile
-from catalog.text import Text
-from deposit.accounts import add_user
-from deposit.attaching import attach
-from deposit.submissions import Contact, Submission, Submissions
-from deposit.uploads import add_file
 from tests.support import files, marc
 from tests.support.reading import rfc1807
 from tests.support.thesaurus import NATURE, PREFIXES
-from zakros.loading import load_events, read_files
-from zakros.thesaurus_loading import load_thesaurus
-from zakros.workspace import Workspace
+from zakros.accounts.users import add_user
+from zakros.app.loading import load_events, read_files
+from zakros.app.thesaurus_loading import load_thesaurus
+from zakros.app.workspace import Workspace
+from zakros.deposit.attaching import attach
+from zakros.deposit.submissions import Contact, Submission, Submissions
+from zakros.deposit.uploads import add_file
+from zakros.model.record import Attachment, Record, StoredFile
+from zakros.model.text import Text
 
 PASSWORD = "invented-password"
 SOURCES = {

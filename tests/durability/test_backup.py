@@ -7,24 +7,24 @@ import tarfile
 
 import pytest
 
-from catalog.errors import ZakrosError
-from catalog.store import Store
-from deposit.accounts import authenticate
-from deposit.approval import approve
-from deposit.submissions import Submissions
 from tests.durability.sample import PASSWORD, answers, waiting
 from tests.durability.test_damaged_index import flip
 from tests.durability.trials import content
 from tests.support.engines import record
 from tests.support.files import tarred
 from tests.support.running import serving, zakros
-from zakros.safekeeping import backup as backing_up
-from zakros.safekeeping.backup import MARK, back_up
-from zakros.safekeeping.check import problems
-from zakros.safekeeping.file_check import file_problems
-from zakros.safekeeping.restore import restore
-from zakros.sources.replica import catch_up
-from zakros.workspace import Workspace
+from zakros.accounts.users import authenticate
+from zakros.app.maintenance import backup as backing_up
+from zakros.app.maintenance.backup import MARK, back_up
+from zakros.app.maintenance.check import problems
+from zakros.app.maintenance.file_check import file_problems
+from zakros.app.maintenance.restore import restore
+from zakros.app.sources.replica import catch_up
+from zakros.app.workspace import Workspace
+from zakros.deposit.approval import approve
+from zakros.deposit.submissions import Submissions
+from zakros.model.errors import ZakrosError
+from zakros.store.store import Store
 
 
 @pytest.fixture(scope="module")

@@ -2,15 +2,15 @@ import shutil
 
 import pytest
 
-from catalog.store import Store
-from indexer.building import IndexBuilder
-from indexer.state import IndexFolder
 from tests.durability.sample import waiting
 from tests.durability.test_damaged_index import files_of, flip
 from tests.support.engines import record
 from tests.support.running import zakros
-from zakros.safekeeping.check import problems
-from zakros.workspace import Workspace
+from zakros.app.maintenance.check import problems
+from zakros.app.workspace import Workspace
+from zakros.indexer.building.builder import IndexBuilder
+from zakros.indexer.storage.state import IndexFolder
+from zakros.store.store import Store
 
 
 def checked(library):

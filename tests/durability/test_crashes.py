@@ -8,7 +8,7 @@ from tests.durability.trials import Trial
 from tests.support import marc
 from tests.support.running import ZAKROS
 from zakros import Library
-from zakros.safekeeping.check import problems
+from zakros.app.maintenance.check import problems
 
 
 @pytest.mark.parametrize("kind", ["load", "migration"])

@@ -4,13 +4,14 @@ import os
 
 import pytest
 
-from catalog.diagnostics import Diagnostic
-from indexer import damage, live_index, seal
-from indexer.building import IndexBuilder
-from indexer.state import IndexFolder
 from tests.durability.sample import answers
 from tests.support.engines import Shelf, ids_in, record
 from tests.support.running import eventually, serving
+from zakros.indexer.building.builder import IndexBuilder
+from zakros.indexer.searching import live_index
+from zakros.indexer.storage import checksums, damage
+from zakros.indexer.storage.state import IndexFolder
+from zakros.model.diagnostics import Diagnostic
 
 RECORDS = [record("one", title="Maps", date="1990"), record("two", title="Globes and maps", date="1980")]
 RIGHT = ["two", "one"], ["globes and maps", "maps"]
@@ -58,7 +59,7 @@ def test_each_file_of_an_index(engine, harm, tmp_path):
         assert asked(shelf) in (RIGHT, "temporary-fault"), kind
         shelf.directory = shelf.workspace.directory()
         assert asked(shelf) in (RIGHT, "temporary-fault"), kind
-        if kind != "seal.json":  # a changed time in it does no harm
+        if kind != "checksums.json":  # a changed time in it does no harm
             assert not builder.is_current(), kind
         shelf.workspace.update_index("books")
     assert asked(shelf) == RIGHT
@@ -87,9 +88,9 @@ def test_touched_files_are_no_damage(tmp_path):
 
 
 def test_decay_that_leaves_the_times_alone_is_found_by_reading(tmp_path, monkeypatch):
-    stamp = seal.stamp_of
+    stamp = checksums.stamp_of
     monkeypatch.setattr(
-        seal, "stamp_of", lambda path: (now := stamp(path)) and now._replace(modified_ns=0, changed_ns=0)
+        checksums, "stamp_of", lambda path: (now := stamp(path)) and now._replace(modified_ns=0, changed_ns=0)
     )
     shelf = Shelf(tmp_path, "tantivy", RECORDS)
     builder = IndexBuilder(shelf.workspace.store, lambda: shelf.workspace.config.collection("books"))

@@ -9,22 +9,22 @@ from pathlib import Path
 import pytest
 from click.testing import CliRunner
 
-from catalog import database
-from catalog.errors import ZakrosError
-from catalog.store import Store
-from deposit.accounts import authenticate
-from deposit.approval import approve
-from deposit.submissions import Submissions
 from tests.durability.next_release import upgraded
 from tests.durability.sample import PASSWORD, waiting
 from tests.durability.trials import content
 from tests.support.thesaurus import said
 from zakros import Library
+from zakros.accounts.users import authenticate
+from zakros.app.maintenance.backup import back_up
+from zakros.app.maintenance.check import problems
+from zakros.app.maintenance.restore import restore
+from zakros.app.workspace import Workspace
 from zakros.cli import zakros
-from zakros.safekeeping.backup import back_up
-from zakros.safekeeping.check import problems
-from zakros.safekeeping.restore import restore
-from zakros.workspace import Workspace
+from zakros.deposit.approval import approve
+from zakros.deposit.submissions import Submissions
+from zakros.model.errors import ZakrosError
+from zakros.store import database
+from zakros.store.store import Store
 
 
 def schema(root):

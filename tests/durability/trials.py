@@ -18,14 +18,14 @@ from unittest import mock
 
 from lxml import etree
 
-from indexer.building import IndexBuilder
 from tests.durability import victim
 from tests.durability.next_release import upgraded
 from tests.support import marc, running
 from tests.support.needs import ROOT
 from tests.support.reading import rfc1807
-from zakros.safekeeping.check import problems
-from zakros.workspace import Workspace
+from zakros.app.maintenance.check import problems
+from zakros.app.workspace import Workspace
+from zakros.indexer.building.builder import IndexBuilder
 
 KINDS = ("load", "approval", "reindex", "migration")
 _STORE_PLACES = r"catalog/(database.py:transaction|store_writer|intake)|deposit/|durability/next_release"

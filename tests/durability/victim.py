@@ -13,12 +13,12 @@ from collections import Counter
 from functools import partial
 from pathlib import Path
 
-from catalog.errors import ZakrosError
-from deposit.approval import approve
-from deposit.submissions import Submissions
 from tests.durability.next_release import upgraded
 from zakros import cli
-from zakros.workspace import Workspace
+from zakros.app.workspace import Workspace
+from zakros.deposit.approval import approve
+from zakros.deposit.submissions import Submissions
+from zakros.model.errors import ZakrosError
 
 _WRITING = {
     "execute", "executemany", "executescript", "commit", "add_document", "wait_merging_threads",

@@ -4,23 +4,23 @@ import tempfile
 from contextlib import suppress
 from pathlib import Path
 
-from attrsets import cql, cql_writing, pqf, rpn, rpn_writer
-from catalog.description import Description
-from catalog.diagnostics import Diagnostic
-from catalog.errors import ZakrosError
-from catalog.fields import access_points, standard_fields
-from catalog.files import FileStore
-from catalog.formats.events import Found, ReadOptions
-from catalog.formats.exporting import export
-from catalog.formats.presentation import Presentation
-from catalog.formats.reading import read_path
-from catalog.marc import output, structure
-from catalog.versions import content_digest, packed_body
-from deposit.archives import unpack
-from deposit.page_order import order_loosely, order_pages
-from deposit.refusal import Refusal
-from zserver import ber, charsets, requests
-from zserver.pdu import common, query
+from zakros.attrsets import cql, cql_writing, pqf, rpn, rpn_writer
+from zakros.deposit.files.archives import unpack
+from zakros.deposit.files.page_order import order_loosely, order_pages
+from zakros.formats.exporting import export
+from zakros.formats.reading import read_path
+from zakros.marc import output, structure
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.errors import ZakrosError
+from zakros.model.fields import access_points, standard_fields
+from zakros.model.presentation import Presentation
+from zakros.model.read_events import Found, ReadOptions
+from zakros.model.refusal import Refusal
+from zakros.store.files import FileStore
+from zakros.store.versions import content_digest, packed_body
+from zakros.zserver import ber, charsets, requests
+from zakros.zserver.pdu import common, query
 
 ALL = Description("all", (), points=access_points(standard_fields().values()))
 PART = b"\n--part--\n"  # between the files of one ISIS database

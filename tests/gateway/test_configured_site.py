@@ -6,13 +6,13 @@ from dataclasses import replace
 import pytest
 from playwright.sync_api import expect
 
-from gateway.assets import contrast
 from tests.support.browser import tab, violations
 from tests.support.needs import ROOT
 from tests.support.nginx import documented_locations, nginx
 from tests.support.odd_library import ODD_IDS, make_odd_library, replace_in
 from tests.support.pages import hit_links, html, link, texts
 from tests.support.running import eventually, free_ports, serving
+from zakros.gateway.site.assets import contrast
 
 LOGO = '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 9 9" width="9" height="9"><circle r="9"/></svg>'
 

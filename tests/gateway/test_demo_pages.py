@@ -6,7 +6,7 @@ import pytest
 
 from tests.support.pages import html, texts
 from tests.support.running import serving
-from zakros.demo import build_demo
+from zakros.app.demo import build_demo
 
 
 @pytest.fixture(scope="module")

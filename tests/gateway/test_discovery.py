@@ -6,12 +6,12 @@ from urllib.robotparser import RobotFileParser
 from aiohttp.test_utils import make_mocked_request
 from lxml import etree
 
-from catalog.service import Service
-from gateway import discovery
-from gateway.page import page_handler
 from tests.support.pages import hit_ids, html, texts
-from zakros.blocking import run_to_end
-from zakros.workspace import Workspace
+from zakros.app.blocking import run_to_end
+from zakros.app.workspace import Workspace
+from zakros.gateway.home import discovery
+from zakros.gateway.site.page import page_handler
+from zakros.server.service import Service
 
 
 def local(server, url):

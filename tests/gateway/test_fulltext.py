@@ -5,8 +5,6 @@ import subprocess
 import pymarc
 import pytest
 
-from catalog.store import Store
-from deposit.accounts import add_user
 from tests.support import sru_requests
 from tests.support.browser import tab, violations
 from tests.support.documents import DEMO_PDF, ENGLISH_PAGE, GREEK_PAGE, give, needs_tesseract, scan
@@ -14,8 +12,10 @@ from tests.support.files import zipped
 from tests.support.needs import ROOT, program
 from tests.support.person import PASSWORD, Person
 from tests.support.running import eventually, free_ports, make_library, serving, zakros
-from zakros.thesaurus_loading import load_thesaurus
-from zakros.workspace import Workspace
+from zakros.accounts.users import add_user
+from zakros.app.thesaurus_loading import load_thesaurus
+from zakros.app.workspace import Workspace
+from zakros.store.store import Store
 
 MARC = "".join(
     f"=LDR  00000nam a2200000 a 4500\n=001  {name}\n=245  00$a{title}\n\n"
@@ -35,7 +35,7 @@ def server(tmp_path_factory):
     root = make_library(tmp_path_factory.mktemp("inside"), "tantivy", books=marc)
     (root / "collections" / "theses.toml").write_text('engine = "tantivy"\ndeposit = true\ntypes = ["thesis"]')
     workspace = Workspace(root)
-    load_thesaurus(workspace, [ROOT / "zakros" / "demo_library" / "thesaurus.ttl"], print)
+    load_thesaurus(workspace, [ROOT / "zakros" / "app" / "demo_library" / "thesaurus.ttl"], print)
     add_user(Store(root), "anna", PASSWORD, [])
     give(workspace, "pdf", "oil.pdf", DEMO_PDF.read_bytes())
     site = {"index.html": "Welcome", "a/b.html": "<p>A weir &lt;script&gt;alert(1)&lt;/script&gt; σεισμοί"}

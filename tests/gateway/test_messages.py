@@ -3,9 +3,9 @@ import re
 import pytest
 from babel.messages.pofile import read_po
 
-from catalog.fields import standard_fields
-from gateway.messages import BUILT_IN, INTERFACE_LANGUAGES, SOURCE_LANGUAGE, catalogue
 from tests.support.messages import used_messages
+from zakros.gateway.site.messages import BUILT_IN, INTERFACE_LANGUAGES, SOURCE_LANGUAGE, catalogue
+from zakros.model.fields import standard_fields
 
 TRANSLATED = [language for language in INTERFACE_LANGUAGES if language != SOURCE_LANGUAGE]
 

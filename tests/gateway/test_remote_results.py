@@ -4,11 +4,11 @@ import socket
 
 import pytest
 
-from catalog.record import Record
-from catalog.text import plain
-from gateway.duplicates import identities
 from tests.support.pages import hit_links, html, link, texts
 from tests.support.running import CASES, make_library, serving, zakros
+from zakros.gateway.results.duplicates import identities
+from zakros.model.record import Record
+from zakros.model.text import plain
 
 
 @pytest.fixture(scope="module")

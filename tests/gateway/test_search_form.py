@@ -1,7 +1,7 @@
-from catalog.description import Description
-from catalog.fields import access_points, default_field
-from gateway.search_form import common_fields
 from tests.support.pages import html, link
+from zakros.gateway.results.search_form import common_fields
+from zakros.model.description import Description
+from zakros.model.fields import access_points, default_field
 
 
 def shown(page):

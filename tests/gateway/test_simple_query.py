@@ -2,8 +2,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from catalog.query import MASK_MANY, And, AndNot, Clause, Everything, Match, Or, walk
-from gateway.simple_query import parse_words
+from zakros.gateway.results.simple_query import parse_words
+from zakros.model.query import MASK_MANY, And, AndNot, Clause, Everything, Match, Or, walk
 
 
 def words(term):

@@ -5,11 +5,12 @@ import time
 import psutil
 import pytest
 
-from catalog.errors import ZakrosError
-from catalog.formats.events import Found
-from indexer import batches, building, head_start
 from tests.support.engines import Shelf, record
-from zakros import loading
+from zakros.app import loading
+from zakros.indexer.building import batches, head_start
+from zakros.indexer.building import builder as building
+from zakros.model.errors import ZakrosError
+from zakros.model.read_events import Found
 
 VOLUMES = [record(f"r{at}", title=f"Τόμος {at % 3}", **{"corp-author": f"Body {29 - at:02}"}) for at in range(30)]
 
@@ -37,7 +38,7 @@ def taken(monkeypatch):
     monkeypatch.setattr(head_start.HeadStart, "take", counting)
     monkeypatch.setattr(head_start.HeadStart, "keep_busy", waiting)
     yield counts
-    assert not [child for child in psutil.Process().children() if "indexer.analysis_pool" in child.cmdline()]
+    assert not [child for child in psutil.Process().children() if "analysis_pool" in " ".join(child.cmdline())]
 
 
 def titles(shelf):

@@ -4,11 +4,11 @@ import random
 
 import pytest
 
-from catalog.field_table import Cells, value_of
-from catalog.fields import standard_fields
-from catalog.text import Text
-from indexer.columns import Column
-from indexer.feeds import feeds_of
+from zakros.indexer.building.columns import Column
+from zakros.indexer.feeds import feeds_of
+from zakros.model.field_table import Cells, value_of
+from zakros.model.fields import standard_fields
+from zakros.model.text import Text
 
 PIECES = [*"aB07 -.|\n\0'+#/x", "ISBN ", "0306406152", "0378-5955", "ocm", "(OCoLC)", "en", "1999", "é", "z" * 260]
 

@@ -2,9 +2,9 @@ from collections import Counter
 
 import pytest
 
-from indexer.building import IndexBuilder
 from tests.support.engines import Shelf, record
-from zakros.blocking import run_to_end
+from zakros.app.blocking import run_to_end
+from zakros.indexer.building.builder import IndexBuilder
 
 
 @pytest.mark.parametrize("query", ["cql.allRecords = 1", "title = few"])

@@ -1,9 +1,9 @@
 import random
 from itertools import chain
 
-from indexer import line_sets
-from indexer.line_sets import SHOWN, UNLISTED, sorted_run
-from indexer.lists import Lists
+from zakros.indexer.storage import line_sets
+from zakros.indexer.storage.line_sets import SHOWN, UNLISTED, sorted_run
+from zakros.indexer.storage.lists import Lists
 
 
 def add(lists, *runs):

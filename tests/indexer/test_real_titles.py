@@ -6,12 +6,12 @@ import unicodedata
 
 import pytest
 
-from catalog.marc.structure import parse
-from catalog.query import And, Clause
-from catalog.source import Search
 from tests.support.engines import Shelf
 from tests.support.needs import shared
 from zakros import Library
+from zakros.marc.structure import parse
+from zakros.model.query import And, Clause
+from zakros.model.source import Search
 
 ARABIC_RECORDS = 2500
 

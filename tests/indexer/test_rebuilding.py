@@ -5,12 +5,13 @@ import threading
 
 import pytest
 
-from catalog.diagnostics import Diagnostic
-from indexer import building, live_index
-from indexer.state import IndexFolder
 from tests.support.engines import Shelf, record
 from tests.support.running import eventually, make_case_library, serving, zakros
 from tests.support.yaz import Zoom
+from zakros.indexer.building import builder as building
+from zakros.indexer.searching import live_index
+from zakros.indexer.storage.state import IndexFolder
+from zakros.model.diagnostics import Diagnostic
 
 
 @pytest.fixture

@@ -8,14 +8,14 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from catalog.config import load_config
-from catalog.record import Record
-from catalog.store import Store
-from catalog.text import plain
-from oai.identifiers import is_uri, item_identifier, possible_items
-from oai.provider import Provider
 from tests.support.oai import Answer, ask
 from tests.support.running import CASES, make_library, serving, zakros
+from zakros.config.configuration import load_config
+from zakros.model.record import Record
+from zakros.model.text import plain
+from zakros.oai.identifiers import is_uri, item_identifier, possible_items
+from zakros.oai.provider import Provider
+from zakros.store.store import Store
 
 
 class Repository:

@@ -2,14 +2,14 @@
 
 import re
 
-from catalog.config import load_config
-from catalog.record import Record
-from catalog.store import Store
-from catalog.text import plain
-from oai.metadata_formats import FORMATS
-from oai.provider import Provider
 from tests.support.needs import ROOT
 from tests.support.oai import Answer
+from zakros.config.configuration import load_config
+from zakros.model.record import Record
+from zakros.model.text import plain
+from zakros.oai.metadata_formats import FORMATS
+from zakros.oai.provider import Provider
+from zakros.store.store import Store
 
 PAGE = (ROOT / "docs" / "oai-pmh.md").read_text()
 

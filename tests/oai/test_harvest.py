@@ -5,12 +5,12 @@ from urllib.parse import urlencode
 
 import pytest
 
-from catalog.errors import ZakrosError
-from catalog.store import Store
 from tests.support.oai import dc_record, envelope, mock_provider
 from tests.support.running import ZAKROS, eventually, make_library, serving, zakros
-from zakros.sources.oai import harvest
-from zakros.workspace import Workspace
+from zakros.app.sources.oai import harvest
+from zakros.app.workspace import Workspace
+from zakros.model.errors import ZakrosError
+from zakros.store.store import Store
 
 ALL = {f"oai:mock:{n}": f"Title {n}" for n in range(1, 6)}
 
@@ -23,7 +23,7 @@ def library(tmp_path, monkeypatch):
 
 @pytest.fixture
 def provider(monkeypatch):
-    monkeypatch.setattr("oai.transport.RETRY_SECONDS", (0, 0))
+    monkeypatch.setattr("zakros.oai.transport.RETRY_SECONDS", (0, 0))
     with mock_provider() as mock:
         yield mock
 

@@ -2,16 +2,16 @@ import gzip
 
 import pytest
 
-from catalog.diagnostics import Diagnostic
-from catalog.query import MASK_MANY, Clause, Everything, Match, Or, SortKey, Years
-from catalog.settings.limits import Limits
-from catalog.settings.source import SourceSettings
-from catalog.source import Scan, Search
-from catalog.text import Text
-from sru.client_servers import SruServer
 from tests.support.sru_mock import diagnostic, mock_server, page, refusal, sru
 from tests.support.zebra import serving_ztest
-from zakros.blocking import run_to_end
+from zakros.app.blocking import run_to_end
+from zakros.config.settings.limits import Limits
+from zakros.config.settings.source import SourceSettings
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.query import MASK_MANY, Clause, Everything, Match, Or, SortKey, Years
+from zakros.model.source import Scan, Search
+from zakros.model.text import Text
+from zakros.sru.client.servers import SruServer
 
 ANY = Search(Clause("anything", "x"))
 EXPLAIN = sru(

@@ -7,7 +7,7 @@ import pytest
 from tests.support.running import CASES, eventually, make_library, serving, zakros
 from tests.support.sru_requests import Reply, ask, search
 from zakros import Library
-from zakros.workspace import Workspace
+from zakros.app.workspace import Workspace
 
 ALL = "cql.allRecords=1"
 

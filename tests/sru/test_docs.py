@@ -2,14 +2,14 @@
 
 import re
 
-from attrsets import cql, cql_clauses
-from attrsets.cql_indexes import context_sets
-from catalog.description import Description
-from catalog.fields import standard_fields
-from sru.call import PARAMETERS
-from sru.record_schemas import SCHEMAS
 from tests.support.doc_tables import code, table, with_tables
 from tests.support.needs import ROOT
+from zakros.attrsets import cql, cql_clauses
+from zakros.attrsets.cql_indexes import context_sets
+from zakros.model.description import Description
+from zakros.model.fields import standard_fields
+from zakros.sru.call import PARAMETERS
+from zakros.sru.record_schemas import SCHEMAS
 
 PAGE = ROOT / "docs" / "sru.md"
 

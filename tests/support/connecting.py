@@ -3,8 +3,8 @@
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
-from zakros import connecting
-from zakros.workspace import Workspace
+from zakros.app import connecting
+from zakros.app.workspace import Workspace
 
 
 def connect(library, name, url, **settings):

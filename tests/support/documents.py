@@ -6,15 +6,15 @@ from contextlib import closing
 
 from PIL import Image, ImageDraw, ImageFont
 
-from deposit.attaching import attach
-from deposit.file_formats import Formats
-from deposit.intake import intake
-from indexer.fulltext.tesseract import installed_packs
 from tests.support.files import zipped
 from tests.support.needs import ROOT, missing
-from zakros.fulltext.keeping import TextKeeper
+from zakros.app.fulltext.following import TextKeeper
+from zakros.deposit.attaching import attach
+from zakros.deposit.files.formats import Formats
+from zakros.deposit.files.intake import intake
+from zakros.fulltext.tesseract import installed_packs
 
-DEMO_PDF = ROOT / "zakros" / "demo_library" / "documents" / "olive-presses.pdf"
+DEMO_PDF = ROOT / "zakros" / "app" / "demo_library" / "documents" / "olive-presses.pdf"
 GREEK_PAGE = "ΤΟ ΝΕΡΟ ΣΤΗΝ ΚΡΗΤΗ\nΣτο χωριό υπήρχε ένας παλιός νερό-\nμυλος, δίπλα στο πέτρινο γεφύρι."
 ENGLISH_PAGE = "The miller kept a tenth of the flour,\nand mended the sluice every spring."
 _ODF = "urn:oasis:names:tc:opendocument:xmlns"

@@ -2,14 +2,14 @@
 
 import os
 
-from attrsets import cql
-from catalog.formats.events import Found
-from catalog.record import Record
-from catalog.source import Scan, Search
-from catalog.text import Text
-from zakros.blocking import run_to_end
-from zakros.loading import load_events
-from zakros.workspace import Workspace
+from zakros.app.blocking import run_to_end
+from zakros.app.loading import load_events
+from zakros.app.workspace import Workspace
+from zakros.attrsets import cql
+from zakros.model.read_events import Found
+from zakros.model.record import Record
+from zakros.model.source import Scan, Search
+from zakros.model.text import Text
 
 # `make test-cluster` sets the variable.
 ENGINES = ["opensearch"] if os.environ.get("ZAKROS_OPENSEARCH_URL") else ["whoosh", "tantivy"]

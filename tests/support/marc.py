@@ -4,10 +4,10 @@ import io
 import subprocess
 from typing import NamedTuple
 
-from catalog.formats.detection import HEAD_SIZE, format_of, reader
-from catalog.formats.events import Found, Notice, Opened, ReadOptions, Reject
-from catalog.marc.structure import parse
 from tests.support.needs import program
+from zakros.formats.detection import HEAD_SIZE, format_of, reader
+from zakros.marc.structure import parse
+from zakros.model.read_events import Found, Notice, Opened, ReadOptions, Reject
 
 UTF8_LEADER = "nam a22{} i 4500"
 LEGACY_LEADER = "nam  22{} i 4500"

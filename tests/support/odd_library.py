@@ -2,10 +2,10 @@
 
 import base64
 
-from catalog.store import Store
-from deposit.accounts import add_user
 from tests.support.pages import rfc1807
 from tests.support.running import make_library
+from zakros.accounts.users import add_user
+from zakros.store.store import Store
 
 MARKUP = "<script>alert(1)</script><img src=x onerror=alert(1)>\"'><planted a='&amp;{{7*7}}%(x)s"
 ODD_IDS = ["UOC//t1", "a/../b", "..", "50%2F", "q?x=1&y#z", "two words+", "Χάρτης/α", "back\\slash", "~2F", "<planted>"]

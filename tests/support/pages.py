@@ -4,7 +4,7 @@ from urllib.parse import unquote
 
 import lxml.html
 
-from catalog.urls import ids_in_path
+from zakros.model.urls import ids_in_path
 
 
 def html(server, path, status=200, headers=None, **parameters):

@@ -4,8 +4,8 @@ import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
-from catalog.formats.events import Found, Notice, Opened, ReadOptions, Reject
-from catalog.formats.reading import read_path
+from zakros.formats.reading import read_path
+from zakros.model.read_events import Found, Notice, Opened, ReadOptions, Reject
 
 
 @dataclass

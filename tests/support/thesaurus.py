@@ -1,10 +1,10 @@
 """Small invented thesauri, and a library that they serve."""
 
-from catalog.thesaurus.tables import Concepts
 from tests.support.pages import rfc1807
 from tests.support.running import make_library
-from zakros.thesaurus_loading import load_thesaurus
-from zakros.workspace import Workspace
+from zakros.app.thesaurus_loading import load_thesaurus
+from zakros.app.workspace import Workspace
+from zakros.thesaurus.tables import Concepts
 
 BASE = "http://example.org/nature/"
 PREFIXES = f"@prefix : <{BASE}> . @prefix skos: <http://www.w3.org/2004/02/skos/core#> .\n"

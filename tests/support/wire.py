@@ -3,10 +3,10 @@
 import socket
 from functools import cache
 
-from attrsets import bib1, pqf
-from attrsets.rpn import Proximity, SetName, Term
 from tests.support.needs import ROOT
-from zserver import ber
+from zakros.attrsets import bib1, pqf
+from zakros.attrsets.rpn import Proximity, SetName, Term
+from zakros.zserver import ber
 
 
 @cache

@@ -4,8 +4,8 @@ import ctypes
 import subprocess
 from functools import cache
 
-from catalog.marc.structure import control_field
 from tests.support.needs import missing, program
+from zakros.marc.structure import control_field
 
 
 class Refused(Exception):

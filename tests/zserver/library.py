@@ -2,10 +2,10 @@
 
 import pymarc
 
-from catalog.store import Store
-from deposit.accounts import add_user
 from tests.support.running import CASES, make_library, zakros
-from zakros.workspace import Workspace
+from zakros.accounts.users import add_user
+from zakros.app.workspace import Workspace
+from zakros.store.store import Store
 
 PASSWORD = "open/sesame"
 

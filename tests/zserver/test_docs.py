@@ -4,12 +4,12 @@ import json
 import re
 import sqlite3
 
-from attrsets import bib1
 from tests.support.doc_tables import code, table, with_tables
 from tests.support.needs import ROOT
 from tests.support.yaz import Zoom, yaz_client
-from zserver.explain_records import CATEGORIES
-from zserver.record_forms import SYNTAXES
+from zakros.attrsets import bib1
+from zakros.zserver.explain_records import CATEGORIES
+from zakros.zserver.record_forms import SYNTAXES
 
 PAGE, CLIENTS = ROOT / "docs" / "z3950.md", ROOT / "docs" / "clients.md"
 # Each finds the record b1 or b2.

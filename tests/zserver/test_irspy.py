@@ -2,9 +2,9 @@
 
 import pytest
 
-from attrsets import bib1
 from tests.support.yaz import Refused, Zoom
 from tests.zserver.library import BOOKS
+from zakros.attrsets import bib1
 
 KEYWORD, TRUNCATED = "2=3 3=3 4=2 5=100 6=1", "2=3 3=3 4=2 5=1 6=1"
 EXACT, FIRST_WORDS, FIRST_CHARACTERS = "2=3 3=1 4=1 5=100 6=3", "2=3 3=1 4=1 5=100 6=1", "2=3 3=1 4=1 5=1 6=1"

@@ -7,7 +7,7 @@ from tests.support import wire
 from tests.support.wire import Wire
 from tests.support.yaz import Refused, Zoom
 from tests.zserver.library import BOOKS, PASSWORD
-from zserver.pdu.present import MARC21
+from zakros.zserver.pdu.present import MARC21
 
 KOHA = {
     '@attr 1=4 "crete mineral"': "b1 b2",

@@ -10,13 +10,13 @@ import pytest
 import uvloop
 from aiohttp import web
 
-from catalog.service import Service
 from tests.support import wire
 from tests.support.running import eventually, make_library, serving
 from tests.support.wire import Wire
 from tests.zserver.library import marc
-from zakros.workspace import Workspace
-from zserver import listener
+from zakros.app.workspace import Workspace
+from zakros.server.service import Service
+from zakros.zserver import listener
 
 RECORDS, PAGE_BYTES = 60, 60 * 9000
 ALL, PAGE = wire.search("@attr 2=103 x"), wire.present(1, RECORDS)

@@ -7,15 +7,15 @@ import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from attrsets import bib1, pqf
-from attrsets.rpn import Proximity, Rpn, SetName, Term
-from attrsets.rpn_terms import Attribute
-from catalog.diagnostics import Diagnostic, codes
-from catalog.source import Failure
 from tests.support import wire
-from zserver import ber, requests
-from zserver.pdu import common, present, query, scan, search, session, sets
-from zserver.pdu.present import Form, Page, Status
+from zakros.attrsets import bib1, pqf
+from zakros.attrsets.rpn import Proximity, Rpn, SetName, Term
+from zakros.attrsets.rpn_terms import Attribute
+from zakros.model.diagnostics import Diagnostic, codes
+from zakros.model.source import Failure
+from zakros.zserver import ber, requests
+from zakros.zserver.pdu import common, present, query, scan, search, session, sets
+from zakros.zserver.pdu.present import Form, Page, Status
 
 quick = settings(max_examples=40)
 numbers = st.integers(-(2**63), 2**63 - 1) | st.integers(-300, 300)

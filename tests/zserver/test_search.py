@@ -2,9 +2,9 @@
 
 import pytest
 
-from attrsets import bib1
 from tests.support import wire
 from tests.support.yaz import Refused, Zoom
+from zakros.attrsets import bib1
 
 
 @pytest.mark.parametrize(

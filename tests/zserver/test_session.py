@@ -11,7 +11,7 @@ from tests.support import wire
 from tests.support.wire import Wire
 from tests.support.yaz import Refused, Zoom, yaz_client
 from tests.zserver.library import PASSWORD
-from zserver import ber
+from zakros.zserver import ber
 
 NEGOTIATION = "1.2.840.10003.15.3"
 UTF8 = "iso10646", {"level": "1.0.10646.1.0.8"}

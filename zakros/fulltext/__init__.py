@@ -1,1 +1,1 @@
-"""Keeps the text of a library's files current, and says how far that has come."""
+"""The text inside attached files: taking it out, keeping it, and finding passages in it."""

@@ -3,9 +3,9 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from catalog.diagnostics import Diagnostic
-from zserver import ber
-from zserver.ber import Value
+from zakros.model.diagnostics import Diagnostic
+from zakros.zserver import ber
+from zakros.zserver.ber import Value
 
 # The tags of the PDUs. A response has the tag after its request's.
 INIT, SEARCH, PRESENT, DELETE, TRIGGER, SCAN, SORT, EXTENDED, CLOSE = 20, 22, 24, 26, 32, 35, 43, 46, 48

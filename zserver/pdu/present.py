@@ -5,11 +5,11 @@ from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
 
-from catalog.diagnostics import Diagnostic
-from zserver import ber
-from zserver.ber import Value
-from zserver.pdu import common
-from zserver.pdu.common import Members, Refusal
+from zakros.model.diagnostics import Diagnostic
+from zakros.zserver import ber
+from zakros.zserver.ber import Value
+from zakros.zserver.pdu import common
+from zakros.zserver.pdu.common import Members, Refusal
 
 UNIMARC, MARC21, EXPLAIN, SUTRS, OPAC, XML = (f"1.2.840.10003.5.{arc}" for arc in (1, 10, 100, 101, 102, "109.10"))
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable, Iterable
 from functools import lru_cache
 
-from attrsets.rpn import Operator, Proximity, Rpn, SetName, Step, Term
-from attrsets.rpn_terms import Attribute
-from catalog.diagnostics import Diagnostic
-from zserver import ber
-from zserver.ber import Value
-from zserver.pdu import common
+from zakros.attrsets.rpn import Operator, Proximity, Rpn, SetName, Step, Term
+from zakros.attrsets.rpn_terms import Attribute
+from zakros.model.diagnostics import Diagnostic
+from zakros.zserver import ber
+from zakros.zserver.ber import Value
+from zakros.zserver.pdu import common
 
 ATTRIBUTES_PLUS_TERM, ATTRIBUTE_LIST, GENERAL_TERM = 102, 44, 45
 _NUMERIC_TERM, _STRING_TERM, _NULL_TERM = 215, 216, 221

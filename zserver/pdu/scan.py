@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from attrsets import bib1
-from attrsets.rpn import Term
-from catalog.diagnostics import Diagnostic
-from zserver import ber
-from zserver.ber import Value
-from zserver.pdu import common, query
-from zserver.pdu.common import Members, Refusal
+from zakros.attrsets import bib1
+from zakros.attrsets.rpn import Term
+from zakros.model.diagnostics import Diagnostic
+from zakros.zserver import ber
+from zakros.zserver.ber import Value
+from zakros.zserver.pdu import common, query
+from zakros.zserver.pdu.common import Members, Refusal
 
 _DATABASES, _STEP_ASKED, _WANTED, _POSITION_ASKED = 3, 5, 6, 7
 _STEP, _STATUS, _RETURNED, _POSITION, _LIST = 3, 4, 5, 6, 7

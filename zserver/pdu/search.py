@@ -4,14 +4,14 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from attrsets.rpn import Rpn
-from catalog.diagnostics import Diagnostic
-from catalog.source import Failure
-from zserver import ber
-from zserver.ber import Value
-from zserver.pdu import common, present, query
-from zserver.pdu.common import Members, Refusal
-from zserver.pdu.present import Form, Page
+from zakros.attrsets.rpn import Rpn
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.source import Failure
+from zakros.zserver import ber
+from zakros.zserver.ber import Value
+from zakros.zserver.pdu import common, present, query
+from zakros.zserver.pdu.common import Members, Refusal
+from zakros.zserver.pdu.present import Form, Page
 
 _SMALL_BOUND, _LARGE_BOUND, _MEDIUM_NUMBER, _REPLACE, _SET_NAME, _DATABASES, QUERY = 13, 14, 15, 16, 17, 18, 21
 _SMALL_NAMES, _MEDIUM_NAMES = 100, 101

@@ -6,11 +6,11 @@ from functools import cache
 from importlib import metadata
 from typing import NamedTuple
 
-from catalog.diagnostics import Diagnostic
-from zserver import ber
-from zserver.ber import Value
-from zserver.pdu import common
-from zserver.pdu.common import Members
+from zakros.model.diagnostics import Diagnostic
+from zakros.zserver import ber
+from zakros.zserver.ber import Value
+from zakros.zserver.pdu import common
+from zakros.zserver.pdu.common import Members
 
 _VERSIONS, _OPTIONS, _PREFERRED_SIZE, _EXCEPTIONAL_SIZE, _AUTHENTICATION, _USER_INFO, _RESULT = 3, 4, 5, 6, 7, 11, 12
 _IMPLEMENTATION_ID, _IMPLEMENTATION_NAME, _IMPLEMENTATION_VERSION = 110, 111, 112

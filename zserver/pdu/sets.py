@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from enum import IntEnum
 from typing import NamedTuple
 
-from attrsets import bib1
-from attrsets.rpn_terms import Attribute, interpret
-from catalog.diagnostics import Diagnostic
-from zserver import ber
-from zserver.ber import Value
-from zserver.pdu import common, query
-from zserver.pdu.common import Members, Refusal
+from zakros.attrsets import bib1
+from zakros.attrsets.rpn_terms import Attribute, interpret
+from zakros.model.diagnostics import Diagnostic
+from zakros.zserver import ber
+from zakros.zserver.ber import Value
+from zakros.zserver.pdu import common, query
+from zakros.zserver.pdu.common import Members, Refusal
 
 _INPUTS, _OUTPUT, _SEQUENCE = 3, 4, 5
 _GENERIC_KEY, _SORT_FIELD, _SORT_ATTRIBUTES = 1, 0, 2

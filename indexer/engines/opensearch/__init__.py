@@ -2,13 +2,13 @@
 
 from pathlib import Path
 
-from catalog.config import Collection
-from indexer.engines.opensearch.cluster import Cluster, IndexLost
-from indexer.engines.opensearch.indexes import Claim, alias_of, create_index
-from indexer.engines.opensearch.ledger import Ledger
-from indexer.engines.opensearch.searcher import ClusterSearcher
-from indexer.engines.opensearch.writers import FrontEndWriter, IndexWriter
-from indexer.state import CLUSTER_FILE, library_of
+from zakros.config.configuration import Collection
+from zakros.indexer.engines.opensearch.cluster import Cluster, IndexLost
+from zakros.indexer.engines.opensearch.indexes import Claim, alias_of, create_index
+from zakros.indexer.engines.opensearch.ledger import Ledger
+from zakros.indexer.engines.opensearch.searcher import ClusterSearcher
+from zakros.indexer.engines.opensearch.writers import FrontEndWriter, IndexWriter
+from zakros.indexer.storage.state import CLUSTER_FILE, library_of
 
 
 class OpenSearchEngine:

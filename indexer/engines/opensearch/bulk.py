@@ -5,8 +5,8 @@ from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from functools import partial
 
-from indexer.engines.opensearch.cluster import Cluster, ClusterError, IndexLost, patiently
-from indexer.engines.opensearch.documents import Json
+from zakros.indexer.engines.opensearch.cluster import Cluster, ClusterError, IndexLost, patiently
+from zakros.indexer.engines.opensearch.documents import Json
 
 Action = list[Json]  # its lines; doing it twice must do no harm
 _AT_ONCE = 3

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 
-from indexer.engine import AllOf, Among, AnyOf, Node, Phrase, Preferring, Term, Terms, Weighted, Without
+from zakros.indexer.engine import AllOf, Among, AnyOf, Node, Phrase, Preferring, Term, Terms, Weighted, Without
 
 MOST_CLAUSES = 1000  # of the 1,024 that Lucene allows by default in a whole query; the rest are for our filters
 Resolve = Callable[[Node], Among]  # runs a part by itself

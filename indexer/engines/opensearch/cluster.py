@@ -12,8 +12,8 @@ from itertools import count
 from pathlib import Path
 from typing import Any, TypeVar
 
-from catalog.settings.opensearch import OpenSearchSettings
-from indexer.engine import EngineUnavailable
+from zakros.config.settings.opensearch import OpenSearchSettings
+from zakros.indexer.engine import EngineUnavailable
 
 T = TypeVar("T")
 URL_VARIABLE = "ZAKROS_OPENSEARCH_URL"

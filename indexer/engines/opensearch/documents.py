@@ -9,9 +9,9 @@ import re
 from collections.abc import Mapping
 from typing import Any
 
-from catalog.settings.opensearch import OpenSearchSettings
-from indexer.analysis import BOUNDARY
-from indexer.layout import ENGINE_FIELDS, STEMS
+from zakros.analysis.words import BOUNDARY
+from zakros.config.settings.opensearch import OpenSearchSettings
+from zakros.indexer.layout import ENGINE_FIELDS, STEMS
 
 Json = dict[str, Any]
 # The whitespace analyser cuts a token at 255 UTF-16 units, and a character can take two.

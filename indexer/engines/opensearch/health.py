@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from catalog.config import Collection
-from indexer.engine import EngineUnavailable
-from indexer.engines.opensearch.cluster import Cluster
-from indexer.engines.opensearch.indexes import Claim
-from indexer.engines.opensearch.ledger import Ledger
-from indexer.state import CLUSTER_FILE, IndexFolder
+from zakros.config.configuration import Collection
+from zakros.indexer.engine import EngineUnavailable
+from zakros.indexer.engines.opensearch.cluster import Cluster
+from zakros.indexer.engines.opensearch.indexes import Claim
+from zakros.indexer.engines.opensearch.ledger import Ledger
+from zakros.indexer.storage.state import CLUSTER_FILE, IndexFolder
 
 _MEANINGS = {
     "green": "every shard has all its copies",

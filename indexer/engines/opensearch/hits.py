@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
-from indexer.engine import Matches
-from indexer.engines.opensearch.cluster import Cluster, ClusterError, whole
-from indexer.engines.opensearch.documents import Json
-from indexer.workload import Budget
+from zakros.indexer.engine import Matches
+from zakros.indexer.engines.opensearch.cluster import Cluster, ClusterError, whole
+from zakros.indexer.engines.opensearch.documents import Json
+from zakros.indexer.workload import Budget
 
 PAGE = 10_000  # the most that the cluster gives at once
 _COUNTS_AT_ONCE = 100

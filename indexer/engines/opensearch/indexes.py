@@ -7,13 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from catalog.config import Collection
-from catalog.files import write_atomically
-from indexer.engine import EngineUnavailable
-from indexer.engines.opensearch.cluster import Cluster, ClusterError, patiently
-from indexer.engines.opensearch.documents import index_definition
-from indexer.engines.opensearch.ledger import Place, State
-from indexer.state import CLUSTER_FILE, RETIRED, library_of
+from zakros.config.configuration import Collection
+from zakros.indexer.engine import EngineUnavailable
+from zakros.indexer.engines.opensearch.cluster import Cluster, ClusterError, patiently
+from zakros.indexer.engines.opensearch.documents import index_definition
+from zakros.indexer.engines.opensearch.ledger import Place, State
+from zakros.indexer.storage.state import CLUSTER_FILE, RETIRED, library_of
+from zakros.store.files import write_atomically
 
 log = logging.getLogger(__name__)
 RETIRED_SECONDS = 900  # result sets that were open at the swap, and front ends, still read the old index

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable, Sequence
 
-from indexer.engine import AllOf, Among, AnyOf, Every, Node, Phrase, Preferring, Term, Terms, Weighted, Without
-from indexer.engines.opensearch.documents import Json, fitted
+from zakros.indexer.engine import AllOf, Among, AnyOf, Every, Node, Phrase, Preferring, Term, Terms, Weighted, Without
+from zakros.indexer.engines.opensearch.documents import Json, fitted
 
 
 def query_of(whole: Node, among: Callable[[Sequence[int]], Json]) -> Json:

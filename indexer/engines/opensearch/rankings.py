@@ -3,7 +3,7 @@
 import threading
 from collections import OrderedDict
 
-from indexer.engine import Matches, Node
+from zakros.indexer.engine import Matches, Node
 
 _HITS_KEPT = 200_000
 _QUERY_AS_HITS = 200  # the room that a query itself takes

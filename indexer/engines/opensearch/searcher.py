@@ -6,17 +6,17 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
 
-from catalog.diagnostics import Diagnostic
-from indexer.engine import Among, EngineUnavailable, Matches, Node
-from indexer.engines.opensearch.clause_limit import within_limit
-from indexer.engines.opensearch.cluster import Cluster, ClusterError, IndexLost
-from indexer.engines.opensearch.documents import Json, as_of
-from indexer.engines.opensearch.hits import HitReader
-from indexer.engines.opensearch.indexes import locate
-from indexer.engines.opensearch.ledger import Ledger
-from indexer.engines.opensearch.queries import query_of
-from indexer.engines.opensearch.rankings import Rankings
-from indexer.workload import Budget
+from zakros.indexer.engine import Among, EngineUnavailable, Matches, Node
+from zakros.indexer.engines.opensearch.clause_limit import within_limit
+from zakros.indexer.engines.opensearch.cluster import Cluster, ClusterError, IndexLost
+from zakros.indexer.engines.opensearch.documents import Json, as_of
+from zakros.indexer.engines.opensearch.hits import HitReader
+from zakros.indexer.engines.opensearch.indexes import locate
+from zakros.indexer.engines.opensearch.ledger import Ledger
+from zakros.indexer.engines.opensearch.queries import query_of
+from zakros.indexer.engines.opensearch.rankings import Rankings
+from zakros.indexer.workload import Budget
+from zakros.model.diagnostics import Diagnostic
 
 T = TypeVar("T")
 log = logging.getLogger(__name__)

@@ -3,14 +3,14 @@
 import time
 from collections.abc import Sequence
 
-from indexer.engine import EngineUnavailable
-from indexer.engines.opensearch.bulk import BulkSender
-from indexer.engines.opensearch.cluster import Cluster, ClusterError, IndexLost, patiently
-from indexer.engines.opensearch.documents import Json, as_of, fingerprint, fitted
-from indexer.engines.opensearch.hits import HitReader
-from indexer.engines.opensearch.indexes import locate, publish
-from indexer.engines.opensearch.ledger import Ledger, Place
-from indexer.workload import Budget
+from zakros.indexer.engine import EngineUnavailable
+from zakros.indexer.engines.opensearch.bulk import BulkSender
+from zakros.indexer.engines.opensearch.cluster import Cluster, ClusterError, IndexLost, patiently
+from zakros.indexer.engines.opensearch.documents import Json, as_of, fingerprint, fitted
+from zakros.indexer.engines.opensearch.hits import HitReader
+from zakros.indexer.engines.opensearch.indexes import locate, publish
+from zakros.indexer.engines.opensearch.ledger import Ledger, Place
+from zakros.indexer.workload import Budget
 
 Documents = Sequence[tuple[int, dict[str, str]]]
 _FRONT_END_WAITS_SECONDS = 4  # for the writer, which mostly has a change indexed before a replica has copied it

@@ -4,10 +4,10 @@ import email.policy
 import pytest
 from aiosmtpd.controller import Controller
 
-from catalog.store import Store
-from deposit.accounts import add_user
 from tests.support.person import PASSWORD, Person
 from tests.support.running import free_ports, make_library, serving
+from zakros.accounts.users import add_user
+from zakros.store.store import Store
 
 LIBRARY = """
 languages = ["en", "el"]

@@ -6,13 +6,13 @@ from urllib.parse import urlencode
 import pytest
 from aiohttp import web
 
-from catalog.store import Store
-from deposit.accounts import add_user, remove_user
-from deposit.submissions import Submissions
-from gateway.deposit_routes import add_routes
 from tests.support.files import scans
 from tests.support.person import PASSWORD, Person
 from tests.support.running import free_ports, make_library, serving
+from zakros.accounts.users import add_user, remove_user
+from zakros.deposit.submissions import Submissions
+from zakros.gateway.depositing.routes import add_routes
+from zakros.store.store import Store
 
 
 def registered():

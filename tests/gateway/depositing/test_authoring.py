@@ -3,11 +3,11 @@ from datetime import date
 
 import pytest
 
-from catalog.text import Text
-from deposit.submissions import Submissions
 from tests.support.files import pdf
 from tests.support.pages import texts
 from tests.support.running import eventually
+from zakros.deposit.submissions import Submissions
+from zakros.model.text import Text
 
 NEXT = "Save and go on to the files"
 MARKUP = '"><script>alert(1)</script></textarea>{{ 7*7 }} %(x)s'

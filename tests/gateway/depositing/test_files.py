@@ -5,10 +5,10 @@ from urllib.parse import unquote
 import pytest
 from PIL import Image
 
-from deposit.submissions import Submissions
 from tests.support.files import image, pdf, scans, zipped
 from tests.support.pages import texts
 from tests.support.person import multipart
+from zakros.deposit.submissions import Submissions
 
 LISTED = "//ul[contains(@class, 'files')]//div[@class='file']/a"
 

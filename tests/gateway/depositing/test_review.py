@@ -2,12 +2,12 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from catalog.marc.structure import parse
-from deposit.submissions import Submissions
 from tests.support.files import image, pdf, scans, zipped
 from tests.support.pages import texts
 from tests.support.person import Person
 from tests.support.running import eventually
+from zakros.deposit.submissions import Submissions
+from zakros.marc.structure import parse
 
 NEXT, APPROVE = "Save and go on to the files", "Approve and publish"
 

@@ -1,11 +1,11 @@
 import pytest
 
-from deposit.accounts import add_user
 from tests.support.person import PASSWORD, Person
 from tests.support.running import serving
 from tests.support.thesaurus import load_turtle, nature_library
 from zakros import Library
-from zakros.workspace import Workspace
+from zakros.accounts.users import add_user
+from zakros.app.workspace import Workspace
 
 MARC = """=LDR  00000nam a2200000 a 4500
 =001  m1

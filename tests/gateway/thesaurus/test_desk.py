@@ -2,11 +2,11 @@ from urllib.parse import urlencode
 
 import pytest
 
-from deposit.submissions import Submissions
 from tests.support.pages import hit_ids, html
 from tests.support.person import Person
 from tests.support.running import eventually, zakros
 from tests.support.thesaurus import BASE, load_turtle, said
+from zakros.deposit.submissions import Submissions
 
 DESK = "/review/thesaurus"
 WATERS = '<urn:waters:sea> skos:prefLabel "sea"@en ; skos:altLabel "brine"@en ; skos:broader <urn:waters:water> .'

@@ -1,8 +1,8 @@
 """Seeded records and query trees."""
 
-from catalog.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, SortKey, Years
 from tests.indexer.conformance.oracle import POINTS, RELATIONS, SEPARATORS, VOCABULARY, WORD_OF, spellings_in
 from tests.support.engines import record
+from zakros.model.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, SortKey, Years
 
 WORDS = list(VOCABULARY)
 

@@ -9,7 +9,7 @@ from itertools import product
 
 import icu
 
-from catalog.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, Years
+from zakros.model.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, Years
 
 VOCABULARY = {
     "map": ["map", "Map", "MAP"],

@@ -5,13 +5,13 @@ from collections import Counter
 
 import pytest
 
-from catalog.query import Clause, Everything, Match
-from catalog.source import Search
-from indexer import sorting
 from tests.indexer.conformance import oracle
 from tests.indexer.conformance.generating import a_query, a_record, sort_keys
 from tests.support.engines import ENGINES, Shelf, ids_in
-from zakros.blocking import run_to_end
+from zakros.app.blocking import run_to_end
+from zakros.indexer.searching import sorting
+from zakros.model.query import Clause, Everything, Match
+from zakros.model.source import Search
 
 
 @pytest.fixture(scope="module", params=[(engine, seed) for engine in ENGINES for seed in (1, 2)], ids=str)

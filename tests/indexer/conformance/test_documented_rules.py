@@ -4,10 +4,10 @@ import re
 
 import pytest
 
-from catalog.record import Record
-from catalog.text import plain, split_translations
 from tests.support.engines import ENGINES, Shelf
 from tests.support.needs import ROOT
+from zakros.model.record import Record
+from zakros.model.text import plain, split_translations
 
 PAGE = (ROOT / "docs" / "searching.md").read_text()
 EXAMPLES = re.findall(r"^\| (\w+): (.+?) \| `(.+?)` \| (yes|no) \|", PAGE, re.MULTILINE)

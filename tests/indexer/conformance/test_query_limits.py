@@ -1,9 +1,9 @@
 import pytest
 
-from catalog.diagnostics import Diagnostic
-from catalog.query import MASK_MANY, AndNot, Clause, Match, Or
-from catalog.source import Search
 from tests.support.engines import ENGINES, Shelf, record
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.query import MASK_MANY, AndNot, Clause, Match, Or
+from zakros.model.source import Search
 
 LONG_TITLE = " ".join(f"word{at}" for at in range(200))
 WORD = Clause("title", "word1")

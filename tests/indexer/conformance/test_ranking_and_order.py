@@ -2,11 +2,11 @@ import random
 
 import pytest
 
-from catalog.query import Clause, Everything, Match, SortKey
-from catalog.source import Search
-from catalog.text import Text
 from tests.support.engines import ENGINES, Shelf, ids_in, record
-from zakros.blocking import run_to_end
+from zakros.app.blocking import run_to_end
+from zakros.model.query import Clause, Everything, Match, SortKey
+from zakros.model.source import Search
+from zakros.model.text import Text
 
 
 @pytest.fixture(params=ENGINES)

@@ -1,1 +1,0 @@
-"""What every package shares: records, configuration, the store, the query tree, diagnostics."""

@@ -1,0 +1,1 @@
+"""From the store's change log to an index."""

@@ -1,0 +1,84 @@
+"""Turns records into a `Batch`, a field at a time."""
+
+from collections.abc import Callable, Iterable, Sequence
+from itertools import chain
+
+from zakros.analysis.ordering import COLUMN_SORTS, packed_value, sorting_fields
+from zakros.analysis.stemming import STEM_LIST, stem_lines
+from zakros.config.configuration import Collection
+from zakros.fulltext.sources import text_values
+from zakros.indexer.building.columns import Column
+from zakros.indexer.building.engine_texts import engine_texts, facet_rows
+from zakros.indexer.documents import Batch
+from zakros.indexer.feeds import feeds_of
+from zakros.indexer.layout import FACET_POINTS, PROSE_POINTS, heading_list, word_list
+from zakros.indexer.storage.line_sets import Staged, sorted_run
+from zakros.marc.mapping.bulk_mapping import add_marc
+from zakros.model.field_table import Cell, Cells, FieldTable
+from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID
+from zakros.model.record import Record
+from zakros.store.files import FileStore
+from zakros.store.versions import codec
+
+
+def analyse_batch(
+    collection: Collection,
+    files: FileStore | None,
+    versions: Iterable[tuple[int, Record]],
+    has_headings: Callable[[str], bool] = lambda point: point not in PROSE_POINTS,
+    staged: Staged | None = None,
+) -> Batch:
+    seqs, records = tuple(zip(*versions, strict=True)) or ((), ())
+    batch = Batch(list(seqs), marc=any(record.marc is not None for record in records))
+    table = _table_of(records, files)
+    sort_columns = [_sort_values(collection, point, table, len(records)) for point in COLUMN_SORTS]
+    batch.sort_values = list(zip(seqs, *sort_columns, strict=True))
+    by_point: dict[str, list[Column]] = {}
+    for shown, fields in ((True, table.shown), (False, table.unshown)):
+        for name, cells in fields.items():
+            for feed in feeds_of(collection.field(name), shown):
+                column = Column(feed, cells, collection.settings.language, any(map(has_headings, feed.headings)))
+                batch.languages |= column.languages
+                for point in feed.points:
+                    by_point.setdefault(point, []).append(column)
+    batch.texts = engine_texts(by_point, len(records))
+    for point in by_point.keys() & FACET_POINTS:
+        batch.facets[point] = codec.pack("\n".join(facet_rows(by_point[point], len(records))).encode())
+    _add_lines(batch, by_point, has_headings, Staged() if staged is None else staged)
+    return batch
+
+
+def _table_of(records: Sequence[Record], files: FileStore | None) -> FieldTable:
+    """What `feeds.indexed_fields` gives for each."""
+    table = FieldTable()
+    marc = {row: record.marc for row, record in enumerate(records) if record.marc and record.own_fields is None}
+    if marc:
+        add_marc(table, marc)
+    table.add_records((row, record.fields, {}) for row, record in enumerate(records) if row not in marc)
+    if files:
+        attached = ((row, record) for row, record in enumerate(records) if record.attachments)
+        table.add_records((row, {}, {FULLTEXT: text_values(record, files)}) for row, record in attached)
+    table.add(RECORD_ID, Cells.of((row, record.id) for row, record in enumerate(records)))
+    return table
+
+
+def _sort_values(collection: Collection, point: str, table: FieldTable, records: int) -> list[str | None]:
+    firsts: dict[int, Cell] = {}
+    for name in reversed(sorting_fields(collection, point)):
+        if name in table.shown:
+            firsts |= table.shown[name].firsts()
+    return [packed_value(firsts.get(row, ())) for row in range(records)]
+
+
+def _add_lines(
+    batch: Batch, by_point: dict[str, list[Column]], has_headings: Callable[[str], bool], staged: Staged
+) -> None:
+    for point, columns in by_point.items():
+        words = columns[0].word_lines.union(*(column.word_lines for column in columns[1:]))
+        batch.lines[word_list(point)] = sorted_run(staged.new_of(word_list(point), words))
+        if has_headings(point):
+            listed = (column.heading_lines for column in columns if point in column.feed.headings)
+            batch.lines[heading_list(point)] = sorted_run(chain.from_iterable(listed))
+    texts = (column for point in (ANYTHING, FULLTEXT) for column in by_point.get(point, ()))
+    words = set().union(*(column.words for column in texts))
+    batch.lines[STEM_LIST] = sorted_run(stem_lines(staged.new_of(STEM_LIST, words)))

@@ -1,0 +1,192 @@
+"""Brings a collection's index up to date with the change log, or builds it anew."""
+
+import logging
+import secrets
+import shutil
+import sqlite3
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
+from dataclasses import replace
+
+from zakros.config.configuration import Collection
+from zakros.fulltext.sources import within_memory
+from zakros.indexer.building.batches import analysed
+from zakros.indexer.building.head_start import HeadStart
+from zakros.indexer.documents import BATCH_RECORDS
+from zakros.indexer.engine import RemoteWriter, open_engine
+from zakros.indexer.storage.lists import Lists
+from zakros.indexer.storage.state import (
+    CLUSTER_FILE,
+    RETIRED,
+    IndexFolder,
+    IndexState,
+    analyser_version,
+    layout_version,
+)
+from zakros.model.errors import ZakrosError
+from zakros.model.query import FULLTEXT
+from zakros.store.store import Span, Store
+
+Progress = Callable[[int, int], None]  # records done, and in all
+_REMOVED_KEPT = 5000  # the lists keep the headings of removed versions, and a scan has to pass over them
+log = logging.getLogger(__name__)
+
+
+class IndexBuilder:
+    def __init__(
+        self,
+        store: Store,
+        current: Callable[[], Collection],
+        progress: Progress | None = None,
+        head_start: HeadStart | None = None,
+    ) -> None:
+        self._head_start = head_start
+        self._store = store
+        self._current = current
+        self._collection = current()
+        self._folder = IndexFolder(store.root, self._collection.name)
+        self._progress = progress or (lambda done, total: None)
+
+    def is_current(self) -> bool:
+        state = self._folder.read()
+        if state is None or state.committing or not self._fits(state):
+            return False
+        return state.seq == self._store.head(self._collection.name) and self._folder.seal(state.build).exists()
+
+    def look_for_decay(self) -> None:
+        """Reads the whole index. If a byte has changed by itself, the index is no longer current."""
+        if state := self._folder.read():
+            self._folder.seal(state.build).is_broken(thorough=True)
+
+    def update(
+        self, rebuild: bool = False, swapped: Callable[[], object] = lambda: None, wait: bool = True
+    ) -> IndexState:
+        """Searches see the old state until the new one is whole. `swapped` runs before another builder can."""
+        with self._folder.locked(wait):
+            self._collection = self._current()  # whoever held the lock may have changed the engine
+            self.drop_retired()
+            state = self._folder.read()
+            if state and not rebuild and self._fits(state):
+                try:
+                    self._folder.seal(state.build).lift()
+                    state = self._catch_up(state)
+                    self._folder.put_seal(state.build)
+                    if self._fits(state):
+                        return state
+                except ZakrosError:
+                    raise
+                except Exception as error:  # engines raise all kinds on damaged files
+                    log.warning("the index of %s cannot be updated (%s); rebuilding it", self._collection.name, error)
+            elif state and self._folder.is_damaged(state.build):
+                log.warning("the index of %s is damaged; rebuilding it", self._collection.name)
+            previous = state.build if state else ""
+            self._remove_builds(but=previous)
+            try:
+                state = self._build()
+                swapped()
+                self._folder.put_seal(state.build)
+            except (OSError, ValueError, sqlite3.Error) as error:
+                raise ZakrosError(
+                    f"cannot write the index in {self._folder.path}: {error}. "
+                    "The records are stored, and `serve` or `reindex` indexes them once it can be written."
+                ) from None
+            finally:
+                self._remove_builds(but=current.build if (current := self._folder.read()) else "", searched=previous)
+            return state
+
+    def drop_retired(self) -> None:
+        """Drops the indexes that removed builds left in a cluster, once their time is up."""
+        if files := list(self._folder.path.glob(f"*{RETIRED}")):
+            from zakros.indexer.engines.opensearch.indexes import drop_retired
+
+            drop_retired(files, self._collection)
+
+    def _fits(self, state: IndexState) -> bool:
+        return (
+            state.usable_for(self._collection)
+            and (state.engine, state.layout) == (self._collection.settings.engine, layout_version(self._collection))
+            and state.mark == self._store.mark(state.seq)
+            and not self._folder.is_damaged(state.build)
+            and state.removed <= max(_REMOVED_KEPT, state.records // 2)
+        )
+
+    def _build(self) -> IndexState:
+        collection = self._collection
+        engine, build = collection.settings.engine, secrets.token_hex(6)
+        state = IndexState(
+            build, engine, analyser_version(), layout_version(collection), sorted(collection.hidden), 0, "", 0
+        )
+        open_engine(engine, self._folder.engine_folder(build), collection).create()
+        with closing(Lists(self._folder.lists_file(build), create=True)) as lists:
+            return self._apply(state, self._store.head(collection.name), lists, fresh=True)
+
+    def _catch_up(self, state: IndexState) -> IndexState:
+        with closing(Lists(self._folder.lists_file(state.build))) as lists:
+            if lists.seq > state.seq:  # a run ended between the two commits
+                state = self._apply(state, lists.seq, None)
+            head = self._store.head(self._collection.name)
+            return self._apply(state, head, lists) if head > state.seq else state
+
+    def _apply(self, state: IndexState, head: int, lists: Lists | None, fresh: bool = False) -> IndexState:
+        store, collection = self._store, self._collection
+        engine = open_engine(state.engine, self._folder.engine_folder(state.build), collection)
+        removed, marc = 0, state.marc
+        with closing(engine.writer()) as writer:
+            if lists:
+                lists.begin()
+            for replaced in store.replaced(collection.name, state.seq, head, BATCH_RECORDS):
+                writer.remove(replaced)
+                removed += len(replaced)
+                if lists:
+                    lists.remove(replaced, head)
+            spans, total = self._spans(state.seq, head)
+            if state.committing:  # the engine may have these already
+                for span in spans:
+                    writer.remove(range(span.after + 1, span.until + 1))
+            done = 0
+            for batch in analysed(store, collection, spans, self._head_start):
+                writer.add(batch.documents())
+                if lists:
+                    lists.add(batch)
+                done += len(batch.seqs)
+                marc |= batch.marc
+                self._progress(done, total)
+            if isinstance(writer, RemoteWriter):
+                writer.deliver()
+            if fresh and lists:  # nobody reads this build yet, so the two commits can run at once
+                with ThreadPoolExecutor(1) as pool:
+                    merging = pool.submit(lists.commit, head)
+                    writer.commit()
+                    merging.result()
+            else:
+                if lists:
+                    lists.commit(head)
+                self._folder.write(replace(state, committing=True))
+                writer.commit()
+            state = replace(state, records=state.records - removed + done, removed=state.removed + removed)
+            state = replace(state, seq=head, mark=store.mark(head), marc=marc, committing=False)
+            self._folder.write(state)
+        return state
+
+    def _spans(self, after: int, head: int) -> tuple[list[Span], int]:
+        spans, total = [], 0
+        while after < head:
+            until, count = self._store.stretch(self._collection.name, after, head, BATCH_RECORDS)
+            if FULLTEXT in self._collection.fields:
+                until, count = within_memory(self._store, self._collection.name, after, until, count)
+            spans.append(Span(after, until, head))
+            after, total = until, total + count
+        return spans, total
+
+    def _remove_builds(self, but: str, searched: str = "") -> None:
+        for path in self._folder.path.iterdir():
+            if path.is_dir() and path.name != but:
+                if ((engine_folder := self._folder.engine_folder(path.name)) / CLUSTER_FILE).exists():
+                    from zakros.indexer.engines.opensearch.indexes import retire
+
+                    retire(engine_folder, self._collection, was_current=path.name == searched)
+                self._folder.seal(path.name).lift()  # or open result sets would take the removal for damage
+                shutil.rmtree(path, ignore_errors=True)
+            elif path.suffix in (".damaged", ".part") and path.stem != but:
+                path.unlink(missing_ok=True)

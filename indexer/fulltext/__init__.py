@@ -1,1 +1,0 @@
-"""The text inside attached files: taking it out, keeping it, and finding passages in it."""

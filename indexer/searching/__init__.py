@@ -1,0 +1,1 @@
+"""Searching, sorting, counting and scanning one collection's index."""

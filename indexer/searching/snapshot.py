@@ -1,0 +1,64 @@
+"""One complete state of a collection's index, open for searching."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from zakros.config.configuration import Collection
+from zakros.indexer.engine import Searcher
+from zakros.indexer.storage.lists import Lists
+from zakros.indexer.storage.state import IndexState
+from zakros.indexer.workload import Budget
+from zakros.model.record import Record
+from zakros.store.store import Store
+
+T = TypeVar("T")
+_DERIVED_KEPT = 32
+
+
+@dataclass(eq=False)
+class Snapshot:
+    state: IndexState
+    since: float  # when it became the current one
+    searcher: Searcher
+    lists: Lists
+    languages: frozenset[str]
+    shared: dict[str, Any]  # the facets' columns, which hold for later snapshots too
+    _derived: OrderedDict[object, Any] = field(default_factory=OrderedDict)
+    _locks: dict[object, threading.Lock] = field(default_factory=dict)
+
+    def derived(self, key: object, make: Callable[[], T], budget: Budget) -> T:
+        """Something that is made from the whole collection when first needed, such as its order in a language."""
+        made: T | None = self._derived.get(key)
+        if made is None:
+            budget.costly()
+            with self._locks.setdefault(key, threading.Lock()):
+                made = self._derived.get(key)
+                if made is None:
+                    self._derived[key] = made = make()
+                    if len(self._derived) > _DERIVED_KEPT:
+                        self._locks.pop(self._derived.popitem(last=False)[0], None)
+        return made
+
+    def forget_derived(self) -> None:
+        self._derived = OrderedDict()
+
+
+@dataclass(frozen=True, slots=True)
+class View:
+    """All that one search of one collection reads."""
+
+    snapshot: Snapshot
+    collection: Collection
+    store: Store
+    languages: tuple[str, ...]  # the library's
+
+    def records(self, seqs: Sequence[int], budget: Budget) -> Iterator[list[tuple[int, Record]]]:
+        """These versions, a few hundred at a time."""
+        budget.costly()
+        for at in range(0, len(seqs), 200):
+            budget.check()
+            some = seqs[at : at + 200]
+            yield [(seq, record) for seq, (record, _) in zip(some, self.store.versions(some), strict=True)]

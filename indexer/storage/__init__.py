@@ -1,0 +1,1 @@
+"""An index's own files, beside those of its engine."""

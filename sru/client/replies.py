@@ -1,0 +1,151 @@
+"""Reading another server's responses. Elements are found by local name, since servers mix the versions' namespaces."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+from zakros.attrsets import cql_syntax
+from zakros.attrsets.cql_clauses import unescaped
+from zakros.formats import fields_xml
+from zakros.formats.dublin_core import reader as dublin_core
+from zakros.formats.marc import marcxml
+from zakros.formats.mods import reader as mods_input
+from zakros.formats.xml import parsing as xml_input
+from zakros.formats.xml.parsing import local_name
+from zakros.model.diagnostics import Diagnostic, codes
+from zakros.model.errors import ZakrosError
+from zakros.model.record import Record
+from zakros.model.source import Heading
+from zakros.sru.client.transport import BadReply
+from zakros.sru.protocol import FAILURES
+
+# Where several kinds share an SRU number and the first in the table is too narrow.
+_GENERAL_KINDS = {6: "bad-parameter", 48: "unsupported-feature", 70: "record-too-large"}
+# These concern our access to that server, so our own client must not take them for its own.
+_ACCESS = (1, 3, 235, 236)
+
+
+def response(body: bytes) -> Any:
+    try:
+        root = xml_input.parse(body)
+    except (ValueError, ZakrosError) as error:
+        raise BadReply(f"its reply cannot be read: {error}") from None
+    if local_name(root) not in ("searchRetrieveResponse", "scanResponse", "explainResponse", "diagnostics"):
+        raise BadReply("its reply is not SRU")
+    return root
+
+
+def refusal(root: Any) -> Diagnostic | None:
+    found = next(iter(root.findall("{*}diagnostics/{*}diagnostic") or root.findall("{*}diagnostic")), None)
+    return None if found is None else _diagnostic(found)
+
+
+def count(root: Any) -> int:
+    """A diagnostic fails the search even where hits come with it: they answer another query."""
+    if refused := refusal(root):
+        raise refused
+    number = _number(root, "numberOfRecords")
+    if number is None:
+        raise BadReply("its reply has no count of records")
+    return number
+
+
+def records(root: Any, position: int) -> list[Record | Diagnostic]:
+    entries = root.findall("{*}records/{*}record")
+    if entries and _number(entries[0], "recordPosition") not in (None, position):
+        raise BadReply("it sent other records than those asked for")
+    return [_record(entry.find("{*}recordData")) for entry in entries]
+
+
+def failures(root: Any) -> list[Diagnostic]:
+    """What another Zakros reports of its own sources."""
+    return [
+        Diagnostic(
+            entry.get("kind") if entry.get("kind") in codes() else "database-offline",
+            ": ".join(filter(None, (entry.get("collection"), _text(entry, "details")))),
+        )
+        for entry in root.iterfind(f"{{*}}extraResponseData/{{{FAILURES}}}failures/{{*}}failure")
+    ]
+
+
+def terms(root: Any) -> list[Heading]:
+    if refused := refusal(root):
+        raise refused
+    if local_name(root) != "scanResponse":
+        raise BadReply("its reply is not a scan")
+    return [
+        Heading(value, _text(term, "displayTerm") or value, _number(term, "numberOfRecords") or 0)
+        for term in root.iterfind("{*}terms/{*}term")
+        if (value := _text(term, "value"))
+    ]
+
+
+def facets(root: Any) -> dict[str, list[Heading]]:
+    """By index, in lower case."""
+    return {
+        _text(facet, "index").lower(): [
+            Heading(_facet_term(term) or shown, shown, _number(term, "count") or 0, shown.casefold().encode())
+            for term in facet.iterfind("{*}terms/{*}term")
+            if (shown := _text(term, "actualTerm"))
+        ]
+        for facet in root.iterfind(".//{*}facetedResults//{*}facet")
+    }
+
+
+def record_data(data: Any) -> Any:
+    """The element in a `recordData`, inline or escaped. Raises ZakrosError."""
+    if data is None:
+        raise ZakrosError("a record has no data")
+    return data[0] if len(data) else xml_input.parse(data.text or "")
+
+
+def _record(data: Any) -> Record | Diagnostic:
+    try:
+        element = record_data(data)
+        if local_name(element) in ("collection", "modsCollection") and len(element):
+            element = element[0]
+        name = local_name(element)
+        if name == "diagnostic":
+            return _diagnostic(element)
+        if element.tag == f"{{{fields_xml.NAMESPACE}}}record":
+            marc = element.find("{*}record")
+            record = fields_xml.record_from_element(element) if marc is None else marcxml.record_from_element(marc)
+            return replace(record, id=element.get("id", ""))
+        if name == "mods":
+            return mods_input.record_from_element(element)
+        if element.find("{*}datafield") is not None or element.find("{*}leader") is not None:
+            return marcxml.record_from_element(element)
+        record = dublin_core.record_from_element(element)
+    except (ValueError, ZakrosError) as error:
+        return Diagnostic("record-unreadable", error)
+    return record if record.fields else Diagnostic("record-not-in-form", name)
+
+
+def _diagnostic(element: Any) -> Diagnostic:
+    uri, details, message = (_text(element, name) for name in ("uri", "details", "message"))
+    number = int(found[1]) if (found := re.fullmatch(r"info:srw/diagnostic/1/(\d{1,4})", uri)) else 0
+    kinds = [kind for kind, row in codes().items() if row.sru == number]
+    if 80 <= number <= 96:
+        return Diagnostic("sort-unsupported", details or message)
+    if not kinds or number in _ACCESS:
+        return Diagnostic("database-offline", ": ".join(filter(None, (message or f"diagnostic {number}", details))))
+    ours = next((kind for kind in kinds if codes()[kind].message == message), None)
+    return Diagnostic(ours or _GENERAL_KINDS.get(number, kinds[0]), details)
+
+
+def _facet_term(term: Any) -> str:
+    """The term in the query that comes with a facet's value, which need not be the form shown."""
+    try:
+        clause = cql_syntax.read(_text(term, "query")[:2000]).root
+    except Diagnostic:
+        return ""
+    return unescaped(" ".join(clause.words)) if isinstance(clause, cql_syntax.SearchClause) else ""
+
+
+def _text(element: Any, child: str) -> str:
+    return str(element.findtext(f"{{*}}{child}") or "").strip()
+
+
+def _number(element: Any, child: str) -> int | None:
+    text = _text(element, child)
+    return int(text) if re.fullmatch(r"[0-9]{1,15}", text) else None

@@ -1,0 +1,1 @@
+"""Text into the terms and keys that are indexed, searched and sorted."""

@@ -1,0 +1,107 @@
+"""Sort keys, in the reader's collation."""
+
+import json
+import re
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from typing import Any
+
+import icu
+
+from zakros.config.configuration import Collection
+from zakros.model.dates import year_of
+from zakros.model.fields import standard_fields
+from zakros.model.query import RECORD_ID, SortKey
+from zakros.model.record import Record
+from zakros.model.text import Text, Value, pick, plain
+
+COLUMN_SORTS = ("title", "author", "date")  # an index keeps these at hand; other keys are read from the records
+
+# Words that a cataloguer marked as non-filing, then any marks before the first letter.
+_NOT_FILED = re.compile(r"(?:[\x88\x98][^\x89\x9c]*[\x89\x9c]|<<[^>]*>>)?[\W_]*")
+# Romanised ayn, hamza and soft signs. Catalogues pass over them; ICU would file ʻAbbās between H and I.
+_AYN_AND_THE_LIKE = re.compile("[\u02b9-\u02bf]")
+_INVERTED = bytes(range(255, -1, -1))
+_MISSING = b"\x01"
+
+
+@lru_cache(maxsize=64)
+def _collator(language: str, strength: int) -> Any:
+    collator = icu.Collator.createInstance(icu.Locale(language))
+    collator.setStrength(strength)
+    collator.setAttribute(icu.UCollAttribute.NORMALIZATION_MODE, icu.UCollAttributeValue.ON)
+    return collator
+
+
+def filed_part(text: str) -> str:
+    return _NOT_FILED.sub("", text if text.isascii() else _AYN_AND_THE_LIKE.sub("", text), count=1)
+
+
+def filing_key(text: str, nonfiling: int, language: str) -> bytes:
+    """Ends in a zero byte, so keys can stand in a row or be inverted and still compare rightly."""
+    filed = filed_part(text[nonfiling:]) or text
+    return bytes(_collator(language, icu.Collator.TERTIARY).getSortKey(filed))
+
+
+def starting_key(text: str, language: str) -> bytes:
+    """Sorts just before every spelling of the text."""
+    return bytes(_collator(language, icu.Collator.PRIMARY).getSortKey(filed_part(text)))
+
+
+def sorting_fields(collection: Collection, point: str) -> list[str]:
+    """A record sorts by the first value of the first of these that it has."""
+    fields = {**standard_fields(), **collection.shared_fields, **collection.fields}  # the same before a first load
+    feeding = [name for name, field in fields.items() if point in field.within and name != "responsibility"]
+    return [name for name in (point, *feeding) if name not in collection.hidden]
+
+
+def value_getter(collection: Collection, point: str) -> Callable[[Record], Value]:
+    if point == RECORD_ID:
+        return lambda record: plain(record.id)
+    names = sorting_fields(collection, point)
+
+    def first_value(record: Record) -> Value:
+        fields = record.fields
+        for name in names:
+            if values := fields.get(name):
+                return values[0]
+        return ()
+
+    return first_value
+
+
+def packed_value(value: Value | str) -> str | None:
+    """For a column of an index."""
+    if isinstance(value, str):
+        return f"0  {value}" if value.isprintable() else json.dumps(plain(value))
+    if len(value) == 1 and value[0].text.isprintable():
+        text, lang, nonfiling = value[0]
+        return f"{nonfiling} {lang or ''} {text}"
+    return json.dumps(value) if value else None
+
+
+def unpacked_value(packed: str | None) -> Value:
+    if not packed or packed[0] == "[":
+        return tuple(map(Text._make, json.loads(packed or "[]")))
+    nonfiling, lang, text = packed.split(" ", 2)
+    return (Text(text, lang or None, int(nonfiling)),)
+
+
+def place_maker(
+    collection: Collection, keys: Sequence[SortKey], language: str, languages: Sequence[str]
+) -> Callable[[Iterable[Value]], bytes]:
+    """Gives the function from a record's value for each key to its place in the order."""
+    dated = [collection.field(key.field).kind == "date" for key in keys]
+
+    def part(value: Value, key: SortKey, is_date: bool) -> bytes:
+        text: Text = pick(value, language, languages)
+        if is_date:
+            year = year_of(text.text)
+            ascending = year.to_bytes(2) if year else b""
+        else:
+            ascending = filing_key(text.text, text.nonfiling, language) if text.text else b""
+        if not ascending:
+            return _MISSING  # last, in either direction
+        return b"\x00" + (ascending.translate(_INVERTED) if key.descending else ascending)
+
+    return lambda values: b"".join(map(part, values, keys, dated))

@@ -1,0 +1,1 @@
+"""What a library does as a whole: loading, following sources, backup and the server's processes."""

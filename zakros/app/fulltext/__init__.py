@@ -1,0 +1,1 @@
+"""Keeps the text of a library's files current, and says how far that has come."""

@@ -1,0 +1,91 @@
+"""Background work, in a process of its own so that it never holds up a request."""
+
+import importlib
+import logging
+import os
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from functools import partial
+
+from zakros.app.priority import give_way
+from zakros.app.serving.ports import Ports
+from zakros.app.serving.spare_memory import SpareMemory
+from zakros.app.workspace import Workspace
+from zakros.model.errors import ZakrosError
+from zakros.thesaurus.tables import Concepts
+
+log = logging.getLogger(__name__)
+_TICK_SECONDS = 0.2
+_RETRY_SECONDS = 5
+_DECAY_SECONDS = 24 * 3600
+_INSPECT_SECONDS = 1  # how often an index is looked at for damage when nothing has changed
+
+Job = Callable[[threading.Event], None]  # it runs until the event is set
+
+
+def keep(workspace: Workspace, ports: Ports) -> None:
+    """Every job is safe to cut off at any point, so a stop waits for none."""
+    ports.close()
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    give_way()
+    supervisor, memory = os.getppid(), SpareMemory()
+    running: dict[object, threading.Event] = {}
+    while os.getppid() == supervisor:
+        wanted = dict(_jobs(workspace))
+        for key in running.keys() - wanted.keys():
+            running.pop(key).set()
+        for key in wanted.keys() - running.keys():
+            running[key] = threading.Event()
+            threading.Thread(target=_persist, args=(wanted[key], running[key]), daemon=True).start()
+        memory.release_when_quiet()
+        time.sleep(_TICK_SECONDS)
+
+
+def _jobs(workspace: Workspace) -> Iterator[tuple[object, Job]]:
+    """A job starts again when its key changes."""
+    for collection in workspace.local_collections():
+        name = collection.name
+        yield ("index", name), partial(_keep_indexed, workspace, name)
+        if source := collection.settings.source:
+            module = importlib.import_module(f"zakros.app.sources.{source.kind}")
+            yield (source, name), partial(module.keep_current, workspace, name)
+    if workspace.store.files.folder.exists():
+        yield "full text", partial(importlib.import_module("zakros.app.fulltext.following").keep_current, workspace)
+    if (thesaurus := workspace.config.settings.thesaurus).central or Concepts(workspace.store).version:
+        yield thesaurus, partial(importlib.import_module("zakros.app.thesaurus_sync").keep_current, workspace)
+
+
+def _keep_indexed(workspace: Workspace, name: str, stop: threading.Event) -> None:
+    from zakros.indexer.building.builder import IndexBuilder
+
+    current_at: object = None
+    next_reading = 0.0
+    while collection := workspace.config.find(name):
+        writes = workspace.store.database.connection.execute("PRAGMA data_version").fetchone()
+        if (moment := (writes, collection, time.monotonic() // _INSPECT_SECONDS)) != current_at:
+            builder = IndexBuilder(workspace.store, lambda: collection)
+            builder.drop_retired()
+            if time.monotonic() >= next_reading:
+                next_reading = time.monotonic() + _DECAY_SECONDS
+                builder.look_for_decay()
+            if builder.is_current():
+                current_at = moment
+            else:
+                workspace.update_index(name, wait=False)
+        if stop.wait(_TICK_SECONDS):
+            return
+
+
+def _persist(job: Job, stop: threading.Event) -> None:
+    said = None
+    while not stop.is_set():
+        try:
+            job(stop)
+            return
+        except Exception as error:
+            if str(error) != said:
+                log.warning("%s", error, exc_info=not isinstance(error, ZakrosError | OSError))
+            said = str(error)
+            stop.wait(_RETRY_SECONDS)

@@ -1,0 +1,123 @@
+"""Keeps a collection equal to one on another Zakros node, from that node's change log."""
+
+import threading
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+from zakros.app.sources.configuring import engine_setting
+from zakros.app.sources.feed_reading import Page, read_page
+from zakros.app.sources.origin import Origin
+from zakros.app.sources.polling import poll
+from zakros.app.workspace import Workspace
+from zakros.config.configuration import collection_file
+from zakros.config.settings.reading import read_toml
+from zakros.config.settings.source import SourceSettings
+from zakros.model.errors import ZakrosError
+from zakros.model.record import Record
+from zakros.store.writer import Writer
+
+EVERY_SECONDS = 2
+
+
+def keep_current(workspace: Workspace, name: str, stop: threading.Event) -> None:
+    poll(workspace, name, "replica", EVERY_SECONDS, lambda source: catch_up(workspace, name, source, stop), stop)
+
+
+def catch_up(
+    workspace: Workspace,
+    name: str,
+    source: SourceSettings,
+    stop: threading.Event | None = None,
+    on_answer: Callable[[], None] | None = None,
+) -> Counter[str]:
+    """Applies all that is new, a page to a transaction. `on_answer` is called before the first is applied."""
+    origin, key, done = Origin(source), f"replica:{name}", Counter[str]()
+    while not (stop and stop.is_set()):
+        known = workspace.store.state(key) or {}
+        # The records copied so far have their attachments, or lack them, by the old choice.
+        cursor = known.get("cursor", "") if known.get("files") == source.files else ""
+        page = read_page(origin.changes(cursor, workspace.config.limits.remote_reply_bytes), origin.url)
+        if page.more and page.cursor == cursor:
+            raise ZakrosError(f"{origin.url}: its change log does not move on")
+        if not workspace.config.types.keys() >= set(page.settings["types"]):
+            page.settings["types"] = []  # not just the unknown ones: the first is that of records that name none
+        # Before the records, so that none is ever served without the login that its origin asks for.
+        _adopt_settings(workspace, name, page, known.get("settings", {}))
+        if on_answer:
+            on_answer()
+            on_answer = None
+        position = {"cursor": page.cursor, "files": source.files, "settings": page.settings}
+        if position != known or page.changes:
+            records = [_localised(record, page.collection, name, source.files) for record in page.changes]
+            for record in records:
+                _fetch_files(workspace, origin, record)
+            with workspace.store.write() as writer:
+                if (workspace.store.state(key) or {}) != known:
+                    continue  # another process was first
+                done += _apply(writer, name, page, records)
+                writer.set_state(key, position)
+        if not page.more:
+            break
+    return done
+
+
+def _apply(writer: Writer, name: str, page: Page, records: list[Record]) -> Counter[str]:
+    done, execute = Counter[str](), writer.connection.execute
+    if page.from_start:
+        execute(
+            "INSERT OR IGNORE INTO unconfirmed SELECT collection, id FROM versions "
+            "WHERE collection = ? AND replaced_by IS NULL AND NOT withdrawn",
+            (name,),
+        )
+    for record in records:
+        execute("DELETE FROM unconfirmed WHERE collection = ? AND id = ?", (name, record.id))
+        current = writer.current(name, record.id)
+        published = current is not None and not current.withdrawn
+        if writer.put(name, record) and (published or not record.withdrawn):
+            done["withdrawn" if record.withdrawn else "updated" if published else "added"] += 1
+    if not page.more:
+        for (record_id,) in execute("SELECT id FROM unconfirmed WHERE collection = ?", (name,)).fetchall():
+            done["withdrawn"] += writer.withdraw(name, record_id)
+        execute("DELETE FROM unconfirmed WHERE collection = ?", (name,))
+    return done
+
+
+def _localised(record: Record, theirs: str, ours: str, files: bool) -> Record:
+    links = tuple(replace(link, collection=ours) if link.collection == theirs else link for link in record.links)
+    return replace(record, links=links, attachments=record.attachments if files else ())
+
+
+def _fetch_files(workspace: Workspace, origin: Origin, record: Record) -> None:
+    files, limit = workspace.store.files, workspace.config.limits.upload_bytes
+    for file in (file for attachment in record.attachments for file in attachment.files):
+        if file.size > limit:
+            raise ZakrosError(f"{origin.url}: a file of record {record.id!r} is over limits.upload_bytes ({limit})")
+        if not files.path(file.digest).exists():
+            files.add(origin.file(record.id, file))
+
+
+def _adopt_settings(workspace: Workspace, name: str, page: Page, before: dict[str, Any]) -> None:
+    path = collection_file(workspace.root, name)
+    if not path.exists():
+        workspace.configure(name, engine_setting(workspace, name, page.records), page.settings["fields"])
+    own = read_toml(path)
+    # An empty setting is the absence of one, which leaves this library's [defaults] in force.
+    before, now = ({key: value for key, value in each.items() if value} for each in (before, page.settings))
+    wanted = _merged(own, before, now)
+    if now.get("login"):
+        wanted["login"] = True
+    if changed := {key: wanted.get(key) for key in own | wanted if own.get(key) != wanted.get(key)}:
+        workspace.configure(name, changed)
+
+
+def _merged(own: dict[str, Any], before: dict[str, Any], now: dict[str, Any]) -> dict[str, Any]:
+    """What the origin changed is taken. Edits made here, such as a hidden field, stay until it does."""
+    merged = {key: value for key, value in own.items() if key in now or before.get(key) != value}
+    for key, value in now.items():
+        if key in own and all(isinstance(each, dict) for each in (own[key], before.get(key, {}), value)):
+            merged[key] = _merged(own[key], before.get(key, {}), value)
+        elif key not in own or before.get(key) != value:
+            merged[key] = value
+    return merged

@@ -1,0 +1,1 @@
+"""Telling which encoding a text file is in."""

@@ -1,0 +1,32 @@
+import sys
+from pathlib import Path
+
+import click
+
+FORMATS = ("rfc1807", "marc", "marcxml", "dc", "mods", "bibtex", "ris", "jsonl")
+
+
+@click.command("export")
+@click.argument("name")
+@click.option("--format", "file_format", type=click.Choice(FORMATS, case_sensitive=False), required=True)
+@click.pass_obj
+def command(root: Path, name: str, file_format: str) -> None:
+    """Write a collection's records to standard output."""
+    from zakros.app.workspace import Workspace
+    from zakros.cli.terminal import warn
+    from zakros.formats.exporting import export
+    from zakros.model.errors import ZakrosError
+    from zakros.model.presentation import Presentation
+
+    workspace = Workspace(root)
+    collection = workspace.config.collection(name)
+    if collection not in workspace.local_collections():
+        raise ZakrosError(f"{name} is searched live on another server and holds no records here")
+    if hidden := sorted(collection.hidden & collection.fields.keys()):
+        warn(f"hidden fields are left out: {', '.join(hidden)}")
+    # No address of a record's page goes in: a load would take it for one of the record's own.
+    fields = {**collection.fields, **collection.shared_fields}
+    presentation = Presentation(collection.name, workspace.config.languages, fields)
+    records = (record.without(collection.hidden) for record in workspace.store.records(collection.name))
+    sys.stdout.buffer.writelines(export(records, presentation, file_format))
+    sys.stdout.buffer.flush()

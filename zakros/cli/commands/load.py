@@ -1,0 +1,49 @@
+from pathlib import Path
+from typing import Any
+
+import click
+
+ENGINES = click.Choice(["whoosh", "tantivy", "opensearch"])
+
+
+@click.command("load")
+@click.argument("name")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path))
+@click.option("--format", "file_format", metavar="F", help="The files' format, where it cannot be told.")
+@click.option("--encoding", metavar="E", help="The files' encoding, where it cannot be told.")
+@click.option("--engine", type=ENGINES, help="By default whoosh, or tantivy for over 10,000 records.")
+@click.option("--replace", is_flag=True, help="Also withdraw the records that the files do not hold, deposits too.")
+@click.option("--strict", is_flag=True, help="Load nothing if any record is rejected.")
+@click.option(
+    "--on-duplicate",
+    type=click.Choice(["keep", "last"]),
+    default="keep",
+    show_default=True,
+    help="Of different records with one id, keep all or only the last.",
+)
+@click.pass_obj
+def command(
+    root: Path, name: str, files: tuple[Path, ...], file_format: str | None, encoding: str | None, **options: Any
+) -> None:
+    """Add or update records, making the collection the first time."""
+    from zakros.app.loading import load_events, read_files
+    from zakros.app.priority import give_way
+    from zakros.app.wording import load_outcome
+    from zakros.app.workspace import Workspace
+    from zakros.cli.terminal import progress_bars, warn
+    from zakros.indexer.building.builder import IndexBuilder
+
+    give_way()
+    workspace = Workspace(root)
+    workspace.writable(name)
+    size = sum(file.stat().st_size for file in files) if all(file.is_file() for file in files) else None
+    with progress_bars() as bars:
+        events = read_files(
+            workspace, name, files, file_format, encoding, lambda more: bars.show("Reading", size, advance=more)
+        )
+        report = load_events(workspace, name, events, warn=warn, need_records=True, progress=bars.indexing, **options)
+    collection = workspace.config.collection(name)
+    outcome = load_outcome(collection.name, vars(report), workspace.store.count(collection.name))
+    engine = collection.settings.engine
+    behind = engine == "opensearch" and not IndexBuilder(workspace.store, lambda: collection).is_current()
+    click.echo(f"{outcome}, {'not yet ' * behind}indexed by {engine}")

@@ -1,0 +1,42 @@
+from pathlib import Path
+
+import click
+
+
+@click.command("status")
+@click.pass_obj
+def command(root: Path) -> None:
+    """Show the collections, their records, and the state of their indexes and full text."""
+    from zakros.app.connecting import shown, states
+    from zakros.app.fulltext.report import text_reports
+    from zakros.app.wording import printable
+    from zakros.app.workspace import Workspace
+    from zakros.indexer.building.builder import IndexBuilder
+    from zakros.store.database import FORMAT_VERSION
+
+    workspace = Workspace(root)
+    config, store = workspace.config, workspace.store
+    click.echo(f"{workspace.root}: languages {','.join(config.languages)}; store format {FORMAT_VERSION}")
+    if not config.collections:
+        click.echo("No collections yet: zakros load NAME FILE")
+    local = {collection.name for collection in workspace.local_collections()}
+    remote, texts = states(workspace), text_reports(config, store)
+    for name, collection in config.collections.items():
+        facts = []
+        if name in local:
+            current = IndexBuilder(store, lambda: collection).is_current()  # noqa: B023
+            index = "up to date" if current else "behind; serve or reindex brings it up to date"
+            facts += [f"{store.count(name)} records", f"{collection.settings.engine} index {index}"]
+            if collection.settings.engine == "opensearch":
+                from zakros.indexer.engines.opensearch.health import health
+
+                facts.append(printable(health(workspace.root, collection)))
+        if source := collection.settings.source:
+            facts.append(f"{source.kind} source {shown(source)}")
+        if name in remote:
+            facts.append(printable(remote[name]))
+        if collection.settings.login:
+            facts.append("needs a login")
+        click.echo(f"{name}: {'; '.join(facts)}")
+        for line in texts.get(name, ()):
+            click.echo(f"  {printable(line)}")

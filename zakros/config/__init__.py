@@ -1,0 +1,1 @@
+"""A library's settings, as its TOML files give them."""

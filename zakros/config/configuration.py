@@ -1,0 +1,193 @@
+"""A library's configuration: its TOML files read, checked, and merged with the defaults."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
+from dataclasses import fields as dataclass_fields
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+from zakros.config.labels import label_value
+from zakros.config.object_types import BASE_TYPE, ObjectType, check_type_names, load_types, with_children
+from zakros.config.settings.collection import CollectionSettings, FieldSettings
+from zakros.config.settings.library import LibrarySettings
+from zakros.config.settings.limits import Limits
+from zakros.config.settings.reading import ConfigError, read_table, read_toml
+from zakros.model.description import Description
+from zakros.model.errors import ZakrosError, suggestion
+from zakros.model.fields import FieldInfo, access_points, default_field, standard_fields
+from zakros.model.record import Record
+from zakros.model.text import Value, plain
+
+LIBRARY_FILE = "zakros.toml"
+_RESERVED_NAMES = ("default", "ir-explain-1")
+
+
+@dataclass(frozen=True)
+class Collection:
+    name: str
+    settings: CollectionSettings
+    label: Value
+    summary: Value
+    fields: Mapping[str, FieldInfo]  # those its records have, in display order, hidden ones too
+    shared_fields: Mapping[str, FieldInfo]  # those that only `[defaults]` names
+    types: Mapping[str, ObjectType] = dataclass_field(default_factory=dict)  # those it names, then their children's
+
+    def field(self, name: str) -> FieldInfo:
+        return self.fields.get(name) or self.shared_fields.get(name) or default_field(name)
+
+    def type_of(self, record: Record) -> ObjectType | None:
+        """A loaded record has the type that its `type` field names, or else the collection's first."""
+        if record.type or not self.types:
+            return self.types.get(record.type or "")
+        stated = {text.text.casefold() for value in record.fields.get("type", ()) for text in value}
+        for one in self.types.values():
+            if one.name in stated or any(text.text.casefold() in stated for text in one.label):
+                return one
+        return next(iter(self.types.values()))
+
+    def view(self, record: Record, name: Literal["short", "full"]) -> tuple[str, ...] | None:
+        """The names of the record's fields to show, in order. None where its type has no such view."""
+        object_type = self.type_of(record)
+        if object_type is None or not (names := getattr(object_type.settings.views, name)):
+            return None
+        if name == "full":  # a load may have brought fields that the type knows nothing of
+            names += tuple(
+                field for field in (*self.fields, *record.fields) if field not in object_type.settings.fields
+            )
+        return tuple(field for field in dict.fromkeys(names) if field in record.fields and field not in self.hidden)
+
+    @cached_property
+    def hidden(self) -> frozenset[str]:
+        return frozenset(name for name, field in {**self.shared_fields, **self.fields}.items() if field.hidden)
+
+    @cached_property
+    def description(self) -> Description:
+        shown = {name: field for name, field in self.fields.items() if not field.hidden}
+        points = access_points(shown.values())
+        return Description(self.name, self.label, self.summary, shown, points, None, self.settings.legacy_charset)
+
+
+@dataclass(frozen=True)
+class Config:
+    root: Path
+    settings: LibrarySettings
+    name: Value
+    collections: Mapping[str, Collection]
+    types: Mapping[str, ObjectType] = dataclass_field(default_factory=dict)
+
+    @property
+    def languages(self) -> tuple[str, ...]:
+        return self.settings.languages
+
+    @property
+    def limits(self) -> Limits:
+        return self.settings.limits
+
+    def find(self, name: str) -> Collection | None:
+        """By its name in any letter case."""
+        folded = name.casefold()
+        return self.collections.get(name) or next(
+            (collection for known, collection in self.collections.items() if known.casefold() == folded), None
+        )
+
+    def collection(self, name: str) -> Collection:
+        if found := self.find(name):
+            return found
+        raise ZakrosError(f"no collection named {name}; {suggestion(name, self.collections)}")
+
+
+def check_collection_name(name: str) -> None:
+    if not re.fullmatch(r"[^\W_][\w-]{0,63}", name):
+        raise ConfigError(f"{name!r} cannot name a collection: use up to 64 letters, digits, - and _")
+    if name.casefold() in _RESERVED_NAMES:
+        raise ConfigError(f"{name} cannot name a collection: Z39.50 gives that name a meaning of its own")
+
+
+def collection_file(root: Path, name: str) -> Path:
+    return root / "collections" / f"{name}.toml"
+
+
+def config_files(root: Path) -> list[Path]:
+    # Editors leave hidden lock and swap files beside the one being edited.
+    return [root / LIBRARY_FILE, *sorted(root.glob("collections/[!.]*.toml")), *sorted(root.glob("types/[!.]*.toml"))]
+
+
+def load_config(root: Path) -> Config:
+    path = root / LIBRARY_FILE
+    if not path.is_file():
+        advice = "name one with `zakros -C DIR`, or make one with `zakros init DIR`"
+        raise ConfigError(f"{root} is not a Zakros library: it has no {LIBRARY_FILE}; {advice}")
+    table = read_toml(path)
+    settings = read_table(LibrarySettings, table, path)
+    types = load_types(root, settings.languages)
+    collections: dict[str, Collection] = {}
+    for file in config_files(root):
+        if file.parent == root / "collections":
+            if twin := next((name for name in collections if name.casefold() == file.stem.casefold()), None):
+                raise ConfigError(f"{file}: its name differs from {twin} only in letter case")
+            collections[file.stem] = make_collection(
+                root, file.stem, read_toml(file), table.get("defaults", {}), settings, types
+            )
+    return Config(root, settings, label_value(settings.name, settings.languages), collections, types)
+
+
+def make_collection(
+    root: Path,
+    name: str,
+    table: dict[str, Any],
+    defaults: dict[str, Any],
+    library: LibrarySettings,
+    types: Mapping[str, ObjectType] | None = None,
+) -> Collection:
+    origin = collection_file(root, name)
+    try:
+        check_collection_name(name)
+    except ConfigError as error:
+        raise ConfigError(f"{origin}: {error}") from None
+    settings = read_table(CollectionSettings, _merged(defaults, table), origin)
+    own_types = {}
+    if type_names := settings.types or ((BASE_TYPE,) if settings.deposit else ()):
+        types = types or load_types(root, library.languages)
+        check_type_names(type_names, types, origin, "types")
+        own_types = with_children(type_names, types)
+    layers: dict[str, list[FieldSettings]] = {field: [given] for field, given in settings.fields.items()}
+    own = dict.fromkeys(table.get("fields", {}))
+    for object_type in own_types.values():
+        for field, rules in object_type.settings.fields.items():
+            layers.setdefault(field, []).append(rules)
+            own[field] = None
+    fields = {field: _field_info(field, given, library.languages) for field, given in layers.items()}
+    order = dict.fromkeys((*settings.order, *standard_fields(), *own))
+    return Collection(
+        name,
+        settings,
+        label_value(settings.label, library.languages) or plain(name),
+        label_value(settings.description, library.languages),
+        {field: fields[field] for field in order if field in own},
+        {field: info for field, info in fields.items() if field not in own},
+        own_types,
+    )
+
+
+def _field_info(name: str, layers: Sequence[FieldSettings], languages: Sequence[str]) -> FieldInfo:
+    """The first layer that sets a key decides it, but any of them can hide the field."""
+    keys = [key.name for key in dataclass_fields(FieldSettings)]
+    changes = {key: value for given in reversed(layers) for key in keys if (value := getattr(given, key)) is not None}
+    if any(given.hidden for given in layers):
+        changes["hidden"] = True
+    if label := label_value(changes.pop("label", ""), languages):
+        changes["label"] = label
+    if changes.get("kind", "text") != "text":
+        changes.setdefault("translatable", False)
+    return replace(default_field(name), **changes)
+
+
+def _merged(defaults: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+    merged = dict(defaults)
+    for key, value in own.items():
+        both_tables = isinstance(value, dict) and isinstance(merged.get(key), dict)
+        merged[key] = _merged(merged[key], value) if both_tables else value
+    return merged

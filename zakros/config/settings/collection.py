@@ -1,0 +1,61 @@
+"""collections/NAME.toml. `[defaults]` in zakros.toml takes the same keys."""
+
+import codecs
+import re
+from dataclasses import dataclass, field
+from typing import Literal
+
+from zakros.config.settings.opensearch import OpenSearchSettings
+from zakros.config.settings.reading import Label
+from zakros.config.settings.source import SourceSettings
+from zakros.model.fields import Kind
+
+EngineName = Literal["whoosh", "tantivy", "opensearch"]
+
+
+@dataclass(frozen=True)
+class FieldSettings:
+    """None leaves the field's default; see `zakros.model.fields.FieldInfo`."""
+
+    label: Label | None = None
+    kind: Kind | None = None
+    within: tuple[str, ...] | None = None
+    translatable: bool | None = None
+    searchable: bool | None = None
+    hidden: bool | None = None
+    form: bool | None = None
+    dc: str | None = None
+    marc: str | None = None
+    use: tuple[int, ...] | None = None
+    cql: tuple[str, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if self.marc is not None and not re.fullmatch(r"(?!00)\d{3}[a-z0-9]", self.marc):
+            raise ValueError(f'marc must be a tag and a subfield code, such as "502a", not {self.marc!r}')
+
+
+@dataclass(frozen=True)
+class CollectionSettings:
+    label: Label = ""
+    description: Label = ""
+    engine: EngineName = "whoosh"
+    language: str = ""  # of values that name none
+    legacy_charset: str = "latin-1"
+    login: bool = False
+    order: tuple[str, ...] = ()
+    types: tuple[str, ...] = ()
+    deposit: bool = False
+    fields: dict[str, FieldSettings] = field(default_factory=dict)
+    tags: dict[str, str] = field(default_factory=dict)  # CDS/ISIS: "24" or "26^b" to a field name
+    source: SourceSettings | None = None
+    opensearch: OpenSearchSettings = field(default_factory=OpenSearchSettings)
+
+    def __post_init__(self) -> None:
+        try:
+            if self.legacy_charset != "marc8":
+                codecs.lookup(self.legacy_charset)
+        except LookupError:
+            raise ValueError(f"legacy_charset {self.legacy_charset!r} is unknown; try cp1253 or marc8") from None
+        for name in self.fields:
+            if name != name.lower():
+                raise ValueError(f"fields.{name}: field names are lower case; did you mean {name.lower()}?")

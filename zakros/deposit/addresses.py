@@ -1,0 +1,59 @@
+"""The addresses of attachments and of their pages. All are paths without the server's prefix."""
+
+import hashlib
+from urllib.parse import quote
+
+from zakros.config.settings.object_type import ARCHIVE_FORMATS, PAGES_FORMAT
+from zakros.model.record import Attachment, Record, StoredFile
+from zakros.model.urls import record_path
+
+
+def attachment_key(attachment: Attachment) -> str:
+    """Tells it from the record's others, and stays when the file is replaced by one of the same name."""
+    identity = f"{attachment.format}\n{attachment.language or ''}\n{attachment.name}"
+    return hashlib.sha256(identity.encode()).hexdigest()[:12]
+
+
+def originals(attachment: Attachment) -> list[StoredFile]:
+    """Of scanned pages, page 1 first; of an HTML work, its entry page first."""
+    return [file for file in attachment.files if file.role == "original"]
+
+
+def is_paged(attachment: Attachment) -> bool:
+    return attachment.format == PAGES_FORMAT
+
+
+def is_archive(attachment: Attachment) -> bool:
+    return attachment.format in ARCHIVE_FORMATS
+
+
+def record_place(collection: str, record_id: str) -> str:
+    """What follows /files or /pages for a published record."""
+    return record_path(collection, record_id).removeprefix("/record")
+
+
+def file_tail(attachment: Attachment, file: StoredFile) -> str:
+    """The end of a file's address. Only a member of an archive is found by its name."""
+    name = file.name if is_archive(attachment) else file.name.replace("/", "_").replace("\\", "_").strip(".") or "file"
+    return f"/{attachment_key(attachment)}/{quote(name)}" + ("" if file.role == "original" else f"?as={file.role}")
+
+
+def file_path(collection: str, record_id: str, attachment: Attachment, file: StoredFile | None = None) -> str:
+    return f"/files{record_place(collection, record_id)}{file_tail(attachment, file or attachment.files[0])}"
+
+
+def page_path(collection: str, record_id: str, attachment: Attachment, number: int = 1) -> str:
+    """Opens a page, counted from 1: scans in the page viewer, a PDF in the browser's, an HTML work's nth file."""
+    if is_paged(attachment):
+        return f"/pages{record_place(collection, record_id)}/{attachment_key(attachment)}?page={number}"
+    if is_archive(attachment):
+        return file_path(collection, record_id, attachment, originals(attachment)[number - 1])
+    is_pdf = attachment.files[0].media_type == "application/pdf"
+    return file_path(collection, record_id, attachment) + (f"#page={number}" if is_pdf else "")
+
+
+def thumbnail_path(collection: str, record: Record) -> str | None:
+    for attachment in record.attachments:
+        if file := next((file for file in attachment.files if file.role == "thumbnail"), None):
+            return file_path(collection, record.id, attachment, file)
+    return None

@@ -1,0 +1,1 @@
+"""Checking uploaded files, and making attachments of them."""

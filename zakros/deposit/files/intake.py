@@ -1,0 +1,123 @@
+"""Checks a file and makes an attachment of it, in a folder that nothing serves."""
+
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from zakros.config.configuration import Config
+from zakros.config.settings.object_type import HTML_FORMAT, PAGES_FORMAT, FileSettings
+from zakros.deposit.files.archives import LONGEST_NAME, Member, chunks_of, unpack
+from zakros.deposit.files.formats import ANY, Formats, wrong_content
+from zakros.deposit.files.media_types import claimed_by_name, is_among, media_type_of
+from zakros.deposit.files.page_order import order_loosely, order_pages
+from zakros.model.record import Attachment, StoredFile
+from zakros.model.refusal import N_, Refusal, size_text
+from zakros.store.files import FileStore
+from zakros.store.store import Store
+
+ENTRY_PAGE = "index.html"
+_ABANDONED_SECONDS = 24 * 3600
+
+
+def too_large(limit: int) -> Refusal:
+    return Refusal(N_("The file is larger than the limit of %(size)s."), size=size_text(limit))
+
+
+def copy_files(attachments: Iterable[Attachment], source: FileStore, target: FileStore) -> None:
+    for digest in {file.digest for attachment in attachments for file in attachment.files}:
+        if not target.path(digest).exists():
+            with source.path(digest).open("rb") as stream:
+                target.add(chunks_of(stream))
+
+
+class Intake:
+    def __init__(self, config: Config, folder: Path) -> None:
+        self.config = config
+        self.files = FileStore(folder)
+        self.check_room: Callable[[int], None] = lambda size: None  # may refuse so many more bytes
+
+    def take(
+        self, path: Path, name: str, formats: Formats, format_name: str | None = None, language: str | None = None
+    ) -> Attachment:
+        self._check_size(path, name)
+        format_name = format_name or formats.fitting(media_type_of(path), name)
+        rules = formats.named(format_name)
+        if format_name == HTML_FORMAT:
+            files = _web_files(self._unpack(path))
+        elif format_name == PAGES_FORMAT:
+            members = {member.name: member for member in self._unpack(path)}
+            files = [file for page in order_pages(list(members)) for file in self._checked(members[page], rules)]
+        else:
+            self.check_room(path.stat().st_size)
+            with path.open("rb") as stream:
+                files = self._checked(Member(name, *self.files.add(chunks_of(stream))), rules)
+        return Attachment(format_name, name, tuple(files), language)
+
+    def take_each(self, path: Path, name: str, formats: Formats, language: str | None = None) -> list[Attachment]:
+        """An attachment for every member of an archive."""
+        self._check_size(path, name)
+        members = {member.name: member for member in self._unpack(path)}
+        return [
+            self.take(self.files.path(members[one].digest), one.rpartition("/")[2], formats, None, language)
+            for one in order_loosely(list(members))
+        ]
+
+    def _check_size(self, path: Path, name: str) -> None:
+        size = path.stat().st_size
+        if size > self.config.limits.upload_bytes:
+            raise too_large(self.config.limits.upload_bytes)
+        if len(name) > LONGEST_NAME:
+            raise Refusal(N_("The name %(name)s is too long."), name=name[:80] + "…")
+        if size == 0:
+            raise Refusal(N_("The file %(name)s is empty."), name=name)
+
+    def _unpack(self, path: Path) -> list[Member]:
+        return unpack(path, self.files, self.config.limits.upload_bytes, self.config.languages, self.check_room)
+
+    def _checked(self, member: Member, rules: FileSettings) -> list[StoredFile]:
+        """The file, then its conversions."""
+        from zakros.deposit.files import images
+
+        path = self.files.path(member.digest)
+        media_type = media_type_of(path)
+        if not is_among(media_type, rules.media_types):
+            raise wrong_content(member.name, media_type, rules.media_types)
+        made = {}
+        if rules.conversions and media_type in images.READABLE:
+            try:
+                made = images.convert(path, member.name, media_type, rules.conversions)
+            except Refusal:
+                if rules.media_types != ANY:
+                    raise
+        self.check_room(sum(map(len, made.values())))
+        converted = [
+            StoredFile(member.name, *self.files.add([jpeg]), "image/jpeg", role) for role, jpeg in made.items()
+        ]
+        return [StoredFile(*member, media_type), *converted]
+
+
+@contextmanager
+def intake(config: Config, store: Store) -> Iterator[Intake]:
+    """What is not copied out of it is gone at the end."""
+    parent = store.database.path.with_name("incoming")
+    parent.mkdir(exist_ok=True)
+    for old in parent.iterdir():  # left by a process that was killed
+        with suppress(OSError):
+            if old.stat().st_mtime < time.time() - _ABANDONED_SECONDS:
+                shutil.rmtree(old)
+    with tempfile.TemporaryDirectory(dir=parent) as folder:
+        yield Intake(config, Path(folder))
+
+
+def _web_files(members: list[Member]) -> list[StoredFile]:
+    """The entry page first. Packing a folder puts its name before every path, so that is dropped."""
+    while all("/" in member.name for member in members) and len({one.name.split("/")[0] for one in members}) == 1:
+        members = [member._replace(name=member.name.partition("/")[2]) for member in members]
+    members.sort(key=lambda member: (member.name.lower() != ENTRY_PAGE, member.name))
+    if members[0].name.lower() != ENTRY_PAGE:
+        raise Refusal(N_("The archive has no index.html at its top."))
+    # By name, as any web server would tell them: a style sheet has no signature. They are served sandboxed.
+    return [StoredFile(*member, claimed_by_name(member.name)) for member in members]

@@ -1,0 +1,88 @@
+"""Records as simple and qualified Dublin Core. `FieldInfo.dc` says where each field goes."""
+
+from collections.abc import Callable, Iterator
+from typing import Literal
+
+from zakros.formats.dublin_core.terms import DC, DCTERMS, ELEMENTS, ID_PREFIX, OTHER_TERMS, REFINEMENTS
+from zakros.formats.field_writing import bare_url, lang_attribute, schema_location, shown_fields
+from zakros.model.fields import FieldInfo
+from zakros.model.presentation import Presentation
+from zakros.model.record import Record
+from zakros.model.xml_text import escape
+
+OAI_DC = "http://www.openarchives.org/OAI/2.0/oai_dc/"
+OAI_DC_SCHEMA = "http://www.openarchives.org/OAI/2.0/oai_dc.xsd"
+SRW_DC = "info:srw/schema/1/dc-schema"
+SRW_DC_SCHEMA = "http://www.loc.gov/standards/sru/recordSchemas/dc-schema.xsd"
+QUALIFIED = "http://worldcat.org/xmlschemas/qdc-1.0/"
+QUALIFIED_SCHEMA = "http://worldcat.org/xmlschemas/qdc/1.0/qdc-1.0.xsd"
+
+_DECLARATIONS = {
+    "oai_dc": f'xmlns:oai_dc="{OAI_DC}" xmlns:dc="{DC}" {schema_location(OAI_DC, OAI_DC_SCHEMA)}',
+    "srw_dc": f'xmlns:srw_dc="{SRW_DC}" xmlns:dc="{DC}" {schema_location(SRW_DC, SRW_DC_SCHEMA)}',
+    "qdc": f'xmlns:qdc="{QUALIFIED}" xmlns:dc="{DC}" xmlns:dcterms="{DCTERMS}" '
+    + schema_location(QUALIFIED, QUALIFIED_SCHEMA),
+}
+_REFINED_FIELDS = {
+    "alt-title": "alternative", "uniform-title": "alternative", "abstract": "abstract", "contents": "tableOfContents",
+    "date": "issued", "extent": "extent", "pages": "extent", "dimensions": "extent", "duration": "extent",
+    "series": "isPartOf", "geographic": "spatial", "period": "temporal",
+}  # fmt: skip
+# dc:identifier does not say what kind it holds, so the text must.
+_SCHEMES = {"isbn": "urn:isbn:", "issn": "urn:issn:", "doi": "doi:", "handle": "hdl:"}
+
+
+def write(
+    record: Record, presentation: Presentation, *, wrapper: Literal["oai_dc", "srw_dc"] = "oai_dc", with_id: bool = True
+) -> str:
+    """Leave the id out where an envelope carries it."""
+    body = "".join(_elements(record, presentation, _simple_tag, with_id))
+    return f"<{wrapper}:dc {_DECLARATIONS[wrapper]}>{body}</{wrapper}:dc>"
+
+
+def write_qualified(record: Record, presentation: Presentation, *, with_id: bool = True) -> str:
+    body = "".join(_elements(record, presentation, _qualified_tag, with_id))
+    return f"<qdc:qualifieddc {_DECLARATIONS['qdc']}>{body}</qdc:qualifieddc>"
+
+
+def _term(info: FieldInfo) -> str:
+    return (info.dc or "").rpartition(":")[2]
+
+
+def _simple_tag(info: FieldInfo) -> str | None:
+    term = _term(info)
+    if term in REFINEMENTS:
+        return f"dc:{REFINEMENTS[term][0]}"
+    return f"dc:{term}" if term in ELEMENTS else None
+
+
+def _qualified_tag(info: FieldInfo) -> str | None:
+    term = _term(info)
+    refined = _REFINED_FIELDS.get(info.name)
+    if refined and REFINEMENTS[refined][0] == term:  # unless the configuration sends the field elsewhere
+        term = refined
+    return f"dcterms:{term}" if term in REFINEMENTS or term in OTHER_TERMS else _simple_tag(info)
+
+
+def _elements(
+    record: Record, presentation: Presentation, tag_for: Callable[[FieldInfo], str | None], with_id: bool
+) -> Iterator[str]:
+    page = presentation.page_url(record)
+    identifiers = [f"<dc:identifier>{escape(page)}</dc:identifier>"] if page else []  # aggregators link to the first
+    for info, values in shown_fields(record, presentation):
+        if tag := tag_for(info):
+            for text in (text for value in values for text in value):
+                content = _identifier(info, text.text) if tag == "dc:identifier" else text.text
+                element = f"<{tag}{lang_attribute(text.lang)}>{escape(content)}</{tag}>"
+                if tag == "dc:identifier":
+                    identifiers.append(element)
+                else:
+                    yield element
+    yield from dict.fromkeys(identifiers)
+    if with_id and record.id:
+        yield f"<dc:identifier>{ID_PREFIX}{escape(record.id)}</dc:identifier>"
+
+
+def _identifier(info: FieldInfo, text: str) -> str:
+    scheme = _SCHEMES.get(info.name) or _SCHEMES.get(info.kind)
+    return scheme + text if scheme and text[:1].isdigit() else bare_url(text)

@@ -1,0 +1,1 @@
+"""CDS/ISIS databases and their exports."""

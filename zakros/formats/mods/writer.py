@@ -1,0 +1,154 @@
+"""Records as MODS 3.7. A field that MODS has no place for becomes a note whose type is the field's name."""
+
+import re
+from collections import defaultdict
+from itertools import count
+from typing import NamedTuple
+from urllib.parse import quote
+
+from zakros.formats.field_writing import bare_url, lang_attribute, schema_location, shown_fields
+from zakros.model.fields import FieldInfo
+from zakros.model.presentation import Presentation
+from zakros.model.record import Record
+from zakros.model.text import Text, pick
+from zakros.model.xml_text import escape
+
+NAMESPACE = "http://www.loc.gov/mods/v3"
+SCHEMA = "http://www.loc.gov/standards/mods/v3/mods-3-7.xsd"
+ORIGIN = "Zakros"  # in recordOrigin: tells a reader that the types of notes are field names
+_OPENING = f'<mods xmlns="{NAMESPACE}" {schema_location(NAMESPACE, SCHEMA)} version="3.7">'
+_SOUND_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*://[\w.-]+(:\d{1,5})?([/?][^#]*)?(#[^#]*)?")
+
+
+class _Place(NamedTuple):
+    """In `xml`, {0} takes the attributes for language and translation, and {1} the text."""
+
+    xml: str
+    within: str = ""  # the start tag of an element that all such values share
+
+
+def _element(tag: str, attributes: str = "", inner: str = "{1}", within: str = "") -> _Place:
+    return _Place(f"<{tag}{attributes and ' '}{attributes}{{0}}>{inner}</{tag}>", within)
+
+
+def _name(kind: str, role: str) -> _Place:
+    role = f'<role><roleTerm type="text" authority="marcrelator">{role}</roleTerm></role>'
+    return _element("name", kind and f'type="{kind}"', "<namePart>{1}</namePart>" + role)
+
+
+def _related(attributes: str) -> _Place:
+    return _Place(f"<relatedItem{attributes}><titleInfo{{0}}>{{1}}</titleInfo></relatedItem>")
+
+
+def _in_host(inner: str) -> _Place:
+    return _element("part", "", inner, _HOST)
+
+
+_HOST = 'relatedItem type="host"'
+_TITLES = {
+    "title": _element("titleInfo"),
+    "alt-title": _element("titleInfo", 'type="alternative"'),
+    "uniform-title": _element("titleInfo", 'type="uniform"'),
+    "series": _related(' type="series"'),
+    "related-title": _related(""),
+    "journal": _element("titleInfo", within=_HOST),
+}
+_PLACES = {
+    **_TITLES,
+    "author": _name("personal", "author"),
+    "corp-author": _name("corporate", "author"),
+    "conference": _name("conference", "author"),
+    "editor": _name("personal", "editor"),
+    "contributor": _name("", "contributor"),
+    "supervisor": _name("personal", "thesis advisor"),
+    "organization": _name("corporate", "issuing body"),
+    "responsibility": _element("note", 'type="statement of responsibility"'),
+    "edition": _element("edition", within="originInfo"),
+    "date": _element("dateIssued", within="originInfo"),
+    "publisher": _element("publisher", within="originInfo"),
+    "place": _Place('<place><placeTerm type="text"{0}>{1}</placeTerm></place>', "originInfo"),
+    "volume": _in_host('<detail type="volume"><number>{1}</number></detail>'),
+    "issue": _in_host('<detail type="issue"><number>{1}</number></detail>'),
+    "pages": _in_host('<extent unit="pages"><list>{1}</list></extent>'),
+    "extent": _element("extent", within="physicalDescription"),
+    "format": _element("form", within="physicalDescription"),
+    "type": _element("typeOfResource"),
+    "genre": _element("genre"),
+    "abstract": _element("abstract"),
+    "contents": _element("tableOfContents"),
+    "notes": _element("note"),
+    "subject": _element("subject", "", "<topic>{1}</topic>"),
+    "keyword": _element("subject", 'displayLabel="Keyword"', "<topic>{1}</topic>"),
+    "name-subject": _element("subject", "", "<name><namePart>{1}</namePart></name>"),
+    "geographic": _element("subject", "", "<geographic>{1}</geographic>"),
+    "period": _element("subject", "", "<temporal>{1}</temporal>"),
+    "scale": _element("subject", "", "<cartographics><scale>{1}</scale></cartographics>"),
+    "copyright": _element("accessCondition", 'type="use and reproduction"'),
+    "identifier": _element("identifier"),
+    "handle": _element("identifier", 'type="hdl"'),
+    **{
+        name: _element("identifier", f'type="{name}"')
+        for name in ("isbn", "issn", "doi", "lccn", "oclc", "report-number")
+    },
+    "class": _element("classification"),
+    "lc-class": _element("classification", 'authority="lcc"'),
+    "dewey": _element("classification", 'authority="ddc"'),
+    "gov-doc": _element("classification", 'authority="sudocs"'),
+}
+
+
+def write(record: Record, presentation: Presentation) -> str:
+    elements: defaultdict[str, list[str]] = defaultdict(list)
+    groups = count(1)
+    for info, values in shown_fields(record, presentation):
+        place = _PLACES.get(info.name) or _note(info, presentation)
+        if place.within not in ("", _HOST) and any(len(value) > 1 for value in values):
+            # MODS has altRepGroup only on its top-level elements, so these cannot share one.
+            place = _element(place.within, inner=place.xml.replace("{0}", ""))
+        for value in values:
+            group = f' altRepGroup="{next(groups)}"' if len(value) > 1 else ""
+            for text in value:
+                xml = _special(info, text) or place.xml.format(lang_attribute(text.lang) + group, _content(info, text))
+                elements[place.within].append(xml)
+    parts = elements.pop("", [])
+    parts += (f"<{start}>{''.join(inner)}</{start.split()[0]}>" for start, inner in elements.items())
+    if page := _url(presentation.page_url(record) or ""):
+        parts.append(f'<location><url usage="primary display" access="object in context">{page}</url></location>')
+    origin = f"<recordIdentifier>{escape(record.id)}</recordIdentifier><recordOrigin>{ORIGIN}</recordOrigin>"
+    return f"{_OPENING}{''.join(parts)}<recordInfo>{origin}</recordInfo></mods>"
+
+
+def _note(info: FieldInfo, presentation: Presentation) -> _Place:
+    label = pick(info.label, presentation.language, presentation.languages).text
+    attributes = f'type="{escape(info.name)}" displayLabel="{escape(label)}"'
+    return _element("note", attributes.replace("{", "{{").replace("}", "}}"))
+
+
+def _content(info: FieldInfo, text: Text) -> str:
+    if info.name not in _TITLES:
+        return escape(text.text)
+    article = text.text[: text.nonfiling]
+    skipped = f'<nonSort xml:space="preserve">{escape(article)}</nonSort>' if article else ""
+    return f"{skipped}<title>{escape(text.text[text.nonfiling :])}</title>"
+
+
+def _special(info: FieldInfo, text: Text) -> str | None:
+    """The elements whose form depends on the text."""
+    if info.name == "language":
+        if re.fullmatch("[a-z]{3}", text.text):
+            kind = 'type="code" authority="iso639-2b"'
+        elif re.fullmatch("[a-z]{2}(-[A-Za-z0-9]{2,8})*", text.text):
+            kind = 'type="code" authority="rfc5646"'
+        else:
+            kind = 'type="text"'
+        return f"<language><languageTerm {kind}>{escape(text.text)}</languageTerm></language>"
+    if info.kind == "url" and (url := _url(bare_url(text.text))):
+        return f'<location><url note="{escape(info.name)}">{url}</url></location>'
+    return None
+
+
+def _url(text: str) -> str | None:
+    """As an xs:anyURI, or None for what is no address."""
+    if not _SOUND_URL.fullmatch(text):
+        return None
+    return escape(re.sub(r"[\[\]\s]|%(?![0-9A-Fa-f]{2})", lambda found: quote(found[0]), text))

@@ -1,0 +1,177 @@
+"""The records in a file, a folder or an archive, whatever their format."""
+
+import os
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from zakros.formats import archives
+from zakros.formats.detection import HEAD_SIZE, UnknownFormat, format_of, reader
+from zakros.model.errors import ZakrosError
+from zakros.model.read_events import Event, Notice, Opened, ReadOptions, Reject
+
+_LITTER = {"__macosx", "thumbs.db", "desktop.ini", "$recycle.bin", "system volume information"}
+# What CDS/ISIS and its relatives keep beside a master file.
+_ISIS_COMPANIONS = {
+    ".xrf", ".fdt", ".fst", ".pft", ".fmt", ".cnt", ".ifp", ".l01", ".l02", ".n01", ".n02", ".ly1", ".ly2", ".iyp",
+    ".lk1", ".lk2", ".ln1", ".ln2", ".stw", ".any", ".par", ".val", ".wpr", ".srt", ".hit", ".bkp", ".def",
+}  # fmt: skip
+
+
+@dataclass(frozen=True)
+class _Item:
+    path: Path
+    name: str  # as the user knows it, such as "old.zip/books.csv"
+    share: float  # how many bytes of the user's own files it stands for
+    allowance: archives.Allowance | None = None
+    depth: int = 0
+
+
+def read_path(path: Path | str, options: ReadOptions, progress: Callable[[int], None] | None = None) -> Iterator[Event]:
+    """`progress` is told how many further bytes of the files on disk have been read."""
+    path = Path(path)
+    if options.format:
+        reader(options.format)
+    if not path.exists():
+        raise ZakrosError(f"{path}: no such file or folder")
+    walk = _Walk(options, progress)
+    try:
+        if path.is_dir():
+            yield from walk.folder(_Item(path, str(path), sum(file.stat().st_size for file in files_in(path))))
+        elif path.is_file():
+            yield from walk.file(_Item(path, str(path), path.stat().st_size))
+        else:
+            with path.open("rb") as pipe, tempfile.NamedTemporaryFile(prefix="zakros-") as copy:
+                shutil.copyfileobj(pipe, copy)
+                copy.flush()
+                yield from walk.file(_Item(Path(copy.name), str(path), 0))
+    except ZakrosError as error:
+        raise error if str(error).startswith(str(path)) else type(error)(f"{path}: {error}") from None
+
+
+def files_in(folder: Path) -> list[Path]:
+    """At any depth and in a fixed order, without hidden files and what desktops and editors leave behind."""
+    files = []
+    for parent, folders, names in os.walk(folder, onerror=_raise):
+        folders[:] = sorted(name for name in folders if not _is_litter(name))
+        files += [Path(parent, name) for name in sorted(names) if not _is_litter(name)]
+    return [file for file in files if file.is_file()]
+
+
+def _raise(error: OSError) -> None:
+    raise error
+
+
+def _is_litter(name: str) -> bool:
+    return name.startswith((".", "~$")) or name.endswith("~") or name.lower() in _LITTER
+
+
+def _head(path: Path) -> bytes:
+    with path.open("rb") as file:
+        return file.read(HEAD_SIZE)
+
+
+def without_isis_companions(files: list[Path]) -> list[Path]:
+    """An export beside its own master file goes too: it holds the same records."""
+    databases = {(file.parent, file.stem.lower()) for file in files if file.suffix.lower() == ".mst"}
+    if not databases:
+        return files
+    return [
+        file
+        for file in files
+        if file.suffix.lower() not in _ISIS_COMPANIONS
+        and not (file.suffix.lower() == ".iso" and (file.parent, file.stem.lower()) in databases)
+    ]
+
+
+class _Walk:
+    def __init__(self, options: ReadOptions, progress: Callable[[int], None] | None) -> None:
+        self._options, self._progress = options, progress
+        self._done = 0.0
+        self._told = 0
+
+    def folder(self, item: _Item) -> Iterator[Event]:
+        files = without_isis_companions(files_in(item.path))
+        sizes = [file.stat().st_size for file in files]
+        scale = item.share / (sum(sizes) or 1)
+        skipped, refused = [], []
+        for file, size in zip(files, sizes, strict=True):
+            name = file.relative_to(item.path).as_posix()
+            try:
+                yield from self.file(replace(item, path=file, name=f"{item.name}/{name}", share=size * scale))
+            except archives.ArchiveBomb:
+                raise
+            except UnknownFormat as error:
+                skipped.append(f"{name}: {error}")
+            except (ZakrosError, PermissionError) as error:
+                refused.append(Reject(name, str(error).removeprefix(f"{file}: "), b""))
+        if len(skipped) == len(files):
+            raise UnknownFormat("it holds no file in a known format" + (f" ({skipped[0]})" if skipped else ""))
+        if skipped or refused:
+            yield Opened(item.name, "archive" if item.depth else "folder", "")
+        yield from refused
+        yield from (Notice("", f"skipped {reason}") for reason in skipped)
+
+    def file(self, item: _Item) -> Iterator[Event]:
+        end = self._done + item.share
+        head = _head(item.path)
+        if archives.is_compressed(head) or head.startswith(b"PK\x03\x04") or head[257:262] == b"ustar":
+            yield from self._archive(item, head)
+        elif item.path.suffix.lower() in (".xrf", ".fdt") and not self._options.format:
+            yield from self._records(item, "isis")
+        else:
+            yield from self._records(item, self._options.format or format_of(head))
+        self._done = end
+        self._tell(end)
+
+    def _archive(self, item: _Item, head: bytes) -> Iterator[Event]:
+        allowance = item.allowance or archives.Allowance(item.name, item.path.stat().st_size)
+        if item.depth >= archives.DEEPEST:
+            raise allowance.refusal(f"nests archives over {archives.DEEPEST} deep")
+        with tempfile.TemporaryDirectory(prefix="zakros-") as scratch:
+            inner = replace(item, path=Path(scratch), allowance=allowance, depth=item.depth + 1)
+            if archives.is_compressed(head):
+                inner = replace(inner, path=inner.path / "content")
+                damage = list(archives.decompress(item.path, inner.path, allowance))
+            elif head.startswith(b"PK\x03\x04"):
+                names = archives.zip_names(item.path, allowance)
+                if "xl/workbook.xml" in names:
+                    yield from self._records(item, "xlsx")
+                    return
+                if "[Content_Types].xml" in names or "mimetype" in names:
+                    raise UnknownFormat("unknown format: it is an office document; save its table as xlsx or CSV")
+                damage = list(archives.extract_zip(item.path, inner.path))
+            else:
+                damage = list(archives.extract_tar(item.path, inner.path, allowance))
+            try:
+                yield from self.folder(inner) if inner.path.is_dir() else self.file(inner)
+            except UnknownFormat:
+                if not damage:
+                    raise
+                raise ZakrosError(damage[0]) from None
+            if damage and inner.path.is_dir():
+                yield Opened(item.name, "archive", "")
+            yield from (Reject("whole file", reason, b"") for reason in damage)
+
+    def _records(self, item: _Item, format: str) -> Iterator[Event]:
+        size = item.path.stat().st_size or 1
+        with item.path.open("rb") as stream:
+            # A reader gets the real path as the name, by which it finds companion files.
+            if format == "isis":
+                events = reader(format).read_database(item.path, self._options)
+            else:
+                events = reader(format).read(stream, str(item.path), self._options)
+            try:
+                for count, event in enumerate(events):
+                    if count % 128 == 127 and self._progress and not stream.closed:
+                        self._tell(self._done + item.share * stream.tell() / size)
+                    yield event._replace(file=item.name) if isinstance(event, Opened) else event
+            except ZakrosError as error:
+                raise type(error)(str(error).removeprefix(f"{item.path}: ")) from None
+
+    def _tell(self, done: float) -> None:
+        if self._progress and round(done) > self._told:
+            self._progress(round(done) - self._told)
+            self._told = round(done)

@@ -1,0 +1,58 @@
+"""What the readers of line-based formats share: cutting a file into records and reporting on each."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from zakros.charsets.encodings import LONGEST_RECORD, TextFile
+from zakros.model.errors import ZakrosError
+from zakros.model.read_events import Event, Found, Notice, Reject
+from zakros.model.record import Record
+
+Chunk = tuple[int, str]  # the number of its first line, and its text
+Parser = Callable[[str, list[str]], Record | None]  # may add remarks to the list; None for what is no record
+
+
+class BadRecord(Exception):
+    """Its message says why one record cannot be read."""
+
+
+def cut(
+    file: TextFile, starts: Callable[[str], object], ends: Callable[[str], object], opens: Callable[[str], object]
+) -> Iterator[Chunk]:
+    """A line that `starts` always begins a record; one that `opens` does so only between records."""
+    first, size = 0, 0
+    lines: list[str] = []
+    for number, line in enumerate(file.lines(), 1):
+        bare = line.lstrip("\ufeff")  # files joined end to end keep their marks
+        if lines and starts(bare):
+            yield first, "".join(lines)
+            lines = []
+        if not lines:
+            if not (starts(bare) or opens(bare)):
+                continue
+            first, size = number, 0
+        lines.append(line)
+        size += len(line)
+        if size > LONGEST_RECORD:
+            raise ZakrosError(f"line {first}: a record is longer than {LONGEST_RECORD >> 20} MB")
+        if ends(bare):
+            yield first, "".join(lines)
+            lines = []
+    if lines:
+        yield first, "".join(lines)
+
+
+def parse_each(file: TextFile, chunks: Iterable[Chunk], parse: Parser) -> Iterator[Event]:
+    for line, written in chunks:
+        position, raw = f"line {line}", file.original(written)
+        text, notices = file.mend(written, position)
+        remarks: list[str] = []
+        try:
+            record = parse(text.replace("\x1a", ""), remarks)  # DOS ends a file with Ctrl-Z
+        except BadRecord as error:
+            yield Reject(position, str(error), raw)
+            continue
+        yield from notices
+        yield from (Notice(position, remark) for remark in remarks)
+        if record:
+            record.original = record.original or (None if record.marc else raw)
+            yield Found(position, record)

@@ -1,0 +1,95 @@
+"""`/browse`: the authors, titles, subjects or years, in the order of the reader's language."""
+
+from typing import NamedTuple
+
+from aiohttp import web
+
+from zakros.gateway.browsing.alphabets import Alphabet, alphabets, letter_of, script_of
+from zakros.gateway.results.request import FILTERS, chosen_collections
+from zakros.gateway.site.failures import PageError
+from zakros.gateway.site.heading_links import filed_form
+from zakros.gateway.site.page import Page
+from zakros.model.query import literal
+from zakros.model.source import Heading, Scan, Source
+from zakros.model.text import Text
+
+LISTS = {"author": "author", "title": "title", "subject": "subject", "year": "date"}  # the access point of each
+_PAGE_SIZE = 40
+_YEARS_A_PAGE = 200
+
+
+class Line(NamedTuple):
+    text: Text
+    records: int
+    link: str
+
+
+class Window(NamedTuple):
+    headings: list[Heading]
+    has_earlier: bool
+    following: Heading | None
+
+
+async def browse(page: Page) -> web.Response:
+    given = page.request.query
+    by = given.get("by") or "author"
+    if by not in LISTS:
+        raise PageError(404, detail=f"by={'|'.join(LISTS)}")
+    chosen = chosen_collections(page)
+    # Other servers list in an order of their own, so they are browsed only when they are asked for.
+    local = page.local_collections()
+    names = chosen or (local if len(local) < len(page.collections) else ())
+    source = page.service.directory.open(names, page.reader)
+    window = await _window(page, source, by)
+    first = filed_form(window.headings[0]) if window.headings else ""
+    remote = any(page.collections[name].remote for name in names or page.collections)
+    scripts = [] if by == "year" else await _alphabets_in_use(page, source, LISTS[by], remote)
+    alphabet = next((one for one in scripts if one.script == script_of(first)), None)
+    return page.render(
+        "browse.html",
+        by=by,
+        lists={name: page.gettext(FILTERS[name]) for name in LISTS},
+        chosen=chosen,
+        lines=[_line(page, by, names, heading) for heading in window.headings],
+        earlier=first if window.has_earlier else None,
+        later=window.following and filed_form(window.following),
+        scripts=scripts,
+        alphabet=alphabet or next(iter(scripts), None),
+        letter=alphabet and letter_of(first, alphabet, page.lang),
+    )
+
+
+async def _window(page: Page, source: Source, by: str) -> Window:
+    """A page from `from` on, or the page that ends just before `before`. Past the end, it is the last page."""
+    given = page.request.query
+    size = _YEARS_A_PAGE if by == "year" else _PAGE_SIZE
+    size = max(1, min(size, (page.config.limits.scan_terms - 2) // 2))
+    start = literal(given.get("before") or given.get("from", "")).strip()
+    backwards = bool(given.get("before"))
+    before, after = await source.scan(Scan(LISTS[by], start, size + 1 if start else 0, size + 1, language=page.lang))
+    headings = [*before, *after]
+    top = max(0, len(before) - size) if backwards or not after else len(before)
+    return Window(headings[top : top + size], top > 0, next(iter(headings[top + size :]), None))
+
+
+async def _alphabets_in_use(page: Page, source: Source, point: str, remote: bool) -> list[Alphabet]:
+    """Each scan finds the next script that has headings, so those that have none cost nothing."""
+    waiting = list(alphabets(page.lang))
+    if remote:
+        return waiting[:1]
+    used = []
+    while waiting:
+        _, after = await source.scan(Scan(point, waiting[0].letters[0], after=1, language=page.lang))
+        if not after:
+            break
+        script = script_of(filed_form(after[0]))
+        place = next((place for place, one in enumerate(waiting) if one.script == script), 0)
+        if waiting[place].script == script:
+            used.append(waiting[place])
+        del waiting[: place + 1]
+    return used
+
+
+def _line(page: Page, by: str, names: tuple[str, ...], heading: Heading) -> Line:
+    link = page.link("/search", [(by, filed_form(heading))], collection=names)
+    return Line(Text(heading.display, heading.lang), heading.records, link)

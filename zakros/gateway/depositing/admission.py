@@ -1,0 +1,113 @@
+"""Who is let in where. Each function gives a visit, or raises."""
+
+import secrets
+from collections.abc import Iterator
+
+from aiohttp import web
+
+from zakros.accounts.sessions import session_name
+from zakros.accounts.users import Account, find_account
+from zakros.config.configuration import Collection, Config
+from zakros.deposit.addresses import record_place
+from zakros.deposit.published import is_editable, takes_deposits
+from zakros.deposit.submissions import Submissions
+from zakros.gateway.depositing.visit import RecordVisit, SubmissionVisit, Visit, in_thread
+from zakros.gateway.site.failures import PageError
+from zakros.gateway.site.page import Page
+from zakros.model.refusal import N_
+from zakros.model.urls import ids_in_path
+
+SESSION_COOKIE, CODE_COOKIE, VISITOR_COOKIE = "zakros_session", "zakros_code", "zakros_visitor"
+NOT_YOURS = N_("You have no rights to this.")
+NO_DEPOSITS = N_("This collection takes no deposits.")
+NO_RECORD = N_("There is no such record.")
+
+
+class SignInNeeded(Exception):
+    """No librarian is signed in."""
+
+
+class CodeNeeded(Exception):
+    """The browser does not hold this submission's code, if there is such a submission."""
+
+
+def set_cookie(page: Page, response: web.StreamResponse, name: str, value: str, path: str = "") -> None:
+    """It lasts until the browser closes. An empty value removes it."""
+    response.set_cookie(
+        name, value, path=page.link(path) or "/", max_age=None if value else 0,
+        httponly=True, samesite="Lax", secure=page.base_url.startswith("https:"),
+    )  # fmt: skip
+
+
+def reviewed_by(config: Config, account: Account | None) -> dict[str, Collection]:
+    collections = config.collections.items()
+    return {name: one for name, one in collections if account and account.may_review(name) and is_editable(one)}
+
+
+def own_collection(visit: Visit, name: str) -> Collection:
+    if collection := reviewed_by(visit.config, visit.account).get(name):
+        return collection
+    raise PageError(403, NOT_YOURS)
+
+
+def open_collection(page: Page, name: str) -> Collection:
+    collection = page.config.collections.get(page.collection_named(name))
+    if collection is None or not takes_deposits(collection):
+        raise PageError(403, NO_DEPOSITS)
+    return collection
+
+
+def ids_asked_for(page: Page) -> Iterator[str]:
+    return (one.encode(errors="replace").decode() for one in ids_in_path(page.request.match_info["id"]))
+
+
+def managing_path(collection: str, record_id: str) -> str:
+    return f"/review/record{record_place(collection, record_id)}"
+
+
+async def signed_in(page: Page) -> Account | None:
+    """The librarian whose session the browser holds. Rights are read afresh for every request."""
+    store, token = page.service.store, page.request.cookies.get(SESSION_COOKIE)
+    name = await in_thread(session_name, store, token) if token else None
+    account = find_account(store, name) if name else None
+    return account if account and account.librarian else None
+
+
+async def anybody(page: Page) -> Visit:
+    return Visit(page, page.request.cookies.get(VISITOR_COOKIE) or secrets.token_urlsafe(24), "/deposit")
+
+
+async def author(page: Page) -> SubmissionVisit:
+    code = page.request.cookies.get(CODE_COOKIE, "")
+    submission = Submissions(page.service.store).with_code(code)
+    if submission is None or submission.id != page.request.match_info["submission"]:
+        raise CodeNeeded
+    collection = open_collection(page, submission.collection)
+    return SubmissionVisit(page, code, f"/deposit/{submission.id}", collection=collection, submission=submission)
+
+
+async def librarian(page: Page) -> Visit:
+    account = await signed_in(page)
+    if account is None:
+        raise SignInNeeded
+    page.reader = account.reader
+    return Visit(page, page.request.cookies[SESSION_COOKIE], "/review", account)
+
+
+async def reviewer(page: Page) -> SubmissionVisit:
+    visit = await librarian(page)
+    submission = visit.submissions.get(page.request.match_info["submission"])
+    if submission is None:
+        raise PageError(403, NOT_YOURS)
+    collection, home = own_collection(visit, submission.collection), f"/review/{submission.id}"
+    return SubmissionVisit(page, visit.secret, home, visit.account, collection=collection, submission=submission)
+
+
+async def record_keeper(page: Page) -> RecordVisit:
+    visit = await librarian(page)
+    collection = own_collection(visit, page.request.match_info["collection"])
+    for record_id in ids_asked_for(page):
+        if visit.store.latest(collection.name, record_id):
+            home = managing_path(collection.name, record_id)
+            return RecordVisit(page, visit.secret, home, visit.account, collection=collection, record_id=record_id)
+    raise PageError(404, NO_RECORD, page.request.match_info["id"][:200])

@@ -1,0 +1,124 @@
+"""Downloads, HTML works and the page viewer, for published records and for submissions."""
+
+import re
+import unicodedata
+from urllib.parse import quote
+
+from aiohttp import web
+
+from zakros.config.settings.object_type import HTML_FORMAT
+from zakros.deposit.addresses import is_archive, is_paged, originals
+from zakros.deposit.files.intake import ENTRY_PAGE
+from zakros.deposit.files.media_types import UNKNOWN, is_among, is_utf8
+from zakros.gateway.depositing.admission import NO_RECORD, ids_asked_for, signed_in
+from zakros.gateway.depositing.file_list import SHOWN_IMAGES, Shelf, pending_shelf, published_shelf
+from zakros.gateway.depositing.visit import SubmissionVisit, whole_number
+from zakros.gateway.results.passages import scan_text, shows_text
+from zakros.gateway.site.failures import PageError
+from zakros.gateway.site.page import Page
+from zakros.gateway.site.record_text import title_of
+from zakros.model.record import Attachment, StoredFile
+
+THUMBNAILS = 24
+# A browser runs no script of these, and its viewers and players do not all work in a sandbox.
+_SHOWN = ("application/pdf", "audio/*", "video/*", "text/plain", *SHOWN_IMAGES)
+_INERT = "sandbox; default-src 'none'"
+# A published work runs its scripts in an origin of its own, without our cookies or any sight of our pages.
+_PUBLISHED_WORK = "sandbox allow-scripts allow-popups allow-downloads; form-action 'none'"
+# The images and styles of a waiting work need the viewer's cookie, so it keeps the origin and loses its scripts.
+_WAITING_WORK = "sandbox allow-same-origin; default-src 'self' data: 'unsafe-inline'; script-src 'none'"
+
+
+async def published_file(page: Page) -> web.StreamResponse:
+    collection, shelf = await _published(page)
+    public = not page.config.collections[collection].settings.login
+    # To a sandboxed work its own fonts and modules are of another origin.
+    headers = {"Cache-Control": "no-cache", "Access-Control-Allow-Origin": "*"}
+    return _file(shelf, _PUBLISHED_WORK, headers if public else {"Cache-Control": "private, no-cache"})
+
+
+async def pending_file(visit: SubmissionVisit) -> web.StreamResponse:
+    return _file(pending_shelf(visit), _WAITING_WORK, {"Cache-Control": "no-store"})
+
+
+async def published_pages(page: Page) -> web.Response:
+    collection, shelf = await _published(page)
+    return _viewer(shelf, shows_text(page, collection))
+
+
+async def pending_pages(visit: SubmissionVisit) -> web.Response:
+    response = _viewer(pending_shelf(visit))
+    response.headers["Cache-Control"] = "no-store"
+    return response
+
+
+async def _published(page: Page) -> tuple[str, Shelf]:
+    if not page.reader.name and (account := await signed_in(page)):
+        page.reader = account.reader
+    collection = page.collection_named(page.request.match_info["collection"])
+    for record_id in ids_asked_for(page):
+        record = await page.service.directory.record(collection, record_id, page.reader)
+        if record and record.attachments:
+            return collection, published_shelf(page, collection, record)
+    raise PageError(404, NO_RECORD)
+
+
+def _file(shelf: Shelf, work_policy: str, headers: dict[str, str]) -> web.FileResponse:
+    request = shelf.page.request
+    attachment = shelf.find(request.match_info["key"])
+    file = _member(attachment, request.match_info["name"], request.query.get("as", "original"))
+    # A replica's files were typed by another server, and a browser would take the last type of a list.
+    media_type = file.media_type if re.fullmatch(r"[a-z]+/[\w.+-]+", file.media_type) else UNKNOWN
+    path, shown = shelf.path_of(file), is_among(media_type, _SHOWN)
+    charset = "; charset=utf-8" if media_type.startswith("text/") and is_utf8(path) else ""
+    in_work = attachment.format == HTML_FORMAT
+    name = file.name.rpartition("/")[2] if is_archive(attachment) else file.name
+    headers = headers | {
+        "Content-Type": media_type + charset,
+        "Content-Disposition": _disposition(name if file.role == "original" else f"{name}.jpg", shown or in_work),
+        "X-Content-Type-Options": "nosniff",
+    }
+    if not shown:
+        headers["Content-Security-Policy"] = work_policy if in_work else _INERT
+    return web.FileResponse(path, headers=headers)
+
+
+def _member(attachment: Attachment, name: str, role: str) -> StoredFile:
+    files = [file for file in attachment.files if file.role == role]
+    if is_archive(attachment):
+        name += ENTRY_PAGE if name[-1:] in ("", "/") else ""
+        # A work's links were tried on a disk that ignores letter case and the form of accents.
+        files = [one for one in files if one.name == name] or [one for one in files if _lax(one.name) == _lax(name)]
+    if not files:
+        raise PageError(404)
+    return files[0]
+
+
+def _lax(name: str) -> str:
+    return unicodedata.normalize("NFC", name).casefold()
+
+
+def _disposition(name: str, inline: bool) -> str:
+    """RFC 6266: the name itself, after a plain one for old clients."""
+    plain = re.sub(r'[^ -~]|["\\%;/]', "_", name)
+    return f"{'inline' if inline else 'attachment'}; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
+
+
+def _viewer(shelf: Shelf, with_text: bool = False) -> web.Response:
+    page = shelf.page
+    attachment = shelf.find(page.request.match_info["key"])
+    scans, number = originals(attachment), whole_number(page.request.query.get("page", "1"))
+    if not is_paged(attachment) or not 1 <= number <= len(scans):
+        raise PageError(404)
+    first = max(0, min(number - 1 - THUMBNAILS // 2, len(scans) - THUMBNAILS))
+    return page.render(
+        "deposit/viewer.html",
+        shelf=shelf,
+        attachment=attachment,
+        title=title_of(shelf.record),
+        scan=scans[number - 1],
+        text=scan_text(page, attachment, scans[number - 1]) if with_text else None,
+        number=number,
+        count=len(scans),
+        nearby=list(enumerate(scans[first : first + THUMBNAILS], first + 1)),
+    )

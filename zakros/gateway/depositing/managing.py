@@ -1,0 +1,81 @@
+"""A librarian's page for a published record: its versions, links and children."""
+
+from datetime import UTC, datetime
+
+from aiohttp import web
+
+from zakros.deposit import attaching, links, published
+from zakros.deposit.files.formats import Formats
+from zakros.gateway.depositing.admission import own_collection, reviewed_by
+from zakros.gateway.depositing.receiving import received_file
+from zakros.gateway.depositing.record_extras import linked_records, relation_label
+from zakros.gateway.depositing.visit import RecordVisit, in_thread, whole_number
+from zakros.gateway.site.record_text import title_of
+from zakros.model.record import Link
+from zakros.model.refusal import N_, Refusal
+
+
+async def manage(visit: RecordVisit) -> web.Response:
+    """`version` names an earlier one to show beside the latest."""
+    page, name = visit.page, visit.collection.name
+    history = published.editions(visit.store, name, visit.record_id)
+    record = history[0].record
+    described = next((change.record for change in history if not change.record.withdrawn), record)
+    relations = links.relations_of(visit.config, visit.collection.type_of(described))
+    return visit.render(
+        "manage",
+        title=title_of(described),
+        record=record,
+        seen=history[0].seq,
+        history=[(change, datetime.fromtimestamp(change.time, UTC)) for change in history],
+        earlier=next((change for change in history if change.seq == whole_number(visit.asked("version"))), None),
+        links=await linked_records(page, name, record),
+        relations={relation: relation_label(page, name, described, relation) for relation in relations},
+        collections=reviewed_by(visit.config, visit.account),
+        has_children=published.CHILD in relations,
+    )
+
+
+async def withdraw(visit: RecordVisit) -> web.Response:
+    if question := visit.ask_first(N_("Withdraw the record %(id)s? It can be restored later."), id=visit.record_id):
+        return question
+    await in_thread(published.withdraw, visit.store, visit.collection.name, visit.record_id, visit.number("seen"))
+    return visit.go_home()
+
+
+async def restore(visit: RecordVisit) -> web.Response:
+    if question := visit.ask_first(N_("Publish this earlier version in place of the present one?")):
+        return question
+    place = (visit.collection.name, visit.record_id)
+    await in_thread(published.restore, visit.store, *place, visit.number("version"), visit.number("seen"))
+    return visit.go_home("published")
+
+
+async def link(visit: RecordVisit) -> web.Response:
+    await in_thread(links.add_link, visit.config, visit.store, visit.collection.name, visit.record_id, _link(visit))
+    return visit.go_home("saved")
+
+
+async def unlink(visit: RecordVisit) -> web.Response:
+    removed = _link(visit)
+    if question := visit.ask_first(N_("Remove the link to %(id)s?"), id=removed.id):
+        return question
+    await in_thread(links.remove_link, visit.store, visit.collection.name, visit.record_id, removed)
+    return visit.go_home("saved")
+
+
+async def add_children(visit: RecordVisit) -> web.Response:
+    config, store, collection = visit.config, visit.store, visit.collection
+    parent = published.current_record(store, collection.name, visit.record_id)
+    formats = Formats(config, attaching.child_type(config, collection, parent))
+    async with received_file(visit) as (intake, path, name):
+        taken = await in_thread(intake.take_each, path, name, formats)
+        if not await in_thread(attaching.add_children, config, store, collection, parent.id, taken, intake.files):
+            raise Refusal(N_("The record's children already have all these files."))
+    return visit.go_home("saved")
+
+
+def _link(visit: RecordVisit) -> Link:
+    """A link changes both of its records, so the other must be the librarian's too."""
+    other = own_collection(visit, visit.given("collection"))
+    return Link(visit.given("relation"), other.name, visit.given("id").strip())

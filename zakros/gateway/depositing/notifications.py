@@ -1,0 +1,51 @@
+"""The mail to authors and librarians. An author's address is not verified, so its letters repeat nothing typed."""
+
+from zakros.deposit import mail
+from zakros.gateway.depositing.visit import SubmissionVisit
+from zakros.gateway.site.messages import catalogue
+from zakros.gateway.site.record_text import title_of
+from zakros.model.refusal import N_
+from zakros.model.text import pick
+from zakros.model.urls import record_path
+
+_RECEIVED = (
+    N_("Submission %(id)s was received"),
+    N_("A librarian will review it. To see or change it, give the code %(code)s at %(address)s"),
+)
+_WAITING = (N_("Submission %(id)s waits for review"), N_("Review “%(title)s” at %(address)s"))
+_APPROVED = (N_("Submission %(id)s was approved"), N_("The record is at %(address)s"))
+_REJECTED = (N_("Submission %(id)s was rejected"), N_("The librarian's reason: %(reason)s"))
+
+
+def tell_sent(visit: SubmissionVisit) -> None:
+    config, submission = visit.config, visit.submission
+    first = config.languages[0]
+    title, address = pick(title_of(submission.record), first, config.languages).text, f"/review/{submission.id}"
+    letters = [
+        _letter(visit, to, first, _WAITING, address, title=title)
+        for to in mail.librarians_addresses(config, visit.store, submission.collection)
+    ]
+    mail.send(config, [*letters, _to_author(visit, _RECEIVED, "/deposit", code=visit.secret)])
+
+
+def tell_approved(visit: SubmissionVisit, record_id: str) -> None:
+    mail.send(visit.config, [_to_author(visit, _APPROVED, record_path(visit.collection.name, record_id))])
+
+
+def tell_rejected(visit: SubmissionVisit, reason: str) -> None:
+    mail.send(visit.config, [_to_author(visit, _REJECTED, "", reason=reason)])
+
+
+def _to_author(visit: SubmissionVisit, wording: tuple[str, str], path: str, **values: str) -> mail.Letter:
+    contact = visit.submission.contact
+    return _letter(visit, contact.email, contact.language or visit.config.languages[0], wording, path, **values)
+
+
+def _letter(
+    visit: SubmissionVisit, to: str, language: str, wording: tuple[str, str], path: str, **values: str
+) -> mail.Letter:
+    config = visit.config
+    # Not from the Host header, with which a depositor could send librarians to a sign-in page of their own.
+    values |= {"id": visit.submission.id, "address": visit.page.service.base_url() + path}
+    subject, text = (catalogue(config.root, language)[1].gettext(message) % values for message in wording)
+    return mail.Letter(to, subject, f"{subject}.\n\n{text}\n\n{pick(config.name, language, config.languages).text}\n")

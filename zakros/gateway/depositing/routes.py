@@ -1,0 +1,129 @@
+"""The addresses of deposit, review and files. Every one stands in an area, which says who is let in."""
+
+import logging
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from aiohttp import web
+
+from zakros.gateway.depositing import (
+    admission,
+    authoring,
+    delivery,
+    editing,
+    managing,
+    queue,
+    reviewing,
+    signing_in,
+    uploading,
+)
+from zakros.gateway.depositing.receiving import read_form
+from zakros.gateway.depositing.visit import Visit
+from zakros.gateway.site.failures import PageError
+from zakros.gateway.site.page import Page, page_handler
+from zakros.gateway.thesaurus import desk
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.errors import ZakrosError
+from zakros.model.refusal import N_, Refusal
+from zakros.server.service import Service
+
+log = logging.getLogger(__name__)
+Handler = Callable[[Any], Awaitable[web.StreamResponse]]  # takes the kind of visit that its area gives
+
+
+@dataclass(frozen=True)
+class Area:
+    path: str
+    admit: Callable[[Page], Awaitable[Visit]]
+    home: Handler  # also shows the refusals of its other handlers
+    pages: Mapping[str, Handler]  # GET
+    forms: Mapping[str, Handler]  # GET and POST
+    actions: Mapping[str, Handler]  # POST
+
+
+_SUBMISSION = "{submission:[0-9-]{12,30}}"
+_RECORD = "{collection}/{id:[^/]+}"
+_FILE, _PAGES = r"{key}/{name:[\s\S]*}", "{key}"
+_FILE_PAGES = {f"/files/{_FILE}": delivery.pending_file, f"/pages/{_PAGES}": delivery.pending_pages}
+_FILE_ACTIONS = {"/upload": uploading.upload, "/replace": uploading.replace_file, "/remove": uploading.remove_file}
+
+AREAS = (
+    Area(
+        "/deposit", admission.anybody, authoring.start,
+        {"": authoring.start}, {"/new": editing.begin}, {"/return": authoring.come_back},
+    ),
+    Area(
+        f"/deposit/{_SUBMISSION}", admission.author, authoring.overview,
+        {"": authoring.overview, **_FILE_PAGES}, {"/edit": editing.edit},
+        {"/send": authoring.send, "/discard": authoring.discard, "/leave": authoring.leave, **_FILE_ACTIONS},
+    ),
+    Area("/review/sign-in", admission.anybody, signing_in.sign_in_form, {}, {"": signing_in.sign_in}, {}),
+    Area(
+        "/review", admission.librarian, queue.queue,
+        {"": queue.queue, "/record": queue.find_record}, {"/new": editing.begin}, {"/sign-out": signing_in.sign_out},
+    ),
+    Area("/review/thesaurus", admission.librarian, desk.overview, {"": desk.overview}, {}, {"/propose": desk.propose}),
+    Area("/review/thesaurus/concept", admission.librarian, desk.concept_form, {}, {"": desk.change_concept}, {}),
+    Area(
+        f"/review/{_SUBMISSION}", admission.reviewer, reviewing.review,
+        {"": reviewing.review, **_FILE_PAGES}, {"/edit": editing.edit},
+        {"/approve": reviewing.approve, "/reject": reviewing.reject, "/keep": reviewing.keep,
+         "/suggestions": reviewing.add_suggestions, **_FILE_ACTIONS},
+    ),
+    Area(
+        f"/review/record/{_RECORD}", admission.record_keeper, managing.manage,
+        {"": managing.manage}, {},
+        {"/withdraw": managing.withdraw, "/restore": managing.restore, "/link": managing.link,
+         "/unlink": managing.unlink, "/children": managing.add_children},
+    ),
+)  # fmt: skip
+
+
+def add_routes(app: web.Application, service: Service) -> None:
+    router = app.router
+    router.add_get(f"/files/{_RECORD}/{_FILE}", page_handler(service, delivery.published_file))
+    router.add_get(f"/pages/{_RECORD}/{_PAGES}", page_handler(service, delivery.published_pages))
+    for area in AREAS:
+        # The language links of a page that answered a POST come back to its address with GET.
+        for path, handler in {**dict.fromkeys(area.actions, _go_home), **area.pages, **area.forms}.items():
+            router.add_get(area.path + path, page_handler(service, partial(_answer, area, handler)))
+        for path, handler in {**area.forms, **area.actions}.items():
+            router.add_post(area.path + path, page_handler(service, partial(_answer, area, handler)))
+
+
+async def _answer(area: Area, handler: Handler, page: Page) -> web.StreamResponse:
+    try:
+        visit = await area.admit(page)
+        response = await _handle(area, handler, visit)
+    except admission.SignInNeeded:
+        visit = await admission.anybody(page)
+        response = await signing_in.sign_in_form(visit, 200 if handler is queue.queue else 403)
+    except admission.CodeNeeded:
+        visit = await admission.anybody(page)
+        visit.refusal = Refusal(N_("Give the submission's code to open it."))
+        response = await authoring.start(visit, 403)
+    if type(visit) is Visit and not visit.account:
+        admission.set_cookie(page, response, admission.VISITOR_COOKIE, visit.secret)
+    return response
+
+
+async def _handle(area: Area, handler: Handler, visit: Visit) -> web.StreamResponse:
+    try:
+        if visit.is_post:
+            await read_form(visit)
+        return await handler(visit)
+    except Refusal as refusal:
+        fresh = await area.admit(visit.page)
+        fresh.posted, fresh.refusal = visit.posted, refusal
+        return await area.home(fresh)
+    except Diagnostic:
+        raise  # it has a page of its own
+    except (ZakrosError, OSError) as error:  # a full disk, above all
+        log.error("%s failed: %s", visit.home, error)
+        raise PageError(503, N_("The server could not save this. Try again later.")) from None
+
+
+async def _go_home(visit: Visit) -> web.Response:
+    return visit.go_home()

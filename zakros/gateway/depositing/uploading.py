@@ -1,0 +1,33 @@
+"""A submission's files, as its author or a librarian adds, replaces and removes them."""
+
+from aiohttp import web
+
+from zakros.deposit import uploads
+from zakros.gateway.depositing.file_list import pending_shelf
+from zakros.gateway.depositing.receiving import received_file
+from zakros.gateway.depositing.visit import SubmissionVisit, in_thread
+from zakros.model.refusal import N_, Refusal
+
+
+async def upload(visit: SubmissionVisit) -> web.Response:
+    submission = visit.submissions.still_open(visit.submission.id, None)
+    format_name, language = visit.given("format") or None, visit.given("language") or None
+    if language not in (None, *visit.config.languages):
+        raise Refusal(N_("“%(text)s” is not one of the listed values."), text=language)
+    async with received_file(visit) as (intake, path, name):
+        attachment = await in_thread(intake.take, path, name, visit.formats, format_name, language)
+        await in_thread(uploads.add_file, visit.submissions, submission.id, attachment, intake.files, visit.room)
+    return visit.go_home()
+
+
+async def replace_file(visit: SubmissionVisit) -> web.Response:
+    await visit.change(lambda submission: uploads.settle_replacement(submission, bool(visit.given("confirmed"))))
+    return visit.go_home()
+
+
+async def remove_file(visit: SubmissionVisit) -> web.Response:
+    key = visit.given("key")
+    if question := visit.ask_first(N_("Remove the file %(name)s?"), name=pending_shelf(visit).find(key).name):
+        return question
+    await visit.change(lambda submission: uploads.remove_file(submission, key))
+    return visit.go_home()

@@ -1,0 +1,1 @@
+"""The pages that describe the library, to people and to crawlers."""

@@ -1,0 +1,1 @@
+"""What other Zakros nodes read."""

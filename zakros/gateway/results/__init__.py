@@ -1,0 +1,1 @@
+"""The search forms, and the pages and files of results."""

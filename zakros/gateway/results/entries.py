@@ -1,0 +1,169 @@
+"""A hit as a line of the results list, with the matches marked in the record's own spelling."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from html import escape
+from typing import NamedTuple
+
+from markupsafe import Markup
+
+from zakros.analysis.highlight import Highlighter
+from zakros.deposit.addresses import thumbnail_path
+from zakros.gateway.results.duplicates import identities
+from zakros.gateway.site.page import Page
+from zakros.gateway.site.record_text import (
+    CREATORS,
+    TITLES,
+    creators,
+    first_value,
+    title_of,
+    translated_date,
+    translated_type,
+    viewed_fields,
+)
+from zakros.gateway.site.templating import isolated
+from zakros.marc.mapping.mapper import some_fields
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.fields import FieldInfo
+from zakros.model.query import Query
+from zakros.model.record import Record
+from zakros.model.source import Hit
+from zakros.model.text import Text, Value
+
+_AUTHORS = 3
+_EXCERPT = 240
+_LEAD_IN = 70
+_TITLE = 400
+_ISSUERS = ("journal", "publisher", "organization")
+_SUMMARY = frozenset((*TITLES, *CREATORS, *_ISSUERS, "date", "type", "abstract", "isbn", "doi"))
+
+Spans = Sequence[tuple[int, int]]
+
+
+class Excerpt(NamedTuple):
+    label: Value  # empty for the abstract
+    html: Markup
+
+
+@dataclass
+class Entry:
+    position: int
+    collection: str
+    link: str = ""
+    thumbnail: str | None = None
+    problem: str = ""  # why the record cannot be shown
+    title: Markup | None = None
+    other_title: Markup | None = None
+    authors: list[Markup] = field(default_factory=list)
+    more_authors: bool = False
+    imprint: list[Markup] = field(default_factory=list)
+    excerpts: list[Excerpt] = field(default_factory=list)
+    copies: list["Entry"] = field(default_factory=list)  # the same work in other collections
+
+
+def entries_for(page: Page, hits: Sequence[Hit], query: Query, first_position: int) -> list[Entry]:
+    highlighter = Highlighter(query)
+    mixed = len({hit.collection for hit in hits}) > 1
+    entries: list[Entry] = []
+    seen: dict[object, Entry] = {}
+    for position, (collection, record) in enumerate(hits, first_position):
+        if isinstance(record, Diagnostic):
+            entries.append(Entry(position, collection, problem=page.explain(record)))
+            continue
+        entry = Entry(position, collection, page.record_link(collection, record.id))
+        summary = _summary_of(record)
+        keys = identities(summary) if mixed else []
+        twin = next((seen[key] for key in keys if key in seen), None)
+        # Look-alikes within one collection are volumes or editions that its cataloguers kept apart.
+        if twin and all(one.collection != collection for one in (twin, *twin.copies)):
+            twin.copies.append(entry)
+            continue
+        seen.update(dict.fromkeys(keys, entry))
+        _describe(entry, page, record, summary, highlighter)
+        entries.append(entry)
+    return entries
+
+
+def marked(text: Text, spans: Spans, length: int = _TITLE, lead_in: int | None = None, shown: int = 0) -> Markup:
+    """At most about `length` characters: the first ones or, with `lead_in`, those around the first match.
+
+    The `shown` characters after that match's start are never cut off.
+    """
+    words, start = text.text, 0
+    if lead_in is not None and spans and max(spans[0][1], spans[0][0] + shown) > length:
+        start = max(0, spans[0][0] - lead_in)
+        start = words.find(" ", start, spans[0][0]) + 1 or start
+    end = len(words)
+    if end > start + length:
+        end = blank if (blank := words.rfind(" ", start + length - 30, start + length)) > 0 else start + length
+    parts, done = ["… " if start else ""], start
+    for first, last in spans:
+        if done <= first < end:
+            parts += (escape(words[done:first]), "<mark>", escape(words[first:last]), "</mark>")
+            done = last
+    parts += (escape(words[done:end]), " …" if max(end, done) < len(words) else "")
+    return isolated(text, "".join(parts))
+
+
+def _summary_of(record: Record) -> Record:
+    """With the fields that most lines need. Mapping all of a MARC record would be a third of a page's cost."""
+    if record.own_fields is not None or record.marc is None:
+        return record
+    return Record(record.id, some_fields(record.marc, _SUMMARY))
+
+
+def _describe(entry: Entry, page: Page, record: Record, summary: Record, highlighter: Highlighter) -> None:
+    def shown(value: Value, length: int = _TITLE) -> Markup:
+        text = page.pick(value)
+        return marked(text, highlighter.spans(text.text, text.lang), length)
+
+    if thumbnail := thumbnail_path(entry.collection, record):
+        entry.thumbnail = page.link(thumbnail)
+    title = title_of(summary)
+    entry.title, chosen = shown(title), page.pick(title)
+    others = [shown((text,)) for text in title if text is not chosen]
+    # A second title explains a hit, or stands beside one that the reader may not be able to read.
+    if others and not _has_match(entry.title):
+        entry.other_title = next(filter(_has_match, others), None)
+    if others and chosen.lang != page.lang:
+        entry.other_title = entry.other_title or others[0]
+
+    viewed = viewed_fields(page, entry.collection, record, "short")
+    listed = Record(record.id, {info.name: values for info, values in viewed}) if viewed else summary
+    names = creators(listed)
+    entry.authors, entry.more_authors = [shown(name) for name in names[:_AUTHORS]], len(names) > _AUTHORS
+    issuer = first_value(listed, *_ISSUERS)
+    date, kind = translated_date(page, first_value(listed, "date")), translated_type(page, first_value(listed, "type"))
+    entry.imprint = [shown(value) for value in (issuer, date, kind) if value]
+    for info, values in viewed:
+        if info.name not in ("title", "date", "type", "abstract") and values is not names and values[0] is not issuer:
+            texts = Markup(", ").join(shown(value, _EXCERPT) for value in values)
+            entry.imprint.append(Markup("{}: {}").format(page.show(page.field_label(info)), texts))
+
+    explained = any(map(_has_match, (entry.title, entry.other_title, *entry.authors, *entry.imprint)))
+    abstract = page.pick(first_value(listed, "abstract"))
+    spans = highlighter.spans(abstract.text, abstract.lang) if abstract.text else []
+    if not (spans or explained) and (reason := _reason(page, entry.collection, record, highlighter)):
+        entry.excerpts.append(reason)
+    elif abstract.text:
+        entry.excerpts.append(Excerpt((), marked(abstract, spans, _EXCERPT, _LEAD_IN)))
+
+
+def _has_match(html: Markup | None) -> bool:
+    return html is not None and "<mark>" in html
+
+
+def _reason(page: Page, collection: str, record: Record, highlighter: Highlighter) -> Excerpt | None:
+    """The first value that shows why this is a hit."""
+    for info, text in _searched_texts(page, collection, record):
+        if found := highlighter.spans(text.text, text.lang):
+            return Excerpt(page.field_label(info), marked(text, found, _EXCERPT, _LEAD_IN))
+    return None
+
+
+def _searched_texts(page: Page, collection: str, record: Record) -> Iterator[tuple[FieldInfo, Text]]:
+    for name, info in page.presentation(collection).fields.items():
+        if info.searchable and info.kind != "url":
+            for value in record.fields.get(name, ())[:50]:
+                for text in sorted(value, key=lambda text: text.lang != page.lang):
+                    yield info, text

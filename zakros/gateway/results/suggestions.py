@@ -1,0 +1,41 @@
+"""`/suggest`: headings that start with what is typed, in OpenSearch's suggestion format."""
+
+from aiohttp import web
+
+from zakros.analysis.words import key_of
+from zakros.gateway.results.request import access_point, chosen_collections
+from zakros.gateway.site.page import Page
+from zakros.indexer.layout import PROSE_POINTS
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.fields import FieldInfo
+from zakros.model.query import literal
+from zakros.model.source import Heading, Scan
+
+_SUGGESTIONS = 8
+_FOR_ANYTHING = ("author", "subject", "title")
+
+
+def has_suggestions(field: FieldInfo) -> bool:
+    return field.kind == "text" and field.name not in PROSE_POINTS
+
+
+async def suggest(page: Page) -> web.Response:
+    typed = literal(page.request.query.get("q", ""))[:200]
+    field = page.request.query.get("field")
+    # A key press is not worth a round trip to other institutions.
+    names = page.local_collections(chosen_collections(page))
+    found: list[Heading] = []
+    if names and key_of(typed) and (not field or has_suggestions(access_point(page, field))):
+        for point in [field] if field else _FOR_ANYTHING:
+            found += await _starting_with(page, names, point, typed)
+    found.sort(key=lambda heading: -heading.records)
+    return page.respond_json([typed, list(dict.fromkeys(heading.display for heading in found))[:_SUGGESTIONS]])
+
+
+async def _starting_with(page: Page, names: tuple[str, ...], point: str, typed: str) -> list[Heading]:
+    try:
+        scanned = await page.service.directory.open(names, page.reader).scan(Scan(point, typed, after=5 * _SUGGESTIONS))
+    except Diagnostic:
+        return []
+    start = key_of(typed)
+    return [heading for heading in scanned.after if key_of(heading.term).startswith(start)]

@@ -1,0 +1,77 @@
+"""The web's search with what the thesaurus adds to it."""
+
+from dataclasses import dataclass, field, replace
+
+from zakros.gateway.results.request import Asked
+from zakros.gateway.site.page import Page
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.query import (
+    ANYTHING,
+    FULLTEXT,
+    And,
+    AndNot,
+    Clause,
+    Everything,
+    Expansion,
+    Match,
+    Or,
+    Query,
+    all_of,
+    any_of,
+)
+from zakros.search.checking import check_query
+from zakros.thesaurus.expansion import Addition, concept_query, expand
+
+_POINTS = (ANYTHING, FULLTEXT, "title", "subject", "keyword", "abstract")  # a name is not to be translated
+_KINDS: dict[str, tuple[Expansion, ...]] = {
+    "narrower": ("synonyms", "narrower"),
+    "broader": ("synonyms", "narrower", "broader"),
+    "related": ("synonyms", "narrower", "related"),
+}
+
+
+@dataclass
+class Widening:
+    query: Query  # without the filters
+    additions: list[Addition] = field(default_factory=list)  # with `expand=off`, what would be added
+    too_large: bool = False  # what was asked for passes a limit, so `query` holds less
+
+
+async def widen(page: Page, asked: Asked) -> Widening:
+    typed = asked.typed_query(page)
+    if not page.has_thesaurus:
+        return Widening(any_of([]) if asked.concept else typed)
+    store, limits = page.service.store, page.config.limits
+    described = page.service.directory.open(asked.collections, page.reader).describe()
+    check_query(asked.filtered(typed), described, limits)
+    too_large = False
+    for kinds in dict.fromkeys([_KINDS.get(asked.expand, ("synonyms",)), ("synonyms",)]):
+        try:
+            query, additions = await expand(store, _marked(typed, frozenset(kinds)), limits, inflected=True)
+            query = typed if asked.expand == "off" else query
+            if asked.concept:
+                about = await concept_query(store, asked.concept, frozenset(kinds), limits)
+                query = about.query if isinstance(query, Everything) else all_of([query, about.query])
+                additions = [*about.additions, *additions]
+            check_query(asked.filtered(query), described, limits)
+        except Diagnostic:
+            if asked.concept and len(kinds) == 1:
+                raise
+            too_large = asked.expand != "off"
+            continue
+        return Widening(query, additions, too_large)
+    return Widening(typed, too_large=too_large)
+
+
+def _marked(query: Query, kinds: frozenset[Expansion]) -> Query:
+    """Quoted and excluded words stay as typed."""
+    match query:
+        case Clause(match=Match.ALL) if query.field in _POINTS:
+            return replace(query, expand=kinds)
+        case And(operands):
+            return all_of([_marked(operand, kinds) for operand in operands])
+        case Or(operands):
+            return any_of([_marked(operand, kinds) for operand in operands])
+        case AndNot(keep, drop):
+            return AndNot(_marked(keep, kinds), drop)
+    return query

@@ -1,0 +1,1 @@
+"""From MARC 21's tags and subfields to named fields."""

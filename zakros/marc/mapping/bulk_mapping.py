@@ -1,0 +1,102 @@
+"""`mapping.indexed_fields` for thousands of records at once, at about half its cost."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+
+import numpy as np
+
+from zakros.marc.mapping import whole_record
+from zakros.marc.mapping.bulk_fields import BulkFields
+from zakros.marc.mapping.bulk_values import found_in
+from zakros.marc.mapping.mapper import indexed_fields
+from zakros.marc.mapping.rules import INDEX_ONLY, rule_for
+from zakros.marc.mapping.translations import tagged
+from zakros.model.field_table import Cell, Cells, FieldTable, Numbers, cell_of, numbered, value_of
+
+_NOTHING = Cells.of(())
+
+
+def add_marc(table: FieldTable, records: Mapping[int, bytes]) -> None:
+    """The records are given by their rows."""
+    fields = BulkFields(records)
+    one_by_one = fields.irregular | fields.rows_with("880")
+    table.add_records((row, *indexed_fields(records[row])) for row in sorted(one_by_one))
+    fields.leave_out(one_by_one)
+    rows = [row for row in records if row not in one_by_one]
+    fixed = fields.first_of_each_row("008")
+    languages = {row: content[whole_record.LANGUAGE_IN_008].lower() for row, content in fixed.items()}
+    columns = dict(_columns(fields))
+    coded = [(row, code) for row, code in languages.items() if whole_record.names_a_language(code)]
+    columns["language"] = Cells.of(dict.fromkeys([*coded, *columns.get("language", _NOTHING).pairs()]))
+    for name in columns.keys() & {"title", INDEX_ONLY + "title"}:
+        columns[name] = Cells.of(_with_first_tagged(columns[name], languages))
+    columns["date"], other_dates = _settled_dates(columns.get("date", _NOTHING), rows, fixed)
+    columns["type"] = Cells.of((row, whole_record.material(records[row][whole_record.KIND_IN_LEADER])) for row in rows)
+    for name, cells in columns.items():
+        table.add(name.removeprefix(INDEX_ONLY), cells, shown=name[0] != INDEX_ONLY)
+    table.add("other", other_dates, shown=False)
+    table.add("oclc", Cells.of(_oclc_numbers_in_001(fields, set(columns.get("oclc", _NOTHING).rows.tolist()))))
+
+
+def _columns(fields: BulkFields) -> Iterator[tuple[str, Cells]]:
+    """Each record's values in the order of its fields, and each once. Of equal fields, only the first is read."""
+    first_equal = np.arange(len(fields.rows))
+    found: dict[str, tuple[list[int], list[Cell]]] = defaultdict(lambda: ([], []))
+    for tag, places in fields.places.items():
+        if (rule := rule_for(tag)).rest or rule.shown:
+            firsts: dict[bytes, int] = {}
+            first_equal[places] = [*map(firsts.setdefault, fields.contents(places), places.tolist())]
+            for name, some, cells in found_in(tag, [*firsts.values()], [*map(bytes.decode, firsts)]):
+                found[name][0].extend(some)
+                found[name][1].extend(cells)
+    equals = _Equals(first_equal)
+    for name, (read, cells) in found.items():
+        distinct, uses = numbered(cells)
+        places, repeats = equals.of(np.array(read, np.intp))
+        order = places.argsort(kind="stable")
+        uses, rows = uses.repeat(repeats)[order], fields.rows[places[order]]
+        once = np.sort(np.unique(rows * len(distinct) + uses, return_index=True)[1])
+        yield name, Cells(distinct, uses[once], rows[once])
+
+
+class _Equals:
+    def __init__(self, first_equal: Numbers) -> None:
+        self._grouped = first_equal.argsort()
+        self._counts = np.bincount(first_equal, minlength=len(first_equal))
+        self._ends = self._counts.cumsum()
+
+    def of(self, firsts: Numbers) -> tuple[Numbers, Numbers]:
+        """The places of all fields that equal each of these, and how many each has."""
+        counts = self._counts[firsts]
+        return self._grouped[(self._ends[firsts] - counts.cumsum()).repeat(counts) + np.arange(counts.sum())], counts
+
+
+def _with_first_tagged(titles: Cells, languages: dict[int, str]) -> Iterator[tuple[int, Cell]]:
+    before = -1
+    for row, cell in titles.pairs():
+        yield row, cell if row == before else cell_of((tagged(value_of(cell)[0], languages.get(row, "")),))
+        before = row
+
+
+def _settled_dates(given: Cells, rows: Iterable[int], fixed: dict[int, str]) -> tuple[Cells, Cells]:
+    @cache
+    def settled(stated: tuple[Cell, ...], coded: str) -> tuple[Cell | None, list[Cell]]:
+        date, others = whole_record.settled_date([*map(value_of, stated)], coded)
+        return date and cell_of(date), [*map(cell_of, others)]
+
+    stated: dict[int, tuple[Cell, ...]] = dict.fromkeys(rows, ())
+    for row, cell in given.pairs():
+        stated[row] += (cell,)
+    dates = [(row, *settled(cells, fixed.get(row, "")[whole_record.YEAR_IN_008])) for row, cells in stated.items()]
+    return (
+        Cells.of((row, date) for row, date, _ in dates if date),
+        Cells.of((row, other) for row, _, others in dates for other in others),
+    )
+
+
+def _oclc_numbers_in_001(fields: BulkFields, numbered_rows: set[int]) -> Iterator[tuple[int, str]]:
+    sources = fields.first_of_each_row("003")
+    for row, content in fields.first_of_each_row("001").items():
+        if row not in numbered_rows and (number := whole_record.oclc_in_001(content, sources.get(row, ""))):
+            yield row, number

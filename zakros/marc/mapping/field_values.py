@@ -1,0 +1,164 @@
+"""The values that one MARC field yields.
+
+A load spends more time here than anywhere else in MARC. So the work that depends only on a field's subfield
+codes is done once for each sequence of codes, and fields that recur, such as headings, are remembered.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, lru_cache, partial
+from operator import call, itemgetter
+from typing import NamedTuple
+
+from zakros.marc import values
+from zakros.marc.mapping.rules import INDEX_ONLY, Rule, rule_for
+from zakros.marc.structure import SUBFIELD
+from zakros.marc.values import trim
+from zakros.model.text import Text, Value, plain
+
+Entry = tuple[str, Value]  # a field's name, perhaps after INDEX_ONLY, and one value of it
+Entries = tuple[Entry, ...]
+
+# Sentences keep their full stop, and addresses their last slash.
+_UNTRIMMED = frozenset({"notes", "abstract", "contents", "copyright", "url", "other", "+other"})
+NUMBERED = frozenset({"010", "024", "035", "041"})
+_SUBDIVISIONS = "vxyzVXYZ"
+_REMEMBERED = 1024  # fields for each rule
+split_subfields = re.compile("\x1f([^\x1f])").split
+_new = tuple.__new__  # half the cost of Text(), and a load makes millions
+
+
+class Step(NamedTuple):
+    """How one value is made of a field's subfields."""
+
+    name: str
+    text_of: Callable[[list[str]], str]
+    trimmed: bool
+    may_have_article: bool
+
+
+def _places(rule: Rule, codes: str) -> list[tuple[str, list[int]]]:
+    """Each value's field, and the places of the subfields that make it."""
+    single: list[tuple[str, list[int]]] = []
+    joined: dict[str, list[int]] = {}
+    for at, code in enumerate(codes):
+        for name in rule.targets.get(code, rule.rest):
+            if code in rule.each:
+                single.append((name, [at]))
+            else:
+                joined.setdefault(name, []).append(at)
+    return [*single, *joined.items()]
+
+
+def _heading(places: list[tuple[int, bool]], texts: list[str]) -> str:
+    heading = ""
+    for at, is_subdivision in places:
+        if heading:
+            heading = trim(heading) + " -- " if is_subdivision else heading + " "
+        heading += texts[at]
+    return heading
+
+
+def _joiner(rule: Rule, codes: str, places: list[int]) -> Callable[[list[str]], str]:
+    chosen = itemgetter(*places)
+    if len(places) == 1:
+        return chosen
+    if rule.heading:
+        return partial(_heading, [(at, codes[at] in _SUBDIVISIONS) for at in places])
+    return " ".join if len(places) == len(codes) else lambda texts: " ".join(chosen(texts))
+
+
+@lru_cache(maxsize=4096)
+def steps_for(rule: Rule, codes: str) -> list[Step]:
+    if rule.has_title:
+        before, t, after = codes.partition("t")
+        codes = before + "".join(code.upper() if code.isascii() else code for code in t + after)
+    places = _places(rule, codes)
+    shown = {(name, *at) for name, at in places}
+    return [
+        Step(
+            name,
+            _joiner(rule, codes, at),
+            name not in _UNTRIMMED,
+            bool(rule.nonfiling) and name not in ("responsibility", "+other"),
+        )
+        for name, at in places
+        if not (name[0] == INDEX_ONLY and (name[1:], *at) in shown)
+    ]
+
+
+def _regular(content: str) -> str:
+    """Without empty subfields, and with text that stands before any delimiter as $a."""
+    head, *subfields = content.split(SUBFIELD)
+    if len(head) > 2:
+        subfields.insert(0, "a" + (head[2:] if subfields else head))
+    return "".join(SUBFIELD + subfield for subfield in subfields if subfield[1:].strip())
+
+
+def is_plain(content: str) -> bool:
+    """Whether `readable` has nothing to do."""
+    return content.isascii() and "\x1b" not in content and "&#x" not in content
+
+
+def _entries(rule: Rule, content: str) -> Entries:
+    readable = content if is_plain(content) else values.readable(content)
+    parts = split_subfields(readable)
+    texts = [*map(str.strip, parts[2::2])]
+    if len(parts[0]) > 2 or "" in texts:
+        parts = split_subfields(_regular(readable))
+        texts = [*map(str.strip, parts[2::2])]
+    entries: list[Entry] = []
+    for name, text_of, trimmed, may_have_article in steps_for(rule, "".join(parts[1::2])):
+        text = text_of(texts)
+        if trimmed and not text[-1].isalnum() and not (text := trim(text)):
+            continue
+        skipped = 0
+        if may_have_article:
+            skipped = values.nonfiling(text, content[rule.nonfiling - 1 : rule.nonfiling], content)
+        entries.append((name, (_new(Text, (text, None, skipped)),)))
+    return tuple(entries)
+
+
+def numbers_in(tag: str, name: str, text: str, content: str) -> list[tuple[str, str]]:
+    """A value of a NUMBERED tag in its normal form, under the field that its own text shows."""
+    if name == "language":
+        return [(name, code) for code in values.language_codes(text)]
+    if name.endswith("lccn"):
+        return [(name, number)] if (number := values.lccn(text)) else []
+    if tag == "035" and name == "identifier" and (oclc := values.oclc_number(text)):
+        return [("oclc", oclc)]
+    if tag == "024" and name == "identifier":
+        source = content.partition(SUBFIELD + "2")[2][:3].lower()
+        return [({"doi": "doi", "hdl": "handle"}.get(source, name), text)]
+    return [(name, text)]
+
+
+def _numbers(tag: str, content: str) -> Entries:
+    found = (numbers_in(tag, name, value[0].text, content) for name, value in _entries(rule_for(tag), content))
+    return tuple((name, plain(text)) for numbers in found for name, text in numbers)
+
+
+@cache
+def _remembering(rule: Rule) -> Callable[[str], Entries]:
+    return lru_cache(maxsize=_REMEMBERED)(partial(_entries, rule))
+
+
+class _Readers(dict[str, Callable[[str], Entries]]):
+    def __missing__(self, tag: str) -> Callable[[str], Entries]:
+        rule = rule_for(tag)
+        if tag in NUMBERED:
+            self[tag] = partial(_numbers, tag)
+        else:
+            self[tag] = _remembering(rule) if rule.rest or rule.shown else lambda content: ()
+        return self[tag]
+
+
+_reader_for = _Readers().__getitem__
+
+
+def entries_of(tag: str, content: str) -> Entries:
+    return _reader_for(tag)(content)
+
+
+def entries_of_each(tags: Iterable[str], contents: Iterable[str]) -> Iterator[Entries]:
+    return map(call, map(_reader_for, tags), contents)

@@ -1,0 +1,113 @@
+"""A MARC 21 record as named fields. `mapping.toml` says which subfield goes where."""
+
+import re
+from collections import defaultdict
+from collections.abc import Collection, Iterable
+from functools import lru_cache
+from itertools import chain, compress
+
+from zakros.marc.mapping import whole_record
+from zakros.marc.mapping.field_values import entries_of, entries_of_each
+from zakros.marc.mapping.rules import INDEX_ONLY, index_only_names, names_for, rule_for
+from zakros.marc.mapping.translations import link_of, linked_entries, tagged
+from zakros.marc.structure import Field, build, data_field, parse, raw_tags, tags_and_body
+from zakros.model.record import Fields
+from zakros.model.text import plain
+
+_LINKED_TAG = re.compile(rb"\x1f6[^0-9\x1f]*(\d{3})")
+_FIXED_POSITIONS = {"date": (6, 15), "language": (35, 38)}  # in 008
+
+
+def fields_of(marc: bytes) -> Fields:
+    return indexed_fields(marc)[0]
+
+
+def some_fields(marc: bytes, names: frozenset[str]) -> Fields:
+    """Just these fields, in a fraction of the time that all of them take."""
+    return {name: values for name, values in indexed_fields(marc, names)[0].items() if name in names}
+
+
+@lru_cache(maxsize=4096)
+def _feeds(names: frozenset[str], tag: str) -> bool:
+    return tag < "010" or not names.isdisjoint(names_for(tag))
+
+
+def indexed_fields(marc: bytes, needed: frozenset[str] | None = None) -> tuple[Fields, Fields]:
+    """The record's fields, and further values that are searched but not displayed. Any but `needed` may lack."""
+    tags, body = tags_and_body(marc)
+    contents = body.replace("\0", " ").split("\x1e")  # fixed-width exports pad with zero bytes
+    if needed and "880" not in tags:
+        kept = [_feeds(needed, tag) for tag in tags]
+        tags, contents = [*compress(tags, kept)], [*compress(contents, kept)]
+
+    def control(tag: str) -> str:
+        return contents[tags.index(tag)] if tag in tags else ""
+
+    fixed = control("008")
+    language = fixed[whole_record.LANGUAGE_IN_008].lower()
+    coded = [("language", plain(language))] if whole_record.names_a_language(language) else []
+    entries = linked_entries(tags, contents, language) if "880" in tags else entries_of_each(tags, contents)
+    found: Fields = defaultdict(list)
+    for name, value in dict.fromkeys(chain(coded, *entries)):
+        found[name].append(value)
+    unshown = {name[1:]: found.pop(name) for name in [*filter(index_only_names().__contains__, found)]}
+    shown = dict(found)
+    for fields in (shown, unshown):
+        if "title" in fields and len(title := fields["title"][0]) == 1:
+            fields["title"][0] = (tagged(title[0], language),)
+    date, other_dates = whole_record.settled_date(shown.pop("date", []), fixed[whole_record.YEAR_IN_008])
+    if date:
+        shown["date"] = [date]
+    if other_dates:
+        unshown.setdefault("other", []).extend(other_dates)
+    if "oclc" not in shown and (number := whole_record.oclc_in_001(control("001"), control("003"))):
+        shown["oclc"] = [plain(number)]
+    shown["type"] = [plain(whole_record.material(marc[whole_record.KIND_IN_LEADER]))]
+    return shown, unshown
+
+
+def field_names(marc: bytes, seen: set[bytes]) -> Iterable[str]:
+    """Every field that the record's tags can feed, less those of the tags `seen`, to which it adds its own."""
+    own = raw_tags(marc)
+    if seen.issuperset(own) and b"035" in seen and not (b"880" in seen and b"880" in own):
+        return ()
+    tags = {*own}
+    if b"035" not in seen and (marc.startswith(b"o", marc.index(b"\x1e") + 1) or b"\x1eOCoLC\x1e" in marc):
+        tags.add(b"035")  # its 001 may be an OCLC number
+    if b"880" in tags:
+        tags.update(_LINKED_TAG.findall(marc))
+    if not (new := tags - seen):
+        return ()
+    seen |= new
+    return {"type"}.union(*(names_for(tag.decode("latin-1")) for tag in new))
+
+
+def strip_fields(marc: bytes, hidden: Collection[str]) -> bytes:
+    """The record without the subfields that feed the hidden fields, in 880 too."""
+    leader, fields = parse(marc)
+    return build(leader, filter(None, (_stripped(field, hidden) for field in fields)))
+
+
+def _stripped(field: Field, hidden: Collection[str]) -> Field | None:
+    if field.tag == "008":
+        content = field.content
+        for name, (start, end) in _FIXED_POSITIONS.items():
+            if name in hidden:
+                content = content[:start] + "|" * len(content[start:end]) + content[end:]
+        return Field("008", content)
+    tag = link_of(field.content)[0] if field.tag == "880" else field.tag
+    if field.is_control or names_for(tag).isdisjoint(hidden):
+        return field
+    yielded = {name for name, _ in entries_of(tag, field.content)}
+    shown = {name for name in yielded if name[0] != INDEX_ONLY}
+    if shown and all(name in hidden for name in shown):
+        return None
+    if not any(name.lstrip(INDEX_ONLY) in hidden for name in yielded):
+        return field
+    rule, kept, in_title = rule_for(tag), [], False
+    for code, text in field.subfields:
+        in_title = rule.has_title and (in_title or code == "t")
+        names = rule.targets.get(code.upper() if in_title else code, rule.rest)
+        if not any(name.lstrip(INDEX_ONLY) in hidden for name in names):
+            kept.append((code, text))
+    return data_field(field.tag, field.indicators, kept) if any(code.isalpha() for code, _ in kept) else None

@@ -1,0 +1,50 @@
+"""What a reader is given, and what it yields."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from zakros.model.fields import FieldInfo, default_field
+from zakros.model.record import Record
+from zakros.model.text import Value
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    languages: tuple[str, ...] = ("en", "el")
+    format: str | None = None  # None: tell it from the content
+    encoding: str | None = None
+    tags: Mapping[str, str] = field(default_factory=dict)  # CDS/ISIS: "24" or "26^b" to a field name
+    field_info: Callable[[str], FieldInfo] = default_field
+
+
+class Opened(NamedTuple):
+    """Comes before a file's records, and again if more is learnt, such as a record in another encoding."""
+
+    file: str
+    format: str
+    encoding: str
+    labels: Mapping[str, Value] = {}  # for fields that the file itself labels
+
+
+class Found(NamedTuple):
+    position: str  # "line 12", or "record 3, byte 4096"
+    record: Record
+
+
+class Reject(NamedTuple):
+    """A record that cannot be read. `raw` goes to the rejects file."""
+
+    position: str
+    reason: str
+    raw: bytes
+
+
+class Notice(NamedTuple):
+    """Something that was mended or guessed. With no position, it is about the whole file."""
+
+    position: str
+    message: str
+
+
+Event = Opened | Found | Reject | Notice

@@ -1,0 +1,69 @@
+"""The items of a list request, and the resumption token that marks a place among them.
+
+A list is the records as the change log held them at its first page. Each comes once, whatever is loaded
+meanwhile, and comes in its newest version, so a deletion during a harvest is never sent as a live record.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from zakros.oai.protocol import OaiError
+from zakros.store.store import Change, Store
+
+_TOKEN = re.compile(r"(\w+)\.([\w~-]*)" + r"\.(\d{1,18})" * 6 + r"\.(\w+)", re.ASCII)
+_NO_END = 10**12  # later than any datestamp
+
+
+class Position(NamedTuple):
+    prefix: str
+    set: str
+    after: int  # the last change already sent
+    head: int  # the log's last change when the list began
+    last: int  # the last change within `until`
+    until: int
+    cursor: int
+    size: int
+    mark: str  # of `head`: after a restore from a backup, the same numbers mean other changes
+
+    @property
+    def token(self) -> str:
+        return ".".join(map(str, self))
+
+
+def begin(
+    store: Store, collections: Sequence[str], prefix: str, spec: str, start: int | None, end: int | None
+) -> Position:
+    head = store.head()
+    after = 0 if start is None else store.head_at(start - 1)
+    last = head if end is None else min(head, store.head_at(end))
+    position = Position(prefix, spec, after, head, last, _NO_END if end is None else end, 0, 0, store.mark(head))
+    return position._replace(size=_select(store, "count(*)", collections, position)[0][0])
+
+
+def resume(store: Store, token: str) -> Position:
+    if found := _TOKEN.fullmatch(token):
+        after, head, last, until, cursor, size = map(int, found.groups()[2:8])
+        if size and store.mark(head) == found[9]:
+            return Position(found[1], found[2], after, head, last, until, cursor, size, found[9])
+    raise OaiError("badResumptionToken", "This resumptionToken is not from this repository; begin the list again.")
+
+
+def items(store: Store, collections: Sequence[str], position: Position) -> Iterator[tuple[int, Change]]:
+    """The rest of the list: each item's place in the log, and its newest version."""
+    while rows := _select(store, "seq, collection, id", collections, position, "ORDER BY seq LIMIT 256"):
+        for seq, collection, record_id in rows:
+            change = store.latest(collection, record_id)
+            if change and change.time <= position.until:
+                yield seq, change
+        position = position._replace(after=rows[-1][0])
+
+
+def _select(store: Store, columns: str, collections: Sequence[str], position: Position, tail: str = "") -> list[tuple]:
+    # For several collections, walking the log is cheaper than sorting all that their index gives.
+    column = "collection" if len(collections) == 1 else "+collection"
+    return store.database.connection.execute(
+        f"SELECT {columns} FROM versions WHERE {column} IN ({','.join('?' * len(collections))}) "
+        f"AND seq > ? AND seq <= ? AND (replaced_by IS NULL OR replaced_by > ?) {tail}",
+        (*collections, position.after, position.last, position.head),
+    ).fetchall()

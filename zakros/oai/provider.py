@@ -1,0 +1,185 @@
+"""The six verbs: arguments in, an XML document out. It blocks on the store, so keep it off the event loop."""
+
+import logging
+import time
+from collections.abc import Mapping, Sequence
+
+from zakros.config.configuration import Collection, Config
+from zakros.formats.dublin_core import writer as dc_output
+from zakros.formats.field_writing import schema_location
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.presentation import Presentation
+from zakros.model.record import Record
+from zakros.model.text import Value, pick
+from zakros.model.xml_text import escape
+from zakros.oai import listing
+from zakros.oai.arguments import checked, period
+from zakros.oai.identifiers import is_uri, item_identifier, possible_items, repository_identifier, set_spec
+from zakros.oai.metadata_formats import FORMATS
+from zakros.oai.protocol import NAMESPACE, SECONDS_GRANULARITY, OaiError, datestamp
+from zakros.store.store import Change, Store
+
+PAGE_RECORDS = 500
+PAGE_CHARACTERS = 4_000_000
+_OPENING = (
+    '<?xml version="1.0" encoding="UTF-8"?>\n'
+    f'<OAI-PMH xmlns="{NAMESPACE}" {schema_location(NAMESPACE, f"{NAMESPACE}OAI-PMH.xsd")}>\n'
+)
+_IDENTIFIER_NAMESPACE = f"{NAMESPACE}oai-identifier"
+
+log = logging.getLogger(__name__)
+
+
+class Provider:
+    """The repository as one reader sees it at one moment."""
+
+    def __init__(self, store: Store, config: Config, collections: Mapping[str, Collection], site_url: str) -> None:
+        self._store, self._config, self._collections = store, config, collections
+        self._base_url = escape(f"{site_url}/oai")
+        self._repository = repository_identifier(config.settings, store.node_id)
+        self._presentations = {
+            name: Presentation(name, config.languages, {**one.fields, **one.shared_fields}, site_url)
+            for name, one in collections.items()
+        }
+
+    def respond(self, pairs: Sequence[tuple[str, str]]) -> str:
+        now = datestamp(time.time())  # before the store is read: harvesters start their next visit from it
+        arguments: dict[str, str] = {}  # stays empty for badVerb and badArgument, as section 3.2 asks
+        try:
+            arguments = checked(pairs)
+            body = f"<{arguments['verb']}>\n{self._answer(arguments)}\n</{arguments['verb']}>"
+        except OaiError as error:
+            body = f'<error code="{error.code}">{escape(str(error))}</error>'
+        echo = "".join(
+            f' {name}="{escape(value)}"' for name, value in arguments.items() if name != "identifier" or is_uri(value)
+        )
+        head = f"<responseDate>{now}</responseDate>\n<request{echo}>{self._base_url}</request>"
+        return f"{_OPENING}{head}\n{body}\n</OAI-PMH>\n"
+
+    def _answer(self, arguments: dict[str, str]) -> str:
+        match arguments["verb"]:
+            case "Identify":
+                return self._identify()
+            case "ListMetadataFormats":
+                return self._list_formats(arguments.get("identifier"))
+            case "ListSets":
+                return self._list_sets(resumed="resumptionToken" in arguments)
+            case "GetRecord":
+                return self._get_record(arguments["identifier"], _offered(arguments["metadataPrefix"]))
+            case verb:
+                return self._list_page(self._position(arguments), with_metadata=verb == "ListRecords")
+
+    def _identify(self) -> str:
+        sample = item_identifier(self._repository, next(iter(self._collections), "books"), "1")
+        location = schema_location(_IDENTIFIER_NAMESPACE, f"{_IDENTIFIER_NAMESPACE}.xsd")
+        return (
+            f"<repositoryName>{self._shown(self._config.name)}</repositoryName>"
+            f"<baseURL>{self._base_url}</baseURL><protocolVersion>2.0</protocolVersion>"
+            f"<adminEmail>{escape(self._config.settings.admin_email or 'nobody@zakros.invalid')}</adminEmail>"
+            f"<earliestDatestamp>{datestamp(self._store.first_change_time() or time.time())}</earliestDatestamp>"
+            f"<deletedRecord>persistent</deletedRecord><granularity>{SECONDS_GRANULARITY}</granularity>"
+            "<compression>gzip</compression>"
+            f'<description><oai-identifier xmlns="{_IDENTIFIER_NAMESPACE}" {location}><scheme>oai</scheme>'
+            f"<repositoryIdentifier>{escape(self._repository)}</repositoryIdentifier><delimiter>:</delimiter>"
+            f"<sampleIdentifier>{escape(sample)}</sampleIdentifier></oai-identifier></description>"
+        )
+
+    def _list_formats(self, identifier: str | None) -> str:
+        if identifier is not None:
+            self._item(identifier)
+        return "\n".join(
+            f"<metadataFormat><metadataPrefix>{prefix}</metadataPrefix><schema>{form.schema}</schema>"
+            f"<metadataNamespace>{form.namespace}</metadataNamespace></metadataFormat>"
+            for prefix, form in FORMATS.items()
+        )
+
+    def _list_sets(self, resumed: bool) -> str:
+        if resumed:
+            raise OaiError("badResumptionToken", "The list of sets is never split.")
+        if not self._collections:
+            raise OaiError("noSetHierarchy", "This repository has no collections yet.")
+        return "\n".join(map(self._set, self._collections.values()))
+
+    def _set(self, collection: Collection) -> str:
+        description = ""
+        if collection.summary or len(collection.label) > 1:  # setName holds only one language
+            about = Record("", {"title": [collection.label], "abstract": [collection.summary]})
+            description = f"<setDescription>{dc_output.write(about, Presentation())}</setDescription>"
+        name = f"<setName>{self._shown(collection.label)}</setName>"
+        return f"<set><setSpec>{set_spec(collection.name)}</setSpec>{name}{description}</set>"
+
+    def _get_record(self, identifier: str, prefix: str) -> str:
+        if record := self._record(self._item(identifier), prefix):
+            return record
+        raise OaiError("cannotDisseminateFormat", f"This record cannot be written as {prefix}.")
+
+    def _position(self, arguments: dict[str, str]) -> listing.Position:
+        if token := arguments.get("resumptionToken"):
+            position = listing.resume(self._store, token)
+            if position.prefix not in FORMATS or not self._in_set(position.set):
+                raise OaiError("badResumptionToken", "The format or set of this resumptionToken is not offered.")
+            return position
+        prefix, spec = _offered(arguments["metadataPrefix"]), arguments.get("set", "")
+        if spec and not self._collections:
+            raise OaiError("noSetHierarchy", "This repository has no collections yet.")
+        return listing.begin(self._store, self._in_set(spec), prefix, spec, *period(arguments))
+
+    def _list_page(self, position: listing.Position, with_metadata: bool) -> str:
+        page: list[str] = []
+        page_records = min(PAGE_RECORDS, self._config.limits.page_records)
+        characters, after, token = 0, position.after, ""
+        for seq, change in listing.items(self._store, self._in_set(position.set), position):
+            item = self._record(change, position.prefix) if with_metadata else self._header(change)
+            if not item:
+                continue
+            # Only now is a further item certain, so no token leads to an empty page.
+            if len(page) >= page_records or characters >= PAGE_CHARACTERS:
+                token = position._replace(after=after, cursor=position.cursor + len(page)).token
+                break
+            page.append(item)
+            characters, after = characters + len(item), seq
+        if not page:
+            raise OaiError("noRecordsMatch", "No record has this set and these dates.")
+        if token or position.cursor:
+            counts = f'completeListSize="{position.size}" cursor="{position.cursor}"'
+            page.append(f"<resumptionToken {counts}>{token}</resumptionToken>")
+        return "\n".join(page)
+
+    def _in_set(self, spec: str) -> list[str]:
+        return [name for name in self._collections if not spec or set_spec(name).lower() == spec.lower()]
+
+    def _item(self, identifier: str) -> Change:
+        for collection, record_id in possible_items(self._repository, identifier):
+            if collection in self._collections and (change := self._store.latest(collection, record_id)):
+                return change
+        raise OaiError("idDoesNotExist", "No record has this identifier.")
+
+    def _header(self, change: Change) -> str:
+        status = ' status="deleted"' if change.record.withdrawn else ""
+        identifier = escape(item_identifier(self._repository, change.collection, change.record.id))
+        return (
+            f"<header{status}><identifier>{identifier}</identifier><datestamp>{datestamp(change.time)}</datestamp>"
+            f"<setSpec>{set_spec(change.collection)}</setSpec></header>"
+        )
+
+    def _record(self, change: Change, prefix: str) -> str | None:
+        """None for a record that cannot be written in this format."""
+        if change.record.withdrawn:
+            return f"<record>{self._header(change)}</record>"
+        try:
+            shown = change.record.without(self._collections[change.collection].hidden)
+            metadata = FORMATS[prefix].write(shown, self._presentations[change.collection])
+        except Exception as error:  # whatever is wrong with one record, harvesters must get past it
+            cause = error if isinstance(error, Diagnostic) else repr(error)
+            log.warning("%s: record %r cannot go out as %s: %s", change.collection, change.record.id, prefix, cause)
+            return None
+        return f"<record>{self._header(change)}<metadata>{metadata}</metadata></record>"
+
+    def _shown(self, label: Value) -> str:
+        return escape(pick(label, None, self._config.languages).text)
+
+
+def _offered(prefix: str) -> str:
+    if prefix not in FORMATS:
+        raise OaiError("cannotDisseminateFormat", f"The formats are {', '.join(FORMATS)}.")
+    return prefix

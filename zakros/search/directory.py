@@ -1,0 +1,156 @@
+"""The library's collections as sources, for whoever may see them."""
+
+import asyncio
+import hmac
+import secrets
+import time
+from collections.abc import Callable, Mapping, Sequence
+
+from zakros.config.configuration import Collection, Config
+from zakros.indexer.searching.live_index import LiveIndex
+from zakros.indexer.searching.local_source import LocalSource
+from zakros.indexer.workload import Workload
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.record import Record
+from zakros.model.source import ANONYMOUS, Reader, Source
+from zakros.search.merged_source import MergedSource, mark_of
+from zakros.search.remote.connection import Dial
+from zakros.search.remote.remotes import Remotes
+from zakros.search.remote.replica_source import ReplicaSource
+from zakros.search.remote.source import RemoteSource
+from zakros.server.overload import Line
+from zakros.store.store import Store
+
+_NAMES_REMEMBERED = 1000
+_SIGNED_IN_SECONDS = 30  # HTTP Basic sends the password with every request, and argon2 is slow on purpose
+
+
+class LibraryDirectory:
+    def __init__(
+        self,
+        current_config: Callable[[], Config],
+        store: Store,
+        authenticate: Callable[[str, str], Reader | None],
+        dial: Dial,
+    ) -> None:
+        self._current_config = current_config
+        self._store = store
+        self._authenticate = authenticate
+        self._workload = Workload()
+        self._indexes: dict[str, LiveIndex] = {}
+        self._config: Config | None = None
+        self._sources: dict[str, Source] = {}
+        self._owners: dict[str, Collection] = {}  # a collection of a connected node has no file of its own
+        self._merged: dict[object, MergedSource] = {}  # by reader and names
+        self._signed_in: dict[bytes, tuple[float, Reader]] = {}
+        self._secret = secrets.token_bytes(16)
+        self._signing_in = asyncio.Semaphore(1)
+        self._waiting_to_sign_in = Line()
+        self.node_id = store.node_id
+        self.remotes = Remotes(dial, self.node_id)
+
+    @property
+    def config(self) -> Config:
+        return self._current()
+
+    def _current(self) -> Config:
+        config = self._current_config()
+        if config is not self._config:
+            self._arrange(config)
+        return config
+
+    def collections(self, reader: Reader = ANONYMOUS) -> Mapping[str, Description]:
+        self._current()
+        return {name: self._sources[name].describe() for name in self._visible(reader)}
+
+    def open(self, names: Sequence[str] = (), reader: Reader = ANONYMOUS) -> Source:
+        config, key = self._current(), (reader, *names)
+        if key not in self._merged:
+            if len(self._merged) * max(len(names), 1) > _NAMES_REMEMBERED:
+                self._merged.clear()
+            self._merged[key] = self._merge(config, names, reader)
+        return self._merged[key]
+
+    def _merge(self, config: Config, names: Sequence[str], reader: Reader) -> MergedSource:
+        given = [name for name in names if name.casefold() != "default"]
+        named = [found for name in given for found in self._named(config, name, reader)]
+        everything = len(given) < len(names) or not names
+        sources = {name: self._sources[name] for name in (self._visible(reader) if everything else named)}
+        return MergedSource("Default" if everything else "+".join(sources), sources, config, self._store)
+
+    async def record(self, collection: str, record_id: str, reader: Reader = ANONYMOUS) -> Record | None:
+        for name in self._named(self.config, collection, reader):
+            if isinstance(source := self._sources[name], RemoteSource):
+                record = await source.record(record_id, via=(mark_of(self.node_id, name),))
+            else:
+                record = self._store.get(name, record_id)
+            if record:
+                return record.without(self._owners[name].hidden)
+        return None
+
+    async def sign_in(self, name: str, password: str) -> Reader:
+        key = hmac.digest(self._secret, repr((name, password)).encode(), "sha256")
+        until, reader = self._signed_in.get(key, (0.0, ANONYMOUS))
+        if time.monotonic() < until:
+            return reader
+        with self._waiting_to_sign_in.joined(self.config.limits):
+            async with self._signing_in:  # each check takes 64 MB
+                found = await asyncio.to_thread(self._authenticate, name, password)
+        if found is None:
+            raise Diagnostic("login-refused", name)
+        self._signed_in[key] = time.monotonic() + _SIGNED_IN_SECONDS, found
+        return found
+
+    def keep_up(self) -> None:
+        """Call a few times a second."""
+        for name, collection in self.config.collections.items():
+            if name in self._indexes:
+                self._indexes[name].keep_up(collection)
+        if self.remotes.keep_up():
+            self._config = None
+
+    def members(self, name: str) -> list[str]:
+        """The collections that a name stands for: a connected node's name stands for all of its own."""
+        return self._named(self.config, name, Reader(everywhere=True))
+
+    async def describe_remotes(self) -> None:
+        """For a command, which has no `keep_up` to learn the fields of a server that was never asked."""
+        self._current()
+        await self.remotes.refresh_unknown()
+        self._config = None
+
+    def _arrange(self, config: Config) -> None:
+        self.remotes.configure(config)
+        remote, origins = self.remotes.collections(config), self.remotes.origins()
+        self._sources, self._owners = {}, {}
+        for name, collection in config.collections.items():
+            if collection.settings.source and collection.settings.source.searched_live:
+                own: dict[str, Source] = {key: one.source for key, one in remote.items() if one.owner is collection}
+            else:
+                local = self._source(config, collection)
+                own = {name: ReplicaSource(local, origins[name]) if name in origins else local}
+            self._sources |= own
+            self._owners |= dict.fromkeys(own, collection)
+        self._config, self._merged = config, {}
+
+    def _source(self, config: Config, collection: Collection) -> LocalSource:
+        index = self._indexes.setdefault(collection.name, LiveIndex(config.root, collection.name))
+        return LocalSource(config, collection, self._store, index, self._workload)
+
+    def _named(self, config: Config, name: str, reader: Reader) -> list[str]:
+        """The collection of that name in any letter case, or all those of the node connected under it."""
+        if name in self._owners:
+            owner, found = self._owners[name], [name]
+        elif configured := config.find(name):
+            owner, found = configured, [known for known, one in self._owners.items() if one is configured]
+        elif found := [known for known in self._owners if known.casefold() == name.casefold()]:
+            owner = self._owners[found[0]]
+        else:
+            raise Diagnostic("unknown-database", name)
+        if owner.settings.login and not reader.may_read(owner.name):
+            raise Diagnostic("database-forbidden", name)
+        return found
+
+    def _visible(self, reader: Reader) -> list[str]:
+        return [name for name, one in self._owners.items() if not one.settings.login or reader.may_read(one.name)]

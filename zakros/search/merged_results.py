@@ -1,0 +1,164 @@
+"""The hits of several sources as one result set."""
+
+from __future__ import annotations
+
+import asyncio
+import heapq
+from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
+from itertools import islice
+from typing import TypeVar
+
+from zakros.config.settings.limits import Limits
+from zakros.indexer.searching.results import LocalResults
+from zakros.model.description import Description
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.query import Query, SortKey
+from zakros.model.source import FACETS, Failure, Heading, Hit, ResultSet
+from zakros.search.checking import check_point, check_sort
+from zakros.search.interleaving import in_sequence, in_turns
+from zakros.search.remote.order import LAST
+from zakros.search.remote.source import RemoteResults
+
+T = TypeVar("T")
+
+
+async def from_each(names: Iterable[str], ask: Callable[[str], Awaitable[T]]) -> tuple[dict[str, T], list[Failure]]:
+    """Asks all at once. A diagnostic from one costs only its own answer."""
+
+    async def answer(name: str) -> T | Diagnostic:
+        try:
+            return await ask(name)
+        except Diagnostic as diagnostic:
+            return diagnostic
+
+    names = list(names)
+    if len(names) == 1:
+        only = await answer(names[0])
+        return ({}, [Failure(names[0], only)]) if isinstance(only, Diagnostic) else ({names[0]: only}, [])
+    pairs = list(zip(names, await asyncio.gather(*map(answer, names)), strict=True))
+    failures = [Failure(name, found) for name, found in pairs if isinstance(found, Diagnostic)]
+    return {name: found for name, found in pairs if not isinstance(found, Diagnostic)}, failures
+
+
+class MergedResults:
+    def __init__(
+        self,
+        parts: Mapping[str, ResultSet],
+        queries: Mapping[str, Query],
+        failures: Sequence[Failure],
+        interleaved: bool,
+        description: Description,
+        limits: Limits,
+    ) -> None:
+        self.parts = {name: part for name, part in parts.items() if part.count}
+        self.queries = queries  # what each remote source was asked
+        self.count = sum(part.count for part in self.parts.values())
+        self._own_failures = failures
+        self.failures = [*failures, *(failure for part in parts.values() for failure in part.failures)]
+        self._interleaved = interleaved  # by rank or by sort keys; else one source after another
+        self._description = description
+        self._limits = limits
+
+    async def fetch(self, start: int, count: int) -> list[Hit]:
+        end = min(start + count, self.count)
+        if start >= end:
+            return []
+        if len(self.parts) == 1 and isinstance(only := next(iter(self.parts.values())), LocalResults):
+            return await only.fetch(start, end - start)
+        places = await self._places(start, end)
+        spans: dict[str, list[int]] = {}
+        for name, position in places:
+            spans.setdefault(name, []).append(position)
+        fetched, failures = await from_each(
+            spans, lambda name: self.parts[name].fetch(spans[name][0], len(spans[name]))
+        )
+        if len(failures) == len(self.parts):
+            raise failures[0].diagnostic
+        self._note(failures)
+        hits = {name: iter(found) for name, found in fetched.items()}
+        # Each place is filled, so that a source that fails now shifts no other record to another page.
+        causes = dict(failures)
+        lacking = Diagnostic("record-unreadable", "the source sent fewer records than it had found")
+        return [next(hits.get(name, iter(())), Hit(name, causes.get(name, lacking))) for name, _ in places]
+
+    async def sorted(self, keys: Sequence[SortKey], language: str | None = None) -> MergedResults:
+        check_sort(keys, self._description, self._limits)
+        parts, failures = await from_each(self.parts, lambda name: self.parts[name].sorted(keys, language))
+        if failures:
+            raise failures[0].diagnostic
+        return MergedResults(parts, self.queries, self._own_failures, True, self._description, self._limits)
+
+    async def facets(self, names: Sequence[str], limit: int, language: str | None = None) -> dict[str, list[Heading]]:
+        for name in names:
+            if name not in FACETS:
+                check_point(self._description, name)
+        wanted = limit if len(self.parts) == 1 else 3 * limit
+        found, failures = await from_each(self.parts, lambda name: self.parts[name].facets(names, wanted, language))
+        if local := [failure for failure in failures if isinstance(self.parts[failure.collection], LocalResults)]:
+            raise local[0].diagnostic
+        facets = {}
+        for name in names:
+            by_source = {source: list(own.get(name, ())) for source, own in found.items()}
+            if name == "collection":
+                by_source = {source: self._collection_facet(source, by_source.get(source)) for source in self.parts}
+            elif len(by_source) > 1:
+                await self._fill_in(name, by_source, wanted, language)
+            facets[name] = sorted(summed(by_source.values()), key=lambda heading: -heading.records)[:limit]
+        return facets
+
+    async def merge_keys(self, count: int) -> list[tuple[object, ...]] | None:
+        return None
+
+    def _note(self, failures: Iterable[Failure]) -> None:
+        """Of a source that gave its count and then failed."""
+        named = {(name, why.kind) for name, why in self.failures}
+        self.failures += (one for one in failures if (one.collection, one.diagnostic.kind) not in named)
+
+    def _collection_facet(self, source: str, own: list[Heading] | None) -> list[Heading]:
+        part = self.parts[source]
+        return own if own and isinstance(part, LocalResults) else [Heading(source, source, part.count)]
+
+    async def _fill_in(self, name: str, by_source: dict[str, list[Heading]], wanted: int, language: str | None) -> None:
+        """A heading that is common in one source may stand past the end of another's list."""
+        keys = {heading.order.decode() for headings in by_source.values() for heading in headings}
+        for source, headings in by_source.items():
+            if len(headings) >= wanted and isinstance(part := self.parts[source], LocalResults):
+                by_source[source] = (await part.facets([name], len(keys), language, keys))[name]
+
+    async def _places(self, start: int, end: int) -> list[tuple[str, int]]:
+        """For each position of a page, the source and the position in its own set."""
+        # Scores from other servers mean nothing here, so those take turns with the local hits.
+        # Hits that their server could not sort follow the sorted ones.
+        remote = {name: part for name, part in self.parts.items() if isinstance(part, RemoteResults)}
+        apart = [name for name in self.parts if not self._interleaved or (name in remote and not remote[name].order)]
+        together = [name for name in self.parts if name not in apart]
+        sizes = [sum(self.parts[name].count for name in together), *(self.parts[name].count for name in apart)]
+        by_rank = self._interleaved and not any(part.unsorted for part in remote.values())
+        places = (in_turns if by_rank else in_sequence)(sizes, start, end)
+        if len(together) == 1:
+            return [([*together, *apart][lane], at) for lane, at in places]
+        merged = await self._merged(together, max((at + 1 for lane, at in places if lane == 0), default=0))
+        return [(apart[lane - 1], at) if lane else merged[at] for lane, at in places]
+
+    async def _merged(self, names: Sequence[str], count: int) -> list[tuple[str, int]]:
+        """The first hits of these sources, by their keys."""
+        found, failures = await from_each(names if count else (), lambda name: self.parts[name].merge_keys(count))
+        for name, why in failures:
+            if why.kind == "sort-too-large" or isinstance(self.parts[name], LocalResults):
+                raise why
+            found[name] = [(LAST,)] * min(count, self.parts[name].count)
+        self._note(failures)
+        keyed = (
+            [(key, order, name, at) for at, key in enumerate(found.get(name) or ())] for order, name in enumerate(names)
+        )
+        return [(name, at) for _, _, name, at in islice(heapq.merge(*keyed), count)]
+
+
+def summed(lists: Iterable[Iterable[Heading]]) -> list[Heading]:
+    """One heading for each term, with the records of all."""
+    merged: dict[str, Heading] = {}
+    for headings in lists:
+        for heading in headings:
+            known = merged.get(heading.term)
+            merged[heading.term] = known._replace(records=known.records + heading.records) if known else heading
+    return list(merged.values())

@@ -1,0 +1,1 @@
+"""What the protocols share while serving: connections, overload, and who is asking."""

@@ -1,0 +1,1 @@
+"""Every version of every record, the change log, and attached files."""

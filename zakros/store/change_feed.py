@@ -1,0 +1,91 @@
+"""A collection's change log as its replicas read it, page by page. `docs/following.md` gives the JSON."""
+
+import base64
+import hashlib
+import json
+import re
+from typing import Any
+
+from zakros.config.configuration import Collection
+from zakros.config.settings.collection import FieldSettings
+from zakros.config.settings.reading import Label
+from zakros.model.fields import FieldInfo, default_field
+from zakros.model.record import Record
+from zakros.model.text import Value
+from zakros.store.record_json import body_to_json
+from zakros.store.store import Store
+
+FEED_VERSION = 1
+SHARED_SETTINGS = ("label", "description", "language", "legacy_charset", "login", "order", "types", "fields")
+_PAGE_RECORDS = 1000
+_PAGE_BYTES = 4 << 20
+_CURSOR = re.compile(r"(\d{1,18})-(\d{1,18})-[0-9a-f]+", re.ASCII)
+
+
+def feed_page(store: Store, collection: Collection, cursor: str) -> bytes:
+    """The changes after `cursor`. They begin again at the first if the cursor is not of this history."""
+    given = _CURSOR.fullmatch(cursor)
+    resumed = given is not None and cursor == _cursor(store, collection, int(given[1]), int(given[2]))
+    last = int(given[1]) if given and resumed else 0
+    changes, size = [], 0
+    for change in store.changes([collection.name], last, limit=_PAGE_RECORDS):
+        changes.append(_json(_record_to_json(change.record.without(collection.hidden))))
+        last, size = change.seq, size + len(changes[-1])
+        if size > _PAGE_BYTES:
+            break
+    head = store.head(collection.name)
+    page = {
+        "version": FEED_VERSION,
+        "collection": collection.name,
+        "settings": _shared_settings(collection),
+        "from_start": not resumed,
+        "cursor": _cursor(store, collection, last, head),
+        "more": last < head,
+    }
+    if not resumed:
+        page["records"] = store.count(collection.name)
+    return f'{_json(page)[:-1]},"changes":[{",".join(changes)}]}}'.encode()
+
+
+def _cursor(store: Store, collection: Collection, last: int, head: int) -> str:
+    # It vouches for the history up to the head, not just up to `last`: the page left out versions
+    # that later ones had replaced, and a restore that loses those later ones brings them back.
+    facts = [store.node_id, collection.name, last, head, store.mark(head), sorted(collection.hidden)]
+    return f"{last}-{head}-{hashlib.sha256(_json(facts).encode()).hexdigest()[:24]}"
+
+
+def _record_to_json(record: Record) -> dict[str, Any]:
+    if record.withdrawn:
+        return {"id": record.id, "withdrawn": True}
+    marc = record.marc and base64.b64encode(record.marc).decode()
+    given = {"format": record.format, "authority": record.authority, "revision": record.revision, "marc": marc}
+    return {"id": record.id} | {key: value for key, value in given.items() if value} | body_to_json(record)
+
+
+def _shared_settings(collection: Collection) -> dict[str, Any]:
+    """With what the library's defaults and the types add, and nothing of the hidden fields, not even their names."""
+    settings = collection.settings
+    return {key: getattr(settings, key) for key in SHARED_SETTINGS} | {
+        "label": _portable(collection.label),
+        "description": _portable(collection.summary),
+        "order": [name for name in settings.order if name not in collection.hidden],
+        "types": list(collection.types),
+        "fields": {name: _field_settings(field) for name, field in collection.description.fields.items()},
+    }
+
+
+def _field_settings(field: FieldInfo) -> dict[str, Any]:
+    """Where it differs from the field of that name in any library."""
+    default = default_field(field.name)
+    keys = [key for key in vars(FieldSettings()) if getattr(field, key) != getattr(default, key)]
+    keys += ["translatable"] * ("kind" in keys)  # left unset, it would follow from the kind
+    return {key: _portable(field.label) if key == "label" else getattr(field, key) for key in keys}
+
+
+def _portable(label: Value) -> Label:
+    """In `Maps#Χάρτες` the order of this library's languages is implied, and a replica's may differ."""
+    return {text.lang: text.text for text in label if text.lang} or "".join(t.text for t in label).replace("#", "\\#")
+
+
+def _json(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"))

@@ -1,0 +1,113 @@
+"""The store's SQLite file: connections, transactions and the format version."""
+
+import os
+import sqlite3
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from zakros.model.errors import ZakrosError
+
+FORMAT_VERSION = 1
+# MIGRATIONS[n] takes a store from format n to n + 1, inside the transaction that it is given. All steps share
+# that one, so a step must not commit, nor call executescript(), nor change files.
+MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {}
+WRITE_WAIT_SECONDS = 3600  # a second load waits for the first
+_MAPPED_BYTES = 150_000_000
+RESTORE = "bring back the last backup with `zakros -C NEW restore FILE`"
+
+
+class Database:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._local = threading.local()
+        self._mapped_bytes = 0
+        try:
+            self._prepare()
+        except sqlite3.Error as error:
+            advice = f"; {RESTORE}" if is_damage(error) else "; is the disk full?" if "I/O" in str(error) else ""
+            raise ZakrosError(f"{path}: cannot open the store: {error}{advice}") from None
+
+    @property
+    def connection(self) -> sqlite3.Connection:
+        """This thread's own, in autocommit mode. One made before a fork is never used after it."""
+        local = self._local
+        if getattr(local, "pid", None) != os.getpid():
+            local.connection, local.pid = self._connect(), os.getpid()
+        connection: sqlite3.Connection = local.connection
+        return connection
+
+    def map_into_memory(self) -> None:
+        """Halves the cost of reading a record. Only for a worker, which is replaced if a read error ends it."""
+        self._mapped_bytes = _MAPPED_BYTES
+
+    def close(self) -> None:
+        """Close this thread's connection. Do so before a fork: SQLite's locks do not survive one."""
+        if getattr(self._local, "pid", None) == os.getpid():
+            self._local.connection.close()
+            self._local.pid = None
+
+    @contextmanager
+    def transaction(self) -> Iterator[sqlite3.Connection]:
+        """All or nothing. It waits for other writers, so keep it off the event loop."""
+        connection = self.connection
+        try:
+            connection.execute("BEGIN IMMEDIATE")
+            yield connection
+            connection.execute("COMMIT")
+        except sqlite3.OperationalError as error:
+            raise ZakrosError(f"{self.path}: {error}; nothing was changed") from None
+        finally:
+            if connection.in_transaction:
+                connection.execute("ROLLBACK")
+
+    def _connect(self) -> sqlite3.Connection:
+        connection = sqlite3.connect(self.path, timeout=WRITE_WAIT_SECONDS, isolation_level=None)
+        connection.execute("PRAGMA synchronous = FULL")
+        connection.execute("PRAGMA journal_size_limit = 8000000")
+        connection.execute(f"PRAGMA mmap_size = {self._mapped_bytes}")
+        return connection
+
+    def _prepare(self) -> None:
+        self.path.parent.mkdir(parents=True, exist_ok=True)
+        # The last connection to close folds a left-over log into the file, unless it may only read.
+        address = f"{self.path.resolve().as_uri()}?mode={'ro' if os.path.exists(f'{self.path}-wal') else 'rwc'}"
+        with closing(sqlite3.connect(address, WRITE_WAIT_SECONDS, uri=True)) as connection:
+            if self._format_version(connection) == FORMAT_VERSION:
+                return
+        with closing(self._connect()) as connection:
+            connection.execute("PRAGMA page_size = 16384")
+            connection.execute("PRAGMA journal_mode = WAL")
+        with self.transaction() as connection:
+            if version := self._format_version(connection):  # read again: another process may have been first
+                for step in range(version, FORMAT_VERSION):
+                    MIGRATIONS[step](connection)
+            else:
+                for statement in _schema():
+                    connection.execute(statement)
+            connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+
+    def _format_version(self, connection: sqlite3.Connection) -> int:
+        version = int(connection.execute("PRAGMA user_version").fetchone()[0])
+        if not 0 <= version <= FORMAT_VERSION:
+            raise ZakrosError(
+                f"{self.path} has format version {version}, from a newer Zakros; "
+                f"this one reads up to {FORMAT_VERSION}. Upgrade Zakros."
+            )
+        return version
+
+
+def is_damage(error: sqlite3.Error) -> bool:
+    return getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+def _schema() -> Iterator[str]:
+    # Statement by statement, because executescript() would commit the open transaction.
+    for file in sorted(Path(__file__).with_name("schema").glob("*.sql")):
+        statement = ""
+        for line in file.read_text("utf-8").splitlines(keepends=True):
+            statement += line
+            if sqlite3.complete_statement(statement):
+                yield statement
+                statement = ""

@@ -1,0 +1,42 @@
+"""Records as JSON values. The store holds this form, so it changes only with the format version."""
+
+from dataclasses import asdict
+from typing import Any
+
+from zakros.model.record import Attachment, Fields, Link, Record, StoredFile
+from zakros.model.text import Text
+
+
+def fields_to_json(fields: Fields) -> dict[str, Any]:
+    return {name: [[list(text) for text in value] for value in values] for name, values in fields.items()}
+
+
+def fields_from_json(data: dict[str, Any]) -> Fields:
+    return {name: [tuple(Text(*text) for text in value) for value in values] for name, values in data.items()}
+
+
+def body_to_json(record: Record) -> dict[str, Any]:
+    """All that has no column of its own in the store. Empty for a plain MARC record."""
+    body: dict[str, Any] = {}
+    if record.own_fields is not None:
+        body["fields"] = fields_to_json(record.own_fields)
+    if record.type:
+        body["type"] = record.type
+    if record.attachments:
+        body["attachments"] = [asdict(attachment) for attachment in record.attachments]
+    if record.links:
+        body["links"] = [asdict(link) for link in record.links]
+    return body
+
+
+def fill_from_json(record: Record, body: dict[str, Any]) -> Record:
+    """The reverse of `body_to_json`."""
+    if "fields" in body:
+        record.own_fields = fields_from_json(body["fields"])
+    record.type = body.get("type")
+    record.attachments = tuple(
+        Attachment(**{**item, "files": tuple(StoredFile(**file) for file in item["files"])})
+        for item in body.get("attachments", ())
+    )
+    record.links = tuple(Link(**link) for link in body.get("links", ()))
+    return record

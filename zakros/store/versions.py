@@ -1,0 +1,54 @@
+"""A record as a row of the `versions` table."""
+
+import hashlib
+import json
+import threading
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import zstandard
+
+from zakros.model.record import Record
+from zakros.store.record_json import body_to_json, fill_from_json
+
+RECORD_COLUMNS = "id, withdrawn, authority, revision, format, body, marc"
+
+
+class _Codec(threading.local):
+    """Zstandard contexts are costly to make and cannot be shared between threads."""
+
+    def __init__(self) -> None:
+        self.pack = zstandard.ZstdCompressor(level=1, write_checksum=True).compress
+        # A third larger, but about twice as fast both ways. MARC is unpacked for every hit that goes out.
+        self.pack_quickly = zstandard.ZstdCompressor(level=-1, write_checksum=True).compress
+        self.unpack = zstandard.ZstdDecompressor().decompress
+
+
+codec = _Codec()
+
+
+def content_digest(record: Record) -> bytes:
+    """Equal for records with the same catalogue data."""
+    if record.withdrawn:
+        return b""
+    content = record.marc or json.dumps(record.fields, sort_keys=True).encode()
+    return hashlib.sha256(content).digest()[:16]
+
+
+def packed_body(record: Record) -> bytes | None:
+    body = body_to_json(record)
+    return codec.pack(json.dumps(body, separators=(",", ":")).encode()) if body else None
+
+
+def record_from_row(row: Any) -> Record:
+    """From the values of `RECORD_COLUMNS`."""
+    record_id, withdrawn, authority, revision, record_format, body, marc = row
+    record = Record(
+        record_id, None, marc and codec.unpack(marc), record_format, None, authority, revision, withdrawn > 0
+    )
+    return fill_from_json(record, json.loads(codec.unpack(body))) if body else record
+
+
+def numbered_records(rows: Iterable[Any]) -> Iterator[tuple[int, Record]]:
+    """From rows that have `seq` before those columns."""
+    return ((row[0], record_from_row(row[1:])) for row in rows)

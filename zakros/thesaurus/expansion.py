@@ -1,0 +1,184 @@
+"""Rewrites a query with the thesaurus, so that every protocol, engine and remote source gets the same plain clauses."""
+
+import asyncio
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+from zakros.analysis.words import key_of
+from zakros.config.settings.limits import Limits
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.query import And, AndNot, Clause, Expansion, Match, Near, Or, Query, all_of, any_of, children, walk
+from zakros.model.text import Text, Value, plain
+from zakros.store.store import Store
+from zakros.thesaurus.concept import BROADER, RELATED, Concept
+from zakros.thesaurus.expansion_labels import label_clauses
+from zakros.thesaurus.finding import ConceptFinder
+from zakros.thesaurus.tables import Concepts
+from zakros.thesaurus.wording import Wording
+
+# Factors on the score. No sum of added labels may outrank the typed words, nor those in part the typed words whole.
+_ADDED, _PARTLY_TYPED = 1e-8, 1e-4  # `zakros.fulltext.passages` tells added labels by a boost between the two
+_LONGEST_LABEL_WORDS = 8
+
+
+class Addition(NamedTuple):
+    """What was added for some of the typed words."""
+
+    typed: Value
+    concept: str  # the URI of one that has them as a label
+    labels: list[Text]
+
+
+class Expanded(NamedTuple):
+    query: Query
+    additions: list[Addition]
+
+
+def asks_for_expansion(query: Query) -> bool:
+    if isinstance(query, Clause):
+        return bool(query.expand)
+    return any(isinstance(node, Clause) and node.expand for node, _ in walk(query))
+
+
+async def expand(store: Store, query: Query, limits: Limits, *, inflected: bool = False) -> Expanded:
+    """For a query that is itself within the limits. With `inflected`, labels count in all forms, as for `stem`."""
+    version = Concepts(store).version
+    if not version:
+        return Expanded(_rewritten(query, lambda clause, placed: replace(clause, expand=frozenset())), [])
+    return await asyncio.to_thread(_expand, store, version, query, limits, inflected)
+
+
+async def concept_query(store: Store, uri: str, kinds: frozenset[Expansion], limits: Limits) -> Expanded:
+    """For the records that have one of a concept's labels, in any inflection, in a subject."""
+    return await asyncio.to_thread(_concept_query, store, Concepts(store).version, uri, kinds, limits)
+
+
+def _rewritten(query: Query, change: Callable[[Clause, bool], Query], placed: bool = False) -> Query:
+    """`change` gets each clause, and whether it is an operand of proximity."""
+    parts = [_rewritten(child, change, placed or isinstance(query, Near)) for child in children(query)]
+    match query:
+        case Clause():
+            return change(query, placed)
+        case And():
+            return all_of(parts)
+        case Or():
+            return any_of(parts)
+        case AndNot():
+            return AndNot(*parts)
+        case Near():
+            return replace(query, left=parts[0], right=parts[1])
+    return query
+
+
+def _expand(store: Store, version: str, query: Query, limits: Limits, inflected: bool) -> Expanded:
+    additions: list[Addition] = []
+    size = _Size(limits)
+    size.count(query, "")
+
+    def change(clause: Clause, placed: bool) -> Query:
+        if not clause.expand:
+            return clause
+        own, added = _expand_clause(store, version, clause, placed, inflected or clause.stem, limits)
+        additions.extend(added)
+        size.count(Or(children(own)[1:]), clause.term)
+        return own
+
+    return Expanded(_rewritten(query, change), additions)
+
+
+@lru_cache(maxsize=256)
+def _expand_clause(store: Store, version: str, clause: Clause, placed: bool, stem: bool, limits: Limits) -> Expanded:
+    """The typed clause is the first alternative. `version` is there for the cache."""
+    finder = ConceptFinder(store)
+    typed = replace(clause, expand=frozenset())
+    additions = []
+
+    def labels_for(part: Clause, found: list[Concept]) -> list[Clause]:
+        labels = _labels_reached(finder, found, clause.expand, limits, clause.term)
+        additions.append(Addition(plain(part.term), found[0].uri, _shown(labels, part.term)))
+        return label_clauses(part, labels, stem=stem, boost=clause.boost * _ADDED, placed=placed)
+
+    size = _Size(limits)  # what is too large is given up early, and not cached
+    if found := finder.labelled(clause.term, stemmed=stem):
+        size.count(whole := any_of([typed, *labels_for(typed, found)]), clause.term)
+        return Expanded(whole, additions)
+    if placed or clause.at_start or clause.at_end or clause.match not in (Match.ALL, Match.ANY):
+        return Expanded(typed, [])
+    alternatives: list[list[Clause]] = []
+    for words, found in _segments(finder, clause.term.split(), stem):
+        part = replace(typed, term=words, boost=clause.boost * _PARTLY_TYPED)
+        alternatives.append([part, *(labels_for(part, found) if found else ())])
+        size.count(Or(tuple(alternatives[-1])), clause.term)
+    if not additions:
+        return Expanded(typed, [])
+    if clause.match is Match.ANY:
+        return Expanded(any_of([typed, *(label for one in alternatives for label in one[1:])]), additions)
+    return Expanded(Or((typed, all_of([any_of(one) for one in alternatives]))), additions)
+
+
+@lru_cache(maxsize=256)
+def _concept_query(store: Store, version: str, uri: str, kinds: frozenset[Expansion], limits: Limits) -> Expanded:
+    finder = ConceptFinder(store)
+    found = finder.some([uri])
+    labels = _labels_reached(finder, found, kinds, limits, uri)
+    clauses = label_clauses(Clause("subject", ""), labels, stem=True, boost=1, placed=False)
+    return Expanded(any_of(clauses), [Addition(one.title, uri, _shown(labels, "")) for one in found])
+
+
+def _labels_reached(
+    finder: ConceptFinder, found: list[Concept], kinds: frozenset[Expansion], limits: Limits, term: str
+) -> dict[str, Wording]:
+    uris = [concept.uri for concept in found]
+    if "narrower" in kinds and len(uris := finder.below(uris, limits.query_words + 1)) > limits.query_words:
+        raise _too_large(term, f"{limits.query_words} concepts")
+    uris += [uri for one in found for kind in (BROADER, RELATED) if kind in kinds for uri in one.linked(kind)]
+    return finder.wordings(uris)
+
+
+def _shown(labels: dict[str, Wording], typed: str) -> list[Text]:
+    own = key_of(typed)
+    return [Text(one.text, one.lang or None) for key, one in labels.items() if not one.hidden and key != own]
+
+
+def _segments(finder: ConceptFinder, words: list[str], stem: bool) -> Iterator[tuple[str, list[Concept]]]:
+    """The words in runs: the longest that are labels, with their concepts, and those between."""
+    words = [word for word in words if key_of(word)]
+    at = unknown = 0
+    while at < len(words):
+        for end in range(min(len(words), at + _LONGEST_LABEL_WORDS), at, -1):
+            if found := finder.labelled(" ".join(words[at:end]), stemmed=stem):
+                if unknown < at:
+                    yield " ".join(words[unknown:at]), []
+                yield " ".join(words[at:end]), found
+                at = unknown = end
+                break
+        else:
+            at += 1
+    if unknown < at:
+        yield " ".join(words[unknown:]), []
+
+
+class _Size:
+    """Counts as `zakros.search.checking` does, but names the term whose expansion passes a limit, and stops there."""
+
+    def __init__(self, limits: Limits) -> None:
+        self._limits = {
+            "clauses": limits.query_clauses,
+            "words": limits.query_words,
+            "characters": limits.query_characters,
+        }
+        self._used = dict.fromkeys(self._limits, 0)
+
+    def count(self, query: Query, term: str) -> None:
+        terms = [node.term for node, _ in walk(query) if isinstance(node, Clause)]
+        sizes = (len(terms), sum(len(one.split()) for one in terms), sum(map(len, terms)))
+        for (unit, limit), size in zip(self._limits.items(), sizes, strict=True):
+            self._used[unit] += size
+            if term and self._used[unit] > limit:
+                raise _too_large(term, f"{limit} {unit}")
+
+
+def _too_large(term: str, limit: str) -> Diagnostic:
+    return Diagnostic("too-many-operators", f"the thesaurus expands {term[:100]} past the limit of {limit}")

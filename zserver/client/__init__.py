@@ -1,0 +1,1 @@
+"""Searching another server over Z39.50."""
