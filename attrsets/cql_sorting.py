@@ -8,7 +8,7 @@ from zakros.attrsets.cql_clauses import language_of
 from zakros.attrsets.cql_indexes import Names
 from zakros.attrsets.cql_syntax import Key, Modifier
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.query import SortKey
+from zakros.model.results import SortKey
 from zakros.model.source import Search
 
 _FLAGS = {"1": True, "true": True, "0": False, "false": False}

@@ -9,8 +9,9 @@ from typing import Literal, NamedTuple
 from zakros.attrsets.rpn_terms import Attribute, interpret, sort_key, term_query
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.query import And, AndNot, InSet, Near, Query, SortKey, all_of, any_of
-from zakros.model.source import ResultSet, Search
+from zakros.model.query import And, AndNot, InSet, Near, Query, all_of, any_of
+from zakros.model.results import ResultSet, SortKey
+from zakros.model.source import Search
 
 WORD_UNIT = 2
 NEAR_RELATIONS: dict[int, Literal["<", "<=", "=", ">=", ">", "<>"]] = {

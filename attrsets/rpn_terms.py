@@ -24,12 +24,12 @@ from zakros.model.query import (
     Match,
     Or,
     Query,
-    SortKey,
     Years,
     all_of,
     any_of,
     literal,
 )
+from zakros.model.results import SortKey
 from zakros.model.source import Scan
 
 _ALL_RECORDS = ("_allrecords", "allrecords")

@@ -7,7 +7,8 @@ from dataclasses import replace
 
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.query import Clause, Match, any_of
-from zakros.model.source import Heading, Scan, ScanResult, Search, Source
+from zakros.model.results import Heading, ScanResult
+from zakros.model.source import Scan, Search, Source
 
 
 async def window(

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from benchmarks.measuring import cost_of, show
 from tests.support.documents import give, read_all
-from tests.support.engines import Shelf, record
+from tests.support.engines import SampleLibrary, record
 from tests.support.running import serving
 
 _WORDS = 100_000  # in a book
@@ -38,10 +38,10 @@ def _seconds(work: Callable[[], object]) -> float:
 
 
 def measure(folder: Path, count: int) -> None:
-    shelf = Shelf(folder, records=[record(str(number), title=f"Book {number}") for number in range(count)])
+    sample = SampleLibrary(folder, records=[record(str(number), title=f"Book {number}") for number in range(count)])
     for number, book in enumerate(_books(count)):
-        give(shelf.workspace, str(number), "book.txt", book)
-    whole = _seconds(lambda: read_all(shelf.workspace))
+        give(sample.workspace, str(number), "book.txt", book)
+    whole = _seconds(lambda: read_all(sample.workspace))
     again = cost_of("-C", folder, "reindex")
     figures = f"{count} books {whole:.1f} s; reindex {again.seconds:.1f} s, {again.peak_mb:.0f} MB"
     show("read and index, to reindex", figures, whole / again.seconds)

@@ -7,7 +7,7 @@ from aiohttp import web
 from zakros.config.configuration import Config
 from zakros.config.settings.limits import Limits
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.source import ANONYMOUS, Reader
+from zakros.model.source import ANONYMOUS, Requester
 from zakros.server.http_note import Note, note_of
 from zakros.server.service import Service
 from zakros.sru.protocol import LATEST, VERSIONS, VIA, Version
@@ -32,7 +32,7 @@ class Call:
     on_web_port: bool  # or else on the Z39.50 port, whose Host header says nothing of the web pages
     parameters: dict[str, str] = field(default_factory=dict)
     soap: str = ""  # the envelope's namespace
-    reader: Reader = ANONYMOUS
+    reader: Requester = ANONYMOUS
 
     @property
     def note(self) -> Note:

@@ -7,7 +7,8 @@ from zakros.attrsets.cql_indexes import Names
 from zakros.attrsets.cql_writing import index_word, quoted, usual_index
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.source import FACETS, Heading, ResultSet
+from zakros.model.results import Heading, ResultSet
+from zakros.model.source import FACETS
 from zakros.model.xml_text import escape
 from zakros.sru.call import Call, whole_number
 from zakros.sru.protocol import FACETED_RESULTS

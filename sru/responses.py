@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.source import Failure
+from zakros.model.results import Failure
 from zakros.model.xml_text import escape
 from zakros.sru.protocol import DIAGNOSTIC_URI, FAILURES, LATEST, Version
 

@@ -71,5 +71,5 @@ async def _answer(call: Call) -> str:
     call.check()
     directory = call.service.directory
     if authorization := call.request.headers.get("Authorization"):
-        call.reader = await basic_auth.reader_for(directory, authorization)
+        call.reader = await basic_auth.requester_for(directory, authorization)
     return await _OPERATIONS[call.operation][0](call, directory.open(call.collections, call.reader))

@@ -8,8 +8,9 @@ from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.presentation import Presentation
 from zakros.model.query import ANYTHING, Clause, literal
-from zakros.model.source import Hit, Search, Source
-from zakros.server.overload import Line
+from zakros.model.results import Hit
+from zakros.model.source import Search, Source
+from zakros.search.waiting import WaitingLine
 from zakros.sru import facets, responses
 from zakros.sru.call import Call
 from zakros.sru.protocol import DIAGNOSTIC_SCHEMA, LATEST, RECORDS, Version
@@ -18,7 +19,7 @@ from zakros.sru.record_schemas import FOR_NODES, MARCXML, Schema, schema_named
 DEFAULT_PAGE = 10
 # Writing this many records takes about as long as handing them to a thread.
 _WRITTEN_ON_THE_LOOP = 25
-_LARGE_PAGES = Line()
+_LARGE_PAGES = WaitingLine()
 
 
 async def answer(call: Call, source: Source) -> str:

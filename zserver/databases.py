@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.source import ANONYMOUS, Directory, Reader, Source
+from zakros.model.source import ANONYMOUS, Requester, Source
+from zakros.server.service import Directory
 from zakros.zserver import explain
 
 _MARC8_SUFFIX = ".marc8"
@@ -50,7 +51,7 @@ class Databases:
         self._reader = ANONYMOUS
         self._refusal: Diagnostic | None = None
 
-    async def reader(self) -> Reader:
+    async def reader(self) -> Requester:
         # Checking a password is slow on purpose, so it waits until there is something to protect.
         if self._unchecked and any(one.settings.login for one in self._directory.config.collections.values()):
             try:

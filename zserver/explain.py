@@ -3,7 +3,7 @@
 from zakros.attrsets import bib1
 from zakros.attrsets.rpn import Rpn, Term
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.source import Reader
+from zakros.model.source import Requester
 from zakros.model.xml_text import escape
 from zakros.server.service import Service
 from zakros.zserver import ber, explain_records
@@ -18,7 +18,7 @@ _USE_NAMES = {"explaincategory": CATEGORY, "databasename": DATABASE_NAME, "attri
 Keys = dict[int, str]  # what a record is found by
 
 
-def search(query: Rpn | str, service: Service, reader: Reader) -> list[Part]:
+def search(query: Rpn | str, service: Service, reader: Requester) -> list[Part]:
     if isinstance(query, str):
         raise Diagnostic("query-type", f"{DATABASE} takes type-1 queries")
     target = explain_records.target_info(service.directory.config, service.host, service.z3950_port)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.source import ResultSet
+from zakros.model.results import ResultSet
 from zakros.zserver.explain_records import Part
 from zakros.zserver.pdu.sets import Deleted
 

@@ -13,7 +13,7 @@ from contextlib import suppress
 from typing import IO, Any
 
 from zakros.config.configuration import Collection
-from zakros.indexer.documents import Batch
+from zakros.indexer.storage.documents import Batch
 from zakros.indexer.storage.line_sets import Staged
 from zakros.model.errors import ZakrosError
 from zakros.store.files import FileStore

@@ -9,9 +9,9 @@ from zakros.config.configuration import Collection
 from zakros.fulltext.sources import text_values
 from zakros.indexer.building.columns import Column
 from zakros.indexer.building.engine_texts import engine_texts, facet_rows
-from zakros.indexer.documents import Batch
 from zakros.indexer.feeds import feeds_of
 from zakros.indexer.layout import FACET_POINTS, PROSE_POINTS, heading_list, word_list
+from zakros.indexer.storage.documents import Batch
 from zakros.indexer.storage.line_sets import Staged, sorted_run
 from zakros.marc.mapping.bulk_mapping import add_marc
 from zakros.model.field_table import Cell, Cells, FieldTable

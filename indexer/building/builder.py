@@ -4,17 +4,20 @@ import logging
 import secrets
 import shutil
 import sqlite3
-from collections.abc import Callable
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 
 from zakros.config.configuration import Collection
 from zakros.fulltext.sources import within_memory
-from zakros.indexer.building.batches import analysed
+from zakros.indexer.building.analysis_pool import PROCESSES, AnalysisPool, Job, batch_of
 from zakros.indexer.building.head_start import HeadStart
-from zakros.indexer.documents import BATCH_RECORDS
 from zakros.indexer.engine import RemoteWriter, open_engine
+from zakros.indexer.storage.documents import BATCH_RECORDS, Batch
+from zakros.indexer.storage.line_sets import Staged
 from zakros.indexer.storage.lists import Lists
 from zakros.indexer.storage.state import (
     CLUSTER_FILE,
@@ -52,12 +55,12 @@ class IndexBuilder:
         state = self._folder.read()
         if state is None or state.committing or not self._fits(state):
             return False
-        return state.seq == self._store.head(self._collection.name) and self._folder.seal(state.build).exists()
+        return state.seq == self._store.head(self._collection.name) and self._folder.checksums(state.build).exists()
 
     def look_for_decay(self) -> None:
         """Reads the whole index. If a byte has changed by itself, the index is no longer current."""
         if state := self._folder.read():
-            self._folder.seal(state.build).is_broken(thorough=True)
+            self._folder.checksums(state.build).is_broken(thorough=True)
 
     def update(
         self, rebuild: bool = False, swapped: Callable[[], object] = lambda: None, wait: bool = True
@@ -69,9 +72,9 @@ class IndexBuilder:
             state = self._folder.read()
             if state and not rebuild and self._fits(state):
                 try:
-                    self._folder.seal(state.build).lift()
+                    self._folder.checksums(state.build).remove()
                     state = self._catch_up(state)
-                    self._folder.put_seal(state.build)
+                    self._folder.put_checksums(state.build)
                     if self._fits(state):
                         return state
                 except ZakrosError:
@@ -85,7 +88,7 @@ class IndexBuilder:
             try:
                 state = self._build()
                 swapped()
-                self._folder.put_seal(state.build)
+                self._folder.put_checksums(state.build)
             except (OSError, ValueError, sqlite3.Error) as error:
                 raise ZakrosError(
                     f"cannot write the index in {self._folder.path}: {error}. "
@@ -186,7 +189,36 @@ class IndexBuilder:
                     from zakros.indexer.engines.opensearch.indexes import retire
 
                     retire(engine_folder, self._collection, was_current=path.name == searched)
-                self._folder.seal(path.name).lift()  # or open result sets would take the removal for damage
+                self._folder.checksums(path.name).remove()  # or open result sets would take the removal for damage
                 shutil.rmtree(path, ignore_errors=True)
             elif path.suffix in (".damaged", ".part") and path.stem != but:
                 path.unlink(missing_ok=True)
+
+
+_SPANS_WITHOUT_CHILDREN = 2
+
+
+def analysed(store: Store, collection: Collection, spans: list[Span], head_start: HeadStart | None) -> Iterator[Batch]:
+    if head_start and (jobs := head_start.take(collection, spans)):
+        yield from _in_children(store, collection, spans, head_start.pool, jobs)
+    elif PROCESSES > 1 and len(spans) > _SPANS_WITHOUT_CHILDREN:
+        yield from _in_children(store, collection, spans, AnalysisPool(store.files, collection))
+    elif spans:
+        from zakros.indexer.building.batch_analysis import analyse_batch  # numpy, which only a change to an index needs
+
+        staged = Staged()
+        for span in spans:
+            yield analyse_batch(collection, store.files, store.published(collection.name, *span), staged=staged)
+
+
+def _in_children(
+    store: Store, collection: Collection, spans: list[Span], pool: AnalysisPool, begun: Sequence[Job] = ()
+) -> Iterator[Batch]:
+    with closing(pool):
+        jobs, ahead = deque(begun), len(begun) + PROCESSES
+        for span in spans[len(begun) :]:
+            jobs.append(pool.submit(partial(store.published_rows, collection.name, *span)))
+            if len(jobs) > ahead:
+                yield batch_of(jobs.popleft())
+        while jobs:
+            yield batch_of(jobs.popleft())

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from zakros.config.configuration import Collection
 from zakros.indexer.building.analysis_pool import PROCESSES, AnalysisPool, Job
-from zakros.indexer.documents import BATCH_RECORDS
+from zakros.indexer.storage.documents import BATCH_RECORDS
 from zakros.indexer.storage.state import layout_version
 from zakros.model.query import FULLTEXT
 from zakros.store.store import LAST_SEQ, Span, Store

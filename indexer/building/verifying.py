@@ -25,7 +25,7 @@ def index_fault(store: Store, collection: Collection) -> str | None:
         state = folder.read()
         if state is None:
             return "is missing" if store.head(collection.name) else None
-        if folder.seal(state.build).is_broken(thorough=True) or folder.is_damaged(state.build):
+        if folder.checksums(state.build).is_broken(thorough=True) or folder.is_damaged(state.build):
             return "is damaged"
         if state.mark != store.mark(state.seq):
             return "was made from another copy of the store"
@@ -38,7 +38,7 @@ def index_fault(store: Store, collection: Collection) -> str | None:
         except Exception as error:  # engines raise all kinds on damaged files
             fault = f"cannot be read ({error})"
         if fault:
-            folder.seal(state.build).tear()
+            folder.checksums(state.build).mark_damaged()
         return fault
 
 

@@ -17,7 +17,7 @@ from zakros.indexer.layout import FACET_POINTS
 from zakros.indexer.searching.scanning import listed_entry
 from zakros.indexer.searching.snapshot import View
 from zakros.indexer.workload import Budget
-from zakros.model.source import Heading
+from zakros.model.results import Heading
 from zakros.model.text import Text, pick
 
 _FIRST_FEW = 100

@@ -73,7 +73,7 @@ class LiveIndex:
         state = self._folder.read()
         if state is None or state.committing or not state.usable_for(collection):
             return
-        if (seal := self._folder.seal(state.build)).is_broken():
+        if (checksums := self._folder.checksums(state.build)).is_broken():
             return  # whoever keeps the index sees that too
         last = self._snapshots[-1] if self._snapshots and self._snapshots[-1].state.build == state.build else None
         try:
@@ -94,7 +94,7 @@ class LiveIndex:
             for old in self._snapshots[:-1]:  # they are kept for paging, and memory must not grow with their number
                 old.forget_derived()
             self._snapshots = [*self._snapshots[-_KEPT_SNAPSHOTS:], snapshot]
-            self.watch.follow(state.build, seal)
+            self.watch.follow(state.build, checksums)
 
     def vouch_for(self, snapshot: Snapshot) -> None:
         """Call before reading one that was opened a while ago."""

@@ -13,7 +13,8 @@ from zakros.indexer.searching.snapshot import View
 from zakros.indexer.workload import Budget, Workload
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.source import Scan, ScanResult, Search
+from zakros.model.results import ScanResult
+from zakros.model.source import Scan, Search
 from zakros.store.store import Store
 
 T = TypeVar("T")

@@ -9,8 +9,7 @@ from zakros.indexer.engine import Matches, Node
 from zakros.indexer.searching.snapshot import View
 from zakros.indexer.workload import Budget
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.query import SortKey
-from zakros.model.source import Failure, Heading, Hit
+from zakros.model.results import Failure, Heading, Hit, SortKey
 from zakros.model.text import pick
 
 T = TypeVar("T")

@@ -20,7 +20,8 @@ from zakros.indexer.workload import Budget
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import FieldInfo
 from zakros.model.query import literal
-from zakros.model.source import Heading, Scan, ScanResult
+from zakros.model.results import Heading, ScanResult
+from zakros.model.source import Scan
 from zakros.model.text import Text
 
 PROSE_SCAN_RECORDS = 20_000

@@ -8,7 +8,7 @@ import numpy as np
 from zakros.analysis.ordering import COLUMN_SORTS, place_maker, unpacked_value, value_getter
 from zakros.indexer.searching.snapshot import View
 from zakros.indexer.workload import Budget
-from zakros.model.query import SortKey
+from zakros.model.results import SortKey
 
 # A larger set is picked out of the order of the whole collection, which is then kept for the next.
 _SORTED_BY_ITSELF = 2000

@@ -1,6 +1,6 @@
 """The checksums of a build's files as its writer left them. Engines answer wrongly, or crash, on damaged files.
 
-A writer lifts the seal before it changes anything. So a build with no seal is being written, and is not judged.
+A writer removes the checksums before it changes anything. So a build with none is being written, and is not judged.
 """
 
 import json
@@ -18,7 +18,7 @@ _checksums: dict[tuple[str, Stamp | None], int] = {}  # a file is read again onl
 _CHECKSUMS_KEPT = 10_000
 
 
-class Seal:
+class Checksums:
     def __init__(self, build: Path) -> None:
         self._build = build
         self._file = str(build / "seal.json")
@@ -28,7 +28,7 @@ class Seal:
     def exists(self) -> bool:
         return os.path.exists(self._file)
 
-    def lift(self) -> None:
+    def remove(self) -> None:
         Path(self._file).unlink(missing_ok=True)
 
     def put(self, files: Iterable[Path]) -> None:
@@ -42,20 +42,20 @@ class Seal:
 
     def is_broken(self, thorough: bool = False) -> bool:
         """`thorough` reads every file, which also finds decay on the disk, and lets other processes know of it."""
-        if (sealed_at := stamp_of(self._file)) is None:
+        if (written_at := stamp_of(self._file)) is None:
             return False
         with suppress(OSError, ValueError, TypeError, AttributeError):
-            if sealed_at != self._read_at:
-                self._entries, self._read_at = self._read(), sealed_at
+            if written_at != self._read_at:
+                self._entries, self._read_at = self._read(), written_at
             if all(_is_whole(*entry, thorough) for entry in self._entries):
                 return False
-        if stamp_of(self._file) != sealed_at:  # a writer came meanwhile
+        if stamp_of(self._file) != written_at:  # a writer came meanwhile
             return False
         if thorough:
-            self.tear()
+            self.mark_damaged()
         return True
 
-    def tear(self) -> None:
+    def mark_damaged(self) -> None:
         """Every process then takes the build for damaged."""
         with suppress(OSError):
             Path(self._file).write_bytes(b"")

@@ -5,7 +5,7 @@ import os
 import time
 from contextlib import suppress
 
-from zakros.indexer.storage.checksums import Seal
+from zakros.indexer.storage.checksums import Checksums
 from zakros.indexer.storage.state import IndexFolder
 from zakros.model.diagnostics import Diagnostic
 
@@ -20,13 +20,13 @@ class DamageWatch:
         self._folder = folder
         self._name = folder.path.name
         self._build = self._shared_memory = ""
-        self._seal: Seal | None = None
+        self._checksums: Checksums | None = None
         self._damaged_builds: set[str] = set()
         self._used = self._next_rebuild = 0.0
 
-    def follow(self, build: str, seal: Seal) -> None:
+    def follow(self, build: str, checksums: Checksums) -> None:
         """Of a build that has just been opened whole."""
-        self._build, self._seal = build, seal
+        self._build, self._checksums = build, checksums
         self._shared_memory = f"{self._folder.lists_file(build)}-shm"
         self._damaged_builds.discard(build)
 
@@ -37,17 +37,17 @@ class DamageWatch:
 
     def finds_damage(self) -> bool:
         """True once, when the files of the build have changed under its readers."""
-        if self._seal is None:
+        if self._checksums is None:
             return False
         with suppress(OSError):
             # Touching a mapped file past its end kills the process. Zeros make SQLite work the content out again.
             if os.stat(self._shared_memory).st_size < _SHARED_MEMORY_BYTES:
                 os.truncate(self._shared_memory, 0)
                 os.truncate(self._shared_memory, _SHARED_MEMORY_BYTES)
-        if not self._seal.is_broken():
+        if not self._checksums.is_broken():
             return False
         self._damaged_builds.add(self._build)
-        self._seal = None
+        self._checksums = None
         return True
 
     def refuse_if_damaged(self, build: str) -> None:

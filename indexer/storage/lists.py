@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from zakros.analysis.ordering import COLUMN_SORTS
-from zakros.indexer.documents import Batch
 from zakros.indexer.storage import line_sets
+from zakros.indexer.storage.documents import Batch
 from zakros.store.versions import codec
 
 # Nothing is deleted, since older states of the engine are still being searched. A rebuild drops what is out of use.

@@ -14,7 +14,7 @@ import Stemmer
 
 from zakros.analysis.words import ANALYSER_VERSION
 from zakros.config.configuration import Collection
-from zakros.indexer.storage.checksums import Seal
+from zakros.indexer.storage.checksums import Checksums
 from zakros.model.fields import FieldInfo, default_field, standard_fields
 from zakros.store.files import write_atomically
 
@@ -104,17 +104,17 @@ class IndexFolder:
 
     def is_damaged(self, build: str) -> bool:
         gone = not self.lists_file(build).exists() or not self.engine_folder(build).exists()
-        return gone or (self.path / f"{build}.damaged").exists() or self.seal(build).is_broken()
+        return gone or (self.path / f"{build}.damaged").exists() or self.checksums(build).is_broken()
 
-    def seal(self, build: str) -> Seal:
-        return Seal(self.path / build)
+    def checksums(self, build: str) -> Checksums:
+        return Checksums(self.path / build)
 
-    def put_seal(self, build: str) -> None:
+    def put_checksums(self, build: str) -> None:
         """Once its writer has closed."""
         engine = self.engine_folder(build)
         local = [] if (engine / CLUSTER_FILE).exists() else engine.iterdir()
         files = [file for file in local if file.is_file() and not file.name.lower().endswith("lock")]
-        self.seal(build).put([self.lists_file(build), *files])
+        self.checksums(build).put([self.lists_file(build), *files])
 
     @contextmanager
     def locked(self, wait: bool = True) -> Iterator[None]:

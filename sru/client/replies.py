@@ -15,7 +15,7 @@ from zakros.formats.xml.parsing import local_name
 from zakros.model.diagnostics import Diagnostic, codes
 from zakros.model.errors import ZakrosError
 from zakros.model.record import Record
-from zakros.model.source import Heading
+from zakros.model.results import Heading
 from zakros.sru.client.transport import BadReply
 from zakros.sru.protocol import FAILURES
 

@@ -12,9 +12,10 @@ from zakros.attrsets.cql_writing import index_word, quoted, unparse
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.errors import ZakrosError
-from zakros.model.query import ANYTHING, Clause, SortKey
+from zakros.model.query import ANYTHING, Clause
 from zakros.model.record import Record
-from zakros.model.source import Failure, Heading, Hit, Scan, ScanResult, Search
+from zakros.model.results import Failure, Heading, Hit, ScanResult, SortKey
+from zakros.model.source import Scan, Search
 from zakros.sru.client import replies
 from zakros.sru.client.target import Target, bath_target, configured, explained_target
 from zakros.sru.client.transport import BadReply, Connection

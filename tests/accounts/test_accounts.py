@@ -8,7 +8,7 @@ from zakros.accounts import throttling
 from zakros.accounts.sessions import SESSION_SECONDS, begin_session, session_name
 from zakros.accounts.users import add_user, authenticate, find_account, remove_user, seconds_to_wait
 from zakros.model.errors import ZakrosError
-from zakros.model.source import Reader
+from zakros.model.source import Requester
 from zakros.store.store import Store
 
 
@@ -22,9 +22,9 @@ def store(tmp_path):
 def test_rights(store):
     add_user(store, "chief", "pw")
     add_user(store, "guest", "pw", ["maps"], reader=True)
-    assert authenticate(store, "anna", "right") == Reader("anna", frozenset({"theses"}))
+    assert authenticate(store, "anna", "right") == Requester("anna", frozenset({"theses"}))
     assert authenticate(store, "chief", "pw").may_read("any")
-    assert authenticate(store, "guest", "pw") == Reader("guest", frozenset({"maps"}))
+    assert authenticate(store, "guest", "pw") == Requester("guest", frozenset({"maps"}))
     assert [find_account(store, name).may_review("maps") for name in ("anna", "chief", "guest")] == [False, True, False]
 
 

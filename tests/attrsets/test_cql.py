@@ -11,7 +11,8 @@ from zakros.config.settings.limits import Limits
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import access_points, default_field, standard_fields
-from zakros.model.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, SortKey, Years
+from zakros.model.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, Years
+from zakros.model.results import SortKey
 from zakros.model.source import Scan, Search
 
 FIELDS = [

@@ -8,7 +8,8 @@ from zakros.attrsets.rpn_writer import to_rpn
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic, codes
 from zakros.model.fields import UNIVERSAL_POINTS, access_points, standard_fields
-from zakros.model.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, SortKey, Years
+from zakros.model.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, Years
+from zakros.model.results import SortKey
 
 ALL = Description("all", (), points=access_points(standard_fields().values()))
 A, B, C = (Clause("anything", word) for word in "abc")

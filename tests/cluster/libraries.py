@@ -4,18 +4,18 @@ import json
 from contextlib import contextmanager
 
 from tests.cluster.nodes import ask
-from tests.support.engines import Shelf, record
+from tests.support.engines import SampleLibrary, record
 
 
-def shelf_on(hosts, folder, records=(), engine="opensearch", **settings):
-    shelf = Shelf(folder, engine)
+def library_on(hosts, folder, records=(), engine="opensearch", **settings):
+    sample = SampleLibrary(folder, engine)
     with (folder / "zakros.toml").open("a") as file:
         file.write("[defaults.opensearch]\n")
         file.writelines(f"{key} = {json.dumps(value)}\n" for key, value in {"hosts": hosts, **settings}.items())
-    shelf.workspace.fresh_config()
+    sample.workspace.fresh_config()
     if records:
-        shelf.load(records)
-    return shelf
+        sample.load(records)
+    return sample
 
 
 def maps(numbers):

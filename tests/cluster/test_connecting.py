@@ -6,7 +6,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from tests.cluster.libraries import ids, maps, shelf_on
+from tests.cluster.libraries import ids, library_on, maps
 from tests.support.needs import program
 from tests.support.nginx import nginx
 from tests.support.running import free_ports
@@ -37,8 +37,8 @@ def guarded(cluster, tmp_path_factory):
 def test_tls_and_a_login(guarded, tmp_path):
     port, certificate = guarded
     (tmp_path / "ca.pem").write_bytes(certificate.read_bytes())
-    shelf = shelf_on([f"https://127.0.0.1:{port}/search"], tmp_path, maps(range(3)), ca_file="ca.pem", **LOGIN)
-    assert shelf.ids("map") == ids(range(3))
+    sample = library_on([f"https://127.0.0.1:{port}/search"], tmp_path, maps(range(3)), ca_file="ca.pem", **LOGIN)
+    assert sample.ids("map") == ids(range(3))
     stored = b"".join(file.read_bytes() for file in (tmp_path / "data").rglob("*") if file.is_file())
     assert LOGIN["password"].encode() not in stored
 
@@ -57,15 +57,15 @@ def test_tls_and_a_login(guarded, tmp_path):
 def test_what_is_wrong_with_them_is_named(guarded, tmp_path, change, cause):
     port, certificate = guarded
     settings = {"host": "127.0.0.1", "ca_file": str(certificate), **LOGIN, **change}
-    shelf = shelf_on([f"https://{settings.pop('host')}:{port}/search"], tmp_path, maps([1]), **settings)
+    sample = library_on([f"https://{settings.pop('host')}:{port}/search"], tmp_path, maps([1]), **settings)
     with pytest.raises(Diagnostic, match=cause) as refusal:
-        shelf.workspace.update_index("books")
+        sample.workspace.update_index("books")
     assert not any(password in str(refusal.value) for password in ("not-this-one", LOGIN["password"]))
 
 
 def test_a_password_in_a_host_is_refused_and_not_repeated(tmp_path):
     with pytest.raises(ZakrosError, match=r"zakros\.toml.*hosts must be URLs") as refusal:
-        shelf_on(["https://zakros:secret@127.0.0.1:9200"], tmp_path, maps([1]))
+        library_on(["https://zakros:secret@127.0.0.1:9200"], tmp_path, maps([1]))
     assert "secret" not in str(refusal.value)
 
 
@@ -75,5 +75,5 @@ def test_hosts_that_refuse_or_are_silent_are_passed_over(cluster, tmp_path, monk
         silent = stack.enter_context(socket.create_server(("127.0.0.1", 0), backlog=0))
         stack.enter_context(socket.create_connection(silent.getsockname()))  # with its queue full, it answers nobody
         dead = [f"http://127.0.0.1:{port}" for port in (silent.getsockname()[1], *free_ports(1))]
-        shelf = shelf_on([*dead, cluster.urls[0]], tmp_path, maps(range(3)))
-        assert [shelf.ids("map") for _ in range(3)] == [ids(range(3))] * 3
+        sample = library_on([*dead, cluster.urls[0]], tmp_path, maps(range(3)))
+        assert [sample.ids("map") for _ in range(3)] == [ids(range(3))] * 3

@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from tests.cluster.libraries import behind_alias, cluster_setting, ids, shelf_on
+from tests.cluster.libraries import behind_alias, cluster_setting, ids, library_on
 from tests.cluster.nodes import ask
 from tests.support.engines import ids_in, record
 from zakros.app.blocking import run_to_end
@@ -12,7 +12,8 @@ from zakros.indexer.engine import Phrase, Term
 from zakros.indexer.engines.opensearch import OpenSearchEngine
 from zakros.indexer.workload import Budget
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.query import MASK_MANY, And, AndNot, Clause, Match, Or, SortKey
+from zakros.model.query import MASK_MANY, And, AndNot, Clause, Match, Or
+from zakros.model.results import SortKey
 from zakros.model.source import Search
 
 HITS = range(10_400)
@@ -28,51 +29,51 @@ def year(number):
 
 
 @pytest.fixture(scope="module")
-def shelf(cluster, tmp_path_factory):
+def sample(cluster, tmp_path_factory):
     records = [record(f"m{number}", title=title(number), date=str(year(number))) for number in HITS]
     records.append(record("globe", title="Globe", date="2001"))
-    return shelf_on(cluster.urls, tmp_path_factory.mktemp("limits"), records, shards=2, replicas=0)
+    return library_on(cluster.urls, tmp_path_factory.mktemp("limits"), records, shards=2, replicas=0)
 
 
 def open_points_in_time(cluster):
     return ask(f"{cluster.urls[0]}/_nodes/stats/indices/search?filter_path=**.point_in_time_current")
 
 
-def test_the_count_is_exact_and_pages_go_past_10000(shelf):
-    results = shelf.search(Search(MAP))
+def test_the_count_is_exact_and_pages_go_past_10000(sample):
+    results = sample.search(Search(MAP))
     assert results.count == len(HITS)
     assert ids_in(results, 9_995, 10) == ids(HITS[9_995:10_005])
     assert ids_in(results, len(HITS) - 2, 10) == ids(HITS[-2:])
 
 
-def test_ranked_pages_past_10000_give_each_record_once_though_scores_move(shelf, cluster):
-    results = shelf.search(Search(Clause("title", "map sheet", Match.ANY), ranked=True))
+def test_ranked_pages_past_10000_give_each_record_once_though_scores_move(sample, cluster):
+    results = sample.search(Search(Clause("title", "map sheet", Match.ANY), ranked=True))
     first = ids_in(results, 0, 50)
-    shelf.load([record(f"s{number}", title="Sheet") for number in range(300)])
+    sample.load([record(f"s{number}", title="Sheet") for number in range(300)])
     paged = first + ids_in(results, 50, len(HITS))
-    shelf.delete([f"s{number}" for number in range(300)])
+    sample.delete([f"s{number}" for number in range(300)])
     assert sorted(paged) == sorted(ids(HITS))
     assert set(paged[-len(HITS[::3]) :]) == set(ids(HITS[::3]))  # those without the rarer word
     nodes = open_points_in_time(cluster)["nodes"].values()
     assert [node["indices"]["search"]["point_in_time_current"] for node in nodes] == [0, 0]
 
 
-def test_a_sort_covers_every_hit(shelf):
-    results = shelf.search(Search(MAP, sort=(SortKey("date", descending=True),)))
+def test_a_sort_covers_every_hit(sample):
+    results = sample.search(Search(MAP, sort=(SortKey("date", descending=True),)))
     expected = ids(sorted(HITS, key=year, reverse=True))
     assert (ids_in(results, 0, 30), ids_in(results, 10_300, 100)) == (expected[:30], expected[10_300:])
 
 
-def test_facets_count_every_hit(shelf):
-    facets = run_to_end(shelf.search(Search(MAP)).facets(["year"], 2000))
+def test_facets_count_every_hit(sample):
+    facets = run_to_end(sample.search(Search(MAP)).facets(["year"], 2000))
     assert {int(heading.term): heading.records for heading in facets["year"]} == Counter(map(year, HITS))
 
 
-def test_result_sets_hold_no_points_in_time(shelf, cluster):
+def test_result_sets_hold_no_points_in_time(sample, cluster):
     with cluster_setting(cluster, "search.max_open_pit_context", 0):
-        results = shelf.search(Search(Clause("anything", "map"), ranked=True))
+        results = sample.search(Search(Clause("anything", "map"), ranked=True))
         assert len(ids_in(results, 2000, 10)) == 10
-        assert ids_in(shelf.search(Search(MAP)), 10_100, 1) == ["m10100"]
+        assert ids_in(sample.search(Search(MAP)), 10_100, 1) == ["m10100"]
         with pytest.raises(Diagnostic) as refusal:
             ids_in(results, 10_100, 1)
         assert refusal.value.kind in ("overloaded", "temporary-fault")
@@ -103,15 +104,15 @@ BEYOND_1024_CLAUSES = {
 
 @pytest.mark.parametrize("ranked", [False, True])
 @pytest.mark.parametrize("kind", BEYOND_1024_CLAUSES)
-def test_more_clauses_than_the_cluster_allows(shelf, kind, ranked):
+def test_more_clauses_than_the_cluster_allows(sample, kind, ranked):
     query, expected = BEYOND_1024_CLAUSES[kind]
-    assert sorted(shelf.ids(Search(query, ranked))) == sorted(ids(expected))
+    assert sorted(sample.ids(Search(query, ranked))) == sorted(ids(expected))
 
 
-def test_long_terms_are_neither_cut_nor_refused(shelf, tmp_path):
+def test_long_terms_are_neither_cut_nor_refused(sample, tmp_path):
     """The cluster cuts a token at 255 UTF-16 units, and refuses one of over 32,766 bytes."""
     tokens = [start + end for start in ("x" * 254, "x" * 255, "𠀀" * 128, "ω" * 20_000) for end in "ab"]
-    engine = OpenSearchEngine(tmp_path / "data/indexes/long/build/engine", shelf.workspace.configure("long", {}))
+    engine = OpenSearchEngine(tmp_path / "data/indexes/long/build/engine", sample.workspace.configure("long", {}))
     engine.create()
     writer = engine.writer()
     writer.add([(seq, {"title": f"before {token} after"}) for seq, token in enumerate(tokens, 1)])
@@ -126,8 +127,8 @@ def test_long_terms_are_neither_cut_nor_refused(shelf, tmp_path):
 
 def test_more_fields_than_the_cluster_maps(cluster, tmp_path):
     wide = record("wide", **{f"field{number}": f"value{number}" for number in range(1100)})
-    shelf = shelf_on(cluster.urls, tmp_path, [wide], alias="zakros-wide")
-    assert shelf.ids(Search(Clause("field1099", "value1099"))) == ["wide"]
-    assert shelf.ids(Search(Clause("field1099", "value1"))) == []
+    sample = library_on(cluster.urls, tmp_path, [wide], alias="zakros-wide")
+    assert sample.ids(Search(Clause("field1099", "value1099"))) == ["wide"]
+    assert sample.ids(Search(Clause("field1099", "value1"))) == []
     index = behind_alias(cluster, "zakros-wide")
     assert len(ask(f"{cluster.urls[0]}/{index}/_mapping")[index]["mappings"]["properties"]) < 20

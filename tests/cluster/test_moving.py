@@ -2,7 +2,7 @@
 
 import os
 
-from tests.cluster.libraries import behind_alias, ids, indexes, maps, shelf_on
+from tests.cluster.libraries import behind_alias, ids, indexes, library_on, maps
 from tests.cluster.nodes import ask
 from tests.cluster.readers import searching
 from tests.support.running import eventually, serving, zakros
@@ -12,7 +12,7 @@ from zakros.indexer.storage.state import IndexFolder
 
 
 def test_to_the_cluster_and_back_without_a_pause(cluster, tmp_path):
-    shelf_on(cluster.urls, tmp_path, maps(range(100)), "tantivy", shards=3, replicas=0)
+    library_on(cluster.urls, tmp_path, maps(range(100)), "tantivy", shards=3, replicas=0)
     folder = IndexFolder(tmp_path, "books")
     with serving(tmp_path) as server, Zoom(server.z3950_port, "books") as zoom:
         with searching(server, "map") as answers:

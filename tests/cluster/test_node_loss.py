@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.cluster.libraries import ids, map_file, maps, shelf_on
+from tests.cluster.libraries import ids, library_on, map_file, maps
 from tests.cluster.nodes import ask
 from tests.cluster.readers import searching
 from tests.support.running import eventually, serving, zakros
@@ -16,20 +16,20 @@ BEFORE, AFTER = 200, 12_000
 
 
 @pytest.fixture(scope="module")
-def shelf(cluster, tmp_path_factory):
+def sample(cluster, tmp_path_factory):
     """`books` has two copies of each shard, and `bare` has one."""
-    shelf = shelf_on(cluster.urls, tmp_path_factory.mktemp("loss"), maps(range(BEFORE)), shards=2)
-    shelf.workspace.configure("bare", {"opensearch": {"replicas": 0}})
-    shelf.load(maps(range(50)), "bare")
-    shelf.engine = "tantivy"
-    shelf.load(maps(range(3)), "local")
+    sample = library_on(cluster.urls, tmp_path_factory.mktemp("loss"), maps(range(BEFORE)), shards=2)
+    sample.workspace.configure("bare", {"opensearch": {"replicas": 0}})
+    sample.load(maps(range(50)), "bare")
+    sample.engine = "tantivy"
+    sample.load(maps(range(3)), "local")
     cluster.start()
-    return shelf
+    return sample
 
 
 @pytest.fixture(scope="module")
-def server(shelf):
-    with serving(shelf.workspace.root) as server:
+def server(sample):
+    with serving(sample.workspace.root) as server:
         yield server
 
 
@@ -68,9 +68,9 @@ def test_a_node_is_killed_during_a_load(cluster, server, tmp_path):
     assert eventually(lambda: count(server, "bare")) == 50
 
 
-def test_the_manager_is_killed_during_searches_and_then_the_last_node(cluster, shelf, server, tmp_path):
+def test_the_manager_is_killed_during_searches_and_then_the_last_node(cluster, sample, server, tmp_path):
     cluster.start()
-    total = shelf.workspace.store.count("books")
+    total = sample.workspace.store.count("books")
     with searching(server, "@attr 2=102 map") as answers, Zoom(server.z3950_port, "books") as zoom:
         open_set = zoom.search("map")
         cluster.kill(0)

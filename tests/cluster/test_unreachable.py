@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from tests.cluster.libraries import map_file, maps, shelf_on
+from tests.cluster.libraries import library_on, map_file, maps
 from tests.support.running import free_ports, make_library, serving, zakros
 
 WITHOUT_URL = {key: value for key, value in os.environ.items() if key != "ZAKROS_OPENSEARCH_URL"}
@@ -14,10 +14,10 @@ WITHOUT_URL = {key: value for key, value in os.environ.items() if key != "ZAKROS
 @pytest.fixture(scope="module")
 def indexed(cluster, tmp_path_factory):
     """`books` was indexed by a cluster at whose address nothing listens now."""
-    shelf = shelf_on(cluster.urls[:1], folder := tmp_path_factory.mktemp("down"), maps(range(5)))
-    shelf.engine = "tantivy"
-    shelf.load(maps(range(3)), "local")
-    shelf.workspace.store.database.close()
+    sample = library_on(cluster.urls[:1], folder := tmp_path_factory.mktemp("down"), maps(range(5)))
+    sample.engine = "tantivy"
+    sample.load(maps(range(3)), "local")
+    sample.workspace.store.database.close()
     settings = folder / "zakros.toml"
     settings.write_text(settings.read_text().replace(cluster.urls[0], f"http://127.0.0.1:{free_ports(1)[0]}"))
     return folder

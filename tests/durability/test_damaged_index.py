@@ -5,7 +5,7 @@ import os
 import pytest
 
 from tests.durability.sample import answers
-from tests.support.engines import Shelf, ids_in, record
+from tests.support.engines import SampleLibrary, ids_in, record
 from tests.support.running import eventually, serving
 from zakros.indexer.building.builder import IndexBuilder
 from zakros.indexer.searching import live_index
@@ -33,9 +33,9 @@ def files_of(root, name="books"):
     return sorted(file for file in IndexFolder(root, name).path.rglob("*") if file.is_file() and file.stat().st_size)
 
 
-def asked(shelf):
+def asked(sample):
     try:
-        return shelf.ids("maps sortBy date"), [heading.term for heading in shelf.scan("title", "").after]
+        return sample.ids("maps sortBy date"), [heading.term for heading in sample.scan("title", "").after]
     except Diagnostic as diagnostic:
         return diagnostic.kind
 
@@ -49,42 +49,42 @@ def impatient(monkeypatch):
 @pytest.mark.parametrize("harm", [flip, halve, os.unlink])
 @pytest.mark.parametrize("engine", ["whoosh", "tantivy"])
 def test_each_file_of_an_index(engine, harm, tmp_path):
-    shelf = Shelf(tmp_path, engine, RECORDS)
-    builder = IndexBuilder(shelf.workspace.store, lambda: shelf.workspace.config.collection("books"))
+    sample = SampleLibrary(tmp_path, engine, RECORDS)
+    builder = IndexBuilder(sample.workspace.store, lambda: sample.workspace.config.collection("books"))
     kinds = {file.suffix for file in files_of(tmp_path) if file.suffix != ".json"}
     kinds |= {file.name for file in files_of(tmp_path) if file.suffix == ".json"}
     for kind in sorted(kinds):
-        assert asked(shelf) == RIGHT
+        assert asked(sample) == RIGHT
         harm(next(file for file in files_of(tmp_path) if file.name.endswith(kind)))
-        assert asked(shelf) in (RIGHT, "temporary-fault"), kind
-        shelf.directory = shelf.workspace.directory()
-        assert asked(shelf) in (RIGHT, "temporary-fault"), kind
-        if kind != "checksums.json":  # a changed time in it does no harm
+        assert asked(sample) in (RIGHT, "temporary-fault"), kind
+        sample.directory = sample.workspace.directory()
+        assert asked(sample) in (RIGHT, "temporary-fault"), kind
+        if kind != "seal.json":  # a changed time in it does no harm
             assert not builder.is_current(), kind
-        shelf.workspace.update_index("books")
-    assert asked(shelf) == RIGHT
+        sample.workspace.update_index("books")
+    assert asked(sample) == RIGHT
 
 
 def test_an_open_result_set_is_refused_after_damage_but_outlives_a_rebuild(tmp_path):
-    shelf = Shelf(tmp_path, "tantivy", RECORDS)
-    before = shelf.search("globes")
-    IndexBuilder(shelf.workspace.store, lambda: shelf.workspace.config.collection("books")).update(rebuild=True)
+    sample = SampleLibrary(tmp_path, "tantivy", RECORDS)
+    before = sample.search("globes")
+    IndexBuilder(sample.workspace.store, lambda: sample.workspace.config.collection("books")).update(rebuild=True)
     assert ids_in(before) == ["two"]
-    after = shelf.search("globes")
+    after = sample.search("globes")
     flip(next(file for file in files_of(tmp_path) if file.suffix == ".idx"))
     with pytest.raises(Diagnostic, match="being rebuilt"):
         ids_in(after)
 
 
 def test_touched_files_are_no_damage(tmp_path):
-    shelf = Shelf(tmp_path, "tantivy", RECORDS)
+    sample = SampleLibrary(tmp_path, "tantivy", RECORDS)
     build = IndexFolder(tmp_path, "books").read().build
-    assert asked(shelf) == RIGHT
+    assert asked(sample) == RIGHT
     for file in files_of(tmp_path):
         os.utime(file)
-    assert asked(shelf) == RIGHT
-    shelf.load([record("three", title="Charts")])
-    assert (shelf.ids("charts"), IndexFolder(tmp_path, "books").read().build) == (["three"], build)
+    assert asked(sample) == RIGHT
+    sample.load([record("three", title="Charts")])
+    assert (sample.ids("charts"), IndexFolder(tmp_path, "books").read().build) == (["three"], build)
 
 
 def test_decay_that_leaves_the_times_alone_is_found_by_reading(tmp_path, monkeypatch):
@@ -92,12 +92,12 @@ def test_decay_that_leaves_the_times_alone_is_found_by_reading(tmp_path, monkeyp
     monkeypatch.setattr(
         checksums, "stamp_of", lambda path: (now := stamp(path)) and now._replace(modified_ns=0, changed_ns=0)
     )
-    shelf = Shelf(tmp_path, "tantivy", RECORDS)
-    builder = IndexBuilder(shelf.workspace.store, lambda: shelf.workspace.config.collection("books"))
+    sample = SampleLibrary(tmp_path, "tantivy", RECORDS)
+    builder = IndexBuilder(sample.workspace.store, lambda: sample.workspace.config.collection("books"))
     flip(next(file for file in files_of(tmp_path) if file.suffix == ".term"))
     assert builder.is_current()
     builder.look_for_decay()
-    assert (builder.is_current(), asked(shelf)) == (False, "temporary-fault")
+    assert (builder.is_current(), asked(sample)) == (False, "temporary-fault")
 
 
 def test_a_running_server_mends_its_indexes(library):

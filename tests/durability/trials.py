@@ -28,7 +28,7 @@ from zakros.app.workspace import Workspace
 from zakros.indexer.building.builder import IndexBuilder
 
 KINDS = ("load", "approval", "reindex", "migration")
-_STORE_PLACES = r"catalog/(database.py:transaction|store_writer|intake)|deposit/|durability/next_release"
+_STORE_PLACES = r"store/(database.py:transaction|writer|intake)|deposit/|durability/next_release"
 _CONTENT = (
     "PRAGMA user_version",
     "SELECT name, sql FROM sqlite_master",

@@ -1,9 +1,10 @@
 import pytest
 
 from tests.support.isis import book, export, write_database
-from zakros.formats.isis.fdt import field_labels
-from zakros.formats.isis.text import terms, unmarked, without_html
+from zakros.formats.isis.records import field_labels
+from zakros.formats.isis.text import terms, without_html
 from zakros.formats.reading import read_path
+from zakros.marc.filing_marks import unmarked
 from zakros.marc.structure import is_sound, parse
 from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Found, ReadOptions

@@ -1,7 +1,7 @@
 import pytest
 
 from tests.support.documents import DEMO_PDF, docx, give, odt, read_all
-from tests.support.engines import ENGINES, Shelf, record
+from tests.support.engines import ENGINES, SampleLibrary, record
 from tests.support.files import image, zipped
 from zakros.fulltext import sources
 from zakros.fulltext.passages import PassageFinder
@@ -12,17 +12,17 @@ TITLES = {"pdf": "Olive oil", "site": "Mills", "docx": "Looms", "odt": "Horses",
 
 
 @pytest.fixture(scope="module", params=ENGINES)
-def shelf(request, tmp_path_factory):
+def sample(request, tmp_path_factory):
     records = [record(name, title=title) for name, title in TITLES.items()]
-    shelf = Shelf(tmp_path_factory.mktemp("text"), request.param, records)
+    sample = SampleLibrary(tmp_path_factory.mktemp("text"), request.param, records)
     site = {"index.html": "<p>Welcome", "a/weir.html": "<p>A weir", "a.js": "sluice()", "logo.png": image()}
-    give(shelf.workspace, "pdf", "oil.pdf", DEMO_PDF.read_bytes())
-    give(shelf.workspace, "site", "site.zip", zipped(site), "html")
-    give(shelf.workspace, "docx", "a.docx", docx("<w:p><w:r><w:t>Ο ΑΡΓΑΛΕΙΟΣ του Müller</w:t></w:r></w:p>"))
-    give(shelf.workspace, "odt", "a.odt", odt("<text:p>Les chevaux</text:p>"), language="fr")
-    give(shelf.workspace, "text", "a.txt", "中国图书馆史, a press of stone, المكتبات".encode("utf-16"))
-    read_all(shelf.workspace)
-    return shelf
+    give(sample.workspace, "pdf", "oil.pdf", DEMO_PDF.read_bytes())
+    give(sample.workspace, "site", "site.zip", zipped(site), "html")
+    give(sample.workspace, "docx", "a.docx", docx("<w:p><w:r><w:t>Ο ΑΡΓΑΛΕΙΟΣ του Müller</w:t></w:r></w:p>"))
+    give(sample.workspace, "odt", "a.odt", odt("<text:p>Les chevaux</text:p>"), language="fr")
+    give(sample.workspace, "text", "a.txt", "中国图书馆史, a press of stone, المكتبات".encode("utf-16"))
+    read_all(sample.workspace)
+    return sample
 
 
 @pytest.mark.parametrize(
@@ -45,8 +45,8 @@ def shelf(request, tmp_path_factory):
         ("fulltext = stone and title = notes", "text"),
     ],
 )
-def test_cql(shelf, query, found):
-    assert sorted(shelf.ids(query)) == found.split()
+def test_cql(sample, query, found):
+    assert sorted(sample.ids(query)) == found.split()
 
 
 @pytest.mark.parametrize(
@@ -59,8 +59,8 @@ def test_cql(shelf, query, found):
         ('"press of stone" OR horses', ["odt", "text"]),
     ],
 )
-def test_the_box_finds_each_word_in_either_and_ranks_the_description_first(shelf, typed, found):
-    assert shelf.ids(Search(parse_words(typed, stem=True), ranked=True, in_documents=True)) == found
+def test_the_box_finds_each_word_in_either_and_ranks_the_description_first(sample, typed, found):
+    assert sample.ids(Search(parse_words(typed, stem=True), ranked=True, in_documents=True)) == found
 
 
 @pytest.mark.parametrize(
@@ -79,14 +79,14 @@ def test_the_box_finds_each_word_in_either_and_ranks_the_description_first(shelf
         ("text", "圖書館", ("a.txt", 0, "图书馆")),
     ],
 )
-def test_the_passage(shelf, name, typed, place):
-    store = shelf.workspace.store
+def test_the_passage(sample, name, typed, place):
+    store = sample.workspace.store
     found = PassageFinder(parse_words(typed, stem=True), store.files).best(store.get("books", name))
     assert (found and (found.source.file.name, found.page, found.text.text[slice(*found.spans[0])])) == place
 
 
-def test_a_batch_ends_where_its_text_is_enough(shelf, monkeypatch):
-    store = shelf.workspace.store
+def test_a_batch_ends_where_its_text_is_enough(sample, monkeypatch):
+    store = sample.workspace.store
     whole = store.stretch("books", 0, store.head(), 100)
     assert sources.within_memory(store, "books", 0, *whole) == whole
     monkeypatch.setattr(sources, "_BATCH_BYTES", 10)

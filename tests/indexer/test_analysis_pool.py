@@ -5,10 +5,9 @@ import time
 import psutil
 import pytest
 
-from tests.support.engines import Shelf, record
+from tests.support.engines import SampleLibrary, record
 from zakros.app import loading
-from zakros.indexer.building import batches, head_start
-from zakros.indexer.building import builder as building
+from zakros.indexer.building import builder, head_start
 from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Found
 
@@ -30,9 +29,9 @@ def taken(monkeypatch):
         while self._jobs and not self._jobs[-1].done():
             time.sleep(0.01)
 
-    for module in (building, head_start):
+    for module in (builder, head_start):
         monkeypatch.setattr(module, "BATCH_RECORDS", 7)
-    for module in (batches, head_start):
+    for module in (builder, head_start):
         monkeypatch.setattr(module, "PROCESSES", 2)
     monkeypatch.setattr(loading, "_RECORDS_BETWEEN_LOOKS", 1)
     monkeypatch.setattr(head_start.HeadStart, "take", counting)
@@ -41,37 +40,37 @@ def taken(monkeypatch):
     assert not [child for child in psutil.Process().children() if "analysis_pool" in " ".join(child.cmdline())]
 
 
-def titles(shelf):
-    return [(one.display, one.records) for one in shelf.scan("title", "").after]
+def titles(sample):
+    return [(one.display, one.records) for one in sample.scan("title", "").after]
 
 
-def load(shelf, records, **options):
-    loading.load_events(shelf.workspace, "books", (Found("", one) for one in records), engine="tantivy", **options)
+def load(sample, records, **options):
+    loading.load_events(sample.workspace, "books", (Found("", one) for one in records), engine="tantivy", **options)
 
 
 def test_a_head_start_gives_the_same_index(tmp_path, taken):
-    shelf = Shelf(tmp_path, "tantivy", VOLUMES)
+    sample = SampleLibrary(tmp_path, "tantivy", VOLUMES)
     assert taken == [4]
-    assert shelf.ids("cql.allRecords = 1 sortBy author") == [f"r{at}" for at in reversed(range(30))]
-    assert titles(shelf) == [(f"Τόμος {at}", 10) for at in range(3)]
+    assert sample.ids("cql.allRecords = 1 sortBy author") == [f"r{at}" for at in reversed(range(30))]
+    assert titles(sample) == [(f"Τόμος {at}", 10) for at in range(3)]
 
 
 def test_a_record_that_the_load_replaces_later_is_not_indexed(tmp_path, taken):
-    shelf = Shelf(tmp_path)
-    load(shelf, [*VOLUMES, record("r0", title="Atlas")], on_duplicate="last")
+    sample = SampleLibrary(tmp_path)
+    load(sample, [*VOLUMES, record("r0", title="Atlas")], on_duplicate="last")
     assert taken == [0]
-    assert titles(shelf) == [("Atlas", 1), ("Τόμος 0", 9), ("Τόμος 1", 10), ("Τόμος 2", 10)]
+    assert titles(sample) == [("Atlas", 1), ("Τόμος 0", 9), ("Τόμος 1", 10), ("Τόμος 2", 10)]
 
 
 def test_a_field_hidden_during_the_load_is_not_indexed(tmp_path, taken):
     def then_hide():
         yield from VOLUMES
-        shelf.workspace.configure("books", {"fields": {"corp-author": {"hidden": True}}})
+        sample.workspace.configure("books", {"fields": {"corp-author": {"hidden": True}}})
 
-    shelf = Shelf(tmp_path)
-    load(shelf, then_hide())
+    sample = SampleLibrary(tmp_path)
+    load(sample, then_hide())
     assert taken == [0]
-    assert (shelf.ids("body"), len(shelf.ids("τομος"))) == ([], 30)
+    assert (sample.ids("body"), len(sample.ids("τομος"))) == ([], 30)
 
 
 def test_a_load_that_fails_leaves_no_child(tmp_path, taken):
@@ -79,7 +78,7 @@ def test_a_load_that_fails_leaves_no_child(tmp_path, taken):
         yield from VOLUMES
         raise ZakrosError("the file is cut short")
 
-    shelf = Shelf(tmp_path)
+    sample = SampleLibrary(tmp_path)
     with pytest.raises(ZakrosError, match="cut short"):
-        load(shelf, then_fail())
-    assert shelf.workspace.store.count("books") == 0
+        load(sample, then_fail())
+    assert sample.workspace.store.count("books") == 0

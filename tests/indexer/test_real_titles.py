@@ -6,7 +6,7 @@ import unicodedata
 
 import pytest
 
-from tests.support.engines import Shelf
+from tests.support.engines import SampleLibrary
 from tests.support.needs import shared
 from zakros import Library
 from zakros.marc.structure import parse
@@ -44,16 +44,16 @@ def titles_of(record):
 
 @pytest.mark.parametrize("source", ["arabic.mrc.xz", "scripts"])
 def test_500_titles(tmp_path, source):
-    shelf, file = Shelf(tmp_path / "library"), shared(f"data/marc21/{source}")
+    sample, file = SampleLibrary(tmp_path / "library"), shared(f"data/marc21/{source}")
     if file.suffix == ".xz":
         records = random.Random(1).sample(lzma.decompress(file.read_bytes()).split(b"\x1d")[:-1], ARABIC_RECORDS)
         (file := tmp_path / "some.mrc").write_bytes(b"\x1d".join([*records, b""]))
-    Library(shelf.workspace.root).load("books", file, engine="tantivy")
-    titles = [(record.id, words) for record in shelf.workspace.store.records("books") for words in titles_of(record)]
+    Library(sample.workspace.root).load("books", file, engine="tantivy")
+    titles = [(record.id, words) for record in sample.workspace.store.records("books") for words in titles_of(record)]
     draw, missed = random.Random(1), []
     for record_id, words in draw.choices(titles, k=500):
         two = draw.sample(words, min(2, len(words)))
         for term in (" ".join(two), " ".join(map(typed, two))):
-            if not shelf.search(Search(And((Clause("title", term), Clause("id", record_id))))).count:
+            if not sample.search(Search(And((Clause("title", term), Clause("id", record_id))))).count:
                 missed.append((record_id, term))
     assert missed == []

@@ -5,18 +5,20 @@ import threading
 
 import pytest
 
-from tests.support.engines import Shelf, record
+from tests.support.engines import SampleLibrary, record
 from tests.support.running import eventually, make_case_library, serving, zakros
 from tests.support.yaz import Zoom
-from zakros.indexer.building import builder as building
+from zakros.indexer.building import builder
 from zakros.indexer.searching import live_index
 from zakros.indexer.storage.state import IndexFolder
 from zakros.model.diagnostics import Diagnostic
 
 
 @pytest.fixture
-def shelf(tmp_path):
-    return Shelf(tmp_path, "tantivy", [record("one", title="Maps", shelf="secret"), record("two", title="Globes")])
+def sample(tmp_path):
+    return SampleLibrary(
+        tmp_path, "tantivy", [record("one", title="Maps", shelf="secret"), record("two", title="Globes")]
+    )
 
 
 def state_of(library, name="books"):
@@ -47,7 +49,7 @@ def test_searches_go_on_while_an_index_moves_to_another_engine(tmp_path):
     assert sum(path.is_dir() for path in IndexFolder(library, "theses").path.iterdir()) == 1
 
 
-def test_a_server_rebuilds_an_index_from_another_analyser(shelf, tmp_path):
+def test_a_server_rebuilds_an_index_from_another_analyser(sample, tmp_path):
     old, file = state_of(tmp_path), IndexFolder(tmp_path, "books").state_file
     file.write_text(json.dumps({**vars(old), "analyser": "0 icu 60.1"}))
     with serving(tmp_path) as server, Zoom(server.z3950_port, "books") as zoom:
@@ -55,22 +57,22 @@ def test_a_server_rebuilds_an_index_from_another_analyser(shelf, tmp_path):
         assert zoom.ids("maps") == ["one"]
 
 
-def test_a_field_that_becomes_hidden_is_never_searched_again(shelf, monkeypatch):
+def test_a_field_that_becomes_hidden_is_never_searched_again(sample, monkeypatch):
     monkeypatch.setattr(live_index, "_WAIT_SECONDS", 0)
-    assert shelf.ids("secret") == ["one"]
-    shelf.workspace.configure("books", {"fields": {"shelf": {"hidden": True}, "title": {}}})
+    assert sample.ids("secret") == ["one"]
+    sample.workspace.configure("books", {"fields": {"shelf": {"hidden": True}, "title": {}}})
     with pytest.raises(Diagnostic, match="being built"):
-        shelf.ids("secret")
-    shelf.workspace.update_index("books")
-    assert (shelf.ids("secret"), shelf.ids("maps")) == ([], ["one"])
-    assert "secret" not in [heading.term for heading in shelf.scan("anything", "", words=True, counted=False).after]
+        sample.ids("secret")
+    sample.workspace.update_index("books")
+    assert (sample.ids("secret"), sample.ids("maps")) == ([], ["one"])
+    assert "secret" not in [heading.term for heading in sample.scan("anything", "", words=True, counted=False).after]
 
 
-def test_a_change_is_applied_in_place_until_many_versions_are_gone(shelf, tmp_path, monkeypatch):
+def test_a_change_is_applied_in_place_until_many_versions_are_gone(sample, tmp_path, monkeypatch):
     first = state_of(tmp_path).build
-    shelf.load([record("one", title="Charts")])
+    sample.load([record("one", title="Charts")])
     assert state_of(tmp_path).build == first
-    monkeypatch.setattr(building, "_REMOVED_KEPT", 1)
-    shelf.load([record("one", title="Plans")])
+    monkeypatch.setattr(builder, "_REMOVED_KEPT", 1)
+    sample.load([record("one", title="Plans")])
     assert state_of(tmp_path).build != first
-    assert [heading.term for heading in shelf.scan("title", "", counted=False).after] == ["globes", "plans"]
+    assert [heading.term for heading in sample.scan("title", "", counted=False).after] == ["globes", "plans"]

@@ -13,7 +13,7 @@ from tests.support.running import CASES, make_library, serving, zakros
 from zakros.config.configuration import load_config
 from zakros.model.record import Record
 from zakros.model.text import plain
-from zakros.oai.identifiers import is_uri, item_identifier, possible_items
+from zakros.oai.protocol import is_uri, item_identifier, possible_items
 from zakros.oai.provider import Provider
 from zakros.store.store import Store
 

@@ -16,7 +16,8 @@ from zakros.app.blocking import run_to_end
 from zakros.app.searching import search_once
 from zakros.app.workspace import Workspace
 from zakros.marc.structure import control_field
-from zakros.model.query import Clause, Everything, InSet, Or, SortKey
+from zakros.model.query import Clause, Everything, InSet, Or
+from zakros.model.results import SortKey
 from zakros.model.source import Search
 
 ALL = "cql.allRecords=1"

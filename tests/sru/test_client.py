@@ -8,7 +8,8 @@ from zakros.app.blocking import run_to_end
 from zakros.config.settings.limits import Limits
 from zakros.config.settings.source import SourceSettings
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.query import MASK_MANY, Clause, Everything, Match, Or, SortKey, Years
+from zakros.model.query import MASK_MANY, Clause, Everything, Match, Or, Years
+from zakros.model.results import SortKey
 from zakros.model.source import Scan, Search
 from zakros.model.text import Text
 from zakros.sru.client.servers import SruServer

@@ -59,8 +59,8 @@ def test_loading_the_same_records_twice_changes_nothing(store, on_duplicate):
 
 
 def test_the_same_id_from_another_authority_is_another_record(store):
-    load(store, replace(record("1", title="Ours"), authority="GR-HeU"))
-    load(store, replace(record("1", title="Theirs"), authority="DLC"))
+    load(store, replace(record("1", title="Ours"), id_source="GR-HeU"))
+    load(store, replace(record("1", title="Theirs"), id_source="DLC"))
     assert titles(store) == {"1": "Ours", "1@DLC": "Theirs"}
 
 

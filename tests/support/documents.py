@@ -8,7 +8,7 @@ from PIL import Image, ImageDraw, ImageFont
 
 from tests.support.files import zipped
 from tests.support.needs import ROOT, missing
-from zakros.app.fulltext.following import TextKeeper
+from zakros.app.fulltext.following import TextFollower
 from zakros.deposit.attaching import attach
 from zakros.deposit.files.formats import Formats
 from zakros.deposit.files.intake import intake
@@ -67,8 +67,8 @@ def give(workspace, record_id, name, content, format_name=None, language=None, c
 
 def read_all(workspace):
     workspace.fresh_config()
-    with closing(TextKeeper(workspace)) as keeper:
-        while keeper.step():
+    with closing(TextFollower(workspace)) as follower:
+        while follower.step():
             pass
     for name in workspace.fresh_config().collections:
         workspace.update_index(name)

@@ -27,7 +27,7 @@ def record(record_id, **fields):
     return Record(record_id, {name: [value(one) for one in values] for name, values in listed.items() if values})
 
 
-class Shelf:
+class SampleLibrary:
     def __init__(self, folder, engine="tantivy", records=()):
         self.workspace = Workspace.create(folder, ("en", "el"))
         self.engine = engine

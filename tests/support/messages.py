@@ -12,7 +12,9 @@ _KEYWORDS = {**DEFAULT_KEYWORDS, "N_": None}
 
 def used_messages():
     """Each as a string, or as a (singular, plural) pair, with a file that uses it."""
-    modules = [*(ROOT / "gateway").rglob("*.py"), *(ROOT / "deposit").rglob("*.py")]
+    modules = [
+        module for module in (ROOT / "zakros").rglob("*.py") if re.search(r"(N?_|n?gettext)\(", module.read_text())
+    ]
     templates = [path for path in (ROOT / "gateway_templates").rglob("*") if path.suffix in (".html", ".xml", ".txt")]
     found = {}
     for method, files in (("python", modules), ("jinja2.ext:babel_extract", templates)):

@@ -10,7 +10,7 @@ from prometheus_client.parser import text_string_to_metric_families
 
 
 def workers(server):
-    """The keeper is the child that does not listen."""
+    """The background process is the child that does not listen."""
     return [one for one in psutil.Process(server.process.pid).children() if _listens(one)]
 
 

@@ -88,7 +88,7 @@ def test_with_no_thesaurus_nothing_is_added(tmp_path):
 
 def test_a_server_needs_no_rdf_parser():
     modules = (
-        "zakros.gateway.routes, zakros.gateway.depositing.routes, zakros.gateway.thesaurus.routes, "
+        "zakros.gateway.routes, zakros.gateway.deposit_routes, zakros.gateway.thesaurus.routes, "
         "zakros.search.directory, zakros.app.thesaurus_sync"
     )
     subprocess.run([sys.executable, "-c", f"import sys, {modules}; assert 'pyoxigraph' not in sys.modules"], check=True)

@@ -12,7 +12,7 @@ from zakros.attrsets import bib1, pqf
 from zakros.attrsets.rpn import Proximity, Rpn, SetName, Term
 from zakros.attrsets.rpn_terms import Attribute
 from zakros.model.diagnostics import Diagnostic, codes
-from zakros.model.source import Failure
+from zakros.model.results import Failure
 from zakros.zserver import ber, requests
 from zakros.zserver.pdu import common, present, query, scan, search, session, sets
 from zakros.zserver.pdu.present import Form, Page, Status

@@ -17,7 +17,7 @@ from zakros.accounts import throttling
 from zakros.accounts.sessions import end_sessions_of
 from zakros.config.settings.mail import is_address
 from zakros.model.errors import ZakrosError
-from zakros.model.source import Reader
+from zakros.model.source import Requester
 from zakros.store.store import Store
 
 _HASHER = PasswordHasher(time_cost=2, memory_cost=19 * 1024, parallelism=1)  # OWASP's figures for argon2id
@@ -37,8 +37,8 @@ class Account:
     email: str
 
     @property
-    def reader(self) -> Reader:
-        return Reader(self.name, self.collections, everywhere=not self.collections)
+    def reader(self) -> Requester:
+        return Requester(self.name, self.collections, everywhere=not self.collections)
 
     def may_review(self, collection: str) -> bool:
         return self.librarian and self.reader.may_read(collection)
@@ -80,7 +80,7 @@ def find_account(store: Store, name: str) -> Account | None:
     return next(iter(_accounts(store, "WHERE name = ?", _normal(name))), None)
 
 
-def authenticate(store: Store, name: str, password: str) -> Reader | None:
+def authenticate(store: Store, name: str, password: str) -> Requester | None:
     """None for a wrong name or password, and for any password while the name must wait. It blocks."""
     name = _normal(name)
     if seconds_to_wait(store, name):

@@ -11,8 +11,9 @@ import icu
 from zakros.config.configuration import Collection
 from zakros.model.dates import year_of
 from zakros.model.fields import standard_fields
-from zakros.model.query import RECORD_ID, SortKey
+from zakros.model.query import RECORD_ID
 from zakros.model.record import Record
+from zakros.model.results import SortKey
 from zakros.model.text import Text, Value, pick, plain
 
 COLUMN_SORTS = ("title", "author", "date")  # an index keeps these at hand; other keys are read from the records

@@ -108,4 +108,4 @@ def _inline(value: Any) -> Any:
 
 
 def _toml(value: Any) -> str:
-    return tomlkit.item(value).as_string()
+    return str(tomlkit.item(value).as_string())

@@ -5,7 +5,7 @@ from contextlib import closing
 from pathlib import Path
 
 from zakros.accounts.users import add_user
-from zakros.app.fulltext.following import TextKeeper
+from zakros.app.fulltext.following import TextFollower
 from zakros.app.loading import load_events, read_files
 from zakros.app.thesaurus_loading import load_thesaurus
 from zakros.app.workspace import Workspace
@@ -38,7 +38,7 @@ def _attach(workspace: Workspace, name: str, record_id: str, file: Path) -> None
     config, store = workspace.config, workspace.store
     with intake(config, store) as incoming:
         attach(store, name, record_id, [incoming.take(file, file.name, Formats(config, None))], incoming.files)
-    with closing(TextKeeper(workspace)) as keeper:
-        while keeper.step():
+    with closing(TextFollower(workspace)) as follower:
+        while follower.step():
             pass
     workspace.update_index(name)

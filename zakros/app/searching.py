@@ -9,11 +9,12 @@ from zakros.config.settings.limits import Limits
 from zakros.indexer.engine import EngineUnavailable
 from zakros.model.errors import ZakrosError
 from zakros.model.record import Record
-from zakros.model.source import Failure, Reader, Search, Source
+from zakros.model.results import Failure
+from zakros.model.source import Requester, Search, Source
 from zakros.search.directory import LibraryDirectory
 from zakros.search.merged_source import NoneAnswered
 
-_OWNER = Reader(everywhere=True)  # who can read the folder can read every collection
+_OWNER = Requester(everywhere=True)  # who can read the folder can read every collection
 
 
 @dataclass

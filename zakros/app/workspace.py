@@ -80,10 +80,10 @@ class Workspace:
     def directory(self) -> "LibraryDirectory":
         """For one event loop."""
         from zakros.app.clients import dial
-        from zakros.model.source import Reader
+        from zakros.model.source import Requester
         from zakros.search.directory import LibraryDirectory
 
-        def authenticate(name: str, password: str) -> Reader | None:
+        def authenticate(name: str, password: str) -> Requester | None:
             from zakros.accounts import users as accounts
 
             return accounts.authenticate(self.store, name, password)

@@ -16,32 +16,32 @@ RESERVE_BYTES, RESERVE_SHARE = 1 << 30, 0.05  # the smaller of the two is left f
 _BLOCK_BYTES = 4096
 
 
-class NoRoom(Refusal):
+class QuotaExceeded(Refusal):
     def __init__(self, cause: str) -> None:
         super().__init__(N_("The library cannot take more deposits just now. Try again later."))
         self.cause = cause  # for the log
 
 
 @dataclass(frozen=True)
-class Room:
+class Quota:
     submissions: Submissions
     limits: Limits
 
     def check_disk(self, size: int = 0) -> None:
         disk = shutil.disk_usage(self.submissions.store.database.path.parent)
         if disk.free - size < min(RESERVE_BYTES, RESERVE_SHARE * disk.total):
-            raise NoRoom("the disk is nearly full")
+            raise QuotaExceeded("the disk is nearly full")
 
     def check_submission(self) -> None:
         self.check_disk()
         if self.submissions.begun_today() >= self.limits.daily_submissions:
-            raise NoRoom("limits.daily_submissions is reached")
+            raise QuotaExceeded("limits.daily_submissions is reached")
 
     def check_files(self, size: int) -> None:
         """It reads a folder tree, so keep it off the event loop."""
         self.check_disk(size)
         if size + _bytes_in(self.submissions.pending_folder) > self.limits.pending_bytes:
-            raise NoRoom("limits.pending_bytes is reached; review or reject some submissions")
+            raise QuotaExceeded("limits.pending_bytes is reached; review or reject some submissions")
 
     @contextmanager
     def taking(self, sizes: Iterable[int]) -> Iterator[None]:

@@ -5,7 +5,7 @@ from contextlib import nullcontext
 from zakros.config.settings.object_type import OTHER_FORMAT
 from zakros.deposit.addresses import attachment_key
 from zakros.deposit.files.intake import copy_files
-from zakros.deposit.quota import Room
+from zakros.deposit.quota import Quota
 from zakros.deposit.submissions import Submission, Submissions
 from zakros.model.record import Attachment
 from zakros.model.refusal import N_, Refusal
@@ -21,7 +21,7 @@ def rivals(attachments: tuple[Attachment, ...], new: Attachment) -> list[Attachm
 
 
 def add_file(
-    submissions: Submissions, submission_id: str, attachment: Attachment, source: FileStore, room: Room | None = None
+    submissions: Submissions, submission_id: str, attachment: Attachment, source: FileStore, room: Quota | None = None
 ) -> None:
     """One that would replace another waits for `settle_replacement`."""
     attachments = submissions.still_open(submission_id, None).record.attachments

@@ -41,7 +41,8 @@ def page_image(path: Path, kind: str, number: int) -> Image.Image:
         with closing(_pdf(path)) as pdf:
             page = pdf[number - 1]
             scale = min(_scale_of(page), math.sqrt(_MOST_PIXELS / max(1, page.get_width() * page.get_height())))
-            return page.render(scale=scale, grayscale=True).to_pil().convert("L")
+            image: Image.Image = page.render(scale=scale, grayscale=True).to_pil()
+            return image.convert("L")
     with Image.open(path, formats=_FORMATS) as scan:
         scan.seek(number - 1)
         image = ImageOps.exif_transpose(scan)
@@ -87,7 +88,7 @@ def _is_scan(page: pdfium.PdfPage, text: str) -> bool:
         return False
     if not letters:  # also print that was turned into outlines, or whose font names no characters
         return any(True for _ in page.get_objects())
-    return sum(map(_area, _images(page))) > page.get_width() * page.get_height() / 3
+    return bool(sum(map(_area, _images(page))) > page.get_width() * page.get_height() / 3)
 
 
 def _scale_of(page: pdfium.PdfPage) -> float:
@@ -100,7 +101,7 @@ def _scale_of(page: pdfium.PdfPage) -> float:
 
 
 def _images(page: pdfium.PdfPage) -> Iterator[pdfium.PdfImage]:
-    return iter(page.get_objects(filter=[pdfium.raw.FPDF_PAGEOBJ_IMAGE]))
+    yield from page.get_objects(filter=[pdfium.raw.FPDF_PAGEOBJ_IMAGE])
 
 
 def _area(image: pdfium.PdfImage) -> float:

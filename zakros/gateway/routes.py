@@ -6,7 +6,7 @@ from aiohttp.typedefs import Handler, Middleware
 from zakros.gateway.browsing.browse import browse
 from zakros.gateway.home import discovery
 from zakros.gateway.home import pages as home
-from zakros.gateway.home.sign_in import sign_in
+from zakros.gateway.home.pages import sign_in
 from zakros.gateway.nodes import collections_json
 from zakros.gateway.records.record_page import record_page
 from zakros.gateway.results.search import search

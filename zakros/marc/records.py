@@ -15,8 +15,8 @@ _LOST_ESCAPES = re.compile(rb" [bp][-+\d]+ s(?![a-z])")  # "H b2 sO": a subscrip
 
 
 def record_from_marc21(marc: bytes, file_format: str, original: bytes | None = None) -> Record:
-    authority = control_field(marc, b"003").strip()
-    return Record(control_field(marc, b"001").strip(), None, marc, file_format, original, authority)
+    id_source = control_field(marc, b"003").strip()
+    return Record(control_field(marc, b"001").strip(), None, marc, file_format, original, id_source)
 
 
 def record_from_fields(leader: str, fields: list[Field], file_format: str, original: bytes | None = None) -> Record:

@@ -8,7 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from zakros.formats.isis.text import unmarked
+from zakros.marc.filing_marks import unmarked
 from zakros.marc.structure import Field, data_field
 from zakros.model.text import Text
 

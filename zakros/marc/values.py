@@ -5,30 +5,13 @@ import unicodedata
 from functools import lru_cache
 
 from zakros.charsets.encodings import undouble
+from zakros.marc.charsets.references import expand_references
 
 _ENDS = " /:;,=،؛"
 _ABBREVIATED = re.compile(r"(?:\b(?:[^\W\d_]|etc|al|eds?|Inc|Co|Corp|Ltd|Jr|Sr|St|Dept|Off|ill|Bros)|\.)\.$")
 _INVISIBLE = re.compile("[\x98\x9c\u200e\u200f\u202a-\u202e\ufeff]")
-_REFERENCE = re.compile(r"&#x([0-9A-Fa-f]{2,6});")
 _NON_SORTING = re.compile("\x1fa\x98([^\x1f\x9c]*)\x9c")
 _OCLC = re.compile(r"(?:\(OCo?LC\)\s*(?:oc[mnl]7?(?=\d{8})|oc[mn]|on)?|oc[mn]|on(?=\d{10}))\s*0*(\d+)\W*", re.I)
-# Letters past the Latin blocks, apart from marks, punctuation and the Latin additions.
-NON_LATIN = re.compile("[\u0370-\u1aaf\u1f00-\u1fff\u2e80-\ua6ff\ua800-\ufdff\ufe70-\ufefc\U00020000-\U0003ffff]")
-
-
-def _referenced(reference: re.Match[str]) -> str:
-    point = int(reference[1], 16)
-    # A reference must not turn into one of MARC's separators.
-    usable = 0x20 <= point < 0xD800 or 0xE000 <= point <= 0x10FFFF or point in (0x09, 0x0A, 0x0D)
-    return chr(point) if usable else reference[0]
-
-
-def expand_references(text: str) -> str:
-    return _REFERENCE.sub(_referenced, text) if "&#x" in text else text
-
-
-def as_references(text: str) -> str:
-    return re.sub(r"[^\x00-\x7f]", lambda found: f"&#x{ord(found[0]):04X};", text)
 
 
 def without_marc8(content: str) -> str:

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import Enum
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
-if TYPE_CHECKING:
-    from zakros.model.source import ResultSet
+from zakros.model.results import ResultSet
 
 ANYTHING = "anything"
 RECORD_ID = "id"
@@ -130,9 +129,3 @@ def walk(query: Query) -> Iterator[tuple[Query, int]]:
         yield node, depth
         if not isinstance(node, Clause):
             waiting += [(child, depth + 1) for child in reversed(children(node))]
-
-
-@dataclass(frozen=True, slots=True)
-class SortKey:
-    field: str
-    descending: bool = False

@@ -43,7 +43,7 @@ class Record:
     marc: bytes | None = None  # sound MARC 21: ISO 2709, UTF-8, a true leader
     format: str = ""  # the format it came in
     original: bytes | None = None  # the record as it came in, where `marc` is not just that
-    authority: str = ""  # MARC 003: who assigned the id
+    id_source: str = ""  # MARC 003: who assigned the id
     revision: str | None = None  # sorts by age; of two versions that have one, the later stands
     withdrawn: bool = False
     type: str | None = None  # its object type

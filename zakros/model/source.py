@@ -5,15 +5,12 @@ Every method may raise `zakros.model.diagnostics.Diagnostic`.
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
-from zakros.config.configuration import Config
 from zakros.model.description import Description
-from zakros.model.diagnostics import Diagnostic
-from zakros.model.query import Query, SortKey
-from zakros.model.record import Record
+from zakros.model.query import Query
+from zakros.model.results import ResultSet, ScanResult, SortKey
 
 FACETS = ("collection", "year", "author", "subject", "language")
 
@@ -43,54 +40,6 @@ class Scan:
     counted: bool = True  # if not, it is quicker, counts mean nothing, and entries with no record left may show
 
 
-class Heading(NamedTuple):
-    term: str  # a search for it finds `records` records: Match.ALL for a word, Match.EXACT for a value
-    display: str
-    records: int
-    order: bytes = b""  # what a scan sorts by
-    lang: str | None = None
-
-
-class ScanResult(NamedTuple):
-    before: list[Heading]
-    after: list[Heading]
-
-
-class Hit(NamedTuple):
-    """`record` has no hidden field. It is a Diagnostic where this one record cannot be had."""
-
-    collection: str
-    record: Record | Diagnostic
-
-
-class Failure(NamedTuple):
-    """A source that did not answer, or not in full, in a search that others did."""
-
-    collection: str
-    diagnostic: Diagnostic
-
-
-class ResultSet(Protocol):
-    """Its members and their order do not change, whatever is loaded afterwards."""
-
-    @property
-    def count(self) -> int: ...
-
-    @property
-    def failures(self) -> Sequence[Failure]: ...
-
-    async def fetch(self, start: int, count: int) -> list[Hit]:
-        """From position `start`, counted from 0; fewer where the set ends."""
-
-    async def sorted(self, keys: Sequence[SortKey], language: str | None = None) -> ResultSet: ...
-
-    async def facets(self, names: Sequence[str], limit: int, language: str | None = None) -> dict[str, list[Heading]]:
-        """The commonest values of each of `FACETS` asked for. A language's term is its code."""
-
-    async def merge_keys(self, count: int) -> list[tuple[object, ...]] | None:
-        """Comparable keys of the first records, ascending, to interleave sets by. None if it has no such order."""
-
-
 class Source(Protocol):
     def describe(self) -> Description: ...
 
@@ -100,7 +49,7 @@ class Source(Protocol):
 
 
 @dataclass(frozen=True, slots=True)
-class Reader:
+class Requester:
     """Who is asking, and which of the collections that need a login they may see."""
 
     name: str = ""
@@ -111,31 +60,4 @@ class Reader:
         return self.everywhere or collection in self.collections
 
 
-ANONYMOUS = Reader()
-
-
-class Directory(Protocol):
-    """The library as a protocol package sees it. It follows changes to the configuration by itself."""
-
-    @property
-    def config(self) -> Config: ...
-
-    @property
-    def node_id(self) -> str:
-        """Tells this library from all others; see `Search.via`."""
-
-    def collections(self, reader: Reader = ANONYMOUS) -> Mapping[str, Description]:
-        """Those that the reader may see, by name."""
-
-    def open(self, names: Sequence[str] = (), reader: Reader = ANONYMOUS) -> Source:
-        """One source over these collections, named in any letter case. No name, or `Default`, is all.
-
-        Raises `unknown-database`, or `database-forbidden` where a login is lacking. The source checks
-        the query's limits and its access points, so a protocol need not.
-        """
-
-    async def record(self, collection: str, record_id: str, reader: Reader = ANONYMOUS) -> Record | None:
-        """The published record, without hidden fields. Raises as `open` does."""
-
-    async def sign_in(self, name: str, password: str) -> Reader:
-        """Raises `login-refused`."""
+ANONYMOUS = Requester()

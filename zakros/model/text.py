@@ -4,6 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+# Letters past the Latin blocks, apart from marks, punctuation and the Latin additions.
+NON_LATIN = re.compile("[\u0370-\u1aaf\u1f00-\u1fff\u2e80-\ua6ff\ua800-\ufdff\ufe70-\ufefc\U00020000-\U0003ffff]")
+
 
 class Text(NamedTuple):
     text: str

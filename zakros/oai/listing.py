@@ -6,7 +6,7 @@ meanwhile, and comes in its newest version, so a deletion during a harvest is ne
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from zakros.oai.protocol import OaiError
 from zakros.store.store import Change, Store
@@ -59,7 +59,9 @@ def items(store: Store, collections: Sequence[str], position: Position) -> Itera
         position = position._replace(after=rows[-1][0])
 
 
-def _select(store: Store, columns: str, collections: Sequence[str], position: Position, tail: str = "") -> list[tuple]:
+def _select(
+    store: Store, columns: str, collections: Sequence[str], position: Position, tail: str = ""
+) -> list[tuple[Any, ...]]:
     # For several collections, walking the log is cheaper than sorting all that their index gives.
     column = "collection" if len(collections) == 1 else "+collection"
     return store.database.connection.execute(

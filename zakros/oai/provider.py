@@ -14,9 +14,18 @@ from zakros.model.text import Value, pick
 from zakros.model.xml_text import escape
 from zakros.oai import listing
 from zakros.oai.arguments import checked, period
-from zakros.oai.identifiers import is_uri, item_identifier, possible_items, repository_identifier, set_spec
 from zakros.oai.metadata_formats import FORMATS
-from zakros.oai.protocol import NAMESPACE, SECONDS_GRANULARITY, OaiError, datestamp
+from zakros.oai.protocol import (
+    NAMESPACE,
+    SECONDS_GRANULARITY,
+    OaiError,
+    datestamp,
+    is_uri,
+    item_identifier,
+    possible_items,
+    repository_identifier,
+    set_spec,
+)
 from zakros.store.store import Change, Store
 
 PAGE_RECORDS = 500

@@ -10,9 +10,10 @@ from aiohttp import web
 
 from zakros.model.diagnostics import Diagnostic
 from zakros.oai.provider import Provider
-from zakros.server.basic_auth import reader_for
+from zakros.search.waiting import WaitingLine
+from zakros.server.basic_auth import requester_for
 from zakros.server.http_note import note_of
-from zakros.server.overload import RETRY_AFTER, Line
+from zakros.server.overload import RETRY_AFTER
 from zakros.server.service import Service
 
 _WANTS_GZIP = re.compile(r"\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))", re.IGNORECASE)
@@ -22,7 +23,7 @@ _LOGGED = ("verb", "identifier", "metadataPrefix", "set", "from", "until", "resu
 def add_routes(app: web.Application, service: Service) -> None:
     # Threads of their own, and few, so that a crowd of harvesters waits for itself and not the searches for it.
     threads = ThreadPoolExecutor(2, thread_name_prefix="oai")
-    harvesters = Line()
+    harvesters = WaitingLine()
 
     async def answer(request: web.Request) -> web.Response:
         pairs, note = await _arguments(request), note_of(request)
@@ -59,7 +60,7 @@ async def _arguments(request: web.Request) -> list[tuple[str, str]]:
 
 
 async def _provider(service: Service, request: web.Request) -> Provider:
-    reader = await reader_for(service.directory, request.headers.get("Authorization"))
+    reader = await requester_for(service.directory, request.headers.get("Authorization"))
     config = service.directory.config
     visible = service.directory.collections(reader)
     stored = {

@@ -6,7 +6,8 @@ from zakros.config.settings.limits import Limits
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import UNIVERSAL_POINTS
-from zakros.model.query import And, AndNot, Clause, Near, Or, Query, SortKey, Years, walk
+from zakros.model.query import And, AndNot, Clause, Near, Or, Query, Years, walk
+from zakros.model.results import SortKey
 
 _OPERATORS, _IN_A_FIELD = And | Or | AndNot | Near, Clause | Years
 

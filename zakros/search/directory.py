@@ -13,13 +13,13 @@ from zakros.indexer.workload import Workload
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.record import Record
-from zakros.model.source import ANONYMOUS, Reader, Source
+from zakros.model.source import ANONYMOUS, Requester, Source
 from zakros.search.merged_source import MergedSource, mark_of
 from zakros.search.remote.connection import Dial
 from zakros.search.remote.remotes import Remotes
 from zakros.search.remote.replica_source import ReplicaSource
 from zakros.search.remote.source import RemoteSource
-from zakros.server.overload import Line
+from zakros.search.waiting import WaitingLine
 from zakros.store.store import Store
 
 _NAMES_REMEMBERED = 1000
@@ -31,7 +31,7 @@ class LibraryDirectory:
         self,
         current_config: Callable[[], Config],
         store: Store,
-        authenticate: Callable[[str, str], Reader | None],
+        authenticate: Callable[[str, str], Requester | None],
         dial: Dial,
     ) -> None:
         self._current_config = current_config
@@ -43,10 +43,10 @@ class LibraryDirectory:
         self._sources: dict[str, Source] = {}
         self._owners: dict[str, Collection] = {}  # a collection of a connected node has no file of its own
         self._merged: dict[object, MergedSource] = {}  # by reader and names
-        self._signed_in: dict[bytes, tuple[float, Reader]] = {}
+        self._signed_in: dict[bytes, tuple[float, Requester]] = {}
         self._secret = secrets.token_bytes(16)
         self._signing_in = asyncio.Semaphore(1)
-        self._waiting_to_sign_in = Line()
+        self._waiting_to_sign_in = WaitingLine()
         self.node_id = store.node_id
         self.remotes = Remotes(dial, self.node_id)
 
@@ -60,11 +60,11 @@ class LibraryDirectory:
             self._arrange(config)
         return config
 
-    def collections(self, reader: Reader = ANONYMOUS) -> Mapping[str, Description]:
+    def collections(self, reader: Requester = ANONYMOUS) -> Mapping[str, Description]:
         self._current()
         return {name: self._sources[name].describe() for name in self._visible(reader)}
 
-    def open(self, names: Sequence[str] = (), reader: Reader = ANONYMOUS) -> Source:
+    def open(self, names: Sequence[str] = (), reader: Requester = ANONYMOUS) -> Source:
         config, key = self._current(), (reader, *names)
         if key not in self._merged:
             if len(self._merged) * max(len(names), 1) > _NAMES_REMEMBERED:
@@ -72,14 +72,14 @@ class LibraryDirectory:
             self._merged[key] = self._merge(config, names, reader)
         return self._merged[key]
 
-    def _merge(self, config: Config, names: Sequence[str], reader: Reader) -> MergedSource:
+    def _merge(self, config: Config, names: Sequence[str], reader: Requester) -> MergedSource:
         given = [name for name in names if name.casefold() != "default"]
         named = [found for name in given for found in self._named(config, name, reader)]
         everything = len(given) < len(names) or not names
         sources = {name: self._sources[name] for name in (self._visible(reader) if everything else named)}
         return MergedSource("Default" if everything else "+".join(sources), sources, config, self._store)
 
-    async def record(self, collection: str, record_id: str, reader: Reader = ANONYMOUS) -> Record | None:
+    async def record(self, collection: str, record_id: str, reader: Requester = ANONYMOUS) -> Record | None:
         for name in self._named(self.config, collection, reader):
             if isinstance(source := self._sources[name], RemoteSource):
                 record = await source.record(record_id, via=(mark_of(self.node_id, name),))
@@ -89,7 +89,7 @@ class LibraryDirectory:
                 return record.without(self._owners[name].hidden)
         return None
 
-    async def sign_in(self, name: str, password: str) -> Reader:
+    async def sign_in(self, name: str, password: str) -> Requester:
         key = hmac.digest(self._secret, repr((name, password)).encode(), "sha256")
         until, reader = self._signed_in.get(key, (0.0, ANONYMOUS))
         if time.monotonic() < until:
@@ -112,7 +112,7 @@ class LibraryDirectory:
 
     def members(self, name: str) -> list[str]:
         """The collections that a name stands for: a connected node's name stands for all of its own."""
-        return self._named(self.config, name, Reader(everywhere=True))
+        return self._named(self.config, name, Requester(everywhere=True))
 
     async def describe_remotes(self) -> None:
         """For a command, which has no `keep_up` to learn the fields of a server that was never asked."""
@@ -138,7 +138,7 @@ class LibraryDirectory:
         index = self._indexes.setdefault(collection.name, LiveIndex(config.root, collection.name))
         return LocalSource(config, collection, self._store, index, self._workload)
 
-    def _named(self, config: Config, name: str, reader: Reader) -> list[str]:
+    def _named(self, config: Config, name: str, reader: Requester) -> list[str]:
         """The collection of that name in any letter case, or all those of the node connected under it."""
         if name in self._owners:
             owner, found = self._owners[name], [name]
@@ -152,5 +152,5 @@ class LibraryDirectory:
             raise Diagnostic("database-forbidden", name)
         return found
 
-    def _visible(self, reader: Reader) -> list[str]:
+    def _visible(self, reader: Requester) -> list[str]:
         return [name for name, one in self._owners.items() if not one.settings.login or reader.may_read(one.name)]

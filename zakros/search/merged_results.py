@@ -12,8 +12,9 @@ from zakros.config.settings.limits import Limits
 from zakros.indexer.searching.results import LocalResults
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.query import Query, SortKey
-from zakros.model.source import FACETS, Failure, Heading, Hit, ResultSet
+from zakros.model.query import Query
+from zakros.model.results import Failure, Heading, Hit, ResultSet, SortKey
+from zakros.model.source import FACETS
 from zakros.search.checking import check_point, check_sort
 from zakros.search.interleaving import in_sequence, in_turns
 from zakros.search.remote.order import LAST

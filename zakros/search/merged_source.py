@@ -9,10 +9,10 @@ from zakros.indexer.searching.local_source import LocalSource
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import FieldInfo
-from zakros.model.query import FULLTEXT, InSet, Query
-from zakros.model.source import Failure, Heading, ResultSet, Scan, ScanResult, Search, Source
+from zakros.model.query import FULLTEXT, Clause, InSet, Match, Query, any_of, literal
+from zakros.model.results import Failure, Heading, ResultSet, ScanResult
+from zakros.model.source import Scan, Search, Source
 from zakros.search.checking import check_point, check_query, check_sort
-from zakros.search.heading_counts import unlisted
 from zakros.search.in_documents import as_a_whole, word_by_word
 from zakros.search.merged_results import MergedResults, from_each, summed
 from zakros.search.narrowing import is_whole, narrowed
@@ -184,3 +184,16 @@ def _raise_if_none_sorted(parts: Sequence[ResultSet]) -> None:
     refusals = [part.unsorted for part in parts if isinstance(part, RemoteResults) and part.unsorted]
     if refusals and len(refusals) == len(parts):
         raise refusals[0]
+
+
+async def unlisted(source: Source, field: str, headings: Sequence[Heading]) -> list[Heading]:
+    """Those of another collection's headings that have records here, with their counts here."""
+    if not headings:
+        return []
+    clauses = [Clause(field, literal(heading.term), Match.EXACT) for heading in headings]
+    # Few have any, so they are asked for together, and by halves after a hit.
+    count = (await source.search(Search(any_of(clauses)))).count
+    if not count or len(headings) == 1:
+        return [headings[0]._replace(records=count)] if count else []
+    half = len(headings) // 2
+    return await unlisted(source, field, headings[:half]) + await unlisted(source, field, headings[half:])

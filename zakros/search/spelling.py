@@ -5,7 +5,8 @@ import re
 
 from zakros.analysis.words import key_of
 from zakros.model.query import ANYTHING
-from zakros.model.source import Heading, Scan, Source
+from zakros.model.results import Heading
+from zakros.model.source import Scan, Source
 from zakros.search.merged_source import MergedSource
 
 _NEIGHBOURS = 400

@@ -3,12 +3,13 @@
 import base64
 
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.source import ANONYMOUS, Directory, Reader
+from zakros.model.source import ANONYMOUS, Requester
+from zakros.server.service import Directory
 
 CHALLENGE = {"WWW-Authenticate": 'Basic realm="Zakros", charset="UTF-8"'}
 
 
-async def reader_for(directory: Directory, authorization: str | None) -> Reader:
+async def requester_for(directory: Directory, authorization: str | None) -> Requester:
     """Wrong credentials are nobody's, so they do not bar the public collections."""
     scheme, _, encoded = (authorization or "").partition(" ")
     if scheme.lower() != "basic":

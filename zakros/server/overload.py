@@ -1,12 +1,9 @@
 """Bounds on what may wait in one worker: for the event loop, for a thread, and in memory."""
 
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Protocol
 
 from zakros.config.settings.limits import Limits
-from zakros.model.diagnostics import Diagnostic
 
 RETRY_AFTER = {"Retry-After": "5"}
 _MESSAGES_HELD = 4  # of the largest size: what all connections together may keep waiting in memory
@@ -39,28 +36,11 @@ class Backlog:
         return True
 
 
-class Line:
-    """The requests that wait for one kind of slow work, or are at it."""
-
-    def __init__(self) -> None:
-        self._length = 0
-
-    @contextmanager
-    def joined(self, limits: Limits) -> Iterator[None]:
-        if self._length >= limits.waiting_searches:
-            raise Diagnostic("overloaded")
-        self._length += 1
-        try:
-            yield
-        finally:
-            self._length -= 1
-
-
 class Holder(Protocol):
     def drop(self, why: str) -> None: ...
 
 
-class Holdings:
+class BufferBudget:
     """The bytes that connections have not yet sent or read. Past the total, the most stalled are dropped."""
 
     def __init__(self) -> None:

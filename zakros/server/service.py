@@ -1,14 +1,44 @@
 """What a running server hands to each protocol package."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
+from zakros.config.configuration import Config
 from zakros.indexer.searching.paging import PagingPins
-from zakros.model.source import Directory
+from zakros.model.description import Description
+from zakros.model.record import Record
+from zakros.model.source import ANONYMOUS, Requester, Source
 from zakros.server.accepting import Turns
 from zakros.server.overload import Backlog
 from zakros.store.store import Store
+
+
+class Directory(Protocol):
+    """The library as a protocol package sees it. It follows changes to the configuration by itself."""
+
+    @property
+    def config(self) -> Config: ...
+
+    @property
+    def node_id(self) -> str:
+        """Tells this library from all others; see `Search.via`."""
+
+    def collections(self, reader: Requester = ANONYMOUS) -> Mapping[str, Description]:
+        """Those that the reader may see, by name."""
+
+    def open(self, names: Sequence[str] = (), reader: Requester = ANONYMOUS) -> Source:
+        """One source over these collections, named in any letter case. No name, or `Default`, is all.
+
+        Raises `unknown-database`, or `database-forbidden` where a login is lacking. The source checks
+        the query's limits and its access points, so a protocol need not.
+        """
+
+    async def record(self, collection: str, record_id: str, reader: Requester = ANONYMOUS) -> Record | None:
+        """The published record, without hidden fields. Raises as `open` does."""
+
+    async def sign_in(self, name: str, password: str) -> Requester:
+        """Raises `login-refused`."""
 
 
 class Served(NamedTuple):

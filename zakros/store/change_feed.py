@@ -58,7 +58,7 @@ def _record_to_json(record: Record) -> dict[str, Any]:
     if record.withdrawn:
         return {"id": record.id, "withdrawn": True}
     marc = record.marc and base64.b64encode(record.marc).decode()
-    given = {"format": record.format, "authority": record.authority, "revision": record.revision, "marc": marc}
+    given = {"format": record.format, "authority": record.id_source, "revision": record.revision, "marc": marc}
     return {"id": record.id} | {key: value for key, value in given.items() if value} | body_to_json(record)
 
 

@@ -47,8 +47,8 @@ class Intake:
                 self._writer.replace(self._collection, None, record, digest)
             return None
         warning = None
-        if current.authority and record.authority and current.authority != record.authority:
-            current = self._rename(record, f"{given}@{record.authority}")
+        if current.id_source and record.id_source and current.id_source != record.id_source:
+            current = self._rename(record, f"{given}@{record.id_source}")
             warning = f"id {given} is also that of a record from another source (MARC 003); kept as {record.id}"
         if current and self._is_rival(current, record, digest):
             current = self._rename(record, f"{record.id}-{digest.hex()[:8]}")

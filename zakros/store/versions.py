@@ -42,9 +42,9 @@ def packed_body(record: Record) -> bytes | None:
 
 def record_from_row(row: Any) -> Record:
     """From the values of `RECORD_COLUMNS`."""
-    record_id, withdrawn, authority, revision, record_format, body, marc = row
+    record_id, withdrawn, id_source, revision, record_format, body, marc = row
     record = Record(
-        record_id, None, marc and codec.unpack(marc), record_format, None, authority, revision, withdrawn > 0
+        record_id, None, marc and codec.unpack(marc), record_format, None, id_source, revision, withdrawn > 0
     )
     return fill_from_json(record, json.loads(codec.unpack(body))) if body else record
 

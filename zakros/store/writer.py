@@ -15,7 +15,7 @@ class Current(NamedTuple):
     replaces: int | None
     withdrawn: bool
     digest: bytes
-    authority: str
+    id_source: str
     revision: str | None
     body: bytes | None
 
@@ -42,7 +42,7 @@ class Writer:
         current = self.current(collection, record_id)
         if current is None or current.withdrawn:
             return False
-        self.replace(collection, current, Record(record_id, authority=current.authority, withdrawn=True), b"")
+        self.replace(collection, current, Record(record_id, id_source=current.id_source, withdrawn=True), b"")
         return True
 
     def replace(
@@ -68,7 +68,7 @@ class Writer:
         original = record.original and codec.pack(record.original)
         execute(
             "INSERT INTO versions VALUES (NULL, ?, ?, ?, NULL, ?, ?, ?, ?, ?, ?, ?, ?)",
-            (collection, record.id, current and current.seq, record.withdrawn, digest, record.authority,
+            (collection, record.id, current and current.seq, record.withdrawn, digest, record.id_source,
              record.revision, record.format, body, marc, original),
         )  # fmt: skip
         return True

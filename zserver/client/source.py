@@ -13,9 +13,9 @@ from zakros.config.settings.limits import Limits
 from zakros.config.settings.source import SourceSettings
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.query import SortKey
 from zakros.model.record import Record
-from zakros.model.source import Failure, Heading, Hit, Scan, ScanResult, Search
+from zakros.model.results import Failure, Heading, Hit, ScanResult, SortKey
+from zakros.model.source import Scan, Search
 from zakros.zserver import ber, explain
 from zakros.zserver.client import explain as client_explain
 from zakros.zserver.client.link import Broken, Link, Links, diagnostic_of

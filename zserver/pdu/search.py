@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from zakros.attrsets.rpn import Rpn
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.source import Failure
+from zakros.model.results import Failure
 from zakros.zserver import ber
 from zakros.zserver.ber import Value
 from zakros.zserver.pdu import common, present, query

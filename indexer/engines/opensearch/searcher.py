@@ -1,7 +1,9 @@
 """Searches one generation of an index. An answer is whole, or it is a diagnostic."""
 
 import logging
+import threading
 import time
+from collections import OrderedDict
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
@@ -14,7 +16,6 @@ from zakros.indexer.engines.opensearch.hits import HitReader
 from zakros.indexer.engines.opensearch.indexes import locate
 from zakros.indexer.engines.opensearch.ledger import Ledger
 from zakros.indexer.engines.opensearch.queries import query_of
-from zakros.indexer.engines.opensearch.rankings import Rankings
 from zakros.indexer.workload import Budget
 from zakros.model.diagnostics import Diagnostic
 
@@ -109,3 +110,33 @@ class ClusterSearcher:
         if status == 413 or "too_many_" in error.detail:
             return Unanswered("search-too-costly", "it is too large for the search cluster")
         return Unanswered("temporary-fault", "the search cluster cannot give a whole answer")
+
+
+_HITS_KEPT = 200_000
+_QUERY_AS_HITS = 200  # the room that a query itself takes
+
+
+class Rankings:
+    def __init__(self) -> None:
+        self._given: OrderedDict[Node, Matches] = OrderedDict()
+        self._hits = 0
+        self._lock = threading.Lock()
+
+    def continued(self, node: Node, found: Matches) -> Matches:
+        """What this query gave before, and then the other hits that were found."""
+        with self._lock:
+            given = self._forget(node) if node in self._given else Matches(0, [], [])
+            scores = dict(zip(given.seqs, given.scores, strict=True))
+            ceiling = given.scores[-1] if given.scores else float("inf")
+            for seq, score in zip(found.seqs, found.scores, strict=True):
+                scores.setdefault(seq, min(score, ceiling))
+            while self._hits > _HITS_KEPT:
+                self._forget(next(iter(self._given)))
+            self._given[node] = matches = Matches(found.total, list(scores), list(scores.values()))
+            self._hits += len(scores) + _QUERY_AS_HITS
+        return matches
+
+    def _forget(self, node: Node) -> Matches:
+        matches = self._given.pop(node)
+        self._hits -= len(matches.seqs) + _QUERY_AS_HITS
+        return matches

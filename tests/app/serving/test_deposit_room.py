@@ -51,9 +51,9 @@ def test_pending_files_of_all_authors_share_one_limit(server, configure):
 def test_the_disk_keeps_its_reserve(library, tmp_path, monkeypatch, archive):
     usage = shutil.disk_usage(tmp_path)._replace(total=1 << 40, free=quota.RESERVE_BYTES + 5000)
     monkeypatch.setattr(shutil, "disk_usage", lambda path: usage)
-    space, files = quota.Room(Submissions(Store(library)), Limits()), FileStore(tmp_path / "files")
+    space, files = quota.Quota(Submissions(Store(library)), Limits()), FileStore(tmp_path / "files")
     space.check_submission()
     (tmp_path / "archive").write_bytes(archive)
-    with pytest.raises(quota.NoRoom):
+    with pytest.raises(quota.QuotaExceeded):
         unpack(tmp_path / "archive", files, 1 << 20, check_room=space.check_disk)
     assert not list(files.folder.glob("*"))

@@ -16,7 +16,7 @@ from tests.support.person import PASSWORD
 from tests.support.processes import Raw, get, logged, metric
 from tests.support.running import eventually
 from tests.support.wire import Wire
-from zakros.app.serving.http_connection import ADDRESS_BYTES, HEADER_BYTES
+from zakros.app.serving.http_clients import ADDRESS_BYTES, HEADER_BYTES
 from zakros.config.settings.limits import Limits
 
 PAGE = (ROOT / "docs/limits.md").read_text("utf-8")

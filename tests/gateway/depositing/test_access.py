@@ -11,7 +11,7 @@ from tests.support.person import PASSWORD, Person
 from tests.support.running import free_ports, make_library, serving
 from zakros.accounts.users import add_user, remove_user
 from zakros.deposit.submissions import Submissions
-from zakros.gateway.depositing.routes import add_routes
+from zakros.gateway.deposit_routes import add_routes
 from zakros.store.store import Store
 
 

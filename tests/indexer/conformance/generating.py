@@ -2,7 +2,8 @@
 
 from tests.indexer.conformance.oracle import POINTS, RELATIONS, SEPARATORS, VOCABULARY, WORD_OF, spellings_in
 from tests.support.engines import record
-from zakros.model.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, SortKey, Years
+from zakros.model.query import MASK_MANY, MASK_ONE, And, AndNot, Clause, Everything, Match, Near, Or, Years
+from zakros.model.results import SortKey
 
 WORDS = list(VOCABULARY)
 

@@ -7,7 +7,7 @@ import pytest
 
 from tests.indexer.conformance import oracle
 from tests.indexer.conformance.generating import a_query, a_record, sort_keys
-from tests.support.engines import ENGINES, Shelf, ids_in
+from tests.support.engines import ENGINES, SampleLibrary, ids_in
 from zakros.app.blocking import run_to_end
 from zakros.indexer.searching import sorting
 from zakros.model.query import Clause, Everything, Match
@@ -16,57 +16,57 @@ from zakros.model.source import Search
 
 @pytest.fixture(scope="module", params=[(engine, seed) for engine in ENGINES for seed in (1, 2)], ids=str)
 def changed(request, tmp_path_factory):
-    """A shelf after rounds of changes, its records in the order of their last change, and the generator."""
+    """A sample after rounds of changes, its records in the order of their last change, and the generator."""
     engine, seed = request.param
-    draw, shelf, records = random.Random(seed), Shelf(tmp_path_factory.mktemp(engine), engine), {}
+    draw, sample, records = random.Random(seed), SampleLibrary(tmp_path_factory.mktemp(engine), engine), {}
     for size in (70, 25, 3, 1, 1, 1, 1, 10):
         loaded = [a_record(draw, f"r{number}") for number in draw.sample(range(100), size)]
-        shelf.load(loaded)
+        sample.load(loaded)
         deleted = draw.sample(sorted(records), min(len(records), size // 3))
         records = {one.id: one for one in records.values() if one.id not in {new.id for new in loaded}}
         records |= {one.id: one for one in loaded}
-        shelf.delete(deleted)
+        sample.delete(deleted)
         records = {key: one for key, one in records.items() if key not in deleted}
         query = a_query(draw, loaded)
-        assert shelf.ids(Search(query)) == [key for key, one in records.items() if oracle.matches(query, one)]
-    return shelf, list(records.values()), draw
+        assert sample.ids(Search(query)) == [key for key, one in records.items() if oracle.matches(query, one)]
+    return sample, list(records.values()), draw
 
 
 def test_hits(changed):
-    shelf, records, draw = changed
+    sample, records, draw = changed
     with_hits = 0
     for _ in range(250):
         query = a_query(draw, records)
         expected = [one.id for one in records if oracle.matches(query, one)]
         with_hits += 0 < len(expected) < len(records)
-        assert shelf.ids(Search(query)) == expected, query
-        assert sorted(shelf.ids(Search(query, ranked=True))) == sorted(expected), query
+        assert sample.ids(Search(query)) == expected, query
+        assert sorted(sample.ids(Search(query, ranked=True))) == sorted(expected), query
     assert with_hits > 150
 
 
 @pytest.mark.parametrize("sorted_by_itself", [2000, 0])
 def test_order(changed, monkeypatch, sorted_by_itself):
     monkeypatch.setattr(sorting, "_SORTED_BY_ITSELF", sorted_by_itself)
-    shelf, records, draw = changed
+    sample, records, draw = changed
     for _ in range(30):
         query, keys, language = a_query(draw, records), sort_keys(draw), draw.choice(["en", "el", "sv"])
         expected = oracle.in_order([one for one in records if oracle.matches(query, one)], keys, language)
-        assert shelf.ids(Search(query, sort=keys, language=language)) == [one.id for one in expected], (query, keys)
+        assert sample.ids(Search(query, sort=keys, language=language)) == [one.id for one in expected], (query, keys)
 
 
 @pytest.mark.parametrize("ranked", [False, True])
 def test_pages_give_each_record_once(changed, ranked):
-    shelf, records, _ = changed
-    results = shelf.search(Search(Clause("anything", "map old of fish lodz", Match.ANY), ranked))
+    sample, records, _ = changed
+    results = sample.search(Search(Clause("anything", "map old of fish lodz", Match.ANY), ranked))
     paged = [one for start in range(0, results.count, 7) for one in ids_in(results, start, 7)]
     assert len(set(paged)) == len(paged) == results.count > len(records) / 2
 
 
 @pytest.mark.parametrize("point", ["title", "subject", "shelf", "notes", "anything"])
 def test_a_scan_of_words_lists_those_of_the_published_records(changed, point):
-    shelf, records, _ = changed
+    sample, records, _ = changed
     counts = Counter(word for one in records for word in set().union(*oracle.readings(one, point)))
-    listed = {heading.term: heading.records for heading in shelf.scan(point, "", after=200, words=True).after}
+    listed = {heading.term: heading.records for heading in sample.scan(point, "", after=200, words=True).after}
     assert list(listed) == sorted(listed)
     assert {word: listed.get(word) for word in oracle.VOCABULARY} == {
         word: counts.get(word) for word in oracle.VOCABULARY
@@ -76,22 +76,22 @@ def test_a_scan_of_words_lists_those_of_the_published_records(changed, point):
 @pytest.mark.parametrize("language", [None, "sv"])
 @pytest.mark.parametrize("point", ["subject", "notes"])
 def test_a_search_reproduces_a_scan_of_values(changed, point, language):
-    shelf, records, _ = changed
-    headings = shelf.scan(point, "", after=1000, language=language).after
+    sample, records, _ = changed
+    headings = sample.scan(point, "", after=1000, language=language).after
     written = {" ".join(words) for one in records for words in list(oracle.readings(one, point))[::4]}
     assert written <= {heading.term for heading in headings}
     for heading in headings[::5]:
-        assert shelf.search(Search(Clause(point, heading.term, Match.EXACT))).count == heading.records
-    around = shelf.scan(point, "m", 5, 5, language=language)
+        assert sample.search(Search(Clause(point, heading.term, Match.EXACT))).count == heading.records
+    around = sample.scan(point, "m", 5, 5, language=language)
     at = headings.index(around.after[0])
     assert around.before + around.after == headings[at - 5 : at + 5]
 
 
 def test_facets(changed):
-    shelf, records, draw = changed
+    sample, records, draw = changed
     for query in [Everything(), *(a_query(draw, records) for _ in range(10))]:
         found = [one for one in records if oracle.matches(query, one)]
-        facets = run_to_end(shelf.search(Search(query)).facets(["year", "author"], 1000))
+        facets = run_to_end(sample.search(Search(query)).facets(["year", "author"], 1000))
         assert {int(heading.term): heading.records for heading in facets["year"]} == Counter(
             filter(None, map(oracle.year_of, found))
         )

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from tests.support.engines import ENGINES, Shelf
+from tests.support.engines import ENGINES, SampleLibrary
 from tests.support.needs import ROOT
 from zakros.model.record import Record
 from zakros.model.text import plain, split_translations
@@ -22,9 +22,9 @@ def example_record(number, field, written):
 
 
 @pytest.fixture(scope="module", params=ENGINES)
-def shelf(request, tmp_path_factory):
+def sample(request, tmp_path_factory):
     records = [example_record(number, *example[:2]) for number, example in enumerate(EXAMPLES)]
-    return Shelf(tmp_path_factory.mktemp("rules"), request.param, records)
+    return SampleLibrary(tmp_path_factory.mktemp("rules"), request.param, records)
 
 
 def test_every_row_is_run():
@@ -32,6 +32,6 @@ def test_every_row_is_run():
 
 
 @pytest.mark.parametrize("number", range(len(EXAMPLES)), ids=[example[2] for example in EXAMPLES])
-def test_example(shelf, number):
+def test_example(sample, number):
     _, _, query, found = EXAMPLES[number]
-    assert (f"e{number}" in shelf.ids(query)) == (found == "yes")
+    assert (f"e{number}" in sample.ids(query)) == (found == "yes")

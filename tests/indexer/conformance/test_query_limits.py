@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.engines import ENGINES, Shelf, record
+from tests.support.engines import ENGINES, SampleLibrary, record
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.query import MASK_MANY, AndNot, Clause, Match, Or
 from zakros.model.source import Search
@@ -10,13 +10,13 @@ WORD = Clause("title", "word1")
 
 
 @pytest.fixture(scope="module", params=ENGINES)
-def shelf(request, tmp_path_factory):
+def sample(request, tmp_path_factory):
     records = [record("long", title=LONG_TITLE), record("odd", title="x" * 40_000 + " end")]
-    shelf = Shelf(tmp_path_factory.mktemp("limits"), request.param, records)
-    with (shelf.workspace.root / "zakros.toml").open("a") as file:
+    sample = SampleLibrary(tmp_path_factory.mktemp("limits"), request.param, records)
+    with (sample.workspace.root / "zakros.toml").open("a") as file:
         file.write("[limits]\ntruncation_words = 150\n")
-    shelf.workspace.fresh_config()
-    return shelf
+    sample.workspace.fresh_config()
+    return sample
 
 
 def nested(depth):
@@ -37,8 +37,8 @@ def nested(depth):
     ],
     ids=lambda query: type(query).__name__,
 )
-def test_within_the_limits(shelf, query):
-    assert shelf.ids(Search(query, ranked=True)) == ["long"]
+def test_within_the_limits(sample, query):
+    assert sample.ids(Search(query, ranked=True)) == ["long"]
 
 
 @pytest.mark.parametrize(
@@ -53,11 +53,11 @@ def test_within_the_limits(shelf, query):
     ],
     ids=range(6),
 )
-def test_past_a_limit_comes_a_diagnostic_that_names_it(shelf, query, kind):
+def test_past_a_limit_comes_a_diagnostic_that_names_it(sample, query, kind):
     with pytest.raises(Diagnostic, match="the limit is") as refusal:
-        shelf.search(Search(query))
+        sample.search(Search(query))
     assert refusal.value.kind == kind
 
 
-def test_a_very_long_word_costs_its_record_nothing(shelf):
-    assert shelf.ids("end") == shelf.ids("x" * 1000) == ["odd"]
+def test_a_very_long_word_costs_its_record_nothing(sample):
+    assert sample.ids("end") == sample.ids("x" * 1000) == ["odd"]

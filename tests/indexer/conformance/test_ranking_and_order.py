@@ -2,21 +2,22 @@ import random
 
 import pytest
 
-from tests.support.engines import ENGINES, Shelf, ids_in, record
+from tests.support.engines import ENGINES, SampleLibrary, ids_in, record
 from zakros.app.blocking import run_to_end
-from zakros.model.query import Clause, Everything, Match, SortKey
+from zakros.model.query import Clause, Everything, Match
+from zakros.model.results import SortKey
 from zakros.model.source import Search
 from zakros.model.text import Text
 
 
 @pytest.fixture(params=ENGINES)
-def shelf(request, tmp_path):
-    return Shelf(tmp_path, request.param)
+def sample(request, tmp_path):
+    return SampleLibrary(tmp_path, request.param)
 
 
-def test_title_ranks_above_author_and_subject_and_those_above_the_rest(shelf):
+def test_title_ranks_above_author_and_subject_and_those_above_the_rest(sample):
     long = "with a great many other words that make this value a long one"
-    shelf.load(
+    sample.load(
         [
             record("notes", title="Other", notes=["Stone", "Stone stone"]),
             record("subject", title="Other", subject=f"Stone {long}"),
@@ -25,64 +26,66 @@ def test_title_ranks_above_author_and_subject_and_those_above_the_rest(shelf):
             record("author", title="Other", author="Stone, Ann"),
         ]
     )
-    ranked = shelf.ids("stone")
+    ranked = sample.ids("stone")
     assert (ranked[:2], set(ranked[2:4]), ranked[4:]) == (["short-title", "title"], {"author", "subject"}, ["notes"])
 
 
-def test_the_form_as_typed_ranks_above_its_stem(shelf):
-    shelf.load([record("stem", title="Library"), record("typed", notes="Of many libraries"), record("no", title="Map")])
-    assert shelf.ids(Search(Clause("anything", "libraries", stem=True), ranked=True)) == ["typed", "stem"]
+def test_the_form_as_typed_ranks_above_its_stem(sample):
+    sample.load(
+        [record("stem", title="Library"), record("typed", notes="Of many libraries"), record("no", title="Map")]
+    )
+    assert sample.ids(Search(Clause("anything", "libraries", stem=True), ranked=True)) == ["typed", "stem"]
 
 
-def test_a_rare_word_counts_for_more(shelf):
-    shelf.load([*(record(f"c{at}", title="common word") for at in range(9)), record("rare", title="rare word")])
-    assert shelf.ids(Search(Clause("title", "common rare", Match.ANY), ranked=True))[0] == "rare"
+def test_a_rare_word_counts_for_more(sample):
+    sample.load([*(record(f"c{at}", title="common word") for at in range(9)), record("rare", title="rare word")])
+    assert sample.ids(Search(Clause("title", "common rare", Match.ANY), ranked=True))[0] == "rare"
 
 
-def test_order_follows_the_readers_language_and_skips_articles_and_marks(shelf):
+def test_order_follows_the_readers_language_and_skips_articles_and_marks(sample):
     titles = {"z": "Zebra", "ö": "Öl", "b": Text("The birds", None, 4), "c": "“[Crete]”", "t": "Tides"}
-    shelf.load([record("none", author="x"), *(record(key, title=title) for key, title in titles.items())])
+    sample.load([record("none", author="x"), *(record(key, title=title) for key, title in titles.items())])
 
     def order(language, descending=False):
-        return " ".join(shelf.ids(Search(Everything(), sort=(SortKey("title", descending),), language=language)))
+        return " ".join(sample.ids(Search(Everything(), sort=(SortKey("title", descending),), language=language)))
 
     assert order("en") == "b c ö t z none"
     assert order("sv") == "b c t z ö none"
     assert order("en", descending=True) == "z t ö c b none"
-    assert shelf.ids('title == "birds"') == shelf.ids('title == "the birds"') == ["b"]
+    assert sample.ids('title == "birds"') == sample.ids('title == "the birds"') == ["b"]
 
 
-def test_several_collections_sort_as_one(shelf):
-    shelf.load([record("b", title="B"), record("d", title="D")], "one")
-    shelf.load([record("a", title="A"), record("c", title="C")], "two")
-    assert shelf.ids("cql.allRecords = 1 sortBy title") == ["a", "b", "c", "d"]
+def test_several_collections_sort_as_one(sample):
+    sample.load([record("b", title="B"), record("d", title="D")], "one")
+    sample.load([record("a", title="A"), record("c", title="C")], "two")
+    assert sample.ids("cql.allRecords = 1 sortBy title") == ["a", "b", "c", "d"]
 
 
-def test_a_result_set_keeps_its_members_while_records_change(shelf):
-    shelf.load([record(f"r{at}", title="map") for at in range(60)])
-    results = shelf.search(Search(Clause("title", "map")))
+def test_a_result_set_keeps_its_members_while_records_change(sample):
+    sample.load([record(f"r{at}", title="map") for at in range(60)])
+    results = sample.search(Search(Clause("title", "map")))
     first = ids_in(results, 0, 10)
-    shelf.load([record("r0", title="map again"), record("r50", title="globe"), record("new", title="map")])
-    shelf.delete(["r59"])
+    sample.load([record("r0", title="map again"), record("r50", title="globe"), record("new", title="map")])
+    sample.delete(["r59"])
     assert first + ids_in(results, 10, 49) == [f"r{at}" for at in range(59)]
     assert run_to_end(results.fetch(59, 1))[0].record.kind == "record-deleted"
 
 
-def test_any_run_of_unspaced_characters_is_found_and_no_other(shelf):
+def test_any_run_of_unspaced_characters_is_found_and_no_other(sample):
     draw = random.Random(1)
 
     def a_run(most):
         return "".join(draw.choices("北京都图かがカ한국ไทย", k=draw.randint(1, most)))
 
     titles = {f"r{at}": [a_run(7) + draw.choice(["", " ", "、"]) + a_run(3), a_run(5)] for at in range(60)}
-    shelf.load([record(key, title=values) for key, values in titles.items()])
+    sample.load([record(key, title=values) for key, values in titles.items()])
     for sought in (a_run(3) for _ in range(60)):
         expected = [key for key, values in titles.items() if any(sought in value for value in values)]
-        assert shelf.ids(Search(Clause("title", sought))) == expected, sought
+        assert sample.ids(Search(Clause("title", sought))) == expected, sought
 
 
-def test_a_corrected_heading_shows_as_corrected(shelf):
-    shelf.load([record("one", author="Muller, a."), record("two", author="Gone")])
-    shelf.load([record("one", author="Müller, A.")])
-    shelf.delete(["two"])
-    assert [(heading.display, heading.records) for heading in shelf.scan("author", "").after] == [("Müller, A.", 1)]
+def test_a_corrected_heading_shows_as_corrected(sample):
+    sample.load([record("one", author="Muller, a."), record("two", author="Gone")])
+    sample.load([record("one", author="Müller, A.")])
+    sample.delete(["two"])
+    assert [(heading.display, heading.records) for heading in sample.scan("author", "").after] == [("Müller, A.", 1)]

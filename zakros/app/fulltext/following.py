@@ -1,4 +1,4 @@
-"""The keeper's job: follows the change log and the review queue, and has new files read.
+"""The background process's job: follows the change log and the review queue, and has new files read.
 
 An index knows a record by its version. So once there is text, the record is logged again, unchanged.
 """
@@ -35,9 +35,9 @@ _IN_REVIEW = (
 
 def keep_current(workspace: Workspace, stop: threading.Event) -> None:
     while not stop.is_set():
-        with closing(TextKeeper(workspace)) as keeper:
-            while not stop.is_set() and not keeper.is_outdated():
-                if not keeper.step():
+        with closing(TextFollower(workspace)) as follower:
+            while not stop.is_set() and not follower.is_outdated():
+                if not follower.step():
                     stop.wait(_TICK_SECONDS)
 
 
@@ -51,7 +51,7 @@ class _Progress:
     lacks_packs: bool = False
 
 
-class TextKeeper:
+class TextFollower:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace, self._store = workspace, workspace.store
         self._texts = Texts(self._store.files)

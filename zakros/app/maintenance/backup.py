@@ -117,7 +117,7 @@ def _copy_index(root: Path, name: str, copy: Path) -> None:
     folder = IndexFolder(root, name)
     with suppress(IndexBusy), folder.locked(wait=False):
         state = folder.read()
-        if not state or state.engine == "opensearch" or not folder.seal(state.build).exists():
+        if not state or state.engine == "opensearch" or not folder.checksums(state.build).exists():
             return
         if not folder.is_damaged(state.build):
             for path in (folder.state_file, *(folder.path / state.build).rglob("*")):

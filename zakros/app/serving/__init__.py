@@ -1,1 +1,1 @@
-"""`zakros serve`: a supervisor, the workers that answer requests, and a keeper for background work."""
+"""`zakros serve`: a supervisor, the workers that answer requests, and a background process for background work."""

@@ -77,7 +77,7 @@ class Child:
         self._failed_starts = self._failed_starts + 1 if self._is_worker and not cells[Cell.HEARTBEATS] else 0
         if self._failed_starts == FAILED_STARTS:
             raise ZakrosError(f"a worker failed to start {FAILED_STARTS} times in a row; the log above says why")
-        _log.warning("%s %s; starting another", "a worker" if self._is_worker else "the keeper", ending)
+        _log.warning("%s %s; starting another", "a worker" if self._is_worker else "the background process", ending)
         cells[Cell.HEARTBEATS] = cells[Cell.Z3950_CONNECTIONS] = cells[Cell.HTTP_CONNECTIONS] = 0
         cells[Cell.RESTARTS] += 1
         steady = now - self._started > _STEADY_SECONDS

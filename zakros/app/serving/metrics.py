@@ -9,7 +9,7 @@ from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Histo
 from prometheus_client.registry import Collector
 
 from zakros.app.serving.counters import BUCKET_SECONDS, Cell, Counters
-from zakros.model.source import Directory
+from zakros.server.service import Directory
 
 _BOUNDS = (*(str(float(bound)) for bound in BUCKET_SECONDS), "+Inf")
 

@@ -19,7 +19,7 @@ class SpareMemory:
         self._due = time.monotonic() + _PERIOD_SECONDS
 
     def release_when_quiet(self) -> None:
-        """Call a few times a second. After an index build, that is most of what the keeper holds."""
+        """Call a few times a second. After an index build, that is most of what the background process holds."""
         before, self._seen = self._seen, time.process_time()
         if self._seen - self._released > _WORTH_SECONDS and self._seen - before < _QUIET_SECONDS:
             self._release()

@@ -1,4 +1,4 @@
-"""Starts the workers and the keeper, replaces one that dies, and stops them all on a signal."""
+"""Starts the workers and the background process, replaces one that dies, and stops them all on a signal."""
 
 import gc
 import os
@@ -60,13 +60,13 @@ class Supervisor:
     def _children(self, pipe: LogPipe) -> list[Child]:
         workers = self._settings.workers or min(os.cpu_count() or 1, 8)
         counters = Counters(workers + 2)
-        (_, own_log), keeper, *others = ((row, Log(pipe, self._settings.log, row)) for row in counters.rows)
+        (_, own_log), background, *others = ((row, Log(pipe, self._settings.log, row)) for row in counters.rows)
         own_log.take_warnings()
         serve = partial(work, Shared(self._workspace, self.ports, PagingPins(), counters))
         places = zip(others, Turns.among(workers), strict=True)
         return [
             *(Child(partial(serve, row, log, turns), row, log, is_worker=True) for (row, log), turns in places),
-            Child(partial(keep, self._workspace, self.ports), *keeper, is_worker=False),
+            Child(partial(keep, self._workspace, self.ports), *background, is_worker=False),
         ]
 
 

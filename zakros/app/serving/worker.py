@@ -18,8 +18,8 @@ from zakros.app.serving.metrics import Metrics
 from zakros.app.serving.ports import Ports
 from zakros.app.serving.spare_memory import SpareMemory
 from zakros.app.workspace import Workspace
+from zakros.gateway import deposit_routes
 from zakros.gateway import routes as page_routes
-from zakros.gateway.depositing import routes as deposit_routes
 from zakros.gateway.nodes import replication
 from zakros.gateway.thesaurus import routes as thesaurus_routes
 from zakros.indexer.searching.paging import PagingPins

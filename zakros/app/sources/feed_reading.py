@@ -58,7 +58,7 @@ def _record(change: dict[str, Any]) -> Record:
     record = Record(_matching(change["id"], r"(?s).+"), withdrawn=_typed(change.get("withdrawn", False), bool))
     if record.withdrawn:
         return record
-    record.format, record.authority = (_typed(change.get(key, ""), str) for key in ("format", "authority"))
+    record.format, record.id_source = (_typed(change.get(key, ""), str) for key in ("format", "authority"))
     record.revision = _typed(change.get("revision"), str, optional=True)
     if "marc" in change:
         record.marc = base64.b64decode(change["marc"], validate=True)

@@ -17,7 +17,7 @@ from zakros.app.loading import index_stored, load_events
 from zakros.app.sources.configuring import earlier_source, save_source
 from zakros.app.workspace import Workspace
 from zakros.config.settings.source import SourceSettings
-from zakros.formats.xml.records import enveloped_event
+from zakros.formats.xml_records import enveloped_event
 from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event
 from zakros.oai.client import Client, Page

@@ -19,7 +19,7 @@ def command(root: Path, name: str, url: str) -> None:
     from zakros.app.wording import counted, printable
     from zakros.app.workspace import Workspace
     from zakros.cli.terminal import warn
-    from zakros.model.source import Reader
+    from zakros.model.source import Requester
 
     workspace = Workspace(root)
     source = source_at(url)
@@ -27,7 +27,7 @@ def command(root: Path, name: str, url: str) -> None:
         source = replace(source, password=click.prompt(f"Password of {source.user}", hide_input=True, err=True))
     name = connect(workspace, name, source)
     directory = workspace.directory()
-    described = directory.collections(Reader(everywhere=True))
+    described = directory.collections(Requester(everywhere=True))
     for one in map(described.__getitem__, members := directory.members(name)):
         records = "" if one.records is None else f"{counted(one.records, 'record')}; "
         click.echo(printable(f"{one.name}: {records}searched live by {', '.join(one.points)}"))

@@ -23,7 +23,7 @@ ENGINES = click.Choice(["whoosh", "tantivy", "opensearch"])
 )
 @click.pass_obj
 def command(
-    root: Path, name: str, files: tuple[Path, ...], file_format: str | None, encoding: str | None, **options: Any
+    root: Path, /, name: str, files: tuple[Path, ...], file_format: str | None, encoding: str | None, **options: Any
 ) -> None:
     """Add or update records, making the collection the first time."""
     from zakros.app.loading import load_events, read_files

@@ -23,7 +23,7 @@ def serve_options(function: Callable[..., None]) -> Callable[..., None]:
 @click.command("serve")
 @serve_options
 @click.pass_obj
-def command(root: Path, **flags: Any) -> None:
+def command(root: Path, /, **flags: Any) -> None:
     """Serve Z39.50, SRU, OAI-PMH and the web pages."""
     from zakros.app.serving.supervisor import Supervisor
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
+from zakros.formats import xml_records
 from zakros.formats.dublin_core.terms import ELEMENTS, ID_PREFIX, OTHER_TERMS, REFINEMENTS
 from zakros.formats.written_identifiers import identifier_field
-from zakros.formats.xml import records as xml_records
 from zakros.formats.xml.parsing import local_name
 from zakros.formats.xml.values import FieldGatherer, namespace_of, text_of
 from zakros.model.read_events import Event, ReadOptions

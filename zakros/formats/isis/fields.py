@@ -4,7 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 
 from zakros.formats.isis.layouts import WHOLE, Layout
-from zakros.formats.isis.text import HEAD, subfields, terms, unmarked, without_html, without_indicators
+from zakros.formats.isis.text import HEAD, subfields, terms, without_html, without_indicators
+from zakros.marc.filing_marks import unmarked
 from zakros.model.dates import year_of
 from zakros.model.languages import language_code
 from zakros.model.record import Fields

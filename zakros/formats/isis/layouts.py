@@ -21,7 +21,7 @@ _RULE = re.compile(r"[vV]?(\d{1,5})(?:[\^$]([0-9A-Za-z*]))?")
 
 @dataclass(frozen=True)
 class Layout:
-    """`isis_layouts.toml` explains the members."""
+    """`layouts.toml` explains the members."""
 
     name: str = ""
     rules: Rules = field(default_factory=dict)
@@ -79,7 +79,7 @@ def _field_for(label: str) -> str | None:
 
 @cache
 def _table() -> dict[str, Any]:
-    return tomllib.loads(Path(__file__).with_name("isis_layouts.toml").read_text("utf-8"))
+    return tomllib.loads(Path(__file__).with_name("layouts.toml").read_text("utf-8"))
 
 
 @cache

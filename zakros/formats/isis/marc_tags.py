@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from zakros.formats.isis.fields import Tagged, named_fields
 from zakros.formats.isis.layouts import WHOLE, Layout
-from zakros.formats.isis.text import are_indicators, subfields, unmarked, without_html
+from zakros.formats.isis.text import are_indicators, subfields, without_html
+from zakros.marc.filing_marks import unmarked
 from zakros.marc.mapping.mapper import fields_of
 from zakros.marc.mapping.rules import rule_for
 from zakros.marc.structure import DEFAULT_LEADER, Field, build, data_field, with_field

@@ -1,5 +1,6 @@
 """From the entries of a CDS/ISIS file to records: a first pass learns encoding and layout, a second decodes."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -7,7 +8,6 @@ from dataclasses import dataclass, field
 from zakros.charsets.encodings import unsure_of
 from zakros.formats.isis.decoding import Decoder
 from zakros.formats.isis.entry import Entry
-from zakros.formats.isis.fdt import field_labels
 from zakros.formats.isis.fields import named_fields, tag_field
 from zakros.formats.isis.layouts import MARC21, WHOLE, Layout, parse_rules, recognise_layout
 from zakros.formats.isis.marc_tags import marc_record
@@ -100,3 +100,22 @@ def _labels(labels: Mapping[int, str], layout: Layout) -> dict[str, Value]:
 def _likely_title(survey: _Survey) -> int | None:
     most = max(survey.wordy.values(), default=0)
     return min((tag for tag, count in survey.wordy.items() if count >= 0.7 * most), default=None)
+
+
+# The name takes 30 columns and the subfield codes 20; then come tag, length, type and repeatability.
+_COLUMNS = re.compile(r"(.{50}|.*?\s)\s*(\d{1,5})\s+\d+\s+\d\s+\d[\s\x1a]*")
+_PIPES = re.compile(r"(?!S\|)\w*\|\s*(\d{1,5})\s*\|([^|]*)\|")  # rows of type S describe subfields
+
+
+def field_labels(table: str) -> dict[int, str]:
+    labels: dict[int, str] = {}
+    for line in table.lstrip("\ufeff").splitlines():
+        if row := _PIPES.match(line):
+            tag, label = row[1], row[2]
+        elif row := _COLUMNS.fullmatch(line[:120]):
+            tag, label = row[2], row[1][:30].partition("\t")[0]
+        else:
+            continue
+        if label := re.sub(r"\s*\[\d*\]?$", "", label.strip()):  # LILACS repeats the tag: "Titulo [12]"
+            labels.setdefault(int(tag), label)
+    return labels

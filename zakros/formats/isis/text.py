@@ -3,8 +3,6 @@
 import html
 import re
 
-from zakros.model.text import Text
-
 HEAD = "*"  # the code of the text before the first subfield
 
 _SUBFIELD = re.compile(r"[\^\x1f]([0-9A-Za-z])")
@@ -13,11 +11,6 @@ _HTML_INLINE = re.compile(r"</?(?:b|u|em|strong|su[bp]|span|font)(?:\s+\w+=[^<>]
 _HTML_ITALIC = re.compile(r"<i>(?=[^<]*</i>)", re.I)  # unpaired, it is the Italian article
 _HTML_BREAK = re.compile(r"</?(?:br|p|div|li|ul)(?:\s+\w+=[^<>]*)?\s*/?>", re.I)
 _CONTROL = re.compile(r"[\0-\x1f\x7f]")
-# <shown=filed as>, or <shown>: a term to index, or words that do not count in the order.
-# "Under <5 years or >60" is none.
-_MARK = re.compile(r"<<?([^<>=]{1,200})(=[^<>=]{0,60})?(?:>>|>(?! ?\d)|(?<!\s)>)")
-# In running text, "p<0.05 and n>30" is no mark.
-_MARK_IN_PROSE = re.compile(r"<([^\W\d][^<>=\d]{0,80})(=[^\W\d]{0,30})?>")
 _SLASHED = re.compile(r"(?:\s*/[^/]+/)+\s*")
 
 
@@ -32,18 +25,6 @@ def without_html(text: str) -> str:
     if "&" in text:
         text = _REFERENCE.sub(lambda found: html.unescape(found[0]), text)
     return " ".join(_CONTROL.sub(" ", text).split())
-
-
-def unmarked(text: str, *, prose: bool = False) -> Text:
-    """`<The> art of <Mc=Mac>Lean` is "The art of McLean", filed under "art"."""
-    if "<" not in text:
-        return Text(text)
-    mark = _MARK_IN_PROSE if prose else _MARK
-    shown = " ".join(mark.sub(r"\1", text.replace("><", ">; <") if prose else text).split())
-    first = mark.match(text)
-    if prose or not first or first[2] or first.end() == len(text):
-        return Text(shown)
-    return Text(shown, None, len(shown) - len(shown[len(first[1].strip()) :].lstrip()))
 
 
 def terms(text: str, *, descriptors: bool) -> list[str]:

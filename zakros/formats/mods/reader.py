@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
+from zakros.formats import xml_records
 from zakros.formats.mods.writer import NAMESPACE, ORIGIN
 from zakros.formats.written_identifiers import identifier_field
-from zakros.formats.xml import records as xml_records
 from zakros.formats.xml.parsing import local_name
 from zakros.formats.xml.values import FieldGatherer, namespace_of, text_of
 from zakros.model.read_events import Event, ReadOptions

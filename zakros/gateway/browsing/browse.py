@@ -10,7 +10,8 @@ from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.heading_links import filed_form
 from zakros.gateway.site.page import Page
 from zakros.model.query import literal
-from zakros.model.source import Heading, Scan, Source
+from zakros.model.results import Heading
+from zakros.model.source import Scan, Source
 from zakros.model.text import Text
 
 LISTS = {"author": "author", "title": "title", "subject": "subject", "year": "date"}  # the access point of each

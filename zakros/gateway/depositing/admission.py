@@ -103,7 +103,7 @@ async def reviewer(page: Page) -> SubmissionVisit:
     return SubmissionVisit(page, visit.secret, home, visit.account, collection=collection, submission=submission)
 
 
-async def record_keeper(page: Page) -> RecordVisit:
+async def record_librarian(page: Page) -> RecordVisit:
     visit = await librarian(page)
     collection = own_collection(visit, page.request.match_info["collection"])
     for record_id in ids_asked_for(page):

@@ -10,7 +10,7 @@ from zakros.deposit.submissions import Submission
 from zakros.gateway.depositing import notifications
 from zakros.gateway.depositing.admission import CODE_COOKIE, set_cookie
 from zakros.gateway.depositing.editing import offered_types
-from zakros.gateway.depositing.file_list import pending_shelf
+from zakros.gateway.depositing.file_list import pending_files
 from zakros.gateway.depositing.visit import SubmissionVisit, Visit
 from zakros.model.refusal import N_, Refusal
 from zakros.model.text import plain
@@ -38,7 +38,7 @@ async def overview(visit: SubmissionVisit) -> web.Response:
     form = Form(visit.config, visit.collection, visit.submission.record, visit.base, librarian=False)
     shown = {one.info.name: one.saved for one in form.inputs if one.saved}
     title = shown["title"][0] if "title" in shown else plain(visit.submission.id)
-    return visit.render("submission", fields=shown, title=title, shelf=pending_shelf(visit))
+    return visit.render("submission", fields=shown, title=title, file_list=pending_files(visit))
 
 
 async def send(visit: SubmissionVisit) -> web.Response:

@@ -11,7 +11,7 @@ from zakros.deposit.addresses import is_archive, is_paged, originals
 from zakros.deposit.files.intake import ENTRY_PAGE
 from zakros.deposit.files.media_types import UNKNOWN, is_among, is_utf8
 from zakros.gateway.depositing.admission import NO_RECORD, ids_asked_for, signed_in
-from zakros.gateway.depositing.file_list import SHOWN_IMAGES, Shelf, pending_shelf, published_shelf
+from zakros.gateway.depositing.file_list import SHOWN_IMAGES, FileList, pending_files, published_files
 from zakros.gateway.depositing.visit import SubmissionVisit, whole_number
 from zakros.gateway.results.passages import scan_text, shows_text
 from zakros.gateway.site.failures import PageError
@@ -30,46 +30,46 @@ _WAITING_WORK = "sandbox allow-same-origin; default-src 'self' data: 'unsafe-inl
 
 
 async def published_file(page: Page) -> web.StreamResponse:
-    collection, shelf = await _published(page)
+    collection, file_list = await _published(page)
     public = not page.config.collections[collection].settings.login
     # To a sandboxed work its own fonts and modules are of another origin.
     headers = {"Cache-Control": "no-cache", "Access-Control-Allow-Origin": "*"}
-    return _file(shelf, _PUBLISHED_WORK, headers if public else {"Cache-Control": "private, no-cache"})
+    return _file(file_list, _PUBLISHED_WORK, headers if public else {"Cache-Control": "private, no-cache"})
 
 
 async def pending_file(visit: SubmissionVisit) -> web.StreamResponse:
-    return _file(pending_shelf(visit), _WAITING_WORK, {"Cache-Control": "no-store"})
+    return _file(pending_files(visit), _WAITING_WORK, {"Cache-Control": "no-store"})
 
 
 async def published_pages(page: Page) -> web.Response:
-    collection, shelf = await _published(page)
-    return _viewer(shelf, shows_text(page, collection))
+    collection, file_list = await _published(page)
+    return _viewer(file_list, shows_text(page, collection))
 
 
 async def pending_pages(visit: SubmissionVisit) -> web.Response:
-    response = _viewer(pending_shelf(visit))
+    response = _viewer(pending_files(visit))
     response.headers["Cache-Control"] = "no-store"
     return response
 
 
-async def _published(page: Page) -> tuple[str, Shelf]:
+async def _published(page: Page) -> tuple[str, FileList]:
     if not page.reader.name and (account := await signed_in(page)):
         page.reader = account.reader
     collection = page.collection_named(page.request.match_info["collection"])
     for record_id in ids_asked_for(page):
         record = await page.service.directory.record(collection, record_id, page.reader)
         if record and record.attachments:
-            return collection, published_shelf(page, collection, record)
+            return collection, published_files(page, collection, record)
     raise PageError(404, NO_RECORD)
 
 
-def _file(shelf: Shelf, work_policy: str, headers: dict[str, str]) -> web.FileResponse:
-    request = shelf.page.request
-    attachment = shelf.find(request.match_info["key"])
+def _file(file_list: FileList, work_policy: str, headers: dict[str, str]) -> web.FileResponse:
+    request = file_list.page.request
+    attachment = file_list.find(request.match_info["key"])
     file = _member(attachment, request.match_info["name"], request.query.get("as", "original"))
     # A replica's files were typed by another server, and a browser would take the last type of a list.
     media_type = file.media_type if re.fullmatch(r"[a-z]+/[\w.+-]+", file.media_type) else UNKNOWN
-    path, shown = shelf.path_of(file), is_among(media_type, _SHOWN)
+    path, shown = file_list.path_of(file), is_among(media_type, _SHOWN)
     charset = "; charset=utf-8" if media_type.startswith("text/") and is_utf8(path) else ""
     in_work = attachment.format == HTML_FORMAT
     name = file.name.rpartition("/")[2] if is_archive(attachment) else file.name
@@ -104,18 +104,18 @@ def _disposition(name: str, inline: bool) -> str:
     return f"{'inline' if inline else 'attachment'}; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
 
 
-def _viewer(shelf: Shelf, with_text: bool = False) -> web.Response:
-    page = shelf.page
-    attachment = shelf.find(page.request.match_info["key"])
+def _viewer(file_list: FileList, with_text: bool = False) -> web.Response:
+    page = file_list.page
+    attachment = file_list.find(page.request.match_info["key"])
     scans, number = originals(attachment), whole_number(page.request.query.get("page", "1"))
     if not is_paged(attachment) or not 1 <= number <= len(scans):
         raise PageError(404)
     first = max(0, min(number - 1 - THUMBNAILS // 2, len(scans) - THUMBNAILS))
     return page.render(
         "deposit/viewer.html",
-        shelf=shelf,
+        file_list=file_list,
         attachment=attachment,
-        title=title_of(shelf.record),
+        title=title_of(file_list.record),
         scan=scans[number - 1],
         text=scan_text(page, attachment, scans[number - 1]) if with_text else None,
         number=number,

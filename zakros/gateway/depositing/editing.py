@@ -12,7 +12,7 @@ from zakros.config.settings.mail import is_address
 from zakros.deposit.approval import approve, check_id
 from zakros.deposit.form import Form, blank_record, cleaned
 from zakros.deposit.published import edition
-from zakros.deposit.quota import NoRoom
+from zakros.deposit.quota import QuotaExceeded
 from zakros.deposit.submissions import Contact, Submission
 from zakros.gateway.depositing import notifications
 from zakros.gateway.depositing.admission import (
@@ -149,7 +149,7 @@ async def _has_room(visit: Visit, check: Callable[[], None]) -> bool:
     """If not, the visit has a refusal, so that the form comes back with what was typed."""
     try:
         await in_thread(check)
-    except NoRoom as refusal:
+    except QuotaExceeded as refusal:
         visit.refusal = refusal
     return visit.refusal is None
 

@@ -19,7 +19,7 @@ SHOWN_IMAGES = ("image/jpeg", "image/png", "image/gif", "image/webp")
 
 
 @dataclass(frozen=True)
-class Shelf:
+class FileList:
     page: Page
     record: Record
     formats: Formats
@@ -81,15 +81,15 @@ class Shelf:
         return size_text(sum(file.size for file in files))
 
 
-def published_shelf(page: Page, collection: str, record: Record) -> Shelf:
+def published_files(page: Page, collection: str, record: Record) -> FileList:
     configured, place = page.config.collections.get(collection), record_place(collection, record.id)
     formats = Formats(page.config, configured.type_of(record) if configured else None)
     stores = (page.service.store.files,)
-    return Shelf(page, record, formats, stores, f"/files{place}", f"/pages{place}", f"/record{place}")
+    return FileList(page, record, formats, stores, f"/files{place}", f"/pages{place}", f"/record{place}")
 
 
-def pending_shelf(visit: SubmissionVisit) -> Shelf:
+def pending_files(visit: SubmissionVisit) -> FileList:
     """The copy of a published record keeps its old files where they are."""
     stores = (visit.submissions.files(visit.submission.id), visit.store.files)
     home = visit.home
-    return Shelf(visit.page, visit.submission.record, visit.formats, stores, f"{home}/files", f"{home}/pages", home)
+    return FileList(visit.page, visit.submission.record, visit.formats, stores, f"{home}/files", f"{home}/pages", home)

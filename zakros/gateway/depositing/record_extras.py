@@ -8,7 +8,7 @@ from zakros.deposit.addresses import file_path, thumbnail_path
 from zakros.deposit.links import type_in
 from zakros.deposit.published import CHILD, PARENT, REVERSE, takes_deposits
 from zakros.gateway.depositing.admission import managing_path, reviewed_by, signed_in
-from zakros.gateway.depositing.file_list import published_shelf
+from zakros.gateway.depositing.file_list import published_files
 from zakros.gateway.depositing.visit import whole_number
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import title_of
@@ -36,11 +36,11 @@ async def record_extras(page: Page, collection: str, record: Record) -> dict[str
     configured = page.config.collections.get(collection)
     if configured is None:
         return {}
-    shelf = published_shelf(page, collection, record)
-    pdf = next((one for one in shelf.attachments if one.files[0].media_type == "application/pdf"), None)
+    file_list = published_files(page, collection, record)
+    pdf = next((one for one in file_list.attachments if one.files[0].media_type == "application/pdf"), None)
     manages = collection in reviewed_by(page.config, await signed_in(page))
     return {
-        "shelf": shelf,
+        "file_list": file_list,
         "links": await linked_records(page, collection, record),
         "pdf_url": page.url(file_path(collection, record.id, pdf)) if pdf else None,
         "may_propose": takes_deposits(configured),

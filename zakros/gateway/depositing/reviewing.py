@@ -9,7 +9,7 @@ from zakros.deposit.published import edition
 from zakros.deposit.submissions import Submission
 from zakros.gateway.depositing import notifications
 from zakros.gateway.depositing.admission import managing_path
-from zakros.gateway.depositing.file_list import pending_shelf, published_shelf
+from zakros.gateway.depositing.file_list import pending_files, published_files
 from zakros.gateway.depositing.visit import SubmissionVisit, in_thread
 from zakros.gateway.site.record_text import title_of
 from zakros.model.refusal import N_, Conflict, Refusal
@@ -30,8 +30,8 @@ async def review(visit: SubmissionVisit) -> web.Response:
         seen=seen,
         marc_lines=_marc_lines(visit, comparison),
         suggestions=await _suggestions(visit),
-        shelf=pending_shelf(visit),
-        published_shelf=published_shelf(visit.page, submission.collection, published) if published else None,
+        file_list=pending_files(visit),
+        published_files=published_files(visit.page, submission.collection, published) if published else None,
     )
 
 

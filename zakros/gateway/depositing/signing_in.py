@@ -11,9 +11,9 @@ from zakros.accounts import users as accounts
 from zakros.gateway.depositing.admission import SESSION_COOKIE, set_cookie
 from zakros.gateway.depositing.visit import Visit, in_thread
 from zakros.model.refusal import N_, Refusal
-from zakros.server.overload import Line
+from zakros.search.waiting import WaitingLine
 
-_WAITING, _CHECKING = Line(), asyncio.Lock()  # a check is slow and takes much memory
+_WAITING, _CHECKING = WaitingLine(), asyncio.Lock()  # a check is slow and takes much memory
 
 
 async def sign_in_form(visit: Visit, status: int = 200) -> web.Response:

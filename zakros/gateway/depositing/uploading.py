@@ -3,7 +3,7 @@
 from aiohttp import web
 
 from zakros.deposit import uploads
-from zakros.gateway.depositing.file_list import pending_shelf
+from zakros.gateway.depositing.file_list import pending_files
 from zakros.gateway.depositing.receiving import received_file
 from zakros.gateway.depositing.visit import SubmissionVisit, in_thread
 from zakros.model.refusal import N_, Refusal
@@ -27,7 +27,7 @@ async def replace_file(visit: SubmissionVisit) -> web.Response:
 
 async def remove_file(visit: SubmissionVisit) -> web.Response:
     key = visit.given("key")
-    if question := visit.ask_first(N_("Remove the file %(name)s?"), name=pending_shelf(visit).find(key).name):
+    if question := visit.ask_first(N_("Remove the file %(name)s?"), name=pending_files(visit).find(key).name):
         return question
     await visit.change(lambda submission: uploads.remove_file(submission, key))
     return visit.go_home()

@@ -15,7 +15,7 @@ from multidict import MultiDict
 from zakros.accounts.users import Account
 from zakros.config.configuration import Collection, Config
 from zakros.deposit.files.formats import Formats
-from zakros.deposit.quota import NoRoom, Room
+from zakros.deposit.quota import Quota, QuotaExceeded
 from zakros.deposit.submissions import Submission, Submissions
 from zakros.gateway.site.page import Page
 from zakros.model.record import Record
@@ -68,9 +68,9 @@ class Visit:
         return Submissions(self.store)
 
     @property
-    def room(self) -> Room | None:
+    def room(self) -> Quota | None:
         """A librarian has no such limits."""
-        return None if self.account else Room(self.submissions, self.config.limits)
+        return None if self.account else Quota(self.submissions, self.config.limits)
 
     @property
     def is_post(self) -> bool:
@@ -103,7 +103,7 @@ class Visit:
 
     def render(self, template: str, /, *, status: int = 200, **context: Any) -> web.Response:
         headers = {"Cache-Control": "no-store", "X-Robots-Tag": "noindex"}
-        if isinstance(self.refusal, NoRoom):
+        if isinstance(self.refusal, QuotaExceeded):
             _log.warning("a deposit was refused: %s", self.refusal.cause)
             status, headers["Retry-After"] = 503, "3600"
         elif self.refusal and status == 200:

@@ -1,10 +1,12 @@
-"""The pages that describe the library: `/` for readers and `/connect` for librarians."""
+"""The library's own pages: `/` for readers, `/connect` for librarians, and `/sign-in`."""
 
+import re
 from urllib.parse import urlsplit
 
 from aiohttp import web
 
 from zakros.gateway.results.search import asks_for_results, search
+from zakros.gateway.site.failures import NEEDS_SIGN_IN, PageError
 from zakros.gateway.site.page import Page
 
 
@@ -20,3 +22,13 @@ async def connect(page: Page) -> web.Response:
     except ValueError:  # the Host header names no host
         host = page.service.host
     return page.render("connect.html", host=f"[{host}]" if ":" in host else host)
+
+
+_LOCAL_ADDRESS = re.compile(r"/(?![/\\])[!-~]*")
+
+
+async def sign_in(page: Page) -> web.Response:
+    if not page.reader.name:
+        raise PageError(401, NEEDS_SIGN_IN)
+    back = page.request.query.get("next", "")
+    return page.redirect(back if _LOCAL_ADDRESS.fullmatch(back) else "/")

@@ -9,7 +9,7 @@ from aiohttp.typedefs import Handler
 from zakros.config.configuration import Collection
 from zakros.gateway.nodes.replies import HEADERS, json_reply, refusal
 from zakros.model.diagnostics import Diagnostic
-from zakros.server.basic_auth import reader_for
+from zakros.server.basic_auth import requester_for
 from zakros.server.service import Service
 from zakros.store.change_feed import feed_page
 
@@ -28,7 +28,7 @@ def _for_readers(service: Service, answer: _Answer) -> Handler:
             return refusal(404, "this node holds no such collection")
         if collection.settings.login:
             try:
-                reader = await reader_for(service.directory, request.headers.get("Authorization"))
+                reader = await requester_for(service.directory, request.headers.get("Authorization"))
             except Diagnostic as failure:
                 return refusal(503, str(failure))
             if not reader.may_read(collection.name):

@@ -12,8 +12,8 @@ from zakros.gateway.site.page import Page
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
 from zakros.model.refusal import N_
-from zakros.model.source import Hit, ResultSet
-from zakros.server.overload import Line
+from zakros.model.results import Hit, ResultSet
+from zakros.search.waiting import WaitingLine
 
 Items = Sequence[tuple[Record, Presentation]]
 
@@ -53,7 +53,7 @@ _CITATIONS = {
     "ris": Download("RIS", "ris", "application/x-research-info-systems", _ris),
     "bibtex": Download("BibTeX", "bib", "application/x-bibtex", _bibtex),
 }
-_BEING_WRITTEN = Line()
+_BEING_WRITTEN = WaitingLine()
 FOR_LISTS = {**_CITATIONS, "csv": Download("CSV", "csv", "text/csv", _csv)}
 FOR_RECORDS = {**_CITATIONS, "marcxml": Download("MARCXML", "xml", "application/marcxml+xml", _marcxml)}
 

@@ -27,7 +27,7 @@ from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import FieldInfo
 from zakros.model.query import Query
 from zakros.model.record import Record
-from zakros.model.source import Hit
+from zakros.model.results import Hit
 from zakros.model.text import Text, Value
 
 _AUTHORS = 3

@@ -6,12 +6,13 @@ from typing import NamedTuple
 from urllib.parse import quote_plus
 
 from zakros.analysis.words import key_of
-from zakros.gateway.results.request import FILTERS, Asked, access_point
+from zakros.gateway.results.request import FILTERS, SearchRequest, access_point
 from zakros.gateway.site.heading_links import filed_form
 from zakros.gateway.site.page import Page
 from zakros.model.dates import year_of
 from zakros.model.refusal import N_
-from zakros.model.source import FACETS, Heading, ResultSet
+from zakros.model.results import Heading, ResultSet
+from zakros.model.source import FACETS
 from zakros.model.text import Text
 from zakros.thesaurus.tables import Concepts
 
@@ -39,13 +40,13 @@ class Constraint(NamedTuple):
     without: str  # the address of the search without it
 
 
-async def facets_for(page: Page, asked: Asked, results: ResultSet, with_collections: bool) -> list[Facet]:
+async def facets_for(page: Page, asked: SearchRequest, results: ResultSet, with_collections: bool) -> list[Facet]:
     names = [name for name in FACETS if with_collections or name != "collection"]
     counted = await results.facets(names, _VALUES, page.lang)
     return [_facet(page, asked, name, counted[name]) for name in names if counted.get(name)]
 
 
-def _facet(page: Page, asked: Asked, name: str, headings: list[Heading]) -> Facet:
+def _facet(page: Page, asked: SearchRequest, name: str, headings: list[Heading]) -> Facet:
     ranked = sorted(headings, key=lambda heading: (-heading.records, heading.term))
     parts = [ranked[:_UNFOLDED], ranked[_UNFOLDED:]]
     if name == "year":
@@ -54,7 +55,7 @@ def _facet(page: Page, asked: Asked, name: str, headings: list[Heading]) -> Face
     return Facet(name, page.gettext(FILTERS.get(name, _COLLECTION)), commonest, others)
 
 
-def _choices(page: Page, asked: Asked, name: str, headings: list[Heading]) -> list[Choice]:
+def _choices(page: Page, asked: SearchRequest, name: str, headings: list[Heading]) -> list[Choice]:
     # The collections chosen so far give way to the one clicked; any other filter is added.
     base = (replace(asked, collections=()) if name == "collection" else asked).link(page)
     chosen = {key_of(value) for filtered, value in asked.filters if filtered == name}
@@ -81,7 +82,7 @@ def _named(page: Page, name: str, term: str) -> Text | None:
     return None
 
 
-def constraints(page: Page, asked: Asked) -> list[Constraint]:
+def constraints(page: Page, asked: SearchRequest) -> list[Constraint]:
     found = []
     for pair in asked.fielded:
         label = page.pick(page.field_label(access_point(page, pair[0]))).text

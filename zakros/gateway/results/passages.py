@@ -17,7 +17,7 @@ from zakros.gateway.results.simple_query import parse_words
 from zakros.gateway.site.page import Page
 from zakros.model.query import FULLTEXT, Query
 from zakros.model.record import Attachment, Record, StoredFile
-from zakros.model.source import Hit
+from zakros.model.results import Hit
 from zakros.model.text import Text
 
 _SECONDS = 2  # for a page of results; the hits that it does not reach go without a passage

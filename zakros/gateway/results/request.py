@@ -9,20 +9,9 @@ from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page
 from zakros.model.dates import year_of
 from zakros.model.fields import FieldInfo, default_field
-from zakros.model.query import (
-    ANYTHING,
-    FULLTEXT,
-    Clause,
-    Everything,
-    Match,
-    Query,
-    SortKey,
-    Years,
-    all_of,
-    any_of,
-    literal,
-)
+from zakros.model.query import ANYTHING, FULLTEXT, Clause, Everything, Match, Query, Years, all_of, any_of, literal
 from zakros.model.refusal import N_
+from zakros.model.results import SortKey
 
 FIELD_PREFIX = "f."
 FILTERS = {
@@ -54,7 +43,7 @@ ORDERS = {
 
 
 @dataclass(frozen=True)
-class Asked:
+class SearchRequest:
     words: str = ""
     fielded: Pairs = ()  # field name and what was typed for it
     any_field: bool = False  # one of the fielded inputs is enough
@@ -102,10 +91,10 @@ class Asked:
         return _together([query, *(_filter_query(name, value) for name, value in self.filters)])
 
 
-def read_asked(page: Page) -> Asked:
+def read_asked(page: Page) -> SearchRequest:
     given = page.request.query
     filled = dict.fromkeys((key, value.strip()) for key, value in given.items() if value.strip())
-    return Asked(
+    return SearchRequest(
         given.get("q", "").strip(),
         tuple((key.removeprefix(FIELD_PREFIX).lower(), text) for key, text in filled if key.startswith(FIELD_PREFIX)),
         given.get("match") == "any",

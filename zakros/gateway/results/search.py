@@ -10,13 +10,14 @@ from zakros.gateway.results import downloads
 from zakros.gateway.results.entries import entries_for
 from zakros.gateway.results.facets import constraints, facets_for
 from zakros.gateway.results.passages import passages_for
-from zakros.gateway.results.request import FIELD_PREFIX, FILTERS, ORDERS, Asked, read_asked
+from zakros.gateway.results.request import FIELD_PREFIX, FILTERS, ORDERS, SearchRequest, read_asked
 from zakros.gateway.results.search_form import change_link, fielded_form
+from zakros.gateway.results.widening import widen
 from zakros.gateway.site.page import Page
-from zakros.gateway.thesaurus.widening import widen
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.query import Query
-from zakros.model.source import Heading, ResultSet, Search, Source
+from zakros.model.results import Heading, ResultSet
+from zakros.model.source import Search, Source
 from zakros.search.spelling import closer_spelling
 
 PAGE_SIZE = 20
@@ -71,7 +72,9 @@ async def search(page: Page) -> web.Response:
     )
 
 
-async def _search_for_page(page: Page, asked: Asked, source: Source, wanted: Search) -> tuple[ResultSet, Paging]:
+async def _search_for_page(
+    page: Page, asked: SearchRequest, source: Source, wanted: Search
+) -> tuple[ResultSet, Paging]:
     """Each next page sees the index as the first did, so that a load neither repeats nor skips a record."""
     number = page.request.query.get("page", "")
     asked_page = max(1, int(number)) if number.isdecimal() and len(number) < 10 else 1
@@ -84,7 +87,9 @@ async def _search_for_page(page: Page, asked: Asked, source: Source, wanted: Sea
     return results, Paging(min(asked_page, last), last)
 
 
-async def _listing(page: Page, asked: Asked, typed: Query, results: ResultSet, paging: Paging) -> dict[str, Any]:
+async def _listing(
+    page: Page, asked: SearchRequest, typed: Query, results: ResultSet, paging: Paging
+) -> dict[str, Any]:
     hits = await results.fetch(paging.start, PAGE_SIZE)
     several = len(asked.collections or page.collections) > 1
     return {
@@ -98,7 +103,7 @@ async def _listing(page: Page, asked: Asked, typed: Query, results: ResultSet, p
     }
 
 
-async def _ways_out(page: Page, asked: Asked, wanted: Search) -> dict[str, Any]:
+async def _ways_out(page: Page, asked: SearchRequest, wanted: Search) -> dict[str, Any]:
     """What to offer for no hits. These are extras: no other server is asked, and their failure is not the page's."""
     ways: dict[str, Any] = {}
     try:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from aiohttp import web
 
-from zakros.gateway.results.request import Asked, access_point
+from zakros.gateway.results.request import SearchRequest, access_point
 from zakros.gateway.results.suggestions import has_suggestions
 from zakros.gateway.site.page import Page
 from zakros.model.description import Description
@@ -26,7 +26,7 @@ def _offers(collection: Description, name: str) -> bool:
     return name == ANYTHING or (name in collection.points and collection.points[name].form)
 
 
-def fielded_form(page: Page, asked: Asked) -> web.Response:
+def fielded_form(page: Page, asked: SearchRequest) -> web.Response:
     given = page.request.query
     everything = list(page.collections.values())
     ticked = [one for one in everything if one.name in asked.collections]
@@ -46,10 +46,10 @@ def fielded_form(page: Page, asked: Asked) -> web.Response:
     )
 
 
-def change_link(page: Page, asked: Asked) -> str:
+def change_link(page: Page, asked: SearchRequest) -> str:
     """The form, filled in and with the collections ticked that make it show every field used."""
     used = [name for name, _ in asked.fielded]
     able = [name for name, one in page.collections.items() if all(_offers(one, field) for field in used)]
     ticked = asked.collections or (tuple(able) if len(able) < len(page.collections) else ())
-    form = Asked(asked.words, asked.fielded, asked.any_field, ticked)
+    form = SearchRequest(asked.words, asked.fielded, asked.any_field, ticked)
     return page.link("/search", form.parameters(), show="selected")

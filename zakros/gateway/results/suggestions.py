@@ -9,7 +9,8 @@ from zakros.indexer.layout import PROSE_POINTS
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import FieldInfo
 from zakros.model.query import literal
-from zakros.model.source import Heading, Scan
+from zakros.model.results import Heading
+from zakros.model.source import Scan
 
 _SUGGESTIONS = 8
 _FOR_ANYTHING = ("author", "subject", "title")

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.refusal import N_
-from zakros.model.source import Failure
+from zakros.model.results import Failure
 from zakros.search.merged_source import NoneAnswered
 from zakros.server.basic_auth import CHALLENGE
 from zakros.server.overload import RETRY_AFTER

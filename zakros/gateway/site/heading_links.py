@@ -1,7 +1,7 @@
 """A heading from a scan or a facet, as an address names it."""
 
 from zakros.analysis.words import key_of
-from zakros.model.source import Heading
+from zakros.model.results import Heading
 
 _LONGEST_ARTICLE = 10  # MARC counts up to nine non-filing characters
 

@@ -19,10 +19,10 @@ from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import FieldInfo
 from zakros.model.presentation import Presentation
-from zakros.model.source import ANONYMOUS, Reader
+from zakros.model.source import ANONYMOUS, Requester
 from zakros.model.text import Text, Value, pick, plain
 from zakros.model.urls import record_path
-from zakros.server.basic_auth import reader_for
+from zakros.server.basic_auth import requester_for
 from zakros.server.http_note import note_of
 from zakros.server.service import Service
 from zakros.thesaurus.tables import Concepts
@@ -47,7 +47,7 @@ def path_prefix(config: Config) -> str:
 class Page:
     """Templates know it as `page`. Paths given to it start with "/" and have no prefix."""
 
-    def __init__(self, request: web.Request, service: Service, reader: Reader = ANONYMOUS) -> None:
+    def __init__(self, request: web.Request, service: Service, reader: Requester = ANONYMOUS) -> None:
         self.request = request
         self.service = service
         self.reader = reader
@@ -168,6 +168,8 @@ class Page:
         return self.respond(self.fill(template, **context), "text/html", status=status, headers=headers)
 
     def fill(self, template: str, /, **context: Any) -> str:
+        if "file_list" in context:
+            context["shelf"] = context["file_list"]  # libraries' own templates may know it by this name
         return fill(self.config.root, self._messages, template, {**context, "page": self})
 
     def respond(
@@ -211,7 +213,7 @@ def page_handler(service: Service, handler: PageHandler) -> Callable[[web.Reques
     async def handle(request: web.Request) -> web.StreamResponse:
         page = Page(request, service)
         try:
-            page.reader = await reader_for(service.directory, request.headers.get("Authorization"))
+            page.reader = await requester_for(service.directory, request.headers.get("Authorization"))
             return await handler(page)
         except Diagnostic as diagnostic:
             note_of(request).outcome = diagnostic.kind

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from zakros.analysis.ordering import filing_key
-from zakros.gateway.results.request import Asked
+from zakros.gateway.results.request import SearchRequest
+from zakros.gateway.results.widening import widen
 from zakros.gateway.site.page import Page
-from zakros.gateway.thesaurus.widening import widen
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.source import Search
 from zakros.model.text import Text
@@ -48,7 +48,9 @@ async def lines(page: Page, concepts: Sequence[Concept]) -> list[Line]:
 async def records_of(page: Page, concept: Concept, expand: str = "") -> Records:
     """Counted by the very search that the link makes. A page of counts is not worth asking other institutions."""
     local = page.local_collections()
-    asked = Asked(concept=concept.uri, collections=local if len(local) < len(page.collections) else (), expand=expand)
+    asked = SearchRequest(
+        concept=concept.uri, collections=local if len(local) < len(page.collections) else (), expand=expand
+    )
     if not local:
         return Records(None, asked.link(page))
     try:

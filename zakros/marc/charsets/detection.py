@@ -7,9 +7,9 @@ from collections.abc import Iterable, Sequence
 from zakros.charsets.encodings import codec_name, detect_encoding, undouble
 from zakros.marc.charsets import iso5426
 from zakros.marc.charsets.marc8_reading import UNKNOWN, decode_reporting
-from zakros.marc.values import NON_LATIN
 from zakros.model.errors import ZakrosError
 from zakros.model.languages import language_code
+from zakros.model.text import NON_LATIN
 
 UTF8, MARC8, ISO5426 = "utf-8", "marc-8", "iso-5426"
 UTF8_TWICE = "utf-8 encoded twice"

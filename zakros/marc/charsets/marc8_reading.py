@@ -15,7 +15,7 @@ from zakros.marc.charsets.marc8_sets import (
     character_sets,
     marks,
 )
-from zakros.marc.values import as_references, expand_references
+from zakros.marc.charsets.references import as_references, expand_references
 
 UNKNOWN = "\ufffd"
 _ESCAPE = re.compile(rb"\x1b([ -/]*)([0-~]?)")

@@ -4,7 +4,7 @@ import re
 from html.entities import html5
 
 from zakros.marc.charsets.marc8_reading import decode_reporting
-from zakros.marc.values import as_references
+from zakros.marc.charsets.references import as_references
 
 # Those that stand for MARC-8 bytes. A mark precedes its letter, as in MARC-8.
 _MARC8 = {

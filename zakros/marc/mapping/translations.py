@@ -5,9 +5,8 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from zakros.marc.mapping.field_values import Entry, entries_of
-from zakros.marc.values import NON_LATIN
 from zakros.model.languages import language_code
-from zakros.model.text import Text, Value
+from zakros.model.text import NON_LATIN, Text, Value
 
 _LINK = re.compile(r"\x1f6[^\w\x1f]*(\d{3})(?:-(\d+))?", re.ASCII)
 

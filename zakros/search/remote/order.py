@@ -8,9 +8,8 @@ from zakros.analysis.ordering import filing_key, place_maker, value_getter
 from zakros.config.configuration import Collection
 from zakros.model.dates import year_of
 from zakros.model.fields import FieldInfo
-from zakros.model.query import SortKey
 from zakros.model.record import Record
-from zakros.model.source import Heading, Hit
+from zakros.model.results import Heading, Hit, SortKey
 from zakros.model.text import Text
 
 LAST = b"\xff"  # after the place of any record

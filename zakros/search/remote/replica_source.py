@@ -9,8 +9,9 @@ from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.query import FULLTEXT, RECORD_ID, And, AndNot, Clause, Match, Or, Query, children, literal, walk
 from zakros.model.record import Record
+from zakros.model.results import Failure, ScanResult
 from zakros.model.rewriting import rewritten
-from zakros.model.source import Failure, Scan, ScanResult, Search, Source
+from zakros.model.source import Scan, Search, Source
 
 MOST_IDS = 10_000
 

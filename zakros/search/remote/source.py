@@ -11,10 +11,11 @@ from dataclasses import replace
 from zakros.config.configuration import Collection, Config
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.query import RECORD_ID, Clause, Match, Query, SortKey, literal
+from zakros.model.query import RECORD_ID, Clause, Match, Query, literal
 from zakros.model.record import Record
+from zakros.model.results import Failure, Heading, Hit, ResultSet, ScanResult, SortKey
 from zakros.model.rewriting import rewritten
-from zakros.model.source import Failure, Heading, Hit, ResultSet, Scan, ScanResult, Search, Source
+from zakros.model.source import Scan, Search, Source
 from zakros.search.checking import has_point
 from zakros.search.remote.order import Order, placed
 from zakros.search.remote.seen_records import SeenRecords

@@ -62,7 +62,8 @@ AREAS = (
     Area("/review/sign-in", admission.anybody, signing_in.sign_in_form, {}, {"": signing_in.sign_in}, {}),
     Area(
         "/review", admission.librarian, queue.queue,
-        {"": queue.queue, "/record": queue.find_record}, {"/new": editing.begin}, {"/sign-out": signing_in.sign_out},
+        {"": queue.queue, "/record": queue.find_record},
+        {"/new": editing.begin}, {"/sign-out": signing_in.sign_out},
     ),
     Area("/review/thesaurus", admission.librarian, desk.overview, {"": desk.overview}, {}, {"/propose": desk.propose}),
     Area("/review/thesaurus/concept", admission.librarian, desk.concept_form, {}, {"": desk.change_concept}, {}),
@@ -73,7 +74,7 @@ AREAS = (
          "/suggestions": reviewing.add_suggestions, **_FILE_ACTIONS},
     ),
     Area(
-        f"/review/record/{_RECORD}", admission.record_keeper, managing.manage,
+        f"/review/record/{_RECORD}", admission.record_librarian, managing.manage,
         {"": managing.manage}, {},
         {"/withdraw": managing.withdraw, "/restore": managing.restore, "/link": managing.link,
          "/unlink": managing.unlink, "/children": managing.add_children},

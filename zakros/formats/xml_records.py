@@ -67,7 +67,7 @@ def enveloped_event(envelope: Any, position: str, raw: bytes, languages: Sequenc
     except ZakrosError as error:
         return Reject(position, str(error), raw)
     if identifier:
-        record.id, record.authority = identifier, ""  # or a MARC 003 would keep its deletion from finding it
+        record.id, record.id_source = identifier, ""  # or a MARC 003 would keep its deletion from finding it
     record.id = record.id or text_of(envelope.find("{*}recordIdentifier"))
     return _event(record, position, raw)
 

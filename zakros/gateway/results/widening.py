@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from zakros.gateway.results.request import Asked
+from zakros.gateway.results.request import SearchRequest
 from zakros.gateway.site.page import Page
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.query import (
@@ -37,7 +37,7 @@ class Widening:
     too_large: bool = False  # what was asked for passes a limit, so `query` holds less
 
 
-async def widen(page: Page, asked: Asked) -> Widening:
+async def widen(page: Page, asked: SearchRequest) -> Widening:
     typed = asked.typed_query(page)
     if not page.has_thesaurus:
         return Widening(any_of([]) if asked.concept else typed)
