@@ -26,6 +26,8 @@ from zakros.model.errors import ZakrosError
 from zakros.store import database
 from zakros.store.store import Store
 
+RELEASED_VERSIONS = [1]  # each has its library in format-N.tar.xz
+
 
 def schema(root):
     with closing(Store(root).database) as opened:
@@ -34,7 +36,7 @@ def schema(root):
 
 
 @pytest.mark.parametrize("kept_as", ["library", "backup"])
-@pytest.mark.parametrize("version", range(1, database.FORMAT_VERSION + 1))
+@pytest.mark.parametrize("version", RELEASED_VERSIONS)
 def test_a_library_of_each_format_version_opens_whole(version, kept_as, tmp_path):
     with tarfile.open(Path(__file__).with_name(f"format-{version}.tar.xz")) as archive:
         archive.extractall(tmp_path, filter="data")

@@ -9,10 +9,14 @@ from pathlib import Path
 
 from zakros.model.errors import ZakrosError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 # MIGRATIONS[n] takes a store from format n to n + 1, inside the transaction that it is given. All steps share
-# that one, so a step must not commit, nor call executescript(), nor change files.
-MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {}
+# that one, so a step must not commit, nor call executescript(), nor change files. A new store takes every step
+# from 0, so it has the same schema as an old one that was migrated.
+MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {
+    0: lambda connection: _run_schema_files(connection, 1),
+    1: lambda connection: _run_schema_files(connection, 2),
+}
 WRITE_WAIT_SECONDS = 3600  # a second load waits for the first
 _MAPPED_BYTES = 150_000_000
 RESTORE = "bring back the last backup with `zakros -C NEW restore FILE`"
@@ -80,12 +84,9 @@ class Database:
             connection.execute("PRAGMA page_size = 16384")
             connection.execute("PRAGMA journal_mode = WAL")
         with self.transaction() as connection:
-            if version := self._format_version(connection):  # read again: another process may have been first
-                for step in range(version, FORMAT_VERSION):
-                    MIGRATIONS[step](connection)
-            else:
-                for statement in _schema():
-                    connection.execute(statement)
+            # The version is read again, since another process may have been first.
+            for step in range(self._format_version(connection), FORMAT_VERSION):
+                MIGRATIONS[step](connection)
             connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
     def _format_version(self, connection: sqlite3.Connection) -> int:
@@ -102,12 +103,13 @@ def is_damage(error: sqlite3.Error) -> bool:
     return getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
 
 
-def _schema() -> Iterator[str]:
+def _run_schema_files(connection: sqlite3.Connection, version: int) -> None:
+    """Run `schema/VERSION/*.sql`, which hold what that version adds. Those of a released version never change."""
     # Statement by statement, because executescript() would commit the open transaction.
-    for file in sorted(Path(__file__).with_name("schema").glob("*.sql")):
+    for file in sorted((Path(__file__).with_name("schema") / str(version)).glob("*.sql")):
         statement = ""
         for line in file.read_text("utf-8").splitlines(keepends=True):
             statement += line
             if sqlite3.complete_statement(statement):
-                yield statement
+                connection.execute(statement)
                 statement = ""
