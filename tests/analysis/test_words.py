@@ -80,3 +80,14 @@ def test_normal_forms_agree_and_nothing_breaks(text):
 def test_a_heading_is_found_by_its_own_term(text):
     for key in keys_of(text)[:1]:
         assert key_of(term_of(key)) == key
+
+
+def test_second_spellings_add_a_key_each_and_one_for_all():
+    assert keys_of("Müller O'Brien Ζωή الكتاب") == [
+        "muller o brien ζωη كتاب",
+        "mueller o brien ζωη كتاب",
+        "muller o brien zoi كتاب",
+        "muller o brien ζωη الكتاب",
+        "muller obrien ζωη كتاب",
+        "mueller obrien zoi الكتاب",
+    ]

@@ -1,17 +1,18 @@
 """Text to index tokens, for records and queries alike. `docs/searching.md` gives the rules.
 
 A *key* is a value's tokens with single blanks between. Scripts written without blanks give a token for each
-character, so that a phrase search finds any run inside a longer one.
+character, so that a phrase search finds any run inside a longer one. What holds for one script only is in `scripts`.
 """
 
 import re
 from collections.abc import Iterable, Iterator
-from functools import cache, lru_cache
-from itertools import combinations
-from typing import Any, NamedTuple
+from functools import lru_cache
+from typing import NamedTuple
 
 import icu
 
+from zakros.analysis.scripts import SCRIPTS
+from zakros.analysis.scripts.rules import SecondSpelling, character_ranges, character_test, nfc, nfkd
 from zakros.model.query import MASK_MANY, MASK_ONE
 
 # Raise this whenever any text gets other tokens: indexes then rebuild themselves.
@@ -21,83 +22,63 @@ BREAK = "||"  # stands between two runs of unspaced script, which are not adjace
 MASKS = MASK_MANY + MASK_ONE
 LONGEST_TOKEN = 255
 
-_nfc = icu.Normalizer2.getNFCInstance().normalize
-_nfkd = icu.Normalizer2.getNFKDInstance().normalize
 _casefold = icu.Normalizer2.getNFKCCasefoldInstance().normalize
 
-
-def _characters(pattern: str) -> Any:
-    return icu.UnicodeSet(pattern)
-
-
-_UNSPACED_SET = _characters(
-    "[[[:Han:][:Hira:][:Kana:][:Hang:][:Bopo:][:Yiii:][:lb=SA:][ー〆\u3099\u309a]]&[[:L:][:M:][:Nl:]]]"
-)
-_UNSPACED = "".join(
-    f"{_UNSPACED_SET.getRangeStart(at)}-{_UNSPACED_SET.getRangeEnd(at)}" for at in range(_UNSPACED_SET.getRangeCount())
+_UNSPACED = character_ranges(
+    "[[[[:Han:][:Bopo:][:Yiii:][:lb=SA:]〆]&[[:L:][:M:][:Nl:]]]"
+    + "".join(script.letters for script in SCRIPTS if script.unspaced)
+    + "]"
 )
 # Accents, points and vowel signs that writers leave out. Those of Indic scripts, Thai and kana tell words apart.
-_DROPPED = _characters(
-    "[[[[:M:]&[[:Zinh:][:Zyyy:][:Hebr:][:Arab:][:Syrc:][:Samr:][:Cyrl:][:Copt:][:Ethi:]]]-[\u3099\u309a]]"
-    "[[:Lm:]&[[\u02b0-\u02ff][:Arab:]\u0640]]]"
+_is_dropped = character_test(
+    "[[[[:M:]&[[:Zinh:][:Zyyy:][:Syrc:][:Samr:][:Copt:][:Ethi:]]]-[\u3099\u309a]]"
+    + "".join(script.optional_marks for script in SCRIPTS)
+    + "]"
 )
-_WORD_CHARACTERS = _characters("[[:L:][:M:][:N:]]")
-_LATIN, _CYRILLIC, _HAN = (_characters(f"[[:{script}:]&[:L:]]") for script in ("Latn", "Cyrl", "Han"))
-_ARABIC_FAMILIES = {
-    "ا": _characters("[:jg=Alef:]"),
-    "ي": _characters("[[:jg=Yeh:][:jg=Farsi_Yeh:][:jg=Yeh_Barree:][:jg=Yeh_With_Tail:]]"),
-    "ك": _characters("[[:jg=Kaf:][:jg=Swash_Kaf:]ک]"),
-    "ه": _characters("[[:jg=Teh_Marbuta:][:jg=Teh_Marbuta_Goal:][:jg=Heh_Goal:][:jg=Knotted_Heh:]]"),
-}
-_EXCEPTIONS = {
-    # What is typed for an apostrophe, and the marks of Hebrew, Catalan and Armenian that stand inside a word.
-    **dict.fromkeys("'’‘`´′᾽᾿׳״·՚՛՜՞", "'"),
+_is_word_character = character_test("[[:L:][:M:][:N:]]")
+_REPLACED = {
+    # What is typed for an apostrophe, and the marks of Armenian that stand inside a word.
+    **dict.fromkeys("'’‘`´′՚՛՜՞", "'"),
     **dict.fromkeys("™℠\u200b", " "),  # NFKC would glue "tm" to the word before
     **{sign: sign for sign in "+#" + MASKS},
-    "♯": "#", "ё": "е", "ѐ": "е", "ѝ": "и", "װ": "וו", "ױ": "וי", "ײ": "יי",
-}  # fmt: skip
+    "♯": "#",
+    **{character: folded for script in SCRIPTS for character, folded in script.replaced.items()},
+}
+_PREPARATIONS = [script.prepare for script in SCRIPTS if script.prepare]
+_ARTICLE_RULES = [script.without_article for script in SCRIPTS if script.without_article]
+_SECOND_SPELLINGS = (
+    *(spelling for script in SCRIPTS for spelling in script.spellings),
+    SecondSpelling(re.compile("'"), lambda folded: folded.replace("'", ""), after_folding=True),
+)
 
 _WORD = re.compile(
     rf"([{MASKS}]*[{_UNSPACED}][{_UNSPACED}{MASKS}]*)|(?<![^ '+#])[a-z](?:\+\+|#(?![^ '+#]))|[^ '+#{_UNSPACED}]+"
 )
-_HEBREW_QUOTE = re.compile('(?<=[\u0591-\u05ea])["”“](?=[א-ת])')  # typed for gershayim
-_ARABIC_ARTICLE = re.compile(rf"^(?:ال(?=[^{MASKS}]{{2}}))+")
-_GREEK_WORD = re.compile("[\u0386\u0388-\u03ff\u1f00-\u1fbc\u1fc2-\u1fcc\u1fd0-\u1fdb\u1fe0-\u1fec\u1ff2-\u1ffc]+")
-_UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "ae", "Ö": "oe", "Ü": "ue"})
-_UMLAUT = re.compile("[äöüÄÖÜ]")
 _ASCII = bytes(ord(chr(code).lower()) if code < 128 and chr(code).isalnum() else 32 for code in range(256))
 _ASCII_WITH_ENDS = BOUNDARY.encode() + _ASCII[1:]
 is_unspaced = re.compile(f"[{_UNSPACED}]").match
 
 
-@cache
-def _transliterator(name: str) -> Any:
-    return icu.Transliterator.createInstance(name).transliterate
-
-
 def _fold_character(character: str) -> str:
-    """A blank for what separates words."""
-    if character in _EXCEPTIONS:
-        return _EXCEPTIONS[character]
-    # Cyrillic letters stay whole: й is no accented и. Marks go before case, because case folding
-    # turns an iota subscript into a full iota, which would index ᾠδή as ωιδη.
-    changed = character if _CYRILLIC.contains(character) else _nfkd(character)
+    """The character as it is indexed, or a blank if it separates words."""
+    if character in _REPLACED:
+        return _REPLACED[character]
+    script = next((script for script in SCRIPTS if script.has(character)), None)
+    # Marks go before case: case folding turns an iota subscript into a full iota, and would index ᾠδή as ωιδη.
+    changed = character if script and script.whole_letters else nfkd(character)
     if changed == character:
-        if _DROPPED.contains(character):
+        if _is_dropped(character):
             return ""
         changed = _casefold(character)
-    if changed == character and _LATIN.contains(character):
-        changed = _transliterator("Latin-ASCII")(character)
+    if changed == character and script:
+        changed = script.fold_letter(character)
+        if script.unspaced:  # simplifying once more could lead back to where it began
+            return changed
     if changed != character:
         return changed.translate(_FOLDED)
-    if _HAN.contains(character):
-        simplify = _transliterator("Traditional-Simplified")
-        return str(simplify(simplify(character)))
     if icu.Char.isdigit(character):
         return str(icu.Char.digit(character))
-    if not _WORD_CHARACTERS.contains(character):
-        return " "
-    return next((letter for letter, family in _ARABIC_FAMILIES.items() if family.contains(character)), character)
+    return character if _is_word_character(character) else " "
 
 
 class _FoldingTable(dict[int, str]):
@@ -116,7 +97,10 @@ class Word(NamedTuple):
 
 @lru_cache(maxsize=256)  # a new word is folded for each of its spellings
 def _fold(chunk: str) -> str:
-    return str(_nfc(_HEBREW_QUOTE.sub("'", _nfc(chunk)).translate(_FOLDED)))
+    chunk = nfc(chunk)
+    for prepare in _PREPARATIONS:
+        chunk = prepare(chunk)
+    return nfc(chunk.translate(_FOLDED))
 
 
 def _split(folded: str, keep_article: bool = False) -> tuple[Word, ...]:
@@ -126,8 +110,9 @@ def _split(folded: str, keep_article: bool = False) -> tuple[Word, ...]:
         if found[1]:
             words.append(Word(tuple(word), True))
         else:
-            bare = word if keep_article or word == "الله" else _ARABIC_ARTICLE.sub("", word)
-            words.append(Word((bare[:LONGEST_TOKEN],)))
+            for without_article in () if keep_article else _ARTICLE_RULES:
+                word = without_article(word)
+            words.append(Word((word[:LONGEST_TOKEN],)))
     return tuple(words)
 
 
@@ -189,52 +174,49 @@ def term_of(key: str) -> str:
 
 
 @lru_cache(maxsize=1 << 15)
-def _respelled(chunk: str, kinds: tuple[str, ...]) -> tuple[Word, ...]:
-    chunk = _nfc(chunk)
-    if "umlaut" in kinds:
-        chunk = chunk.translate(_UMLAUTS)
-    if "greek" in kinds:
-        chunk = _GREEK_WORD.sub(lambda found: _romanised(found[0]), chunk)
-    folded = _fold(chunk)
-    return _split(folded.replace("'", "") if "joined" in kinds else folded, keep_article="article" in kinds)
-
-
-def _romanised(greek: str) -> str:
-    monotonic = re.sub("[\u0313\u0314\u0345]", "", _nfkd(greek)).lower()
-    return str(_transliterator("Greek-Latin/UNGEGN")(_nfc(monotonic)))
+def _respelled(chunk: str, spellings: tuple[SecondSpelling, ...]) -> tuple[Word, ...]:
+    text = nfc(chunk)
+    for spelling in spellings:
+        if not spelling.after_folding:
+            text = spelling.respell(text)
+    text = _fold(text)
+    for spelling in spellings:
+        if spelling.after_folding:
+            text = spelling.respell(text)
+    return _split(text, any(spelling.keeps_article for spelling in spellings))
 
 
 @lru_cache(maxsize=1 << 15)
-def _second_spellings(chunk: str) -> tuple[str, ...]:
+def _second_spellings(chunk: str) -> tuple[SecondSpelling, ...]:
+    """Those that give this piece of text other words."""
     if chunk.isascii() and chunk.isalnum():
         return ()
-    composed, folded = _nfc(chunk), _fold(chunk)
-    signs = {
-        "joined": "'" in folded,
-        "umlaut": _UMLAUT.search(composed),
-        "greek": _GREEK_WORD.search(composed),
-        "article": "ال" in folded,  # with it, an Arabic word still answers to a truncated "ال" or a mask at its start
-    }
-    return tuple(kind for kind, sign in signs.items() if sign and _respelled(chunk, (kind,)) != words_of(chunk))
+    composed, folded = nfc(chunk), _fold(chunk)
+    return tuple(
+        spelling
+        for spelling in _SECOND_SPELLINGS
+        if spelling.sign.search(folded if spelling.after_folding else composed)
+        and _respelled(chunk, (spelling,)) != words_of(chunk)
+    )
 
 
 def keys_of(text: str) -> list[str]:
-    """A record value's key, then a key for each mix of its second spellings."""
+    """A record value's key, then a key for each of its second spellings, and one for all of them together."""
     if words := simple_words(text):
         return [" ".join(words)]
     if "'" in text and (words := simple_words(text.replace("'", " "))):
         return list(dict.fromkeys((" ".join(words), key_of(text.replace("'", "")))))
     chunks = text.replace(MASK_MANY, " ").replace(MASK_ONE, " ").split()
     spellings = [_second_spellings(chunk) for chunk in chunks]
-    kinds = sorted({kind for own in spellings for kind in own})
+    found = {spelling for own in spellings for spelling in own}
+    singles = [(spelling,) for spelling in _SECOND_SPELLINGS if spelling in found]
     keys = []
-    for size in range(len(kinds) + 1):
-        for mix in combinations(kinds, size):
-            pieces = (
-                _respelled(chunk, mix) if own and mix else words_of(chunk)
-                for chunk, own in zip(chunks, spellings, strict=True)
-            )
-            keys.append(" ".join(tokens_of(word for piece in pieces for word in piece)))
+    for mix in dict.fromkeys([(), *singles, sum(singles, ())]):
+        pieces = (
+            _respelled(chunk, mix) if own and mix else words_of(chunk)
+            for chunk, own in zip(chunks, spellings, strict=True)
+        )
+        keys.append(" ".join(tokens_of(word for piece in pieces for word in piece)))
     return [key for key in dict.fromkeys(keys) if key]
 
 
