@@ -12,10 +12,6 @@ from zakros.indexer.workload import Budget
 from zakros.store.store import Store
 
 _MOST_SECONDS = 3600
-_PUBLISHED = (
-    "SELECT seq FROM versions WHERE collection = ?1 AND seq <= ?2 AND NOT withdrawn "
-    "AND coalesce(replaced_by > ?2, 1) ORDER BY seq"
-)
 
 
 def index_fault(store: Store, collection: Collection) -> str | None:
@@ -43,7 +39,7 @@ def index_fault(store: Store, collection: Collection) -> str | None:
 
 
 def _differences(store: Store, collection: Collection, folder: IndexFolder, state: IndexState) -> Iterator[str]:
-    published = [seq for (seq,) in store.database.connection.execute(_PUBLISHED, (collection.name, state.seq))]
+    published = store.published_seqs(collection.name, state.seq)
     searcher = open_engine(state.engine, folder.engine_folder(state.build), collection).searcher()
     searched = searcher.find(Every(), sys.maxsize, False, Budget(_MOST_SECONDS)).seqs
     with closing(Lists(folder.lists_file(state.build))) as lists:

@@ -123,7 +123,7 @@ def _finish(intake: Intake, writer: Writer, notes: LoadNotes, replace: bool) -> 
         notes.say("nothing was withdrawn, because some records were rejected; mend them and load again")
     report = intake.finish(withdraw_the_rest=replace and not notes.rejected)
     report.rejected = notes.rejected
-    if replace and (deposited := _withdrawn_deposits(writer)):
+    if replace and (deposited := writer.withdrawn_ids("deposit")):
         notes.say(
             "--replace also withdrew records that were deposited or entered here, which a librarian can "
             f"restore at /review: {', '.join(deposited)}"
@@ -144,15 +144,6 @@ def index_stored(
     except KeyboardInterrupt:
         warn(unfinished)
         raise
-
-
-def _withdrawn_deposits(writer: Writer) -> list[str]:
-    rows = writer.connection.execute(
-        "SELECT new.id FROM versions new JOIN versions old ON old.seq = new.replaces "
-        "WHERE new.seq > ? AND new.withdrawn AND old.format = 'deposit'",
-        (writer.start,),
-    )
-    return [record_id for (record_id,) in rows]
 
 
 def _engine_for(workspace: Workspace, name: str, records: int) -> str | None:

@@ -35,15 +35,11 @@ def whole_version(store: Store, seq: int) -> Record:
 
 def edition(store: Store, seq: int) -> int:
     """The first of a run of equal versions. A record is logged again when the text of its files has been read."""
-    sql = (
-        "SELECT old.seq FROM versions new JOIN versions old ON old.seq = new.replaces WHERE new.seq = ? "
-        "AND old.digest = new.digest AND old.revision IS new.revision"
-    )
-    while earlier := store.database.connection.execute(sql, (seq,)).fetchone():
-        (old, _), (new, _) = store.versions([earlier[0], seq])
+    while earlier := store.earlier_with_same_data(seq):
+        (old, _), (new, _) = store.versions([earlier, seq])
         if old != new:
             break
-        seq = earlier[0]
+        seq = earlier
     return seq
 
 

@@ -1,6 +1,5 @@
 """Which of a record's files may hold text, and the values that their text gives the index."""
 
-import json
 from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import NamedTuple
@@ -12,7 +11,6 @@ from zakros.model.record import Attachment, Record, StoredFile
 from zakros.model.text import Value, plain
 from zakros.store.files import FileStore
 from zakros.store.store import Store
-from zakros.store.versions import codec
 
 _KINDS = {
     "application/pdf": "pdf",
@@ -62,26 +60,18 @@ def text_values(record: Record, files: FileStore) -> list[Value]:
 
 def with_files(store: Store, after: int, until: int) -> Iterator[tuple[int, str, Record]]:
     """The current versions in a stretch of the log that have attachments, each with its number and collection."""
-    where = "seq > ? AND seq <= ? AND replaced_by IS NULL AND body NOT NULL"
-    # In lots, so that no read stays open while the caller works or writes.
-    sql = f"SELECT seq, collection, body FROM versions WHERE {where} ORDER BY seq LIMIT 200"
-    while rows := store.database.connection.execute(sql, (after, until)).fetchall():
-        for seq, collection, body in rows:
-            if b'"attachments":' in codec.unpack(body):
-                [(record, is_current)] = store.versions([seq])
-                if is_current:  # it may have been replaced since its lot was read
-                    yield seq, collection, record
-        after = rows[-1][0]
+    for version in store.attached(after, until):
+        [(record, is_current)] = store.versions([version.seq])
+        if is_current:  # it may have been replaced since its lot was read
+            yield version.seq, version.collection, record
 
 
 def within_memory(store: Store, collection: str, after: int, until: int, count: int) -> tuple[int, int]:
     """Cuts a stretch that `Store.stretch` gave, so that the text of its records can be analysed at once."""
     texts, size = Texts(store.files), 0
-    sql = "SELECT seq, body FROM versions WHERE collection = ? AND seq > ? AND seq <= ? ORDER BY seq"
-    for taken, (seq, body) in enumerate(store.database.connection.execute(sql, (collection, after, until)), 1):
-        if body and b'"attachments":' in (written := codec.unpack(body)):
-            files = (file for one in json.loads(written).get("attachments", ()) for file in one["files"])
-            size += sum(path.stat().st_size for file in files if (path := texts.path(file["digest"])).exists())
-            if size > _BATCH_BYTES:
-                return seq, taken
+    for version in store.attached(after, until, collection, replaced_too=True):
+        files = (file for attachment in version.attachments for file in attachment.files)
+        size += sum(path.stat().st_size for file in files if (path := texts.path(file.digest)).exists())
+        if size > _BATCH_BYTES:
+            return store.stretch(collection, after, version.seq, count)
     return until, count

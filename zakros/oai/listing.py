@@ -6,10 +6,10 @@ meanwhile, and comes in its newest version, so a deletion during a harvest is ne
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from zakros.oai.protocol import OaiError
-from zakros.store.store import Change, Store
+from zakros.store.store import Change, Span, Store
 
 _TOKEN = re.compile(r"(\w+)\.([\w~-]*)" + r"\.(\d{1,18})" * 6 + r"\.(\w+)", re.ASCII)
 _NO_END = 10**12  # later than any datestamp
@@ -27,6 +27,10 @@ class Position(NamedTuple):
     mark: str  # of `head`: after a restore from a backup, the same numbers mean other changes
 
     @property
+    def span(self) -> Span:
+        return Span(self.after, self.last, self.head)
+
+    @property
     def token(self) -> str:
         return ".".join(map(str, self))
 
@@ -38,7 +42,7 @@ def begin(
     after = 0 if start is None else store.head_at(start - 1)
     last = head if end is None else min(head, store.head_at(end))
     position = Position(prefix, spec, after, head, last, _NO_END if end is None else end, 0, 0, store.mark(head))
-    return position._replace(size=_select(store, "count(*)", collections, position)[0][0])
+    return position._replace(size=store.count_listed(collections, position.span))
 
 
 def resume(store: Store, token: str) -> Position:
@@ -51,21 +55,9 @@ def resume(store: Store, token: str) -> Position:
 
 def items(store: Store, collections: Sequence[str], position: Position) -> Iterator[tuple[int, Change]]:
     """The rest of the list: each item's place in the log, and its newest version."""
-    while rows := _select(store, "seq, collection, id", collections, position, "ORDER BY seq LIMIT 256"):
+    while rows := store.listed(collections, position.span, 256):
         for seq, collection, record_id in rows:
             change = store.latest(collection, record_id)
             if change and change.time <= position.until:
                 yield seq, change
         position = position._replace(after=rows[-1][0])
-
-
-def _select(
-    store: Store, columns: str, collections: Sequence[str], position: Position, tail: str = ""
-) -> list[tuple[Any, ...]]:
-    # For several collections, walking the log is cheaper than sorting all that their index gives.
-    column = "collection" if len(collections) == 1 else "+collection"
-    return store.database.connection.execute(
-        f"SELECT {columns} FROM versions WHERE {column} IN ({','.join('?' * len(collections))}) "
-        f"AND seq > ? AND seq <= ? AND (replaced_by IS NULL OR replaced_by > ?) {tail}",
-        (*collections, position.after, position.last, position.head),
-    ).fetchall()

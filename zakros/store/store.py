@@ -2,6 +2,7 @@
 
 import json
 import secrets
+import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import lru_cache
@@ -9,10 +10,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from zakros.model.errors import ZakrosError
-from zakros.model.record import Record
+from zakros.model.record import Attachment, Record
 from zakros.store.database import RESTORE, Database
 from zakros.store.files import FileStore
-from zakros.store.versions import RECORD_COLUMNS, codec, numbered_records, record_from_row
+from zakros.store.versions import RECORD_COLUMNS, Row, attachments_in, codec, numbered_records, record_from_row
 from zakros.store.writer import Writer
 
 LAST_SEQ = (1 << 63) - 1
@@ -20,10 +21,9 @@ _CHANGE = (
     "SELECT seq, collection, (SELECT time FROM commits WHERE last_seq >= seq ORDER BY last_seq LIMIT 1), "
     f"{RECORD_COLUMNS} FROM versions"
 )
-_PUBLISHED = (
-    f"SELECT seq, {RECORD_COLUMNS} FROM versions "
-    "WHERE collection = ? AND seq > ? AND seq <= ? AND NOT withdrawn AND coalesce(replaced_by > ?, 1) ORDER BY seq"
-)
+_STANDING = "seq > ? AND seq <= ? AND coalesce(replaced_by > ?, 1)"  # takes a `Span`
+_PUBLISHED_IN = f"FROM versions WHERE collection = ? AND {_STANDING} AND NOT withdrawn ORDER BY seq"
+_PUBLISHED = f"SELECT seq, {RECORD_COLUMNS} {_PUBLISHED_IN}"
 
 
 class Change(NamedTuple):
@@ -41,7 +41,23 @@ class Span(NamedTuple):
     at: int
 
 
-def _change(row: Any) -> Change:
+class Attached(NamedTuple):
+    """A version that has attachments."""
+
+    seq: int
+    collection: str
+    id: str
+    is_current: bool
+    attachments: tuple[Attachment, ...]
+
+
+def _among(collections: Sequence[str]) -> str:
+    # For several collections, walking the log is cheaper than sorting all that their index gives.
+    column = "collection" if len(collections) == 1 else "+collection"
+    return f"{column} IN ({','.join('?' * len(collections))})"
+
+
+def _change(row: Row) -> Change:
     return Change(row[0], row[1], row[2], record_from_row(row[3:]))
 
 
@@ -111,12 +127,32 @@ class Store:
         self, collections: Sequence[str], after: int = 0, until: int = LAST_SEQ, limit: int = 500
     ) -> list[Change]:
         """The log in order, less the versions that a later one has replaced."""
-        marks = ",".join("?" * len(collections))
-        # For several collections, walking the log is cheaper than sorting all that their index gives.
-        column = "collection" if len(collections) == 1 else "+collection"
-        where = f"{column} IN ({marks}) AND seq > ? AND seq <= ? AND replaced_by IS NULL"
+        where = f"{_among(collections)} AND seq > ? AND seq <= ? AND replaced_by IS NULL"
         rows = self._query(f"{_CHANGE} WHERE {where} ORDER BY seq LIMIT ?", *collections, after, until, limit)
         return [_change(row) for row in rows.fetchall()]
+
+    def listed(self, collections: Sequence[str], span: Span, limit: int) -> list[tuple[int, str, str]]:
+        """The number, collection and id of a span's first versions, with its deletions among them."""
+        sql = f"SELECT seq, collection, id FROM versions WHERE {_among(collections)} AND {_STANDING} ORDER BY seq"
+        return self._query(f"{sql} LIMIT ?", *collections, *span, limit).fetchall()
+
+    def count_listed(self, collections: Sequence[str], span: Span) -> int:
+        sql = f"SELECT count(*) FROM versions WHERE {_among(collections)} AND {_STANDING}"
+        return int(self._query(sql, *collections, *span).fetchone()[0])
+
+    def attached(
+        self, after: int = 0, until: int = LAST_SEQ, collection: str | None = None, replaced_too: bool = False
+    ) -> Iterator[Attached]:
+        """The versions in a stretch of the log that have attachments."""
+        where = "seq > ?1 AND seq <= ?2 AND body NOT NULL AND " + ("collection = ?3" if collection else "?3 IS NULL")
+        where += "" if replaced_too else " AND replaced_by IS NULL"
+        # In lots, so that no read stays open while the caller works or writes.
+        sql = f"SELECT seq, collection, id, replaced_by, body FROM versions WHERE {where} ORDER BY seq LIMIT 200"
+        while rows := self._query(sql, after, until, collection).fetchall():
+            for seq, name, record_id, replaced_by, body in rows:
+                if attachments := attachments_in(body):
+                    yield Attached(seq, name, record_id, replaced_by is None, attachments)
+            after = rows[-1][0]
 
     def newest(self, collections: Sequence[str], limit: int) -> list[Change]:
         """The published records that changed last."""
@@ -134,9 +170,22 @@ class Store:
         """The numbered versions of a `Span`."""
         return numbered_records(self._query(_PUBLISHED, collection, after, until, at))
 
-    def published_rows(self, collection: str, after: int, until: int, at: int) -> list[Any]:
+    def published_rows(self, collection: str, after: int, until: int, at: int) -> list[Row]:
         """The same, still packed, for `numbered_records` in another process."""
         return list(self._query(_PUBLISHED, collection, after, until, at))
+
+    def published_seqs(self, collection: str, at: int) -> list[int]:
+        """The numbers of the versions that were published once change `at` was made."""
+        return [seq for (seq,) in self._query(f"SELECT seq {_PUBLISHED_IN}", collection, 0, at, at)]
+
+    def earlier_with_same_data(self, seq: int) -> int | None:
+        """The version that this one replaced, if the two have the same catalogue data."""
+        sql = (
+            "SELECT old.seq FROM versions new JOIN versions old ON old.seq = new.replaces WHERE new.seq = ? "
+            "AND old.digest = new.digest AND old.revision IS new.revision"
+        )
+        row = self._query(sql, seq).fetchone()
+        return row[0] if row else None
 
     def replaced(self, collection: str, after: int, until: int, size: int) -> Iterator[list[int]]:
         """The versions that were published at change `after` and no longer at `until`, in lists of `size`."""
@@ -164,6 +213,11 @@ class Store:
         where = "collection = ? AND replaced_by IS NULL AND NOT withdrawn"
         return int(self._query(f"SELECT count(*) FROM versions WHERE {where}", collection).fetchone()[0])
 
+    def counts(self) -> dict[str, int]:
+        """The number of published records in each collection that has any."""
+        sql = "SELECT collection, count(*) FROM versions WHERE replaced_by IS NULL AND NOT withdrawn GROUP BY 1"
+        return dict(self._query(sql))
+
     def head(self, collection: str | None = None) -> int:
         """The number of the last change, in one collection or in all; 0 before the first."""
         if collection is None:
@@ -190,5 +244,5 @@ class Store:
         row = self._query("SELECT value FROM state WHERE key = ?", key).fetchone()
         return json.loads(row[0]) if row else None
 
-    def _query(self, sql: str, *parameters: object) -> Any:
+    def _query(self, sql: str, *parameters: object) -> sqlite3.Cursor:
         return self.database.connection.execute(sql, parameters)

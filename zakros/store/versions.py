@@ -3,14 +3,15 @@
 import hashlib
 import json
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import zstandard
 
-from zakros.model.record import Record
+from zakros.model.record import Attachment, Record
 from zakros.store.record_json import body_to_json, fill_from_json
 
+Row = Sequence[Any]  # as SQLite gives it
 RECORD_COLUMNS = "id, withdrawn, authority, revision, format, body, marc"
 
 
@@ -40,7 +41,14 @@ def packed_body(record: Record) -> bytes | None:
     return codec.pack(json.dumps(body, separators=(",", ":")).encode()) if body else None
 
 
-def record_from_row(row: Any) -> Record:
+def attachments_in(body: bytes | None) -> tuple[Attachment, ...]:
+    """From the `body` column. Most records have none, and then it is not parsed."""
+    if body and b'"attachments":' in (written := codec.unpack(body)):
+        return fill_from_json(Record(""), json.loads(written)).attachments
+    return ()
+
+
+def record_from_row(row: Row) -> Record:
     """From the values of `RECORD_COLUMNS`."""
     record_id, withdrawn, id_source, revision, record_format, body, marc = row
     record = Record(
@@ -49,6 +57,6 @@ def record_from_row(row: Any) -> Record:
     return fill_from_json(record, json.loads(codec.unpack(body))) if body else record
 
 
-def numbered_records(rows: Iterable[Any]) -> Iterator[tuple[int, Record]]:
+def numbered_records(rows: Iterable[Row]) -> Iterator[tuple[int, Record]]:
     """From rows that have `seq` before those columns."""
     return ((row[0], record_from_row(row[1:])) for row in rows)

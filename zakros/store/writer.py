@@ -73,6 +73,32 @@ class Writer:
         )  # fmt: skip
         return True
 
+    def withdrawn_ids(self, record_format: str) -> list[str]:
+        """The records of one format that this transaction has withdrawn."""
+        rows = self.connection.execute(
+            "SELECT new.id FROM versions new JOIN versions old ON old.seq = new.replaces "
+            "WHERE new.seq > ? AND new.withdrawn AND old.format = ?",
+            (self.start, record_format),
+        )
+        return [record_id for (record_id,) in rows]
+
+    def doubt_all(self, collection: str) -> None:
+        """Mark every published record as unconfirmed, before its source is read again from the start."""
+        self.connection.execute(
+            "INSERT OR IGNORE INTO unconfirmed SELECT collection, id FROM versions "
+            "WHERE collection = ? AND replaced_by IS NULL AND NOT withdrawn",
+            (collection,),
+        )
+
+    def confirm(self, collection: str, record_id: str) -> None:
+        self.connection.execute("DELETE FROM unconfirmed WHERE collection = ? AND id = ?", (collection, record_id))
+
+    def withdraw_unconfirmed(self, collection: str) -> int:
+        execute = self.connection.execute
+        rows = execute("SELECT id FROM unconfirmed WHERE collection = ?", (collection,)).fetchall()
+        execute("DELETE FROM unconfirmed WHERE collection = ?", (collection,))
+        return sum(self.withdraw(collection, record_id) for (record_id,) in rows)
+
     def set_state(self, key: str, value: object) -> None:
         self.connection.execute("INSERT OR REPLACE INTO state VALUES (?, ?)", (key, json.dumps(value)))
 

@@ -175,8 +175,7 @@ def _checked_records(copy: Path) -> int:
     with closing(store.database):
         if problems := list(store_problems(store)):
             raise ZakrosError(f"no backup was made: {problems[0]}")
-        published = "SELECT count(*) FROM versions WHERE replaced_by IS NULL AND NOT withdrawn"
-        return int(store.database.connection.execute(published).fetchone()[0])
+        return sum(store.counts().values())
 
 
 def _write(path: Path, members: dict[str, Path]) -> None:

@@ -39,8 +39,8 @@ def problems(root: Path, note: Say) -> Iterator[str]:
     if workspace is None:
         return
     local = {collection.name: collection for collection in workspace.local_collections()}
-    for (name,) in store.database.connection.execute("SELECT DISTINCT collection FROM versions").fetchall():
-        if name not in workspace.fresh_config().collections and (count := store.count(name)):
+    for name, count in store.counts().items():
+        if name not in workspace.fresh_config().collections:
             note(f"{name}: {count:,} stored records are not served; the file collections/{name}.toml brings them back")
     for collection in local.values():
         yield from _index_problems(store, collection, note)

@@ -64,23 +64,17 @@ def catch_up(
 
 
 def _apply(writer: Writer, name: str, page: Page, records: list[Record]) -> Counter[str]:
-    done, execute = Counter[str](), writer.connection.execute
+    done = Counter[str]()
     if page.from_start:
-        execute(
-            "INSERT OR IGNORE INTO unconfirmed SELECT collection, id FROM versions "
-            "WHERE collection = ? AND replaced_by IS NULL AND NOT withdrawn",
-            (name,),
-        )
+        writer.doubt_all(name)
     for record in records:
-        execute("DELETE FROM unconfirmed WHERE collection = ? AND id = ?", (name, record.id))
+        writer.confirm(name, record.id)
         current = writer.current(name, record.id)
         published = current is not None and not current.withdrawn
         if writer.put(name, record) and (published or not record.withdrawn):
             done["withdrawn" if record.withdrawn else "updated" if published else "added"] += 1
     if not page.more:
-        for (record_id,) in execute("SELECT id FROM unconfirmed WHERE collection = ?", (name,)).fetchall():
-            done["withdrawn"] += writer.withdraw(name, record_id)
-        execute("DELETE FROM unconfirmed WHERE collection = ?", (name,))
+        done["withdrawn"] += writer.withdraw_unconfirmed(name)
     return done
 
 
