@@ -6,6 +6,7 @@ from typing import NamedTuple
 from zakros.analysis.forms import BETWEEN_VALUES, KeyMaker, anything_key_maker, key_maker, text_test
 from zakros.config.configuration import Collection
 from zakros.fulltext.sources import text_values
+from zakros.marc.mapping.mapping import mapping_of
 from zakros.model.fields import FieldInfo
 from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID
 from zakros.model.record import Fields, Record
@@ -55,9 +56,9 @@ class RecordKeys:
 
     def __init__(self, record: Record, collection: Collection, files: FileStore) -> None:
         self._collection = collection
-        self._record = record
+        self._record = mapping_of(collection).whole(record)
         self._files = files
-        self._parts = indexed_fields(record, None)
+        self._parts = indexed_fields(self._record, None)
         self._points: dict[str, list[tuple[str, str | None]]] = {}
 
     def of(self, point: str) -> list[tuple[str, str | None]]:

@@ -88,14 +88,18 @@ class Library:
         return Results(page.count, [public_record(name, record) for name, record in page.records])
 
     def record(self, collection: str, record_id: str) -> Record | None:
+        from zakros.marc.mapping.mapping import public_view
+
         found = self._workspace.fresh_config().collection(collection)
         record = self._workspace.store.get(found.name, record_id)
-        return public_record(found.name, record.without(found.hidden)) if record else None
+        return public_record(found.name, public_view(record, found)) if record else None
 
     def records(self, collection: str) -> Iterator[Record]:
+        from zakros.marc.mapping.mapping import public_view
+
         found = self._workspace.fresh_config().collection(collection)
         return (
-            public_record(found.name, record.without(found.hidden))
+            public_record(found.name, public_view(record, found))
             for record in self._workspace.store.records(found.name)
         )
 

@@ -14,6 +14,7 @@ from zakros.indexer.layout import FACET_POINTS, PROSE_POINTS, heading_list, word
 from zakros.indexer.storage.documents import Batch
 from zakros.indexer.storage.line_sets import Staged, sorted_run
 from zakros.marc.mapping.bulk_mapping import add_marc
+from zakros.marc.mapping.mapping import MarcMapping, mapping_of
 from zakros.model.field_table import Cell, Cells, FieldTable
 from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID
 from zakros.model.record import Record
@@ -30,7 +31,7 @@ def analyse_batch(
 ) -> Batch:
     seqs, records = tuple(zip(*versions, strict=True)) or ((), ())
     batch = Batch(list(seqs), marc=any(record.marc is not None for record in records))
-    table = _table_of(records, files)
+    table = _table_of(records, files, mapping_of(collection))
     sort_columns = [_sort_values(collection, point, table, len(records)) for point in COLUMN_SORTS]
     batch.sort_values = list(zip(seqs, *sort_columns, strict=True))
     by_point: dict[str, list[Column]] = {}
@@ -48,12 +49,12 @@ def analyse_batch(
     return batch
 
 
-def _table_of(records: Sequence[Record], files: FileStore | None) -> FieldTable:
+def _table_of(records: Sequence[Record], files: FileStore | None, mapping: MarcMapping) -> FieldTable:
     """What `feeds.indexed_fields` gives for each."""
     table = FieldTable()
-    marc = {row: record.marc for row, record in enumerate(records) if record.marc and record.own_fields is None}
+    marc = {row: record for row, record in enumerate(records) if record.marc and record.own_fields is None}
     if marc:
-        add_marc(table, marc)
+        add_marc(table, marc, mapping)
     table.add_records((row, record.fields, {}) for row, record in enumerate(records) if row not in marc)
     if files:
         attached = ((row, record) for row, record in enumerate(records) if record.attachments)

@@ -8,6 +8,7 @@ from typing import Any, Protocol, TypeVar
 from zakros.indexer.engine import Matches, Node
 from zakros.indexer.searching.snapshot import View
 from zakros.indexer.workload import Budget
+from zakros.marc.mapping.mapping import public_view
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.results import Failure, Heading, Hit, SortKey
 from zakros.model.text import pick
@@ -128,11 +129,14 @@ class LocalResults:
         return self._view.snapshot.searcher.find(self._node, limit, ranked, budget)
 
     def _hits(self, seqs: Any) -> list[Hit]:
-        store, hidden = self._view.store, self._view.collection.hidden
+        store, collection = self._view.store, self._view.collection
         hits = []
         for version, current in store.versions(list(map(int, seqs))):
             record = version if current else store.get(self.collection, version.id)
             hits.append(
-                Hit(self.collection, record.without(hidden) if record else Diagnostic("record-deleted", version.id))
+                Hit(
+                    self.collection,
+                    public_view(record, collection) if record else Diagnostic("record-deleted", version.id),
+                )
             )
         return hits

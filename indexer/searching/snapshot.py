@@ -11,6 +11,7 @@ from zakros.indexer.engine import Searcher
 from zakros.indexer.storage.lists import Lists
 from zakros.indexer.storage.state import IndexState
 from zakros.indexer.workload import Budget
+from zakros.marc.mapping.mapping import mapping_of
 from zakros.model.record import Record
 from zakros.store.store import Store
 
@@ -58,7 +59,8 @@ class View:
     def records(self, seqs: Sequence[int], budget: Budget) -> Iterator[list[tuple[int, Record]]]:
         """These versions, a few hundred at a time."""
         budget.costly()
+        mapped = mapping_of(self.collection).whole
         for at in range(0, len(seqs), 200):
             budget.check()
             some = seqs[at : at + 200]
-            yield [(seq, record) for seq, (record, _) in zip(some, self.store.versions(some), strict=True)]
+            yield [(seq, mapped(record)) for seq, (record, _) in zip(some, self.store.versions(some), strict=True)]

@@ -15,6 +15,7 @@ import Stemmer
 from zakros.analysis.words import ANALYSER_VERSION
 from zakros.config.configuration import Collection
 from zakros.indexer.storage.checksums import Checksums
+from zakros.marc.mapping.mapping import mapping_of
 from zakros.model.fields import FieldInfo, default_field, standard_fields
 from zakros.store.files import write_atomically
 
@@ -58,7 +59,7 @@ def layout_version(collection: Collection) -> str:
         for name, field in fields.items()
         if name in standard_fields() or indexed(field) != indexed(default_field(name))
     }
-    return _digest([collection.settings.language, unusual])
+    return _digest([collection.settings.language, unusual, mapping_of(collection).fingerprint])
 
 
 def _digest(value: object) -> str:

@@ -9,6 +9,7 @@ from zakros.config.configuration import load_config
 from zakros.deposit.form import Form
 from zakros.deposit.marc_editing import changed_lines, edited_marc
 from zakros.marc.mapping.mapper import fields_of
+from zakros.marc.mapping.mapping import STANDARD
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
 from zakros.model.text import plain
@@ -17,7 +18,11 @@ from zakros.model.text import plain
 @pytest.fixture(scope="module")
 def records():
     pieces = shared("data/marc21/gpo-2000.mrc").read_bytes().split(b"\x1d")[:-1]
-    return [Record("1", marc=piece + b"\x1d") for piece in islice(pieces, 0, None, 20) if piece[9:10] == b"a"]
+    return [
+        Record("1", marc=piece + b"\x1d", mapping=STANDARD)
+        for piece in islice(pieces, 0, None, 20)
+        if piece[9:10] == b"a"
+    ]
 
 
 def test_a_form_that_is_left_alone_changes_nothing(records, tmp_path):

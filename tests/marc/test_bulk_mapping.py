@@ -9,9 +9,10 @@ from tests.support import marc
 from tests.support.needs import shared
 from zakros.formats.reading import read_path
 from zakros.marc.mapping.bulk_mapping import add_marc
-from zakros.marc.mapping.mapper import indexed_fields
+from zakros.marc.mapping.mapping import STANDARD
 from zakros.model.field_table import FieldTable, value_of
 from zakros.model.read_events import Found, ReadOptions
+from zakros.model.record import Record
 
 TAGS = "001 003 010 020 024 035 040 041 050 100 130 245 245 246 260 264 300 336 490 500 600 650 650 653 773 856 9x9"
 TEXTS = [
@@ -38,7 +39,7 @@ def invented(chance):
 
 def together(records):
     table = FieldTable()
-    add_marc(table, {2 * number: record for number, record in enumerate(records)})
+    add_marc(table, {2 * number: Record("", marc=record) for number, record in enumerate(records)}, STANDARD)
     found = [({}, {}) for _ in records]
     for part, columns in enumerate((table.shown, table.unshown)):
         for name, cells in columns.items():
@@ -50,7 +51,7 @@ def together(records):
 def check(records):
     assert records
     for record, found in zip(records, together(records), strict=True):
-        assert found == indexed_fields(record), marc.lines_of(record)
+        assert found == STANDARD.indexed_fields(Record("", marc=record)), marc.lines_of(record)
 
 
 @pytest.mark.parametrize("size", [1, 3, 40, 2000])

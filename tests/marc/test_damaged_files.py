@@ -7,6 +7,7 @@ from hypothesis import strategies as st
 from tests.support.marc import books, iso2709, lines_of, read
 from zakros.marc import output
 from zakros.marc.bulk_check import all_sound
+from zakros.marc.mapping.mapping import STANDARD
 from zakros.marc.structure import is_sound
 from zakros.model.presentation import Presentation
 
@@ -118,7 +119,7 @@ def test_any_damage_spares_the_neighbours_and_leaves_a_record_that_can_be_served
     assert (found.records[0].marc, found.records[-1].marc) == (FIRST, THIRD)
     assert len(found.records) + len(found.rejects) >= 3
     for record in found.records[1:-1]:
-        assert set(record.fields) <= set(record.field_names())
+        assert set(record.fields) <= set(STANDARD.field_names(record, set()))
         assert output.to_marcxml(record, Presentation()).endswith("</record>")
         for write in (output.to_marc21, output.to_marc8, output.to_unimarc):
             assert is_sound(write(record, Presentation()))

@@ -4,7 +4,9 @@ import pytest
 
 from tests.support.marc import UNIMARC_LEADER, fixed_field, lines_of, record, texts
 from tests.support.needs import shared
-from zakros.marc.mapping.mapper import fields_of, some_fields
+from zakros.marc.mapping.mapper import fields_of
+from zakros.marc.mapping.mapping import STANDARD, MarcMapping
+from zakros.model.record import Record
 from zakros.model.text import Text
 
 TITLE = "245 00$aMaps"
@@ -40,7 +42,7 @@ TITLE = "245 00$aMaps"
 def test_a_field_yields_its_values(line, name, expected):
     found = record("001 m1", line, *([] if line.startswith("245") else [TITLE]))
     assert texts(found, name) == expected
-    assert name in found.field_names()
+    assert name in STANDARD.field_names(found, set())
 
 
 def test_short_forms_are_searched_but_not_shown():
@@ -77,12 +79,12 @@ def test_880_is_a_translation_of_its_linked_field():
     )
     assert found.fields["title"] == [(Text("Starye karty"), Text("Старые карты", "ru"))]
     assert texts(found, "notes") == ["Примечание"]
-    assert "notes" in found.field_names()
+    assert "notes" in STANDARD.field_names(found, set())
 
 
 def test_a_hidden_field_leaves_the_marc_record_in_every_script():
     found = record("001 m1", "245 00$aMaps /$cby Writer", "500   $6880-01$aSecret", "880   $6500-01$aΜυστικό")
-    assert lines_of(found.without({"notes", "responsibility"}).marc) == ["001 m1", "245 00$aMaps /"]
+    assert lines_of(MarcMapping(hidden={"notes", "responsibility"}).public(found).marc) == ["001 m1", "245 00$aMaps /"]
 
 
 def test_unimarc_is_converted():
@@ -111,4 +113,6 @@ def test_some_fields_are_what_the_whole_record_gives(names):
     wanted = frozenset(names.split())
     for marc in shared("data/marc21/gpo-2000.mrc").read_bytes().split(b"\x1d")[:-1:20]:
         whole = fields_of(marc + b"\x1d")
-        assert some_fields(marc + b"\x1d", wanted) == {name: whole[name] for name in wanted & whole.keys()}
+        assert Record("", marc=marc + b"\x1d", mapping=STANDARD).some_fields(wanted) == {
+            name: whole[name] for name in wanted & whole.keys()
+        }

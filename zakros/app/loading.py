@@ -11,6 +11,7 @@ from zakros.config.configuration import LIBRARY_FILE, check_collection_name, col
 from zakros.config.settings.collection import CollectionSettings
 from zakros.config.settings.reading import read_table, read_toml
 from zakros.indexer.building.head_start import HeadStart
+from zakros.marc.mapping.mapping import MarcMapping, mapping_of
 from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event, Found, Notice, Opened, ReadOptions
 from zakros.model.text import Value
@@ -81,7 +82,7 @@ def load_events(
             name, first_load = collection.name, not workspace.store.head(collection.name)
             head_start = stack.enter_context(closing(HeadStart(workspace.store, collection, writer.start)))
             intake = Intake(writer, name, on_duplicate)
-            seen = _take_all(events, intake, notes, head_start if index else None)
+            seen = _take_all(events, mapping_of(collection), intake, notes, head_start if index else None)
             if notes.rejected and strict:
                 raise ZakrosError(f"nothing was loaded: {notes.rejected:,} rejected, and --strict allows none")
             if need_records and not seen.records:
@@ -96,7 +97,9 @@ def load_events(
     return report
 
 
-def _take_all(events: Iterable[Event], intake: Intake, notes: LoadNotes, head_start: HeadStart | None) -> _Seen:
+def _take_all(
+    events: Iterable[Event], mapping: MarcMapping, intake: Intake, notes: LoadNotes, head_start: HeadStart | None
+) -> _Seen:
     fields: dict[str, None] = {}
     labels: dict[str, Value] = {}
     seen_tags: set[bytes] = set()
@@ -104,7 +107,7 @@ def _take_all(events: Iterable[Event], intake: Intake, notes: LoadNotes, head_st
     for event in events:
         if isinstance(event, Found):
             records += 1
-            if names := event.record.field_names(seen_tags):
+            if names := mapping.field_names(event.record, seen_tags):
                 fields.update(dict.fromkeys(names))
             if warning := intake.take(event.record):
                 notes.take(Notice(event.position, warning))

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 from zakros.marc import unimarc
 from zakros.marc.framing import BrokenRecord
+from zakros.marc.mapping.mapping import STANDARD
 from zakros.marc.structure import DEFAULT_LEADER, MAX_RECORD, Field, assemble, build, control_field, parse
 from zakros.marc.values import without_marc8
 from zakros.model.record import Record
@@ -16,7 +17,7 @@ _LOST_ESCAPES = re.compile(rb" [bp][-+\d]+ s(?![a-z])")  # "H b2 sO": a subscrip
 
 def record_from_marc21(marc: bytes, file_format: str, original: bytes | None = None) -> Record:
     id_source = control_field(marc, b"003").strip()
-    return Record(control_field(marc, b"001").strip(), None, marc, file_format, original, id_source)
+    return Record(control_field(marc, b"001").strip(), None, marc, file_format, original, id_source, mapping=STANDARD)
 
 
 def record_from_fields(leader: str, fields: list[Field], file_format: str, original: bytes | None = None) -> Record:

@@ -1,7 +1,7 @@
 """A catalogue record, whatever format it came in."""
 
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
+from typing import Protocol
 
 from zakros.model.text import Value
 
@@ -34,6 +34,12 @@ class Link:
     id: str
 
 
+class Mapper(Protocol):
+    """Makes named fields of a record's MARC; `zakros.marc.mapping.mapping` has the one that there is."""
+
+    def indexed_fields(self, record: "Record", needed: frozenset[str] | None = None) -> tuple[Fields, Fields]: ...
+
+
 @dataclass(slots=True)
 class Record:
     """Either `marc` or `own_fields` holds the content. Read it through `fields`."""
@@ -49,6 +55,7 @@ class Record:
     type: str | None = None  # its object type
     attachments: tuple[Attachment, ...] = ()
     links: tuple[Link, ...] = ()
+    mapping: Mapper | None = field(default=None, repr=False, compare=False, kw_only=True)  # needed with `marc`
     _mapped: Fields | None = field(default=None, init=False, repr=False, compare=False)
 
     @property
@@ -56,39 +63,28 @@ class Record:
         """Values by lower-case field name. MARC is mapped on first use: most replies need only its bytes."""
         if self.own_fields is not None or self.marc is None:
             return self.own_fields or {}
-        if self._mapped is None:
-            from zakros.marc.mapping.mapper import fields_of
-
-            self._mapped = fields_of(self.marc)
-        return self._mapped
+        return self.indexed_fields()[0] if self._mapped is None else self._mapped
 
     def indexed_fields(self) -> tuple[Fields, Fields]:
         """`fields`, and further forms that are searched but never shown, such as a title without its subtitle."""
         if self.own_fields is not None or self.marc is None:
             return self.fields, {}
-        from zakros.marc.mapping.mapper import indexed_fields
-
-        self._mapped, unshown = indexed_fields(self.marc)
+        self._mapped, unshown = self._mapper().indexed_fields(self)
         return self._mapped, unshown
 
-    def field_names(self, seen_tags: set[bytes] | None = None) -> Iterable[str]:
-        """Without the cost of mapping MARC; a name may then turn out to have no value.
+    def some_fields(self, names: frozenset[str]) -> Fields:
+        """Just these fields. Of a MARC record, they take a fraction of the time that all of them take."""
+        unmapped = self.own_fields is None and self.marc is not None and self._mapped is None
+        fields = self._mapper().indexed_fields(self, names)[0] if unmapped else self.fields
+        return {name: values for name, values in fields.items() if name in names}
 
-        A load passes one `seen_tags` for all its records, and then hears only of what is new.
-        """
-        if self.own_fields is not None or self.marc is None:
-            return self.fields
-        from zakros.marc.mapping.mapper import field_names
+    def _mapper(self) -> Mapper:
+        assert self.mapping, "a Record with `marc` needs a `mapping`, such as zakros.marc.mapping.mapping.STANDARD"
+        return self.mapping
 
-        return field_names(self.marc, set() if seen_tags is None else seen_tags)
+    def without(self, hidden: frozenset[str]) -> "Record":
+        """Deprecated: use `zakros.marc.mapping.mapping.public_view`."""
+        from importlib import import_module
 
-    def without(self, hidden: Collection[str]) -> "Record":
-        """The record as the public may see it."""
-        if not hidden or self.fields.keys().isdisjoint(hidden):
-            return self
-        if self.marc is not None:
-            from zakros.marc.mapping.mapper import strip_fields
-
-            return replace(self, marc=strip_fields(self.marc, hidden), original=None)
-        shown = {name: values for name, values in self.fields.items() if name not in hidden}
-        return replace(self, own_fields=shown, original=None)
+        public: Record = import_module("zakros.marc.mapping.mapping").MarcMapping(hidden=hidden).public(self)
+        return public

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence
 from zakros.config.configuration import Collection, Config
 from zakros.formats.dublin_core import writer as dc_output
 from zakros.formats.field_writing import schema_location
+from zakros.marc.mapping.mapping import public_view
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
@@ -176,7 +177,7 @@ class Provider:
         if change.record.withdrawn:
             return f"<record>{self._header(change)}</record>"
         try:
-            shown = change.record.without(self._collections[change.collection].hidden)
+            shown = public_view(change.record, self._collections[change.collection])
             metadata = FORMATS[prefix].write(shown, self._presentations[change.collection])
         except Exception as error:  # whatever is wrong with one record, harvesters must get past it
             cause = error if isinstance(error, Diagnostic) else repr(error)

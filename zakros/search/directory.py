@@ -10,6 +10,7 @@ from zakros.config.configuration import Collection, Config
 from zakros.indexer.searching.live_index import LiveIndex
 from zakros.indexer.searching.local_source import LocalSource
 from zakros.indexer.workload import Workload
+from zakros.marc.mapping.mapping import public_view
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.record import Record
@@ -86,7 +87,7 @@ class LibraryDirectory:
             else:
                 record = self._store.get(name, record_id)
             if record:
-                return record.without(self._owners[name].hidden)
+                return public_view(record, self._owners[name])
         return None
 
     async def sign_in(self, name: str, password: str) -> Requester:

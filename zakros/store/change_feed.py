@@ -9,6 +9,7 @@ from typing import Any
 from zakros.config.configuration import Collection
 from zakros.config.settings.collection import FieldSettings
 from zakros.config.settings.reading import Label
+from zakros.marc.mapping.mapping import public_view
 from zakros.model.fields import FieldInfo, default_field
 from zakros.model.record import Record
 from zakros.model.text import Value
@@ -29,7 +30,7 @@ def feed_page(store: Store, collection: Collection, cursor: str) -> bytes:
     last = int(given[1]) if given and resumed else 0
     changes, size = [], 0
     for change in store.changes([collection.name], last, limit=_PAGE_RECORDS):
-        changes.append(_json(_record_to_json(change.record.without(collection.hidden))))
+        changes.append(_json(_record_to_json(public_view(change.record, collection))))
         last, size = change.seq, size + len(changes[-1])
         if size > _PAGE_BYTES:
             break

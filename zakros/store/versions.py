@@ -8,6 +8,7 @@ from typing import Any
 
 import zstandard
 
+from zakros.marc.mapping.mapping import STANDARD
 from zakros.model.record import Attachment, Record
 from zakros.store.record_json import body_to_json, fill_from_json
 
@@ -54,6 +55,7 @@ def record_from_row(row: Row) -> Record:
     record = Record(
         record_id, None, marc and codec.unpack(marc), record_format, None, id_source, revision, withdrawn > 0
     )
+    record.mapping = STANDARD
     return fill_from_json(record, json.loads(codec.unpack(body))) if body else record
 
 

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from zakros.config.settings.collection import CollectionSettings, FieldSettings
 from zakros.config.settings.reading import read_table
+from zakros.marc.mapping.mapping import STANDARD
 from zakros.marc.structure import OVERSIZE, is_sound, parse
 from zakros.model.errors import ZakrosError
 from zakros.model.record import Record
@@ -61,7 +62,7 @@ def _record(change: dict[str, Any]) -> Record:
     record.format, record.id_source = (_typed(change.get(key, ""), str) for key in ("format", "authority"))
     record.revision = _typed(change.get("revision"), str, optional=True)
     if "marc" in change:
-        record.marc = base64.b64decode(change["marc"], validate=True)
+        record.marc, record.mapping = base64.b64decode(change["marc"], validate=True), STANDARD
         parse(record.marc)
         if not is_sound(record.marc) and not record.marc.startswith(OVERSIZE):
             raise ValueError

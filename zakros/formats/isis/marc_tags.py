@@ -7,7 +7,8 @@ from zakros.formats.isis.layouts import WHOLE, Layout
 from zakros.formats.isis.text import are_indicators, subfields, without_html
 from zakros.marc.filing_marks import unmarked
 from zakros.marc.mapping.mapper import fields_of
-from zakros.marc.mapping.rules import rule_for
+from zakros.marc.mapping.mapping import STANDARD
+from zakros.marc.mapping.rules import STANDARD_RULES
 from zakros.marc.structure import DEFAULT_LEADER, Field, build, data_field, with_field
 from zakros.model.record import Record
 
@@ -36,7 +37,7 @@ def marc_record(mfn: int, tagged: Tagged, layout: Layout, export_leader: str) ->
         fields = with_field(fields, data_field("035", "  ", [("a", number)]))
     marc = build(_leader(tagged, export_leader), [Field("001", record_id), *fields])
     if not apart:
-        return Record(record_id, marc=marc)
+        return Record(record_id, marc=marc, mapping=STANDARD)
     taken = replace(layout, rules={tag: {WHOLE: ""} | rules for tag, rules in layout.rules.items()})
     named = fields_of(marc)
     for name, values in named_fields(apart, taken).items():
@@ -70,6 +71,6 @@ def _field(tag: int, text: str, left_out: set[str]) -> Field | None:
     ]
     if not texts:
         return None
-    if (place := rule_for(f"{tag:03}").nonfiling) and 0 < texts[0][1].nonfiling <= 9:
+    if (place := STANDARD_RULES.rule_for(f"{tag:03}").nonfiling) and 0 < texts[0][1].nonfiling <= 9:
         indicators[place - 1] = str(texts[0][1].nonfiling)
     return data_field(f"{tag:03}", "".join(indicators), ((code, value.text) for code, value in texts))

@@ -10,6 +10,7 @@ from zakros.gateway.results.request import chosen_collections
 from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import creators, first_value, title_of
+from zakros.marc.mapping.mapping import public_view
 from zakros.model.urls import record_path
 from zakros.model.xml_text import allowed
 from zakros.store.store import Change
@@ -55,7 +56,7 @@ async def feed(page: Page) -> web.Response:
     changes = await asyncio.to_thread(page.service.store.newest, page.local_collections(chosen), _FEED_ENTRIES)
     entries = []
     for change in changes:
-        record = change.record.without(page.config.collections[change.collection].hidden)
+        record = public_view(change.record, page.config.collections[change.collection])
         entries.append(
             {
                 "address": _address(page, change),

@@ -22,7 +22,6 @@ from zakros.gateway.site.record_text import (
     viewed_fields,
 )
 from zakros.gateway.site.templating import isolated
-from zakros.marc.mapping.mapper import some_fields
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import FieldInfo
 from zakros.model.query import Query
@@ -109,7 +108,7 @@ def _summary_of(record: Record) -> Record:
     """With the fields that most lines need. Mapping all of a MARC record would be a third of a page's cost."""
     if record.own_fields is not None or record.marc is None:
         return record
-    return Record(record.id, some_fields(record.marc, _SUMMARY))
+    return Record(record.id, record.some_fields(_SUMMARY))
 
 
 def _describe(entry: Entry, page: Page, record: Record, summary: Record, highlighter: Highlighter) -> None:

@@ -1,4 +1,4 @@
-"""`mapping.indexed_fields` for thousands of records at once, at about half its cost."""
+"""`MarcMapping.indexed_fields` for thousands of records at once, at about half its cost."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
@@ -9,24 +9,26 @@ import numpy as np
 from zakros.marc.mapping import whole_record
 from zakros.marc.mapping.bulk_fields import BulkFields
 from zakros.marc.mapping.bulk_values import found_in
-from zakros.marc.mapping.mapper import indexed_fields
-from zakros.marc.mapping.rules import INDEX_ONLY, rule_for
+from zakros.marc.mapping.mapping import MarcMapping
+from zakros.marc.mapping.rules import INDEX_ONLY, Rules
 from zakros.marc.mapping.translations import tagged
 from zakros.model.field_table import Cell, Cells, FieldTable, Numbers, cell_of, numbered, value_of
+from zakros.model.record import Record
 
 _NOTHING = Cells.of(())
 
 
-def add_marc(table: FieldTable, records: Mapping[int, bytes]) -> None:
+def add_marc(table: FieldTable, given: Mapping[int, Record], mapping: MarcMapping) -> None:
     """The records are given by their rows."""
+    records = {row: record.marc or b"" for row, record in given.items()}
     fields = BulkFields(records)
     one_by_one = fields.irregular | fields.rows_with("880")
-    table.add_records((row, *indexed_fields(records[row])) for row in sorted(one_by_one))
+    table.add_records((row, *mapping.indexed_fields(given[row])) for row in sorted(one_by_one))
     fields.leave_out(one_by_one)
     rows = [row for row in records if row not in one_by_one]
     fixed = fields.first_of_each_row("008")
     languages = {row: content[whole_record.LANGUAGE_IN_008].lower() for row, content in fixed.items()}
-    columns = dict(_columns(fields))
+    columns = dict(_columns(fields, mapping.rules))
     coded = [(row, code) for row, code in languages.items() if whole_record.names_a_language(code)]
     columns["language"] = Cells.of(dict.fromkeys([*coded, *columns.get("language", _NOTHING).pairs()]))
     for name in columns.keys() & {"title", INDEX_ONLY + "title"}:
@@ -39,15 +41,15 @@ def add_marc(table: FieldTable, records: Mapping[int, bytes]) -> None:
     table.add("oclc", Cells.of(_oclc_numbers_in_001(fields, set(columns.get("oclc", _NOTHING).rows.tolist()))))
 
 
-def _columns(fields: BulkFields) -> Iterator[tuple[str, Cells]]:
+def _columns(fields: BulkFields, rules: Rules) -> Iterator[tuple[str, Cells]]:
     """Each record's values in the order of its fields, and each once. Of equal fields, only the first is read."""
     first_equal = np.arange(len(fields.rows))
     found: dict[str, tuple[list[int], list[Cell]]] = defaultdict(lambda: ([], []))
     for tag, places in fields.places.items():
-        if (rule := rule_for(tag)).rest or rule.shown:
+        if (rule := rules.rule_for(tag)).rest or rule.shown:
             firsts: dict[bytes, int] = {}
             first_equal[places] = [*map(firsts.setdefault, fields.contents(places), places.tolist())]
-            for name, some, cells in found_in(tag, [*firsts.values()], [*map(bytes.decode, firsts)]):
+            for name, some, cells in found_in(tag, [*firsts.values()], [*map(bytes.decode, firsts)], rules):
                 found[name][0].extend(some)
                 found[name][1].extend(cells)
     equals = _Equals(first_equal)

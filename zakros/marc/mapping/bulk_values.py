@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
 from zakros.marc.mapping.field_values import NUMBERED, entries_of, is_plain, numbers_in, split_subfields, steps_for
-from zakros.marc.mapping.rules import rule_for
+from zakros.marc.mapping.rules import Rule, Rules
 from zakros.marc.structure import SUBFIELD
 from zakros.marc.values import nonfiling, readable, trim
 from zakros.model.field_table import Cell, cell_of
@@ -15,7 +15,7 @@ Found = tuple[str, Sequence[int], Sequence[Cell]]  # a field's name, some of the
 _NEXT_FIELD = "\x1e"  # as a subfield's code: no field holds its own terminator
 
 
-def found_in(tag: str, places: list[int], contents: list[str]) -> Iterator[Found]:
+def found_in(tag: str, places: list[int], contents: list[str], rules: Rules) -> Iterator[Found]:
     between = SUBFIELD + _NEXT_FIELD
     if not is_plain(joined := between.join(contents)):
         joined = between.join([content if is_plain(content) else readable(content) for content in contents])
@@ -30,16 +30,15 @@ def found_in(tag: str, places: list[int], contents: list[str]) -> Iterator[Found
         at, own = [places[member] for member in members], [contents[member] for member in members]
         subfields = [texts[starts[member] + 1 : starts[member + 1]] for member in members]
         if all(map(all, subfields)) and max([len(parts[2 * starts[member]]) for member in members]) <= 2:
-            yield from _found_in_alike(tag, codes, at, own, subfields)
+            yield from _found_in_alike(tag, rules.rule_for(tag), codes, at, own, subfields)
         else:  # one has an empty subfield, or text before the first
             for place, content in zip(at, own, strict=True):
-                yield from ((name, [place], [cell_of(value)]) for name, value in entries_of(tag, content))
+                yield from ((name, [place], [cell_of(value)]) for name, value in entries_of(tag, content, rules))
 
 
 def _found_in_alike(
-    tag: str, codes: str, all_places: list[int], all_contents: list[str], subfields: list[list[str]]
+    tag: str, rule: Rule, codes: str, all_places: list[int], all_contents: list[str], subfields: list[list[str]]
 ) -> Iterator[Found]:
-    rule = rule_for(tag)
     for name, text_of, trimmed, may_have_article in steps_for(rule, codes):
         places, contents, texts = all_places, all_contents, [*map(text_of, subfields)]
         if trimmed and not all(texts := [text if text[-1].isalnum() else trim(text) for text in texts]):

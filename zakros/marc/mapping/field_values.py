@@ -6,12 +6,12 @@ codes is done once for each sequence of codes, and fields that recur, such as he
 
 import re
 from collections.abc import Callable, Iterable, Iterator
-from functools import cache, lru_cache, partial
+from functools import lru_cache, partial
 from operator import call, itemgetter
 from typing import NamedTuple
 
 from zakros.marc import values
-from zakros.marc.mapping.rules import INDEX_ONLY, Rule, rule_for
+from zakros.marc.mapping.rules import INDEX_ONLY, STANDARD_RULES, Rule, Rules
 from zakros.marc.structure import SUBFIELD
 from zakros.marc.values import trim
 from zakros.model.text import Text, Value, plain
@@ -133,32 +133,35 @@ def numbers_in(tag: str, name: str, text: str, content: str) -> list[tuple[str, 
     return [(name, text)]
 
 
-def _numbers(tag: str, content: str) -> Entries:
-    found = (numbers_in(tag, name, value[0].text, content) for name, value in _entries(rule_for(tag), content))
+def _numbers(tag: str, rule: Rule, content: str) -> Entries:
+    found = (numbers_in(tag, name, value[0].text, content) for name, value in _entries(rule, content))
     return tuple((name, plain(text)) for numbers in found for name, text in numbers)
 
 
-@cache
+@lru_cache(maxsize=512)
 def _remembering(rule: Rule) -> Callable[[str], Entries]:
     return lru_cache(maxsize=_REMEMBERED)(partial(_entries, rule))
 
 
 class _Readers(dict[str, Callable[[str], Entries]]):
+    def __init__(self, rules: Rules) -> None:
+        self._rules = rules
+
     def __missing__(self, tag: str) -> Callable[[str], Entries]:
-        rule = rule_for(tag)
+        rule = self._rules.rule_for(tag)
         if tag in NUMBERED:
-            self[tag] = partial(_numbers, tag)
+            self[tag] = partial(_numbers, tag, rule)
         else:
             self[tag] = _remembering(rule) if rule.rest or rule.shown else lambda content: ()
         return self[tag]
 
 
-_reader_for = _Readers().__getitem__
+_readers = lru_cache(maxsize=256)(_Readers)
 
 
-def entries_of(tag: str, content: str) -> Entries:
-    return _reader_for(tag)(content)
+def entries_of(tag: str, content: str, rules: Rules = STANDARD_RULES) -> Entries:
+    return _readers(rules)[tag](content)
 
 
-def entries_of_each(tags: Iterable[str], contents: Iterable[str]) -> Iterator[Entries]:
-    return map(call, map(_reader_for, tags), contents)
+def entries_of_each(tags: Iterable[str], contents: Iterable[str], rules: Rules) -> Iterator[Entries]:
+    return map(call, map(_readers(rules).__getitem__, tags), contents)

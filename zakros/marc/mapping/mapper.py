@@ -8,7 +8,7 @@ from itertools import chain, compress
 
 from zakros.marc.mapping import whole_record
 from zakros.marc.mapping.field_values import entries_of, entries_of_each
-from zakros.marc.mapping.rules import INDEX_ONLY, index_only_names, names_for, rule_for
+from zakros.marc.mapping.rules import INDEX_ONLY, STANDARD_RULES, Rules
 from zakros.marc.mapping.translations import link_of, linked_entries, tagged
 from zakros.marc.structure import Field, build, data_field, parse, raw_tags, tags_and_body
 from zakros.model.record import Fields
@@ -18,26 +18,23 @@ _LINKED_TAG = re.compile(rb"\x1f6[^0-9\x1f]*(\d{3})")
 _FIXED_POSITIONS = {"date": (6, 15), "language": (35, 38)}  # in 008
 
 
-def fields_of(marc: bytes) -> Fields:
-    return indexed_fields(marc)[0]
-
-
-def some_fields(marc: bytes, names: frozenset[str]) -> Fields:
-    """Just these fields, in a fraction of the time that all of them take."""
-    return {name: values for name, values in indexed_fields(marc, names)[0].items() if name in names}
+def fields_of(marc: bytes, rules: Rules = STANDARD_RULES) -> Fields:
+    return indexed_fields(marc, rules)[0]
 
 
 @lru_cache(maxsize=4096)
-def _feeds(names: frozenset[str], tag: str) -> bool:
-    return tag < "010" or not names.isdisjoint(names_for(tag))
+def _feeds(names: frozenset[str], tag: str, rules: Rules) -> bool:
+    return tag < "010" or not names.isdisjoint(rules.names_for(tag))
 
 
-def indexed_fields(marc: bytes, needed: frozenset[str] | None = None) -> tuple[Fields, Fields]:
+def indexed_fields(
+    marc: bytes, rules: Rules = STANDARD_RULES, needed: frozenset[str] | None = None
+) -> tuple[Fields, Fields]:
     """The record's fields, and further values that are searched but not displayed. Any but `needed` may lack."""
     tags, body = tags_and_body(marc)
     contents = body.replace("\0", " ").split("\x1e")  # fixed-width exports pad with zero bytes
     if needed and "880" not in tags:
-        kept = [_feeds(needed, tag) for tag in tags]
+        kept = [_feeds(needed, tag, rules) for tag in tags]
         tags, contents = [*compress(tags, kept)], [*compress(contents, kept)]
 
     def control(tag: str) -> str:
@@ -46,11 +43,13 @@ def indexed_fields(marc: bytes, needed: frozenset[str] | None = None) -> tuple[F
     fixed = control("008")
     language = fixed[whole_record.LANGUAGE_IN_008].lower()
     coded = [("language", plain(language))] if whole_record.names_a_language(language) else []
-    entries = linked_entries(tags, contents, language) if "880" in tags else entries_of_each(tags, contents)
+    entries = (
+        linked_entries(tags, contents, language, rules) if "880" in tags else entries_of_each(tags, contents, rules)
+    )
     found: Fields = defaultdict(list)
     for name, value in dict.fromkeys(chain(coded, *entries)):
         found[name].append(value)
-    unshown = {name[1:]: found.pop(name) for name in [*filter(index_only_names().__contains__, found)]}
+    unshown = {name[1:]: found.pop(name) for name in [*found] if name[0] == INDEX_ONLY}
     shown = dict(found)
     for fields in (shown, unshown):
         if "title" in fields and len(title := fields["title"][0]) == 1:
@@ -66,7 +65,7 @@ def indexed_fields(marc: bytes, needed: frozenset[str] | None = None) -> tuple[F
     return shown, unshown
 
 
-def field_names(marc: bytes, seen: set[bytes]) -> Iterable[str]:
+def field_names(marc: bytes, seen: set[bytes], rules: Rules) -> Iterable[str]:
     """Every field that the record's tags can feed, less those of the tags `seen`, to which it adds its own."""
     own = raw_tags(marc)
     if seen.issuperset(own) and b"035" in seen and not (b"880" in seen and b"880" in own):
@@ -79,16 +78,16 @@ def field_names(marc: bytes, seen: set[bytes]) -> Iterable[str]:
     if not (new := tags - seen):
         return ()
     seen |= new
-    return {"type"}.union(*(names_for(tag.decode("latin-1")) for tag in new))
+    return {"type"}.union(*(rules.names_for(tag.decode("latin-1")) for tag in new))
 
 
-def strip_fields(marc: bytes, hidden: Collection[str]) -> bytes:
+def strip_fields(marc: bytes, hidden: Collection[str], rules: Rules = STANDARD_RULES) -> bytes:
     """The record without the subfields that feed the hidden fields, in 880 too."""
     leader, fields = parse(marc)
-    return build(leader, filter(None, (_stripped(field, hidden) for field in fields)))
+    return build(leader, filter(None, (stripped(field, hidden, rules) for field in fields)))
 
 
-def _stripped(field: Field, hidden: Collection[str]) -> Field | None:
+def stripped(field: Field, hidden: Collection[str], rules: Rules) -> Field | None:
     if field.tag == "008":
         content = field.content
         for name, (start, end) in _FIXED_POSITIONS.items():
@@ -96,15 +95,15 @@ def _stripped(field: Field, hidden: Collection[str]) -> Field | None:
                 content = content[:start] + "|" * len(content[start:end]) + content[end:]
         return Field("008", content)
     tag = link_of(field.content)[0] if field.tag == "880" else field.tag
-    if field.is_control or names_for(tag).isdisjoint(hidden):
+    if field.is_control or rules.names_for(tag).isdisjoint(hidden):
         return field
-    yielded = {name for name, _ in entries_of(tag, field.content)}
+    yielded = {name for name, _ in entries_of(tag, field.content, rules)}
     shown = {name for name in yielded if name[0] != INDEX_ONLY}
     if shown and all(name in hidden for name in shown):
         return None
     if not any(name.lstrip(INDEX_ONLY) in hidden for name in yielded):
         return field
-    rule, kept, in_title = rule_for(tag), [], False
+    rule, kept, in_title = rules.rule_for(tag), [], False
     for code, text in field.subfields:
         in_title = rule.has_title and (in_title or code == "t")
         names = rule.targets.get(code.upper() if in_title else code, rule.rest)

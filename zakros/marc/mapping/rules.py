@@ -2,7 +2,7 @@
 
 import tomllib
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 from pathlib import Path
 from string import ascii_letters, digits
 from typing import Any
@@ -43,25 +43,31 @@ def _compile(row: dict[str, Any]) -> Rule:
 
 
 @cache
-def _rules() -> dict[str, Rule]:
+def _standard_rows() -> dict[str, Rule]:
     rows = tomllib.loads(Path(__file__).with_name("mapping.toml").read_text("utf-8"))
     return {tag: rule for tags, row in rows.items() for rule in [_compile(row)] for tag in tags.split()}
 
 
-@cache
-def index_only_names() -> frozenset[str]:
-    names = {name for rule in _rules().values() for names in rule.targets.values() for name in names}
-    return frozenset(name for name in names if name[0] == INDEX_ONLY)
+class Rules:
+    """The rule for each tag. A collection that maps tags in its own way has a subclass; see `mapping.py`."""
+
+    def __init__(self) -> None:
+        self.rule_for = lru_cache(maxsize=2048)(self._rule_for)
+        self.names_for = lru_cache(maxsize=2048)(self._names_for)
+
+    @cached_property
+    def source(self) -> bytes:
+        """The tables that the values depend on."""
+        return b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.toml")))
+
+    def _rule_for(self, tag: str) -> Rule:
+        rows = _standard_rows()
+        return rows.get(tag) or rows.get(tag[:2] + "X") or rows.get(tag[0] + "XX") or rows["XXX"]
+
+    def _names_for(self, tag: str) -> frozenset[str]:
+        """Every field that this tag can feed."""
+        names = {name.lstrip(INDEX_ONLY) for names in self.rule_for(tag).targets.values() for name in names}
+        return frozenset(names | _TOLD_BY_CONTENT.get(tag, set()))
 
 
-@lru_cache(maxsize=2048)
-def rule_for(tag: str) -> Rule:
-    rules = _rules()
-    return rules.get(tag) or rules.get(tag[:2] + "X") or rules.get(tag[0] + "XX") or rules["XXX"]
-
-
-@lru_cache(maxsize=2048)
-def names_for(tag: str) -> frozenset[str]:
-    """Every field that this tag can feed."""
-    names = {name.lstrip(INDEX_ONLY) for names in rule_for(tag).targets.values() for name in names}
-    return frozenset(names | _TOLD_BY_CONTENT.get(tag, set()))
+STANDARD_RULES = Rules()

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from zakros.marc.mapping.field_values import Entry, entries_of
+from zakros.marc.mapping.rules import Rules
 from zakros.model.languages import language_code
 from zakros.model.text import NON_LATIN, Text, Value
 
@@ -50,17 +51,17 @@ def _merged(own: tuple[Entry, ...], others: list[Entry], marc_code: str) -> Iter
     yield from ((name, value) for name, rest in waiting.items() for value in rest)
 
 
-def linked_entries(tags: list[str], contents: list[str], marc_code: str) -> Iterator[tuple[Entry, ...]]:
+def linked_entries(tags: list[str], contents: list[str], marc_code: str, rules: Rules) -> Iterator[tuple[Entry, ...]]:
     """The entries of each field, with those of its 880 among them."""
     alternates: dict[tuple[str, int], list[tuple[Entry, ...]]] = {}
     for tag, content in zip(tags, contents, strict=False):
         if tag == "880":
             link = link_of(content)
-            alternates.setdefault(link, []).append(entries_of(link[0], content))
+            alternates.setdefault(link, []).append(entries_of(link[0], content, rules))
     for tag, content in zip(tags, contents, strict=False):
         if tag == "880":
             continue
-        entries = entries_of(tag, content)
+        entries = entries_of(tag, content, rules)
         occurrence = link_of(content)[1]
         for other in alternates.pop((tag, occurrence), ()) if occurrence else ():
             entries = tuple(_merged(entries, list(other), marc_code))

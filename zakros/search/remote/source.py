@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from zakros.config.configuration import Collection, Config
+from zakros.marc.mapping.mapping import public_view
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.query import RECORD_ID, Clause, Match, Query, literal
@@ -81,11 +82,10 @@ class RemoteSource:
         seen = await self._seen.get(self._seen_as, record_id)
         if seen is None and failure and failure.kind == "database-offline":
             raise failure
-        return seen and seen.without(self._collection.hidden)
+        return seen and public_view(seen, self._collection)
 
     def received(self, hits: Sequence[Hit]) -> list[Hit]:
-        hidden = self._collection.hidden
-        records = [_with_id(one).without(hidden) if isinstance(one, Record) else one for _, one in hits]
+        records = [public_view(_with_id(one), self._collection) if isinstance(one, Record) else one for _, one in hits]
         if not self._is_zakros:
             self._seen.add(self._seen_as, [one for one in records if isinstance(one, Record)])
         return [Hit(self.name, one) for one in records]
