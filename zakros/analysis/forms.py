@@ -56,7 +56,12 @@ def id_token(record_id: str) -> str:
 
 def year_token(year: int) -> str:
     """Sorts as the number does, and is no word."""
-    return f"{YEAR_SIGN}{min(max(year, 0), 9999):04}"
+    return f"{YEAR_SIGN}-{10_000 + max(year, -9999):04}" if year < 0 else f"{YEAR_SIGN}{min(year, 9999):04}"
+
+
+def token_year(token: str) -> int:
+    """The reverse of `year_token`."""
+    return int(token[2:]) - 10_000 if token[1] == "-" else int(token[1:])
 
 
 def _date_keys(text: Text) -> str:

@@ -98,7 +98,7 @@ def place_maker(
         text: Text = pick(value, language, languages)
         if is_date:
             year = year_of(text.text)
-            ascending = year.to_bytes(2) if year else b""
+            ascending = (year + 10_000).to_bytes(2) if year else b""
         else:
             ascending = filing_key(text.text, text.nonfiling, language) if text.text else b""
         if not ascending:

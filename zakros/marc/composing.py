@@ -98,7 +98,7 @@ def _first_texts(record: Record, name: str) -> list[str]:
 def _fixed_field(record: Record) -> str:
     year = next(filter(None, map(year_of, _first_texts(record, "date"))), None)
     code = next(filter(None, map(language_code, _first_texts(record, "language"))), None)
-    dates = f"s{year:04}    " if year else "nuuuuuuuu"
+    dates = "nuuuuuuuu" if not year else "b        " if year < 0 else f"s{year:04}    "
     return f"000000{dates}xx {'|' * 17}{marc_language(code) if code else 'und'} d"
 
 

@@ -29,6 +29,11 @@ def plain(text: str, lang: str | None = None) -> Value:
     return (Text(text, lang),)
 
 
+def labelled(names: str) -> Value:
+    """A label as the standard tables write it: English, Greek, French, German, Spanish and Arabic, between bars."""
+    return tuple(map(Text, names.split("|"), ("en", "el", "fr", "de", "es", "ar")))
+
+
 def split_translations(written: str, languages: Sequence[str]) -> Value:
     """Read `Old maps#Παλαιοί χάρτες`. A value with no separator has no known language."""
     cuts = [sign.start() for sign in _SIGN.finditer(written) if sign[1]] if len(languages) > 1 else []

@@ -1,0 +1,46 @@
+"""A record's addresses on the web, each with its label and its relation to the work."""
+
+import re
+from typing import Literal, NamedTuple
+from urllib.parse import quote
+
+from zakros.model.record import Record
+
+Relation = Literal["online", "related"]  # the work itself, or something about it
+LINK_FIELDS: dict[str, Relation] = {
+    "url": "online", "other_access": "online", "doi": "online", "handle": "online", "related-url": "related",
+}  # fmt: skip
+_ADDRESS = re.compile(r"(?:URL:\s*)?((?:https?|ftp)://[^\s/\\<>\"][^\s<>\"]*)(.*)", re.IGNORECASE | re.DOTALL)
+_RESOLVERS = {"doi": "https://doi.org/", "handle": "https://hdl.handle.net/"}
+_PERSISTENT_NAME = re.compile(r"(?:doi:|hdl:)?\s*(\d[\d.]*/\S.*)", re.IGNORECASE)
+
+
+class WebLink(NamedTuple):
+    url: str
+    label: str  # empty where the record gives none
+    relation: Relation
+
+
+def link_in(field: str, text: str) -> WebLink | None:
+    """Only http, https and ftp addresses are links. What follows the address after a blank is its label."""
+    relation = LINK_FIELDS.get(field, "online")
+    if found := _ADDRESS.match(text.strip()):
+        return WebLink(found[1], found[2].strip(), relation)
+    if field in _RESOLVERS and (found := _PERSISTENT_NAME.match(text.strip())):
+        return WebLink(_RESOLVERS[field] + quote(found[1]), "", relation)
+    return None
+
+
+def links_of(record: Record) -> list[WebLink]:
+    """Each address once, those of the work itself first."""
+    links: dict[str, WebLink] = {}
+    for field in LINK_FIELDS:
+        for value in record.fields.get(field, ()):
+            if value and (link := link_in(field, value[0].text)):
+                links.setdefault(link.url, link)
+    return list(links.values())
+
+
+def is_online(record: Record) -> bool:
+    """Whether the work itself can be had from a link or an attached file."""
+    return bool(record.attachments) or any(link.relation == "online" for link in links_of(record))
