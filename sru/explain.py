@@ -5,6 +5,7 @@ from urllib.parse import urlsplit
 
 from zakros.attrsets import cql_clauses
 from zakros.attrsets.cql_indexes import LOCAL, Names, context_sets
+from zakros.formats.registry import SCHEMAS
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import UNIVERSAL_POINTS, FieldInfo, default_field
@@ -15,7 +16,7 @@ from zakros.model.xml_text import escape
 from zakros.sru import responses
 from zakros.sru.call import Call
 from zakros.sru.protocol import IMPLEMENTATION, ZEEREX
-from zakros.sru.record_schemas import MARCXML, SCHEMAS
+from zakros.sru.record_schemas import MARCXML
 from zakros.sru.scan import DEFAULT_TERMS
 from zakros.sru.search import DEFAULT_PAGE
 
@@ -115,7 +116,7 @@ def _schemas() -> str:
     listed = "".join(
         f'<schema identifier="{schema.identifier}" name="{schema.name}" retrieve="true" sort="false">'
         f"<title>{escape(schema.title)}</title></schema>"
-        for schema in SCHEMAS
+        for schema in SCHEMAS.values()
     )
     return f"<schemaInfo>{listed}</schemaInfo>"
 

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Mapping, Sequence
 
 from zakros.attrsets import cql
+from zakros.formats.registry import Schema
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.presentation import Presentation
@@ -14,7 +15,7 @@ from zakros.search.waiting import WaitingLine
 from zakros.sru import facets, responses
 from zakros.sru.call import Call
 from zakros.sru.protocol import DIAGNOSTIC_SCHEMA, LATEST, RECORDS, Version
-from zakros.sru.record_schemas import FOR_NODES, MARCXML, Schema, schema_named
+from zakros.sru.record_schemas import FOR_NODES, MARCXML, schema_named
 
 DEFAULT_PAGE = 10
 # Writing this many records takes about as long as handing them to a thread.

@@ -1,10 +1,10 @@
 """A record in the syntax and element set that a client asks for."""
 
 from collections.abc import Callable
+from functools import partial
 
 from zakros.formats import plain_text
-from zakros.formats.dublin_core import writer as dc_output
-from zakros.formats.mods import writer as mods
+from zakros.formats.registry import known_schema
 from zakros.marc import output
 from zakros.marc.structure import Field
 from zakros.model.diagnostics import Diagnostic
@@ -16,13 +16,6 @@ from zakros.zserver.pdu.present import MARC21, OPAC, SUTRS, UNIMARC, XML
 
 SYNTAXES = {MARC21: "MARC 21", UNIMARC: "UNIMARC", SUTRS: "SUTRS", OPAC: "OPAC", XML: "XML"}
 _BRIEF = {"f": False, "fi": False, "b": True}  # Evergreen asks for FI
-_XML_SCHEMAS = {
-    "marcxml": "marcxml",
-    "info:srw/schema/1/marcxml-v1.1": "marcxml",
-    "dc": "dc",
-    "info:srw/schema/1/dc-v1.1": "dc",
-    "mods": "mods",
-}
 OPAC_BIBLIOGRAPHIC_RECORD, _HOLDINGS, _HOLDINGS_AND_CIRCULATION = 1, 2, 2
 # Institution, location, shelf, call number, copy and note: each with the subfields of MARC 852 that make it.
 _HOLDING_PARTS = {8: "a", 9: "b", 10: "c", 11: "khijm", 13: "t", 14: "z"}
@@ -35,12 +28,13 @@ def writer(syntax: str, elements: str | None, codec: str) -> Writer:
     if syntax not in SYNTAXES:
         raise Diagnostic("unsupported-syntax", syntax)
     name = (elements or "f").lower()
-    schema = _XML_SCHEMAS.get(name) if syntax == XML else None
+    schema = known_schema(name) if syntax == XML else None
     if name not in _BRIEF and not schema:
         raise Diagnostic("unknown-element-set", elements)
     brief = _BRIEF.get(name, False)
     if syntax == XML:
-        return lambda record, presentation: _xml(record, presentation, schema, brief).encode(errors="replace")
+        to_xml = schema.write if schema else partial(output.to_marcxml, brief=brief)
+        return lambda record, presentation: to_xml(record, presentation).encode(errors="replace")
     if syntax == SUTRS:
         return lambda record, presentation: ber.octets(
             ber.GENERAL_STRING, charsets.encode(plain_text.write(record, presentation, brief=brief), codec)
@@ -51,14 +45,6 @@ def writer(syntax: str, elements: str | None, codec: str) -> Writer:
     if syntax == OPAC:
         return lambda record, presentation: _opac(to_marc(record, presentation, brief=brief), record, codec)
     return (lambda record, presentation: to_marc(record, presentation, brief=True)) if brief else to_marc
-
-
-def _xml(record: Record, presentation: Presentation, schema: str | None, brief: bool) -> str:
-    if schema == "dc":
-        return dc_output.write(record, presentation, wrapper="srw_dc")
-    if schema == "mods":
-        return mods.write(record, presentation)
-    return output.to_marcxml(record, presentation, brief=brief)
 
 
 def _opac(marc: bytes, record: Record, codec: str) -> bytes:

@@ -7,11 +7,11 @@ from typing import Any
 from zakros.attrsets import cql_syntax
 from zakros.attrsets.cql_clauses import unescaped
 from zakros.formats import fields_xml
-from zakros.formats.dublin_core import reader as dublin_core
 from zakros.formats.marc import marcxml
-from zakros.formats.mods import reader as mods_input
-from zakros.formats.xml import parsing as xml_input
+from zakros.formats.xml import parsing
+from zakros.formats.xml.namespaces import OWN_FIELDS
 from zakros.formats.xml.parsing import local_name
+from zakros.formats.xml_records import record_in_reply
 from zakros.model.diagnostics import Diagnostic, codes
 from zakros.model.errors import ZakrosError
 from zakros.model.record import Record
@@ -27,7 +27,7 @@ _ACCESS = (1, 3, 235, 236)
 
 def response(body: bytes) -> Any:
     try:
-        root = xml_input.parse(body)
+        root = parsing.parse(body)
     except (ValueError, ZakrosError) as error:
         raise BadReply(f"its reply cannot be read: {error}") from None
     if local_name(root) not in ("searchRetrieveResponse", "scanResponse", "explainResponse", "diagnostics"):
@@ -96,7 +96,7 @@ def record_data(data: Any) -> Any:
     """The element in a `recordData`, inline or escaped. Raises ZakrosError."""
     if data is None:
         raise ZakrosError("a record has no data")
-    return data[0] if len(data) else xml_input.parse(data.text or "")
+    return data[0] if len(data) else parsing.parse(data.text or "")
 
 
 def _record(data: Any) -> Record | Diagnostic:
@@ -107,18 +107,14 @@ def _record(data: Any) -> Record | Diagnostic:
         name = local_name(element)
         if name == "diagnostic":
             return _diagnostic(element)
-        if element.tag == f"{{{fields_xml.NAMESPACE}}}record":
+        if element.tag == f"{{{OWN_FIELDS}}}record":
             marc = element.find("{*}record")
             record = fields_xml.record_from_element(element) if marc is None else marcxml.record_from_element(marc)
             return replace(record, id=element.get("id", ""))
-        if name == "mods":
-            return mods_input.record_from_element(element)
-        if element.find("{*}datafield") is not None or element.find("{*}leader") is not None:
-            return marcxml.record_from_element(element)
-        record = dublin_core.record_from_element(element)
+        record = record_in_reply(element)
     except (ValueError, ZakrosError) as error:
         return Diagnostic("record-unreadable", error)
-    return record if record.fields else Diagnostic("record-not-in-form", name)
+    return record if record.marc or record.fields else Diagnostic("record-not-in-form", name)
 
 
 def _diagnostic(element: Any) -> Diagnostic:

@@ -6,13 +6,14 @@ from typing import Any
 
 from zakros.attrsets.cql_indexes import LOCAL, context_sets, set_identified_by, standard_points
 from zakros.attrsets.cql_writing import usual_index
+from zakros.formats.registry import known_schema
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import FieldInfo, default_field
 from zakros.model.query import ANYTHING, RECORD_ID
 from zakros.model.text import Text, Value
 from zakros.sru.protocol import AS_STORED, IMPLEMENTATION
-from zakros.sru.record_schemas import DUBLIN_CORE, MARCXML, MODS, OWN_FIELDS, known_schema
+from zakros.sru.record_schemas import DUBLIN_CORE, MARCXML, MODS, OWN_FIELDS
 
 BATH_POINTS = (ANYTHING, "title", "author", "subject", "date", "identifier", "isbn", "issn")
 _BEST_FIRST = (OWN_FIELDS, MARCXML, DUBLIN_CORE, MODS)

@@ -14,9 +14,9 @@ from tests.support import schemas
 from tests.support.needs import shared
 from tests.support.reading import reading, rfc1807
 from tests.support.running import CASES, make_library, zakros
-from zakros.cli.commands.export import FORMATS
 from zakros.formats.exporting import export
 from zakros.formats.field_building import tidy
+from zakros.formats.registry import EXPORTS
 from zakros.formats.tables.csv_writer import write_csv
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
@@ -80,7 +80,7 @@ def test_marc_comes_back_byte_for_byte(format):
     )
 
 
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", EXPORTS)
 def test_every_format_keeps_ids_and_titles(format):
     def titles(record):
         return {text.text for name in ("title", "alt-title") for value in record.fields.get(name, ()) for text in value}

@@ -9,10 +9,10 @@ from lxml import etree
 
 from tests.support import schemas
 from zakros.formats import fields_xml, plain_text
-from zakros.formats.dublin_core import reader as dublin_core
-from zakros.formats.dublin_core import writer as dc_output
-from zakros.formats.mods import reader as mods_input
-from zakros.formats.mods import writer as mods
+from zakros.formats.dublin_core import reader as dc_reader
+from zakros.formats.dublin_core import writer as dc_writer
+from zakros.formats.mods import reader as mods_reader
+from zakros.formats.mods import writer as mods_writer
 from zakros.model.fields import default_field, standard_fields
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
@@ -40,7 +40,7 @@ def children(xml):
 
 
 def test_simple_dublin_core():
-    assert children(dc_output.write(MAP, SITE)) == [
+    assert children(dc_writer.write(MAP, SITE)) == [
         ("dc", "title", "The island <of> Crete"),
         ("dc", "title", "Η νήσος Κρήτη"),
         ("dc", "date", "1651"),
@@ -54,20 +54,20 @@ def test_the_configuration_chooses_the_element():
     terms = {"findspot": "spatial", "date": "coverage", "title": "no such"}
     configured = Presentation(fields={name: replace(default_field(name), dc=term) for name, term in terms.items()})
     record = Record("", {"findspot": [plain("Zakros")], "date": [plain("1651")], "title": [TITLE]})
-    assert children(dc_output.write(record, configured)) == [("dc", "coverage", "Zakros"), ("dc", "coverage", "1651")]
-    assert children(dc_output.write_qualified(record, configured)) == [
+    assert children(dc_writer.write(record, configured)) == [("dc", "coverage", "Zakros"), ("dc", "coverage", "1651")]
+    assert children(dc_writer.write_qualified(record, configured)) == [
         ("dcterms", "spatial", "Zakros"),
         ("dc", "coverage", "1651"),
     ]
 
 
-@pytest.mark.parametrize("write", [dc_output.write, dc_output.write_qualified])
+@pytest.mark.parametrize("write", [dc_writer.write, dc_writer.write_qualified])
 def test_dublin_core_loads_again(write):
-    again = dublin_core.record_from_element(etree.fromstring(write(MAP, Presentation())))
+    again = dc_reader.record_from_element(etree.fromstring(write(MAP, Presentation())))
     assert (again.id, again.fields) == (MAP.id, MAP.fields)
 
 
-@pytest.mark.parametrize(("writer", "reader"), [(mods, mods_input), (fields_xml, fields_xml)])
+@pytest.mark.parametrize(("writer", "reader"), [(mods_writer, mods_reader), (fields_xml, fields_xml)])
 def test_every_field_loads_again(writer, reader):
     record = every_field()
     record.fields["title"].append((Text("L'île", "fr", 2), Text("The isle", "en", 4)))
@@ -75,7 +75,7 @@ def test_every_field_loads_again(writer, reader):
     assert (again.id, again.fields) == (record.id, record.fields)
 
 
-@pytest.mark.parametrize("write", [dc_output.write, mods.write])
+@pytest.mark.parametrize("write", [dc_writer.write, mods_writer.write])
 def test_valid_whatever_the_record_holds(write):
     record = every_field()
     record.fields["url"] += map(plain, ("http://example.org/a b[1]%zz#x", "http://a#b#c", "http://a:b/"))
@@ -86,7 +86,7 @@ def test_valid_whatever_the_record_holds(write):
 @given(st.text(st.characters(exclude_characters="\r")).filter(allowed))
 def test_text_stays_text(text):
     record = Record("1", {"title": [plain(text)]})
-    for write in (dc_output.write, dc_output.write_qualified, mods.write, fields_xml.write):
+    for write in (dc_writer.write, dc_writer.write_qualified, mods_writer.write, fields_xml.write):
         assert next(etree.fromstring(write(record, SITE)).itertext()) == allowed(text)
 
 

@@ -8,8 +8,7 @@ import pytest
 from tests.support.needs import ROOT
 from tests.support.reading import reading
 from tests.support.running import make_library, zakros
-from zakros.cli.commands import export
-from zakros.formats.detection import FORMATS
+from zakros.formats.registry import EXPORTS, FORMATS
 
 PAGE = (ROOT / "docs" / "formats.md").read_text()
 BLOCKS = re.findall(r"(?ms)^```(\w+)\n(.*?)^```", PAGE)
@@ -30,9 +29,16 @@ def test_the_commands(tmp_path):
     assert "AU  - Smith, John" in done.stdout
 
 
-def test_every_format_is_listed():
-    def names(pattern):
-        return set(re.findall(r"`([\w-]+)`", " ".join(re.findall(pattern, PAGE, re.M))))
+def test_the_table_of_formats_is_the_registry():
+    table = PAGE.partition("| format | `--format` |")[2].partition("\n\n")[0]
+    rows = [re.sub(r"\[|\]\(.*?\)", "", line).strip("| ").split("|") for line in table.splitlines()[2:]]
+    listed = {(title.strip(), names.strip(), "yes" in "".join(rest[1:])) for title, names, *rest in rows}
+    assert listed == {
+        (one.title, ", ".join(f"`{name}`" for name in (one.name, *one.other_names)), bool(one.export))
+        for one in FORMATS
+        if one.reader or one.export
+    }
 
-    assert names(r"^\| [^`|]+ \| (`\w.*?) \|") == {*FORMATS}
-    assert names(r"^\| (`\w.*?) \|") == {*export.FORMATS}
+
+def test_the_page_says_what_each_export_holds():
+    assert set(re.findall(r"`([\w-]+)`", " ".join(re.findall(r"(?m)^\| (`\w.*?) \|", PAGE)))) == set(EXPORTS)

@@ -5,9 +5,9 @@ import re
 from tests.support.needs import ROOT
 from tests.support.oai import Answer
 from zakros.config.configuration import load_config
+from zakros.formats.registry import OAI_FORMATS
 from zakros.model.record import Record
 from zakros.model.text import plain
-from zakros.oai.metadata_formats import FORMATS
 from zakros.oai.provider import Provider
 from zakros.store.store import Store
 
@@ -20,7 +20,9 @@ def test_the_requests(case_server):
 
 
 def test_the_table_of_formats():
-    assert re.findall(r"(?m)^\| `(\w+)`", PAGE.partition("| `metadataPrefix`")[2].partition("\n\n")[0]) == list(FORMATS)
+    assert re.findall(r"(?m)^\| `(\w+)`", PAGE.partition("| `metadataPrefix`")[2].partition("\n\n")[0]) == list(
+        OAI_FORMATS
+    )
 
 
 def test_the_settings(tmp_path):

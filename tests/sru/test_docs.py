@@ -6,10 +6,10 @@ from tests.support.doc_tables import code, table, with_tables
 from tests.support.needs import ROOT
 from zakros.attrsets import cql, cql_clauses
 from zakros.attrsets.cql_indexes import context_sets
+from zakros.formats.registry import SCHEMAS
 from zakros.model.description import Description
 from zakros.model.fields import standard_fields
 from zakros.sru.call import PARAMETERS
-from zakros.sru.record_schemas import SCHEMAS
 
 PAGE = ROOT / "docs" / "sru.md"
 
@@ -28,7 +28,7 @@ def with_current_tables(page):
         ),
         table(
             ["schema", "identifier", "content"],
-            [(code([one.name]), code([one.identifier]), one.title) for one in SCHEMAS],
+            [(code([one.name]), code([one.identifier]), one.title) for one in SCHEMAS.values()],
         ),
     )
 

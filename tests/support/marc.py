@@ -5,7 +5,8 @@ import subprocess
 from typing import NamedTuple
 
 from tests.support.needs import program
-from zakros.formats.detection import HEAD_SIZE, format_of, reader
+from zakros.formats.detection import HEAD_SIZE, format_of
+from zakros.formats.registry import reader
 from zakros.marc.structure import parse
 from zakros.model.read_events import Found, Notice, Opened, ReadOptions, Reject
 

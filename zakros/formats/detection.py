@@ -1,35 +1,12 @@
-"""The input formats, and which one a file's first bytes show."""
+"""Which format a file's first bytes show."""
 
-import importlib
 import re
-from types import ModuleType
 
 from zakros.charsets.encodings import head_text
-from zakros.model.errors import ZakrosError, suggestion
+from zakros.formats.registry import FORMATS, READERS, reader
+from zakros.model.errors import ZakrosError
 
 HEAD_SIZE = 1 << 16
-
-# A name for --format, and its module. They are asked in this order, and imported only when asked.
-_MODULES = {
-    "isis": "isis.database",
-    "isis-iso": "isis.iso_export",
-    "marc": "marc.iso2709",
-    "marcxml": "marc.marcxml",
-    "mods": "mods.reader",
-    "datacite": "datacite",
-    "dc": "dublin_core.reader",
-    "mrk": "marc.mrk",
-    "jsonl": "jsonl.reader",
-    "rfc1807": "rfc1807.reader",
-    "medline": "medline",
-    "ris": "ris.reader",
-    "bibtex": "bibtex.reader",
-    "xlsx": "tables.xlsx_reader",
-    "csv": "tables.csv_reader",
-}
-_XML = ("marcxml", "mods", "datacite", "dc")
-_ALIASES = {"tsv": "csv", "unimarc": "marc"}
-FORMATS = (*_MODULES, *_ALIASES)
 
 _OTHER_KINDS = {
     b"%PDF": "a PDF document",
@@ -55,12 +32,6 @@ class UnknownFormat(ZakrosError):
     """The file holds nothing that a reader knows."""
 
 
-def reader(format: str) -> ModuleType:
-    if format not in FORMATS:
-        raise ZakrosError(f"unknown format {format}; {suggestion(format, FORMATS)}")
-    return importlib.import_module(f"zakros.formats.{_MODULES[_ALIASES.get(format, format)]}")
-
-
 def format_of(head: bytes) -> str:
     if not head.strip(b" \t\r\n\x1a\xef\xbb\xbf\xff\xfe"):
         raise UnknownFormat("the file is empty")
@@ -70,11 +41,10 @@ def format_of(head: bytes) -> str:
     if kind := next((kind for sign, kind in _OTHER_TEXTS.items() if re.match(sign, text)), None):
         raise UnknownFormat(f"unknown format: it is {kind}")
     is_xml = bool(re.match(r"<[^\d\s]", text))  # Ovid puts <1> before a record
-    for format in _MODULES:
-        if (format in _XML) != is_xml and format != "isis":
-            continue
-        if reader(format).recognises(head):
-            return format
+    for format in FORMATS:
+        may_be = format.is_xml == is_xml or format.name == "isis"  # a master file may start with "<" by chance
+        if may_be and format.reader and reader(format.name).recognises(head):
+            return format.name
     from zakros.formats.xml.parsing import head_tags, refuse_entities
 
     refuse_entities(head)
@@ -82,6 +52,7 @@ def format_of(head: bytes) -> str:
         if any("/skos/" in tag for tag in tags):
             raise UnknownFormat("unknown format: it is a SKOS thesaurus, which goes to `zakros thesaurus load`")
         root = tags[0].rpartition("}")[2]
-        raise UnknownFormat(f"unknown format: XML with the root <{root}> and no MARC, Dublin Core, DataCite or MODS")
+        known = ", ".join(format.title.removesuffix(" XML") for format in FORMATS if format.is_xml and format.reader)
+        raise UnknownFormat(f"unknown format: XML with the root <{root}> and no record in any of these: {known}")
     hint = "a table needs a header row, and `zakros load --format` can name any other of these"
-    raise UnknownFormat(f"unknown format; {hint}: {', '.join(FORMATS)}")
+    raise UnknownFormat(f"unknown format; {hint}: {', '.join(READERS)}")

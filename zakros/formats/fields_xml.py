@@ -6,13 +6,12 @@
 from typing import Any
 
 from zakros.formats.field_writing import lang_attribute, shown_fields
+from zakros.formats.xml.namespaces import OWN_FIELDS
 from zakros.formats.xml.values import XML_LANG
 from zakros.model.presentation import Presentation
 from zakros.model.record import Fields, Record
 from zakros.model.text import Text
 from zakros.model.xml_text import escape
-
-NAMESPACE = "urn:zakros:fields:1"
 
 
 def write(record: Record, presentation: Presentation) -> str:
@@ -23,15 +22,15 @@ def write(record: Record, presentation: Presentation) -> str:
         for info, values in shown_fields(record, presentation)
         for value in values
     )
-    return f'<record xmlns="{NAMESPACE}"{attributes}>{fields}</record>'
+    return f'<record xmlns="{OWN_FIELDS}"{attributes}>{fields}</record>'
 
 
 def record_from_element(element: Any) -> Record:
     """`element` is an lxml `<record>`."""
     fields: Fields = {}
-    for field in element.iterfind(f"{{{NAMESPACE}}}field"):
+    for field in element.iterfind(f"{{{OWN_FIELDS}}}field"):
         name = field.get("name", "").strip().lower()
-        value = tuple(_read_text(text) for text in field.iterfind(f"{{{NAMESPACE}}}text") if text.text)
+        value = tuple(_read_text(text) for text in field.iterfind(f"{{{OWN_FIELDS}}}text") if text.text)
         if name and value:
             fields.setdefault(name, []).append(value)
     return Record(element.get("id", ""), fields, format="fields")

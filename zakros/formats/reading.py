@@ -8,7 +8,8 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from zakros.formats import archives
-from zakros.formats.detection import HEAD_SIZE, UnknownFormat, format_of, reader
+from zakros.formats.detection import HEAD_SIZE, UnknownFormat, format_of
+from zakros.formats.registry import reader
 from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event, Notice, Opened, ReadOptions, Reject
 

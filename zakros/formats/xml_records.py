@@ -1,23 +1,26 @@
-"""Finding Dublin Core, DataCite and MODS records in XML: bare, in any wrapper, or in OAI-PMH's and SRU's envelopes."""
+"""Finding records, such as Dublin Core or MODS, in XML: bare, in any wrapper, or in OAI-PMH's and SRU's envelopes."""
 
 import re
 from collections.abc import Iterator, Sequence
 from functools import cache
+from itertools import islice
 from types import ModuleType
 from typing import Any, BinaryIO
 
 from lxml import etree
 
 from zakros.charsets.encodings import head_text
-from zakros.formats.detection import HEAD_SIZE, reader
+from zakros.formats.detection import HEAD_SIZE
 from zakros.formats.marc import marcxml
-from zakros.formats.xml import parsing as xml_input
+from zakros.formats.registry import FORMATS, reader
+from zakros.formats.xml import parsing
 from zakros.formats.xml.parsing import XmlRecord, local_name
 from zakros.formats.xml.values import text_of
 from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event, Found, ReadOptions, Reject
 from zakros.model.record import Record
 
+_MOST_WRAPPERS = 6
 _PACKED = re.compile(r"recordData>\s*(?:&lt;|<!\[CDATA\[)")
 _UNPACKING = {"&lt;": "<", "&gt;": ">", "&quot;": '"', "<![CDATA[": "", "]]>": ""}
 
@@ -43,7 +46,7 @@ def first_format(head: bytes) -> str | None:
 def read(stream: BinaryIO, name: str, options: ReadOptions, format: str) -> Iterator[Event]:
     stream.seek(0)
     names = _names_to_cut(_head_tree(stream.read(HEAD_SIZE)))
-    for item in xml_input.read_elements(stream, name, format, options, names):
+    for item in parsing.read_elements(stream, name, format, options, names):
         if not isinstance(item, XmlRecord):
             yield item
         elif _is_envelope(item.element):
@@ -72,6 +75,19 @@ def enveloped_event(envelope: Any, position: str, raw: bytes, languages: Sequenc
     return _event(record, position, raw)
 
 
+def record_in_reply(element: Any) -> Record:
+    """The record that a search server sent, as or in this element. What is in no other format is Dublin Core."""
+    *strict, dublin_core = _readers()
+    for part in islice(element.iter("{*}*"), _MOST_WRAPPERS):
+        if module := next((module for module in strict if module.is_record(part)), None):
+            break
+    else:
+        is_marc = any(element.find(f".//{{*}}{name}") is not None for name in ("datafield", "leader"))
+        module, part = marcxml if is_marc else dublin_core, element
+    record: Record = module.record_from_element(part)
+    return record
+
+
 def _event(record: Record, position: str, raw: bytes) -> Found | Reject:
     if not (record.marc or record.own_fields):
         return Reject(position, "the record is empty", raw)
@@ -82,7 +98,7 @@ def _event(record: Record, position: str, raw: bytes) -> Found | Reject:
 def _payload_of(holder: Any, languages: Sequence[str]) -> Record:
     if holder is not None:
         if not len(holder) and text_of(holder):  # SRU may pack a record as a string
-            holder = xml_input.parse(holder.text.strip())
+            holder = parsing.parse(holder.text.strip())
         is_marc = holder.find("{*}record/{*}datafield") is not None  # spares a look at each of its subfields
         for module, element in () if is_marc else _payloads(holder):
             record: Record = module.record_from_element(element, languages)
@@ -94,8 +110,9 @@ def _payload_of(holder: Any, languages: Sequence[str]) -> Record:
 
 @cache
 def _readers() -> list[ModuleType]:
-    # Dublin Core is last, because the others may borrow its elements.
-    return [reader(format) for format in ("mods", "datacite", "dc")]
+    """Those that read a record wherever it stands. Dublin Core is last, because the others may borrow its elements."""
+    modules = (reader(format.name) for format in FORMATS if format.is_xml and format.reader)
+    return sorted((module for module in modules if hasattr(module, "is_record")), key=lambda one: one.FORMAT == "dc")
 
 
 def _payloads(element: Any) -> Iterator[tuple[ModuleType, Any]]:
@@ -127,7 +144,7 @@ def _head_tree(head: bytes) -> Any:
     if _PACKED.search(text):
         for packed, plain in _UNPACKING.items():
             text = text.replace(packed, plain)
-    return xml_input.partial_tree(text)
+    return parsing.partial_tree(text)
 
 
 def _names_to_cut(head: Any) -> frozenset[str]:

@@ -2,10 +2,9 @@
 
 import re
 
-from zakros.formats.dublin_core import reader as dublin_core
-from zakros.formats.marc import iso2709, marcxml
-from zakros.formats.mods import reader as mods_input
-from zakros.formats.xml import parsing as xml_input
+from zakros.formats.marc import iso2709
+from zakros.formats.xml import parsing
+from zakros.formats.xml_records import record_in_reply
 from zakros.marc.framing import BrokenRecord
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.errors import ZakrosError
@@ -32,7 +31,7 @@ def record_of(retrieved: Retrieved) -> Record | Diagnostic:
         elif syntax == SUTRS:
             record = _from_text(ber.read_text(raw))
         else:
-            record = _from_xml(raw)
+            record = record_in_reply(parsing.parse(raw))
     except (ZakrosError, BrokenRecord) as error:
         return Diagnostic("record-unreadable", error)
     except (ber.Malformed, *ber.WRONG_SHAPE):
@@ -40,14 +39,6 @@ def record_of(retrieved: Retrieved) -> Record | Diagnostic:
     if record.marc is None and not record.fields:
         return Diagnostic("record-not-in-form", f"syntax {syntax}")
     return record
-
-
-def _from_xml(raw: bytes) -> Record:
-    root = xml_input.parse(raw)
-    if root.find(".//{*}datafield") is not None:
-        return marcxml.record_from_element(root)
-    mods = next(root.iter("{*}mods"), None)
-    return dublin_core.record_from_element(root) if mods is None else mods_input.record_from_element(mods)
 
 
 def _from_text(text: str) -> Record:

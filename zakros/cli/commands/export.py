@@ -3,12 +3,12 @@ from pathlib import Path
 
 import click
 
-FORMATS = ("rfc1807", "marc", "marcxml", "dc", "mods", "bibtex", "ris", "jsonl")
+from zakros.formats.registry import EXPORTS
 
 
 @click.command("export")
 @click.argument("name")
-@click.option("--format", "file_format", type=click.Choice(FORMATS, case_sensitive=False), required=True)
+@click.option("--format", "file_format", type=click.Choice(EXPORTS, case_sensitive=False), required=True)
 @click.pass_obj
 def command(root: Path, name: str, file_format: str) -> None:
     """Write a collection's records to standard output."""

@@ -1,7 +1,5 @@
 """Dublin Core's vocabulary, and the field that each term is read into."""
 
-DC = "http://purl.org/dc/elements/1.1/"
-DCTERMS = "http://purl.org/dc/terms/"
 # Dublin Core has no place for the id of the record itself, so it travels as an identifier with this prefix.
 ID_PREFIX = "zakros:"
 

@@ -3,25 +3,18 @@
 from collections.abc import Callable, Iterator
 from typing import Literal
 
-from zakros.formats.dublin_core.terms import DC, DCTERMS, ELEMENTS, ID_PREFIX, OTHER_TERMS, REFINEMENTS
+from zakros.formats.dublin_core.terms import ELEMENTS, ID_PREFIX, OTHER_TERMS, REFINEMENTS
 from zakros.formats.field_writing import bare_url, lang_attribute, schema_location, shown_fields
+from zakros.formats.xml.namespaces import DC, DCTERMS, OAI_DC, OAI_DC_SCHEMA, QDC, QDC_SCHEMA, SRW_DC, SRW_DC_SCHEMA
 from zakros.model.fields import FieldInfo
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
 from zakros.model.xml_text import escape
 
-OAI_DC = "http://www.openarchives.org/OAI/2.0/oai_dc/"
-OAI_DC_SCHEMA = "http://www.openarchives.org/OAI/2.0/oai_dc.xsd"
-SRW_DC = "info:srw/schema/1/dc-schema"
-SRW_DC_SCHEMA = "http://www.loc.gov/standards/sru/recordSchemas/dc-schema.xsd"
-QUALIFIED = "http://worldcat.org/xmlschemas/qdc-1.0/"
-QUALIFIED_SCHEMA = "http://worldcat.org/xmlschemas/qdc/1.0/qdc-1.0.xsd"
-
 _DECLARATIONS = {
     "oai_dc": f'xmlns:oai_dc="{OAI_DC}" xmlns:dc="{DC}" {schema_location(OAI_DC, OAI_DC_SCHEMA)}',
     "srw_dc": f'xmlns:srw_dc="{SRW_DC}" xmlns:dc="{DC}" {schema_location(SRW_DC, SRW_DC_SCHEMA)}',
-    "qdc": f'xmlns:qdc="{QUALIFIED}" xmlns:dc="{DC}" xmlns:dcterms="{DCTERMS}" '
-    + schema_location(QUALIFIED, QUALIFIED_SCHEMA),
+    "qdc": f'xmlns:qdc="{QDC}" xmlns:dc="{DC}" xmlns:dcterms="{DCTERMS}" ' + schema_location(QDC, QDC_SCHEMA),
 }
 _REFINED_FIELDS = {
     "alt-title": "alternative", "uniform-title": "alternative", "abstract": "abstract", "contents": "tableOfContents",

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from zakros.charsets.encodings import head_text
-from zakros.formats.xml import parsing as xml_input
+from zakros.formats.xml import parsing
 from zakros.formats.xml.parsing import Element, XmlRecord, local_name
 from zakros.marc.records import notices_on, record_from_fields
 from zakros.marc.structure import SUBFIELD, Field
@@ -31,7 +31,7 @@ def recognises(head: bytes) -> bool:
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
     ids_are_numbers = True  # whether 001 is the end of the OAI identifier, as in oai:example.org:123
-    for item in xml_input.read_elements(stream, name, FORMAT, options, ("record",)):
+    for item in parsing.read_elements(stream, name, FORMAT, options, ("record",)):
         if not isinstance(item, XmlRecord):
             yield item
             continue
@@ -73,7 +73,7 @@ def _marc_record(element: Element) -> Element:
         if name.lower() in _PARTS and candidate is not element:
             return candidate.getparent()
         if name == "recordData" and not len(candidate) and (packed := (candidate.text or "").strip()):
-            return _marc_record(xml_input.parse(packed))
+            return _marc_record(parsing.parse(packed))
     raise ZakrosError("the record holds no MARCXML fields")
 
 

@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
 from zakros.formats import xml_records
-from zakros.formats.mods.writer import NAMESPACE, ORIGIN
+from zakros.formats.mods.writer import ORIGIN
 from zakros.formats.written_identifiers import identifier_field
+from zakros.formats.xml.namespaces import MODS
 from zakros.formats.xml.parsing import local_name
 from zakros.formats.xml.values import FieldGatherer, namespace_of, text_of
 from zakros.model.read_events import Event, ReadOptions
@@ -42,7 +43,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
 
 
 def is_record(element: Any) -> bool:
-    return local_name(element) == "mods" and namespace_of(element).rstrip("/") in (NAMESPACE, "")
+    return local_name(element) == "mods" and namespace_of(element).rstrip("/") in (MODS, "")
 
 
 def record_from_element(element: Any, languages: Sequence[str] = ()) -> Record:

@@ -7,16 +7,15 @@ from typing import NamedTuple
 from urllib.parse import quote
 
 from zakros.formats.field_writing import bare_url, lang_attribute, schema_location, shown_fields
+from zakros.formats.xml.namespaces import MODS, MODS_SCHEMA
 from zakros.model.fields import FieldInfo
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
 from zakros.model.text import Text, pick
 from zakros.model.xml_text import escape
 
-NAMESPACE = "http://www.loc.gov/mods/v3"
-SCHEMA = "http://www.loc.gov/standards/mods/v3/mods-3-7.xsd"
 ORIGIN = "Zakros"  # in recordOrigin: tells a reader that the types of notes are field names
-_OPENING = f'<mods xmlns="{NAMESPACE}" {schema_location(NAMESPACE, SCHEMA)} version="3.7">'
+_OPENING = f'<mods xmlns="{MODS}" {schema_location(MODS, MODS_SCHEMA)} version="3.7">'
 _SOUND_URL = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*://[\w.-]+(:\d{1,5})?([/?][^#]*)?(#[^#]*)?")
 
 

@@ -3,12 +3,10 @@
 from collections import defaultdict
 
 from zakros.formats.field_writing import bare_url, schema_location, shown_fields
+from zakros.formats.xml.namespaces import RFC1807, RFC1807_SCHEMA
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
 from zakros.model.xml_text import escape
-
-NAMESPACE = "http://info.internet.isi.edu:80/in-notes/rfc/files/rfc1807.txt"
-SCHEMA = "http://www.openarchives.org/OAI/1.1/rfc1807.xsd"
 
 # In the order that the schema demands.
 _ELEMENTS = (
@@ -32,4 +30,4 @@ def write(record: Record, presentation: Presentation) -> str:
     texts["other_access"] = [f"URL:{address}" if "://" in address else address for address in addresses]
     texts |= {"bib-version": ["CS-TR-v2.1"], "id": [record.id], "entry": texts["entry"][:1] or [""], "withdraw": []}
     body = "".join(f"<{name}>{escape(text)}</{name}>" for name in _ELEMENTS for text in texts[name])
-    return f'<rfc1807 xmlns="{NAMESPACE}" {schema_location(NAMESPACE, SCHEMA)}>{body}</rfc1807>'
+    return f'<rfc1807 xmlns="{RFC1807}" {schema_location(RFC1807, RFC1807_SCHEMA)}>{body}</rfc1807>'
