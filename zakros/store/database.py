@@ -4,10 +4,11 @@ import os
 import sqlite3
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from zakros.model.errors import ZakrosError
+from zakros.store.locking import write_lock
 
 FORMAT_VERSION = 2
 # MIGRATIONS[n] takes a store from format n to n + 1, inside the transaction that it is given. All steps share
@@ -27,8 +28,10 @@ class Database:
         self.path = path
         self._local = threading.local()
         self._mapped_bytes = 0
+        self._identity: tuple[int, int] | None = None
         try:
             self._prepare()
+            self._identity = self._identity_now()
         except sqlite3.Error as error:
             advice = f"; {RESTORE}" if is_damage(error) else "; is the disk full?" if "I/O" in str(error) else ""
             raise ZakrosError(f"{path}: cannot open the store: {error}{advice}") from None
@@ -52,21 +55,41 @@ class Database:
             self._local.connection.close()
             self._local.pid = None
 
+    def is_replaced(self) -> bool:
+        """Whether the file that was opened has since been moved away or removed."""
+        return self._identity is not None and self._identity != self._identity_now()
+
     @contextmanager
-    def transaction(self) -> Iterator[sqlite3.Connection]:
-        """All or nothing. It waits for other writers, so keep it off the event loop."""
+    def transaction(self, wait_seconds: float = WRITE_WAIT_SECONDS) -> Iterator[sqlite3.Connection]:
+        """All or nothing. It waits for other writers, so keep it off the event loop. Raises StoreBusy past the wait."""
         connection = self.connection
-        try:
-            connection.execute("BEGIN IMMEDIATE")
-            yield connection
-            connection.execute("COMMIT")
-        except sqlite3.OperationalError as error:
-            raise ZakrosError(f"{self.path}: {error}; nothing was changed") from None
-        finally:
-            if connection.in_transaction:
-                connection.execute("ROLLBACK")
+        self._refuse_if_replaced()
+        if connection.in_transaction:  # it would wait for its own lock
+            raise ZakrosError(f"{self.path}: a change is already being stored; nothing was changed")
+        with write_lock(self.path, wait_seconds):
+            try:
+                connection.execute("BEGIN IMMEDIATE")
+                yield connection
+                self._refuse_if_replaced()
+                connection.execute("COMMIT")
+            except sqlite3.OperationalError as error:
+                raise ZakrosError(f"{self.path}: {error}; nothing was changed") from None
+            finally:
+                if connection.in_transaction:
+                    connection.execute("ROLLBACK")
+
+    def _identity_now(self) -> tuple[int, int] | None:
+        with suppress(OSError):
+            status = os.stat(self.path)
+            return status.st_dev, status.st_ino
+        return None
+
+    def _refuse_if_replaced(self) -> None:
+        if self.is_replaced():
+            raise ZakrosError(f"{self.path} was moved away or replaced while it was open; nothing was changed")
 
     def _connect(self) -> sqlite3.Connection:
+        self._refuse_if_replaced()
         connection = sqlite3.connect(self.path, timeout=WRITE_WAIT_SECONDS, isolation_level=None)
         connection.execute("PRAGMA synchronous = FULL")
         connection.execute("PRAGMA journal_size_limit = 8000000")

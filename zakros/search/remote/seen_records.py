@@ -10,8 +10,10 @@ from functools import cached_property
 from pathlib import Path
 
 from zakros.model.record import Record
+from zakros.store.locking import StoreBusy, write_lock
 from zakros.store.record_json import body_to_json, fill_from_json
 
+_WAIT_SECONDS = 5
 _KEPT = 20_000
 _log = logging.getLogger(__name__)
 
@@ -42,10 +44,11 @@ class SeenRecords:
     def _write(self, source: str, records: Sequence[Record]) -> None:
         rows = [(source, one.id, one.format, one.marc, json.dumps(body_to_json(one))) for one in records]
         try:
-            with self._connection as connection:
+            connection = self._connection
+            with write_lock(self._path, _WAIT_SECONDS), connection:
                 connection.executemany("INSERT OR REPLACE INTO seen VALUES (?, ?, ?, ?, ?)", rows)
                 connection.execute("DELETE FROM seen WHERE rowid <= (SELECT max(rowid) FROM seen) - ?", (_KEPT,))
-        except (sqlite3.Error, OSError) as error:
+        except (sqlite3.Error, OSError, StoreBusy) as error:
             _log.warning("%s: %s; the file may be deleted", self._path, error)
 
     def _read(self, source: str, record_id: str) -> Record | None:
