@@ -6,7 +6,7 @@ import re
 import secrets
 import threading
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 from functools import cache
 
@@ -43,6 +43,11 @@ class Account:
     def may_review(self, collection: str) -> bool:
         return self.librarian and self.reader.may_read(collection)
 
+    def has_rights(self, librarian: bool, collections: Collection[str]) -> bool:
+        """Whether it may already do all that these rights allow. No collections means all of them."""
+        covered = not self.collections or (bool(collections) and self.collections.issuperset(collections))
+        return covered and (self.librarian or not librarian)
+
 
 def add_user(
     store: Store, name: str, password: str, collections: Iterable[str] = (), reader: bool = False, email: str = ""
@@ -52,17 +57,26 @@ def add_user(
     # HTTP Basic cuts a name at ":", and Z39.50's `open` at "/".
     if not re.fullmatch(r"[^\s:/]{1,64}", name) or not name.isprintable():
         raise ZakrosError(f"{name!r} cannot name a user: use up to 64 characters, without blanks, : or /")
-    if not password:
-        raise ZakrosError("the password is empty")
     if email and not is_address(email):
         raise ZakrosError(f"{email!r} is not an e-mail address")
-    row = (name, _HASHER.hash(_secret(password)), not reader, json.dumps(sorted(set(collections))), email)
+    row = (name, _hashed(password), not reader, json.dumps(sorted(set(collections))), email)
     with store.write() as writer:
         new = find_account(store, name) is None
         writer.connection.execute("INSERT OR REPLACE INTO accounts VALUES (?, ?, ?, ?, ?)", row)
     end_sessions_of(store, name)
     throttling.forget_failures(store, name)
     return new
+
+
+def change_password(store: Store, name: str, password: str) -> None:
+    """The account's rights stay as they are, and its sessions end."""
+    name, hashed = _normal(name), _hashed(password)
+    with store.write() as writer:
+        changed = writer.connection.execute("UPDATE accounts SET password_hash = ? WHERE name = ?", (hashed, name))
+        if not changed.rowcount:
+            raise ZakrosError(f"no user named {name}")
+    end_sessions_of(store, name)
+    throttling.forget_failures(store, name)
 
 
 def remove_user(store: Store, name: str) -> None:
@@ -109,6 +123,12 @@ def seconds_to_wait(store: Store, name: str) -> float:
 def _accounts(store: Store, clause: str, *parameters: str) -> list[Account]:
     rows = store.database.connection.execute(f"SELECT * FROM accounts {clause}", parameters).fetchall()
     return [Account(row[0], row[1], bool(row[2]), frozenset(json.loads(row[3])), row[4]) for row in rows]
+
+
+def _hashed(password: str) -> str:
+    if not password:
+        raise ZakrosError("the password is empty")
+    return _HASHER.hash(_secret(password))
 
 
 def _seen_before(account: Account, digest: bytes) -> bool:
