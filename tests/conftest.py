@@ -3,13 +3,22 @@ import signal
 import pytest
 from hypothesis import HealthCheck, settings
 
-from tests.support.needs import program, shared
+from tests.support.needs import left_out, program, shared
 from tests.support.running import make_case_library, make_library, serving
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck)
 settings.load_profile("seeded")
 # A shell starts a background job with Ctrl-C ignored, and the commands under test would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_call():
+    left_out.clear()
+    result = yield
+    if left_out:
+        pytest.skip(f"passed without a check, because {left_out[0]}")
+    return result
 
 
 @pytest.fixture(scope="session")

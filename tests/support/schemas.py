@@ -3,7 +3,7 @@
 import os
 import subprocess
 
-from tests.support.needs import program, shared
+from tests.support.needs import if_possible, program, shared
 
 OAI = "oai-all.xsd"  # OAI-PMH responses, and bare oai_dc, MARCXML and MODS
 MARCXML = "marcxml/MARC21slim.xsd"
@@ -15,6 +15,7 @@ SRU_2_SCAN = "sru-2.0-scan.xsd"
 ZEEREX = "zeerex/zeerex-2.0.xsd"
 
 
+@if_possible()
 def assert_valid(document, schema):
     """`document` is text or bytes; `schema` is one of the names above, or another path in that folder."""
     folder = shared("data/schemas")
