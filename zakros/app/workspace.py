@@ -4,10 +4,10 @@ import fcntl
 import logging
 import time
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from zakros.config.configuration import (
     LIBRARY_FILE,
@@ -16,14 +16,16 @@ from zakros.config.configuration import (
     check_collection_name,
     collection_file,
     config_files,
-    load_config,
     make_collection,
+    present_files,
 )
+from zakros.config.failing_closed import ConfigFiles
 from zakros.config.settings.library import LibrarySettings
-from zakros.config.settings.reading import ConfigError, read_table, read_toml
+from zakros.config.settings.reading import Table, read_table, read_toml
 from zakros.model.errors import ZakrosError
 from zakros.model.text import Value
 from zakros.store.files import write_atomically
+from zakros.store.locking import network_file_system
 from zakros.store.stamps import Glance, Stamp, stamp_of
 from zakros.store.store import Store
 
@@ -34,6 +36,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 _RECHECK_SECONDS = 0.25
+_MOVE = "the store can be damaged there, so move the library to a local disk"
+_OPEN_AGAIN = "check what it hides, and then write login = false there to make them public"
 
 
 class Workspace:
@@ -42,7 +46,9 @@ class Workspace:
         self._glance_at_folder = Glance(self.root / "collections")
         self._folder_stamp = self._glance_at_folder()
         self._stamps = self._file_stamps()
-        self._config = load_config(Path(root) if not (self.root / LIBRARY_FILE).exists() else self.root)
+        config_files(Path(root))  # refuses a folder that is no library, by the name that was given
+        self._files = ConfigFiles(self.root)
+        self._config = self._files.read()
         self._checked = time.monotonic()
 
     @classmethod
@@ -60,19 +66,27 @@ class Workspace:
 
     @cached_property
     def store(self) -> Store:
+        if kind := network_file_system(self.root / "data"):
+            log.warning("%s is on a network file system (%s); %s", self.root, kind, _MOVE)
         return Store(self.root)
+
+    def follow_replaced_store(self) -> bool:
+        """Lets go of the store if another stands in its place, as after a restore. True if it did."""
+        if not self.store.database.is_replaced() or not self.store.database.path.exists():
+            return False
+        store = Store(self.root)
+        store.database.close()
+        self.store = store
+        return True
 
     @property
     def config(self) -> Config:
-        """After a mistake in a file, the last good one."""
+        """A file with a mistake counts as it last was when good."""
         # Commands replace a file, which changes its folder and so shows at once. Editors may write in place.
         now, folder_stamp = time.monotonic(), self._glance_at_folder()
         if folder_stamp != self._folder_stamp or now - self._checked > _RECHECK_SECONDS:
             if (stamps := self._file_stamps()) != self._stamps:
-                try:
-                    self._config = load_config(self.root)
-                except ConfigError as error:
-                    log.warning("%s; going on with the last good configuration", error)
+                self._config = self._files.read_past_mistakes()
                 self._stamps = stamps
             self._checked, self._folder_stamp = now, folder_stamp
         return self._config
@@ -99,10 +113,9 @@ class Workspace:
         """As it is, or as a first load would make it."""
         if known := self.config.find(name):
             return known
-        path = self.root / LIBRARY_FILE
-        table = read_toml(path)
-        settings = read_table(LibrarySettings, table, path)  # first, so that a bad default is blamed on this file
-        return make_collection(self.root, name, {}, table.get("defaults", {}), settings)
+        defaults = read_toml(self.root / LIBRARY_FILE).get("defaults", {})
+        table = self._in_place_of_lost(name)
+        return make_collection(self.root, name, table, defaults, self.config.settings, self.config.types)
 
     def writable(self, name: str) -> None:
         """Refuses a collection whose records are not this library's to change."""
@@ -114,20 +127,28 @@ class Workspace:
             raise ZakrosError(f"{name} is a read-only replica; change its records at the origin")
 
     def configure(
-        self, name: str, table: Mapping[str, Any], fields: Iterable[str] = (), labels: Mapping[str, Value] | None = None
+        self,
+        name: str,
+        table: Mapping[str, object],
+        fields: Iterable[str] = (),
+        labels: Mapping[str, Value] | None = None,
     ) -> Collection:
         """Make a collection's file, or set these keys in it (None removes one), and list these fields there."""
         from zakros.app.config_files import collection_text
 
         check_collection_name(name)
         with self._config_lock():
-            known = load_config(self.root).find(name)
+            config = self._files.read()
+            known = config.find(name)
             name = known.name if known else name
             path = collection_file(self.root, name)
             old = path.read_bytes() if known else None
+            if (not known or path in config.lost_files) and (closed := self._in_place_of_lost(name)):
+                log.warning("%s was missing or empty, so its records now need a login; %s", path, _OPEN_AGAIN)
+                table = {**closed, **table}
             if text := collection_text(name, old, table, fields, labels or {}):
                 write_atomically(path, text)
-            self._config = load_config(self.root)
+            self._config = self._files.read()
         return self._config.collections[name]
 
     def update_index(
@@ -146,6 +167,12 @@ class Workspace:
         self._checked = 0
         return self.config
 
+    def _in_place_of_lost(self, name: str) -> Table:
+        """What closes a collection that has stored records and no settings."""
+        committed = Store(self.root)  # a load's own connection would also see the records that it is adding
+        with closing(committed.database):
+            return self._files.in_place_of_lost(collection_file(self.root, name)) if committed.count(name) else {}
+
     @contextmanager
     def _config_lock(self) -> Iterator[None]:
         (self.root / "data").mkdir(exist_ok=True)
@@ -154,4 +181,4 @@ class Workspace:
             yield
 
     def _file_stamps(self) -> dict[Path, Stamp | None]:
-        return {path: stamp_of(path) for path in config_files(self.root)}
+        return {path: stamp_of(path) for path in present_files(self.root)}

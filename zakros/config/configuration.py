@@ -7,14 +7,14 @@ from dataclasses import field as dataclass_field
 from dataclasses import fields as dataclass_fields
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Literal
+from typing import Literal
 
 from zakros.config.labels import label_value
-from zakros.config.object_types import BASE_TYPE, ObjectType, check_type_names, load_types, with_children
+from zakros.config.object_types import BASE_TYPE, ObjectType, check_type_names, load_types, type_files, with_children
 from zakros.config.settings.collection import CollectionSettings, FieldSettings
 from zakros.config.settings.library import LibrarySettings
 from zakros.config.settings.limits import Limits
-from zakros.config.settings.reading import ConfigError, read_table, read_toml
+from zakros.config.settings.reading import ConfigError, Table, read_table, read_toml
 from zakros.model.description import Description
 from zakros.model.errors import ZakrosError, suggestion
 from zakros.model.fields import FieldInfo, access_points, default_field, standard_fields
@@ -77,6 +77,7 @@ class Config:
     name: Value
     collections: Mapping[str, Collection]
     types: Mapping[str, ObjectType] = dataclass_field(default_factory=dict)
+    lost_files: tuple[Path, ...] = ()  # empty ones, whose restrictions hold all the same
 
     @property
     def languages(self) -> tuple[str, ...]:
@@ -111,36 +112,41 @@ def collection_file(root: Path, name: str) -> Path:
 
 
 def config_files(root: Path) -> list[Path]:
-    # Editors leave hidden lock and swap files beside the one being edited.
-    return [root / LIBRARY_FILE, *sorted(root.glob("collections/[!.]*.toml")), *sorted(root.glob("types/[!.]*.toml"))]
-
-
-def load_config(root: Path) -> Config:
-    path = root / LIBRARY_FILE
-    if not path.is_file():
+    if not (root / LIBRARY_FILE).is_file():
         advice = "name one with `zakros -C DIR`, or make one with `zakros init DIR`"
         raise ConfigError(f"{root} is not a Zakros library: it has no {LIBRARY_FILE}; {advice}")
-    table = read_toml(path)
-    settings = read_table(LibrarySettings, table, path)
-    types = load_types(root, settings.languages)
+    return present_files(root)
+
+
+def present_files(root: Path) -> list[Path]:
+    # Editors leave hidden lock and swap files beside the one being edited.
+    return [root / LIBRARY_FILE, *sorted(root.glob("collections/[!.]*.toml")), *type_files(root)]
+
+
+def load_config(root: Path, tables: Mapping[Path, Table] | None = None) -> Config:
+    """From these files' tables, or else from the files as they stand."""
+    if tables is None:
+        tables = {file: read_toml(file) for file in config_files(root)}
+    table = tables[root / LIBRARY_FILE]
+    settings = read_table(LibrarySettings, table, root / LIBRARY_FILE)
+    types = load_types({file: own for file, own in tables.items() if file.parent == root / "types"}, settings.languages)
     collections: dict[str, Collection] = {}
-    for file in config_files(root):
-        if file.parent == root / "collections":
-            if twin := next((name for name in collections if name.casefold() == file.stem.casefold()), None):
-                raise ConfigError(f"{file}: its name differs from {twin} only in letter case")
-            collections[file.stem] = make_collection(
-                root, file.stem, read_toml(file), table.get("defaults", {}), settings, types
-            )
+    folded: dict[str, str] = {}
+    for file in sorted(file for file in tables if file.parent == root / "collections"):
+        if (twin := folded.setdefault(file.stem.casefold(), file.stem)) != file.stem:
+            raise ConfigError(f"{file}: its name differs from {twin} only in letter case")
+        defaults = table.get("defaults", {})
+        collections[file.stem] = make_collection(root, file.stem, tables[file], defaults, settings, types)
     return Config(root, settings, label_value(settings.name, settings.languages), collections, types)
 
 
 def make_collection(
     root: Path,
     name: str,
-    table: dict[str, Any],
-    defaults: dict[str, Any],
+    table: Table,
+    defaults: Table,
     library: LibrarySettings,
-    types: Mapping[str, ObjectType] | None = None,
+    types: Mapping[str, ObjectType],
 ) -> Collection:
     origin = collection_file(root, name)
     try:
@@ -150,7 +156,6 @@ def make_collection(
     settings = read_table(CollectionSettings, _merged(defaults, table), origin)
     own_types = {}
     if type_names := settings.types or ((BASE_TYPE,) if settings.deposit else ()):
-        types = types or load_types(root, library.languages)
         check_type_names(type_names, types, origin, "types")
         own_types = with_children(type_names, types)
     layers: dict[str, list[FieldSettings]] = {field: [given] for field, given in settings.fields.items()}
@@ -185,7 +190,7 @@ def _field_info(name: str, layers: Sequence[FieldSettings], languages: Sequence[
     return replace(default_field(name), **changes)
 
 
-def _merged(defaults: dict[str, Any], own: dict[str, Any]) -> dict[str, Any]:
+def _merged(defaults: Table, own: Table) -> Table:
     merged = dict(defaults)
     for key, value in own.items():
         both_tables = isinstance(value, dict) and isinstance(merged.get(key), dict)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from zakros.config.labels import label_value
 from zakros.config.settings.object_type import TypeFieldSettings, TypeSettings
-from zakros.config.settings.reading import ConfigError, read_table, read_toml
+from zakros.config.settings.reading import ConfigError, Table, read_table, read_toml
 from zakros.model.errors import suggestion
 from zakros.model.fields import default_field
 from zakros.model.text import Value
@@ -32,21 +32,21 @@ class ObjectType:
 
 class _TypeFile(NamedTuple):
     path: Path
-    table: dict[str, Any]
+    table: Table
 
 
 @cache
 def _shipped() -> dict[str, _TypeFile]:
-    return _files_in(Path(__file__).parent)
+    return {path.stem: _TypeFile(path, read_toml(path)) for path in type_files(Path(__file__).parent)}
 
 
-def _files_in(root: Path) -> dict[str, _TypeFile]:
-    return {path.stem: _TypeFile(path, read_toml(path)) for path in sorted(root.glob("types/[!.]*.toml"))}
+def type_files(root: Path) -> list[Path]:
+    return sorted(root.glob("types/[!.]*.toml"))
 
 
-def load_types(root: Path, languages: Sequence[str]) -> dict[str, ObjectType]:
+def load_types(own: Mapping[Path, Table], languages: Sequence[str]) -> dict[str, ObjectType]:
     """A library's file stands in for the shipped one of its name."""
-    files = _shipped() | _files_in(root)
+    files = _shipped() | {path.stem: _TypeFile(path, table) for path, table in own.items()}
     lineages = {name: _lineage(file, files) for name, file in files.items()}
     # Ancestors first, so that a mistake is reported in the file that has it.
     ordered = sorted(lineages.items(), key=lambda item: len(item[1]))
@@ -86,7 +86,7 @@ def _lineage(file: _TypeFile, files: Mapping[str, _TypeFile]) -> list[_TypeFile]
 
 def _resolved(name: str, lineage: list[_TypeFile], known: Collection[str], languages: Sequence[str]) -> ObjectType:
     origin = lineage[0].path
-    table: dict[str, Any] = {}
+    table: Table = {}
     for file in reversed(lineage):
         if file.path.stem != name:
             file = file._replace(table={key: value for key, value in file.table.items() if key != "label"})

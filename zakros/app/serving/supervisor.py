@@ -1,6 +1,7 @@
 """Starts the workers and the background process, replaces one that dies, and stops them all on a signal."""
 
 import gc
+import logging
 import os
 import resource
 import signal
@@ -20,8 +21,10 @@ from zakros.app.serving.ports import bind_ports
 from zakros.app.serving.worker import FINISH_SECONDS, Shared, work
 from zakros.app.workspace import Workspace
 from zakros.indexer.searching.paging import PagingPins
+from zakros.model.errors import ZakrosError
 from zakros.server.accepting import Turns
 
+_log = logging.getLogger(__name__)
 _WAKING_SIGNALS = {signal.SIGCHLD, signal.SIGALRM}
 _SIGNALS = {signal.SIGTERM, signal.SIGINT, *_WAKING_SIGNALS}
 _TICKS_A_SECOND = 4
@@ -52,7 +55,7 @@ class Supervisor:
             children = self._children(pipe)
             gc.freeze()  # or each worker's first collection would copy the pages that they share
             try:
-                _supervise(children)
+                _supervise(children, self._workspace)
             finally:
                 self.ports.close()
                 _stop(children)
@@ -70,16 +73,27 @@ class Supervisor:
         ]
 
 
-def _supervise(children: list[Child]) -> None:
+def _supervise(children: list[Child], workspace: Workspace) -> None:
     signal.setitimer(signal.ITIMER_REAL, 1 / _TICKS_A_SECOND, 1 / _TICKS_A_SECOND)
     ticks, received = 0, signal.SIGCHLD
     while received in _WAKING_SIGNALS:
+        _follow(children, workspace)
         for child in children:
             child.tend()
         received = signal.Signals(signal.sigwait(_SIGNALS))
         if received == signal.SIGALRM and (ticks := ticks + 1) % _TICKS_A_SECOND == 0:
             for child in children:
                 child.feel_pulse()
+
+
+def _follow(children: list[Child], workspace: Workspace) -> None:
+    """A new child inherits the configuration and the store, so they must be today's."""
+    workspace.config  # noqa: B018  (reading it follows the files)
+    with suppress(ZakrosError, OSError):  # the folder is still being moved, and the workers refuse changes meanwhile
+        if workspace.follow_replaced_store():
+            _log.warning("another store stands at %s; starting again on it", workspace.store.database.path)
+            for child in children:
+                child.signal(signal.SIGTERM)
 
 
 def _stop(children: list[Child]) -> None:

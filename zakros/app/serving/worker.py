@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import uvloop
@@ -83,7 +84,7 @@ async def _serve(shared: Shared, row: Row, log: Log, turns: Turns) -> None:
 
 def _site(service: Service, counters: Counters) -> web.Application:
     app = web.Application(client_max_size=service.directory.config.limits.request_bytes)
-    app.router.add_get("/healthz", _healthy)
+    app.router.add_get("/healthz", partial(_healthy, service))
     app.router.add_get("/metrics", Metrics(counters, service.directory).answer)
     for routes in _ROUTES:
         routes.add_routes(app, service)
@@ -96,5 +97,6 @@ def _bare_sru(service: Service) -> web.Application:
     return app
 
 
-async def _healthy(request: web.Request) -> web.Response:
-    return web.Response(text="ok\n", headers={"Cache-Control": "no-store"})
+async def _healthy(service: Service, request: web.Request) -> web.Response:
+    status, text = (503, "the store was moved away") if service.store.database.is_replaced() else (200, "ok")
+    return web.Response(status=status, text=f"{text}\n", headers={"Cache-Control": "no-store"})

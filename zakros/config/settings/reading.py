@@ -12,6 +12,7 @@ from typing import Any, Literal, TypeVar
 from zakros.model.errors import ZakrosError, suggestion
 
 T = TypeVar("T")
+Table = dict[str, Any]  # as TOML gives it, before it is checked
 Label = str | dict[str, str]  # "Maps", "Maps#Χάρτες", or { en = "Maps", el = "Χάρτες" }
 
 _TYPE_NAMES = {str: "text in quotes", int: "a whole number", float: "a number", bool: "true or false"}
@@ -22,17 +23,25 @@ class ConfigError(ZakrosError):
     pass
 
 
-def decode_toml(raw: bytes) -> str:
+def decode_toml(raw: bytes, errors: str = "strict") -> str:
     """As Windows editors save it, too."""
-    return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+    return raw.decode("utf-16" if raw[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig", errors)
 
 
-def read_toml(path: Path) -> dict[str, Any]:
+def read_toml(path: Path) -> Table:
+    return parse_toml(read_bytes(path), path)
+
+
+def read_bytes(path: Path) -> bytes:
     try:
-        raw = path.read_bytes()
-        return tomllib.loads(decode_toml(raw))
+        return path.read_bytes()
     except OSError as error:
         raise ConfigError(f"{path}: {error.strerror}") from None
+
+
+def parse_toml(raw: bytes, path: Path) -> Table:
+    try:
+        return tomllib.loads(decode_toml(raw))
     except UnicodeDecodeError as error:
         line = raw.count(b"\n", 0, error.start) + 1
         raise ConfigError(f"{path}: line {line} is not UTF-8; save the file as UTF-8") from None
