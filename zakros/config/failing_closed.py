@@ -67,13 +67,15 @@ class ConfigFiles:
             except ConfigError as error:
                 refused[path] = text, error
         config = self._accept(texts)
-        for path, (text, error) in refused.items():
+        for path, (text, mistake) in refused.items():
             if not _may_add_restrictions(texts.get(path, b""), text):
-                log.warning("%s; going on with the last good configuration of that file", error)
+                log.warning("%s; going on with the last good configuration of that file", mistake)
                 continue
             closed = [name for name in config.collections if name == path.stem or not self._is_collection(path)]
             names = ", ".join(closed) or path.stem
-            log.warning("%s; the change may restrict access, so %s will not be served until it is mended", error, names)
+            log.warning(
+                "%s; the change may restrict access, so %s will not be served until it is mended", mistake, names
+            )
             config = replace(config, collections={n: one for n, one in config.collections.items() if n not in closed})
         return config
 
