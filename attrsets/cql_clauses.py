@@ -131,6 +131,8 @@ def _options(modifiers: tuple[Modifier, ...], names: Names, point: str) -> dict[
             raise Diagnostic("unsupported-modifier", "".join(modifier))
         elif name in ("stem", "unmasked"):
             options[name] = True
+        elif name == "fuzzy":
+            options |= {"fuzzy": True, "stem": True}
         elif name == "string":
             options["match"] = Match.EXACT
         elif name not in harmless:

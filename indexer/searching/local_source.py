@@ -1,6 +1,6 @@
 """A collection of this library, as a `Source`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import TypeVar
 
@@ -60,6 +60,11 @@ class LocalSource:
     async def scan(self, scan: Scan) -> ScanResult:
         view = await self._view(None)
         return await self._run(view, lambda budget: scan_headings(view, scan, budget))
+
+    async def run(self, work: Callable[[Budget], T], views: Sequence[View]) -> T:
+        """Does work that reads several collections' indexes, within the limits of a search."""
+        in_cluster = any(view.snapshot.state.engine == "opensearch" for view in views)
+        return await (_CLUSTER_WORKLOAD if in_cluster else self._workload).run(work, self._limits)
 
     async def _view(self, as_of: float | None) -> View:
         return View(await self._index.snapshot(self._collection, as_of), self._collection, self._store, self._languages)

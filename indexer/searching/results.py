@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Awaitable, Callable, Collection, Sequence
+from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
+from copy import copy
 from typing import Any, Protocol, TypeVar
 
-from zakros.indexer.engine import Matches, Node
+from zakros.indexer.engine import AllOf, Among, Matches, Node
 from zakros.indexer.searching.snapshot import View
 from zakros.indexer.workload import Budget
 from zakros.marc.mapping.mapping import public_view
@@ -30,12 +31,13 @@ class LocalResults:
     def __init__(self, view: View, node: Node, ranked: bool, matches: Matches, run: Runner, cheap: bool) -> None:
         self.collection = view.collection.name
         self.count = matches.total
-        self._view = view
+        self.view = view
         self._node = node
         self._ranked = ranked
         self._matches = matches
         self._run = run
         self._cheap = cheap  # the query may run again on the event loop
+        self._scores: Mapping[int, float] = {}  # see `with_scores`
         self._order: Sequence[int] | None = None
         self._sorted_by: tuple[Sequence[SortKey], str] | None = None
 
@@ -55,11 +57,23 @@ class LocalResults:
             return self
         from zakros.indexer.searching.sorting import sorted_seqs  # numpy, which a server may never need
 
-        language = language or self._view.languages[0]
-        results = LocalResults(self._view, self._node, self._ranked, self._matches, self._run, self._cheap)
-        results._order = sorted_seqs(self._view, self.count, lambda: self.members(budget), keys, language, budget)
+        language = language or self.view.languages[0]
+        results = copy(self)
+        results._order = sorted_seqs(self.view, self.count, lambda: self.members(budget), keys, language, budget)
         results._sorted_by = keys, language
         return results
+
+    def with_scores(self, scores: Mapping[int, float], budget: Budget) -> LocalResults:
+        """The same hits, and these versions too. In a ranked set they have these scores, whatever the engine's."""
+        results = copy(self)
+        results._scores = {**self._scores, **scores}
+        new = scores.keys() - self._scores.keys() - set(self._matches.seqs)
+        if new and len(self._matches.seqs) < self.count:
+            already = AllOf((Among(tuple(new)), self._node))
+            new -= set(self.view.snapshot.searcher.find(already, len(new), False, budget).seqs)
+        results.count += len(new)
+        results._matches = results._joined(self._matches, self._ranked)
+        return results.in_order(*self._sorted_by, budget) if self._sorted_by else results
 
     async def facets(
         self, names: Sequence[str], limit: int, language: str | None = None, only: Collection[str] | None = None
@@ -69,7 +83,7 @@ class LocalResults:
         def work(budget: Budget) -> dict[str, list[Heading]]:
             from zakros.indexer.searching.facets import as_array, facet_counts, listed_headings
 
-            view, members = self._view, as_array(self.members(budget))
+            view, members = self.view, as_array(self.members(budget))
             if limit > 200:
                 budget.costly()
             facets = {}
@@ -97,9 +111,7 @@ class LocalResults:
 
                 if count > 100:
                     budget.costly()
-                places = {
-                    seq: key for key, seq in sort_keys(self._view, list(map(int, seqs)), *self._sorted_by, budget)
-                }
+                places = {seq: key for key, seq in sort_keys(self.view, list(map(int, seqs)), *self._sorted_by, budget)}
                 return [(places[seq],) for seq in seqs]
             return [(-score,) for score in self._matches.scores[:count]] if self._ranked else None
 
@@ -126,10 +138,22 @@ class LocalResults:
     def _find(self, limit: int, ranked: bool, budget: Budget) -> Matches:
         if not self._cheap:
             budget.costly()
-        return self._view.snapshot.searcher.find(self._node, limit, ranked, budget)
+        found = self.view.snapshot.searcher.find(self._node, limit + len(self._scores), ranked, budget)
+        return self._joined(found, ranked) if self._scores else found
+
+    def _joined(self, found: Matches, ranked: bool) -> Matches:
+        """The engine's first hits with the versions of `with_scores`, as far down as their order is known."""
+        whole = len(found.seqs) >= found.total
+        if not ranked:
+            added = (seq for seq in self._scores if whole or seq < found.seqs[-1])
+            return Matches(self.count, sorted({*found.seqs, *added}), [])
+        scores = {**dict(zip(found.seqs, found.scores, strict=True)), **self._scores}
+        known = (seq for seq in scores if whole or scores[seq] >= found.scores[-1])
+        seqs = sorted(known, key=scores.__getitem__, reverse=True)
+        return Matches(self.count, seqs, [scores[seq] for seq in seqs])
 
     def _hits(self, seqs: Any) -> list[Hit]:
-        store, collection = self._view.store, self._view.collection
+        store, collection = self.view.store, self.view.collection
         hits = []
         for version, current in store.versions(list(map(int, seqs))):
             record = version if current else store.get(self.collection, version.id)

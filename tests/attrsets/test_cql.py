@@ -100,7 +100,7 @@ def test_expansion(modifier, kinds):
         ("", 10), ("a or", 10), ("title =", 10), ("dc.title a", 10), ("a sortBy", 10), ("(a", 13), ("a)", 13),
         ('title = "a', 14), ("nope.title = a", 15), ('>dc="urn:other" dc.title = a', 15), ("dc.nope = a", 16),
         ("dc.rights = a", 16), ("nope < 1900", 16), ("title foo maps", 19), ("title foo/stem maps", 19),
-        ("date encloses 1900", 19), ("title =/fuzzy a", 20), ("title =/respectCase a", 20),
+        ("date encloses 1900", 19), ("title =/phonetic a", 20), ("title =/respectCase a", 20),
         ("title =/expand=sideways a", 20), ("title =/stem=el a", 20), ("date </stem 1900", 20), ("title < a", 22),
         (r"te\rm", 26), ("a\\", 26), ('title = ""', 27), ('title adj "a ^b"', 32), ("date > soon", 36),
         ("date within 1900", 36), ("a prox/distance=far b", 41), ("a prox/unit=sentence b", 42),

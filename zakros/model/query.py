@@ -43,6 +43,7 @@ class Clause:
     stem: bool = False
     expand: frozenset[Expansion] = frozenset()  # the broker rewrites these away; "synonyms" includes translations
     boost: float = 1.0
+    fuzzy: bool = False  # a reader typed it, and may have meant something else; see `zakros.search.forgiving`
 
 
 @dataclass(frozen=True, slots=True)

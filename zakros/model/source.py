@@ -24,6 +24,7 @@ class Search:
     as_of: float | None = None  # search the index as it was at this time; see `zakros.indexer.searching.paging`
     via: tuple[str, ...] = ()  # marks of the collections that this search has reached, so that nodes do not loop
     in_documents: bool = False  # `anything` also searches the full text, in the collections that have some
+    as_typed: bool = False  # `fuzzy` clauses must find every word, in the spelling and script that it has
 
 
 @dataclass(frozen=True, slots=True)

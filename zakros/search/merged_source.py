@@ -13,6 +13,7 @@ from zakros.model.query import FULLTEXT, Clause, InSet, Match, Query, any_of, li
 from zakros.model.results import Failure, Heading, ResultSet, ScanResult
 from zakros.model.source import Scan, Search, Source
 from zakros.search.checking import check_point, check_query, check_sort
+from zakros.search.forgiving.ladder import asks_to_forgive, forgiving_search
 from zakros.search.in_documents import as_a_whole, word_by_word
 from zakros.search.merged_results import MergedResults, from_each, summed
 from zakros.search.narrowing import is_whole, narrowed
@@ -61,6 +62,13 @@ class MergedSource:
         check_query(search.query, description, limits)
         if asks_for_expansion(search.query):
             search = replace(search, query=(await expand(self._store, search.query, limits)).query)
+        if asks_to_forgive(search.query):
+            return await forgiving_search(search, self._search, self._sources, description, limits)
+        return await self._search(search)
+
+    async def _search(self, search: Search) -> MergedResults:
+        """Finds just what the query says."""
+        description, limits = self.describe(), self._config.limits
         if search.sort:
             check_sort(search.sort, description, limits)
         elif self._only and not (search.via or search.in_documents) and is_whole(search.query, description):

@@ -18,16 +18,16 @@ MOST_IDS = 10_000
 
 class ReplicaSource:
     def __init__(self, local: LocalSource, origin: Source) -> None:
-        self._local = local
+        self.local = local
         self._origin = origin
 
     def describe(self) -> Description:
-        return self._local.describe()
+        return self.local.describe()
 
     async def search(self, search: Search) -> LocalResults:
         parts = list(dict.fromkeys(_fulltext_parts(search.query)))
         if not parts:
-            return await self._local.search(search)
+            return await self.local.search(search)
         answers = await asyncio.gather(*(self._found_there(part, search) for part in parts), return_exceptions=True)
         found: dict[Query, Query] = {}
         failure = None
@@ -38,13 +38,13 @@ class ReplicaSource:
                 found[part], failure = Or(()), answer
             else:
                 raise answer
-        results = await self._local.search(replace(search, query=rewritten(search.query, found.get)))
+        results = await self.local.search(replace(search, query=rewritten(search.query, found.get)))
         if failure:
             results.failures = [Failure(results.collection, failure)]
         return results
 
     async def scan(self, scan: Scan) -> ScanResult:
-        return await self._local.scan(scan)
+        return await self.local.scan(scan)
 
     async def _found_there(self, part: Query, search: Search) -> Query:
         """The same records by their ids, weighted so that they keep the origin's ranking."""
