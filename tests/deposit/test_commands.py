@@ -3,6 +3,8 @@ import os
 import sys
 
 import pytest
+from click.testing import CliRunner
+from PIL import Image
 
 from tests.support.files import image, pdf, scans, tarred, zipped
 from tests.support.pages import rfc1807
@@ -10,6 +12,11 @@ from tests.support.running import make_library
 from zakros import Library
 from zakros.accounts.users import authenticate, find_account
 from zakros.cli import main
+from zakros.cli.commands import attach
+from zakros.config.configuration import load_config
+from zakros.deposit.addresses import originals
+from zakros.deposit.links import add_link
+from zakros.model.record import Link
 from zakros.store.store import Store
 
 
@@ -93,3 +100,54 @@ def test_users_are_added_listed_and_removed(run, root):
     assert authenticate(Store(root), "ελένη", "a b") and find_account(Store(root), "ελένη").may_review("notes")
     run("user", "remove", "ελένη")
     assert run("user", "list") == "tom\treader\tall collections\t\n"
+
+
+def tiff_of(*shades):
+    first, *rest = (Image.new("L", (30, 40), shade) for shade in shades)
+    first.save(written := io.BytesIO(), "TIFF", save_all=True, append_images=rest)
+    return written.getvalue()
+
+
+def test_each_page_of_a_tiff_counts_and_the_whole_file_is_kept(run, root):
+    whole = tiff_of(10, 20, 30)
+    run("attach", "notes", "UOC//1", "a", "--as", "pages", a=zipped({"1.tif": whole, "2.png": image(shade=40)}))
+    run("attach", "notes", "UOC//1", "bare.tif", **{"bare.tif": whole})
+    store = Store(root)
+    archive, bare = store.get("notes", "UOC//1").attachments
+    shades = [Image.open(store.files.path(file.digest)).getpixel((0, 0)) for file in originals(archive)]
+    assert shades == [10, 20, 30, 40] and (bare.format, len(originals(bare))) == ("pages", 3)
+    assert store.files.path(archive.files[-1].digest).read_bytes() == whole
+    assert len(run("attach", "notes", "UOC//1", "bare.tif", "--as", "children").split()) == 3
+
+
+@pytest.mark.parametrize(
+    ("content", "kind", "said"),
+    [
+        (pdf()[:200], "pdf", "cut short"),
+        (b"%PDF-1.4\n1 0 obj\n<</Linearized 1>>\nendobj\n%%EOF\n2 0 obj\n<<", "pdf", "cut short"),
+        (zipped({"cover.png": image(), "1.png": image()}), "pages", "was guessed"),
+        (pdf() + bytes(500), "pdf", ""),
+    ],
+    ids=["cut", "cut and linearized", "guessed order", "padded"],
+)
+def test_a_doubtful_file_is_attached_with_a_warning(content, kind, said, root):
+    (root / "a").write_bytes(content)
+    told = CliRunner().invoke(attach.command, ["notes", "UOC//1", str(root / "a"), "--as", kind], obj=root).stderr
+    assert said in told and bool(said) == bool(told) and attached(root)
+
+
+@pytest.mark.parametrize("path", ["delete", "a load"])
+def test_pages_are_withdrawn_with_their_book(path, run, root):
+    run("attach", "notes", "UOC//1", "a", "--as", "children", a=scans(3))
+    store, library = Store(root), Library(root)
+    (root.parent / "more").write_text(rfc1807("other", title="Another book") + rfc1807("loaded", title="A volume"))
+    library.load("notes", [root.parent / "more"])
+    config = load_config(root)
+    add_link(config, store, "notes", "other", Link("child", "notes", "UOC//1-0003"))
+    add_link(config, store, "notes", "UOC//1", Link("child", "notes", "loaded"))
+    if path == "delete":
+        run("delete", "notes", "UOC//1")
+    else:
+        (root.parent / "gone").write_text(rfc1807("UOC//1", withdraw="by its author", revision="May 1, 2021; gone"))
+        library.load("notes", [root.parent / "gone"])
+    assert {record.id for record in store.records("notes")} == {"other", "loaded", "UOC//1-0003"}

@@ -114,3 +114,10 @@ def test_the_manuals_commands_and_page_orders(root):
     assert [one.format for one in store.get("theses", "t1").attachments] == ["pdf", "pages", "html"]
     plain_order, chapters = (example.split() for example in re.findall(r"`([^`]*\.tif)` \|", DEPOSIT))
     assert [order_pages(sorted(plain_order)), order_pages(chapters[::-1])] == [plain_order, chapters]
+
+
+def test_a_field_added_to_an_inherited_type_is_shown(root):
+    (root / "types" / "memo.toml").write_text('inherits = "report"\n[fields]\nroom = {}\ndonor = { hidden = true }')
+    (root / "collections" / "memos.toml").write_text('types = ["memo"]')
+    record = Record("1", {name: [plain("x")] for name in ("room", "title", "donor", "entry")}, type="memo")
+    assert load_config(root).collection("memos").view(record, "full") == ("title", "room")

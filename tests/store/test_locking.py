@@ -26,7 +26,7 @@ def test_the_lock_outlasts_the_commit_and_so_covers_its_checkpoint(tmp_path):
     with database.transaction():
         pass
     database.connection.execute("SELECT 1")
-    assert held == ["BEGIN IMMEDIATE", "COMMIT"]
+    assert [one for one in held if not one.startswith("PRAGMA")] == ["BEGIN IMMEDIATE", "COMMIT"]
 
 
 def test_a_writer_that_will_not_wait_is_told(tmp_path):

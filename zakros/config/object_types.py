@@ -90,8 +90,11 @@ def _resolved(name: str, lineage: list[_TypeFile], known: Collection[str], langu
     for file in reversed(lineage):
         if file.path.stem != name:
             file = file._replace(table={key: value for key, value in file.table.items() if key != "label"})
+        added = _added_fields(table, file.table)
         for key, value in file.table.items():
             table[key] = _overlaid(table.get(key), value, _MERGED_DEPTH.get(key, 0))
+        if added:
+            table["views"] = table["views"] | {"full": [*table["views"]["full"], *added]}
     settings = read_table(TypeSettings, table, origin)
     if settings.remote_copy and REMOTE_COPY_FIELD not in settings.fields:
         settings = replace(settings, fields={**settings.fields, REMOTE_COPY_FIELD: TypeFieldSettings()})
@@ -107,6 +110,15 @@ def _resolved(name: str, lineage: list[_TypeFile], known: Collection[str], langu
         _check_default(rules, languages, f"{origin}: fields.{field}")
     label = label_value(settings.label, languages) or default_field(name).label
     return ObjectType(name, label, settings, tuple(file.path.stem for file in lineage[1:]))
+
+
+def _added_fields(inherited: dict[str, Any], own: dict[str, Any]) -> list[str]:
+    """The fields that an heir adds while it keeps the inherited full view, which must then show them too."""
+    fields, views = own.get("fields"), own.get("views", {})
+    if not isinstance(fields, dict) or not isinstance(views, dict) or "full" in views:
+        return []
+    has_view = isinstance(inherited.get("views"), dict) and inherited["views"].get("full")
+    return [name for name in fields if name not in inherited.get("fields", ())] if has_view else []
 
 
 def _check_default(rules: TypeFieldSettings, languages: Sequence[str], place: str) -> None:

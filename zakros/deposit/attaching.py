@@ -8,8 +8,8 @@ from zakros.config.object_types import ObjectType
 from zakros.deposit.addresses import attachment_key
 from zakros.deposit.files.intake import copy_files
 from zakros.deposit.form import blank_record, in_library_languages
-from zakros.deposit.published import CHILD, PARENT, current_record, is_editable
-from zakros.model.record import Attachment, Link, Record
+from zakros.deposit.published import current_record, is_editable
+from zakros.model.record import CHILD, PARENT, Attachment, Link, Record
 from zakros.model.refusal import N_, Refusal
 from zakros.model.text import Text
 from zakros.store.files import FileStore

@@ -10,9 +10,9 @@ from zakros.deposit.addresses import originals
 from zakros.deposit.files.formats import Formats
 from zakros.deposit.files.media_types import is_among
 from zakros.deposit.links import allows, type_in
-from zakros.deposit.published import PARENT, REVERSE
+from zakros.deposit.published import REVERSE
 from zakros.deposit.value_checks import complaint
-from zakros.model.record import Record
+from zakros.model.record import PARENT, Record
 from zakros.store.store import Store
 
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 from zakros.config.configuration import Config
 from zakros.config.object_types import BASE_TYPE, ObjectType
-from zakros.deposit.published import CHILD, PARENT, REVERSE, current_record, opposite
-from zakros.model.record import Link, Record
+from zakros.deposit.published import REVERSE, current_record, opposite
+from zakros.model.record import CHILD, PARENT, Link, Record
 from zakros.model.refusal import N_, Refusal
 from zakros.store.store import Store
 

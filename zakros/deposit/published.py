@@ -3,12 +3,11 @@
 from dataclasses import replace
 
 from zakros.config.configuration import Collection
-from zakros.model.record import Link, Record
+from zakros.model.record import CHILD, PARENT, Link, Record
 from zakros.model.refusal import N_, Conflict, Refusal
 from zakros.store.store import Change, Store
 from zakros.store.writer import Writer
 
-CHILD, PARENT = "child", "parent"
 REVERSE = "reverse:"  # before a relation's name, on the record that it points to
 
 

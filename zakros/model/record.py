@@ -27,6 +27,9 @@ class Attachment:
     language: str | None = None
 
 
+CHILD, PARENT = "child", "parent"
+
+
 @dataclass(frozen=True, slots=True)
 class Link:
     relation: str  # "child", "parent", or a relation that the record's type names

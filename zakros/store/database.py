@@ -5,10 +5,11 @@ import sqlite3
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
+from contextvars import ContextVar
 from pathlib import Path
 
 from zakros.model.errors import ZakrosError
-from zakros.store.locking import write_lock
+from zakros.store.locking import StoreBusy, write_lock
 
 FORMAT_VERSION = 2
 # MIGRATIONS[n] takes a store from format n to n + 1, inside the transaction that it is given. All steps share
@@ -19,6 +20,7 @@ MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {
     1: lambda connection: _run_schema_files(connection, 2),
 }
 WRITE_WAIT_SECONDS = 3600  # a second load waits for the first
+_WAIT: ContextVar[float] = ContextVar("write_wait", default=WRITE_WAIT_SECONDS)
 _MAPPED_BYTES = 150_000_000
 RESTORE = "bring back the last backup with `zakros -C NEW restore FILE`"
 
@@ -60,15 +62,16 @@ class Database:
         return self._identity is not None and self._identity != self._identity_now()
 
     @contextmanager
-    def transaction(self, wait_seconds: float = WRITE_WAIT_SECONDS) -> Iterator[sqlite3.Connection]:
+    def transaction(self, wait_seconds: float | None = None) -> Iterator[sqlite3.Connection]:
         """All or nothing. It waits for other writers, so keep it off the event loop. Raises StoreBusy past the wait."""
         connection = self.connection
         self._refuse_if_replaced()
         if connection.in_transaction:  # it would wait for its own lock
             raise ZakrosError(f"{self.path}: a change is already being stored; nothing was changed")
+        wait_seconds = _WAIT.get() if wait_seconds is None else wait_seconds
         with write_lock(self.path, wait_seconds):
             try:
-                connection.execute("BEGIN IMMEDIATE")
+                self._begin(connection, wait_seconds)
                 yield connection
                 self._refuse_if_replaced()
                 connection.execute("COMMIT")
@@ -77,6 +80,18 @@ class Database:
             finally:
                 if connection.in_transaction:
                     connection.execute("ROLLBACK")
+
+    def _begin(self, connection: sqlite3.Connection, wait_seconds: float) -> None:
+        """Another program, such as the sqlite3 shell, may hold SQLite's lock without holding ours."""
+        connection.execute(f"PRAGMA busy_timeout = {int(1000 * wait_seconds)}")
+        try:
+            connection.execute("BEGIN IMMEDIATE")
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorcode & 0xFF == sqlite3.SQLITE_BUSY:
+                raise StoreBusy(f"{self.path}: another program has locked it; nothing was changed") from None
+            raise
+        finally:
+            connection.execute(f"PRAGMA busy_timeout = {1000 * WRITE_WAIT_SECONDS}")
 
     def _identity_now(self) -> tuple[int, int] | None:
         with suppress(OSError):
@@ -120,6 +135,16 @@ class Database:
                 f"this one reads up to {FORMAT_VERSION}. Upgrade Zakros."
             )
         return version
+
+
+@contextmanager
+def waiting_at_most(seconds: float) -> Iterator[None]:
+    """For a person who waits at a page: transactions in this block raise StoreBusy instead of outwaiting a load."""
+    token = _WAIT.set(seconds)
+    try:
+        yield
+    finally:
+        _WAIT.reset(token)
 
 
 def is_damage(error: sqlite3.Error) -> bool:

@@ -13,6 +13,7 @@ from zakros.model.errors import ZakrosError
 from zakros.model.record import Attachment, Record
 from zakros.store.database import RESTORE, Database
 from zakros.store.files import FileStore
+from zakros.store.parts import withdraw_parts
 from zakros.store.versions import RECORD_COLUMNS, Row, attachments_in, codec, numbered_records, record_from_row
 from zakros.store.writer import Writer
 
@@ -90,6 +91,7 @@ class Store:
         with self.database.transaction() as connection:
             writer = Writer(connection)
             yield writer
+            writer.withdrawn_parts += withdraw_parts(writer)
             writer.date_changes()
 
     def get(self, collection: str, record_id: str) -> Record | None:

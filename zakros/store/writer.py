@@ -24,6 +24,8 @@ class Writer:
     def __init__(self, connection: sqlite3.Connection) -> None:
         self.connection = connection  # for other packages' tables, which so change in the same transaction
         self.start = self._head()  # versions above this number are this transaction's own
+        self.withdrawn_bodies: dict[tuple[str, str], bytes] = {}  # of withdrawn records that may have parts
+        self.withdrawn_parts: list[tuple[str, str]] = []  # set at the transaction's end; see `parts.py`
 
     def current(self, collection: str, record_id: str) -> Current | None:
         row = self.connection.execute(
@@ -50,6 +52,8 @@ class Writer:
     ) -> bool:
         """`put`, for a caller that already has the current version and the new one's digest."""
         execute = self.connection.execute
+        if record.withdrawn and current and current.body and b'"links":' in codec.unpack(current.body):
+            self.withdrawn_bodies[collection, record.id] = current.body
         if current and current.seq > self.start:
             # Nobody has seen that version, so the log keeps only the transaction's net effect.
             execute("DELETE FROM versions WHERE seq = ?", (current.seq,))

@@ -39,6 +39,7 @@ def command(
     from zakros.config.settings.object_type import CHILDREN_FORMAT
     from zakros.deposit import attaching
     from zakros.deposit.addresses import attachment_key
+    from zakros.deposit.files.doubts import doubt_about
     from zakros.deposit.files.formats import Formats
     from zakros.deposit.files.intake import intake
     from zakros.deposit.published import current_record
@@ -65,6 +66,9 @@ def command(
             for old in attaching.attach(store, collection.name, record_id, taken, incoming.files):
                 click.echo(f"zakros: replaced {old.name}; the record's earlier version keeps the old file", err=True)
             lines = [line for one in taken for line in _told(one, record_id)]
+        for one in taken:
+            if doubt := doubt_about(one, incoming.files.path(one.files[0].digest)):
+                warn(doubt.message % {"name": one.name})
     index_stored(workspace, collection.name, warn)
     click.echo("".join(f"{line}\n" for line in lines), nl=False)
 

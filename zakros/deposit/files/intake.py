@@ -19,6 +19,9 @@ from zakros.store.files import FileStore
 from zakros.store.store import Store
 
 ENTRY_PAGE = "index.html"
+WHOLE_TIFF = "whole"  # the role of a TIFF that was split into pages
+PAGE_OF_TIFF = ".page-"  # between its name and a page's number
+_TIFF = "image/tiff"
 _ABANDONED_SECONDS = 24 * 3600
 
 
@@ -38,32 +41,64 @@ class Intake:
         self.config = config
         self.files = FileStore(folder)
         self.check_room: Callable[[int], None] = lambda size: None  # may refuse so many more bytes
+        self._split_pages = self._split_bytes = 0  # made from TIFFs so far
 
     def take(
         self, path: Path, name: str, formats: Formats, format_name: str | None = None, language: str | None = None
     ) -> Attachment:
         self._check_size(path, name)
-        format_name = format_name or formats.fitting(media_type_of(path), name)
+        media_type = media_type_of(path)
+        if not format_name and PAGES_FORMAT in formats.by_name:
+            with suppress(Refusal):  # a damaged TIFF is still a file, which some formats take
+                format_name = PAGES_FORMAT if len(_tiff_frames(path, name)) > 1 else None
+        format_name = format_name or formats.fitting(media_type, name)
         rules = formats.named(format_name)
         if format_name == HTML_FORMAT:
             files = _web_files(self._unpack(path))
         elif format_name == PAGES_FORMAT:
-            members = {member.name: member for member in self._unpack(path)}
-            files = [file for page in order_pages(list(members)) for file in self._checked(members[page], rules)]
+            members = {one.name: one for one in self._scans(path, name)}
+            split = [(members[one], self._pages_of(members[one])) for one in order_pages(list(members))]
+            files = [file for _, pages in split for page in pages for file in self._checked(page, rules)]
+            files += (StoredFile(*one, _TIFF, WHOLE_TIFF) for one, pages in split if len(pages) > 1)
         else:
-            self.check_room(path.stat().st_size)
-            with path.open("rb") as stream:
-                files = self._checked(Member(name, *self.files.add(chunks_of(stream))), rules)
+            files = self._checked(self._stored(path, name), rules)
         return Attachment(format_name, name, tuple(files), language)
 
     def take_each(self, path: Path, name: str, formats: Formats, language: str | None = None) -> list[Attachment]:
-        """An attachment for every member of an archive."""
+        """An attachment for every member of an archive, and for every page of a TIFF."""
         self._check_size(path, name)
-        members = {member.name: member for member in self._unpack(path)}
+        members = {member.name: member for member in self._scans(path, name)}
         return [
-            self.take(self.files.path(members[one].digest), one.rpartition("/")[2], formats, None, language)
+            self.take(self.files.path(page.digest), page.name.rpartition("/")[2], formats, None, language)
             for one in order_loosely(list(members))
+            for page in self._pages_of(members[one])
         ]
+
+    def _stored(self, path: Path, name: str) -> Member:
+        self.check_room(path.stat().st_size)
+        with path.open("rb") as stream:
+            return Member(name, *self.files.add(chunks_of(stream)))
+
+    def _scans(self, path: Path, name: str) -> list[Member]:
+        return [self._stored(path, name)] if media_type_of(path) == _TIFF else self._unpack(path)
+
+    def _pages_of(self, member: Member) -> list[Member]:
+        """Itself, unless it is a TIFF of several pages."""
+        from zakros.deposit.files import images
+
+        path, pages = self.files.path(member.digest), []
+        if len(frames := _tiff_frames(path, member.name)) < 2:
+            return [member]
+        for number, frame in enumerate(frames, 1):
+            content = images.tiff_page(path, member.name, frame)
+            self._split_pages, self._split_bytes = self._split_pages + 1, self._split_bytes + len(content)
+            if self._split_pages > images.MOST_TIFF_PAGES:
+                raise images.too_many_pages(member.name)
+            if self._split_bytes > (most := 4 * self.config.limits.upload_bytes):
+                raise too_large(most)
+            self.check_room(len(content))
+            pages.append(Member(f"{member.name}{PAGE_OF_TIFF}{number}.tif", *self.files.add([content])))
+        return pages
 
     def _check_size(self, path: Path, name: str) -> None:
         size = path.stat().st_size
@@ -110,6 +145,13 @@ def intake(config: Config, store: Store) -> Iterator[Intake]:
                 shutil.rmtree(old)
     with tempfile.TemporaryDirectory(dir=parent) as folder:
         yield Intake(config, Path(folder))
+
+
+def _tiff_frames(path: Path, name: str) -> list[int]:
+    """Empty for any other kind of file."""
+    from zakros.deposit.files import images
+
+    return images.tiff_frames(path, name) if media_type_of(path) == _TIFF else []
 
 
 def _web_files(members: list[Member]) -> list[StoredFile]:

@@ -2,6 +2,7 @@
 
 Plain format: the files of a folder, at any depth, are numbered in one run. Chapter format: a folder holds only
 numbered folders, each in either format, whose numbers start again or run on.
+Names that fit neither are ordered by the numbers that vary among them, with any covers first and last.
 """
 
 import re
@@ -13,6 +14,11 @@ from zakros.model.refusal import N_, Refusal
 
 Parts = tuple[str, ...]
 _NAMED_AT_MOST = 10
+_RUNNING_FROM = 10  # a run that starts this high is a counter or a later volume; a lower start means lost pages
+# A camera counts on from earlier pictures, and deleting a poor one leaves a gap.
+_CAMERA = re.compile(r"(_?(IMG|DSC[FN]?|DCP|PXL|PICT|MG|CIMG)[_-]?\d{4}|P\d{7})", re.IGNORECASE)
+_FRONT = re.compile(r"cover|front|title|couverture|umschlag|titel|portada|cubierta|εξώφυλλο|غلاف", re.IGNORECASE)
+_BACK = re.compile(r"back|rear|spine|rück|contraportada|οπισθόφυλλο", re.IGNORECASE)
 
 
 class _Numbered(NamedTuple):
@@ -59,10 +65,54 @@ class _Ordering:
 
 
 def order_pages(paths: Sequence[str]) -> list[str]:
+    try:
+        return _by_first_number(paths)
+    except Refusal:
+        unnumbered = sorted(path for path in paths if _number(path, is_file=True) is None)
+        back = [path for path in unnumbered if _BACK.search(_name(path))]
+        front = [path for path in unnumbered if _FRONT.search(_name(path)) and path not in back]
+        pages = [path for path in paths if path not in front and path not in back]
+    try:
+        return [*front, *_by_first_number(pages), *back]
+    except Refusal as refusal:
+        return [*front, *_by_varying_numbers(pages, refusal), *back]
+
+
+def is_guessed(ordered: Sequence[str]) -> bool:
+    """Whether a person should confirm the order, because the first number of each name does not give it."""
+    try:
+        return len(ordered) > 1 and _by_first_number(ordered) != list(ordered)
+    except Refusal:
+        return True
+
+
+def _by_first_number(paths: Sequence[str]) -> list[str]:
     ordering = _Ordering()
     if paths:
         ordering.add([tuple(path.split("/")) for path in sorted(paths)], 0)
     return [page.path for page in ordering.pages]
+
+
+def _by_varying_numbers(paths: list[str], refusal: Refusal) -> list[str]:
+    """Raises `refusal` if that gives no order either."""
+    if len(paths) == 1:
+        return paths
+    numbers = [tuple(map(int, re.findall(r"\d+", _without_extension(path)))) for path in paths]
+    if len(set(map(len, numbers))) > 1 or len(set(numbers)) < len(paths):
+        raise refusal
+    varying = [column for column in zip(*numbers, strict=True) if len(set(column)) > 1]
+    pages = sorted(zip(zip(*varying, strict=True), paths, strict=True))
+    if not all(_CAMERA.match(_name(path)) for path in paths):
+        if 1 < pages[0][0][-1] < _RUNNING_FROM:
+            raise _missing_before(pages[0][1])
+        for (before, path), (after, following) in pairwise(pages):
+            at = next(at for at in range(len(before)) if before[at] != after[at])
+            starts_again = at < len(before) - 1 and after[-1] <= 1
+            for place in (at,) if starts_again else (at, -1):
+                if after[place] != before[place] + 1:
+                    in_one_folder = path.rpartition("/")[0] == following.rpartition("/")[0]
+                    raise _gap(before[place] + 1, path, following) if in_one_folder else refusal
+    return [path for _, path in pages]
 
 
 def order_loosely(paths: Sequence[str]) -> list[str]:
@@ -74,11 +124,17 @@ def order_loosely(paths: Sequence[str]) -> list[str]:
 
 
 def _number(path: str, *, is_file: bool) -> int | None:
-    name = path.rpartition("/")[2]
-    if is_file:  # the 2 of cover.jp2 is no page number, but that of page.2 is
-        name = re.sub(r"\.(jp2|j2k|mp3|mp4)$", "", name, flags=re.IGNORECASE)
-    found = re.search(r"\d+", name)
+    found = re.search(r"\d+", _without_extension(_name(path)) if is_file else _name(path))
     return int(found[0]) if found else None
+
+
+def _name(path: str) -> str:
+    return path.rpartition("/")[2]
+
+
+def _without_extension(name: str) -> str:
+    """The 2 of cover.jp2 is no page number, but that of page.2 is."""
+    return re.sub(r"\.(jp2|j2k|mp3|mp4)$", "", name, flags=re.IGNORECASE)
 
 
 def _numbered(paths: list[str], *, is_file: bool) -> list[_Numbered]:
@@ -96,13 +152,21 @@ def _in_one_run(items: list[_Numbered], before: _Numbered | None) -> list[_Numbe
     run = items
     if items[0].number > 1:
         if before is None or items[0].number <= before.number:
-            raise Refusal(N_("Numbers start at 0 or 1, so something is missing before %(name)s"), name=items[0].path)
+            raise _missing_before(items[0].path)
         run = [before, *items]
     for one, following in pairwise(run):
         if following.number > one.number + 1:
-            message = N_("There is a gap: the number %(number)s is missing between %(before)s and %(after)s")
-            raise Refusal(message, number=one.number + 1, before=one.path, after=following.path)
+            raise _gap(one.number + 1, one.path, following.path)
     return items
+
+
+def _missing_before(path: str) -> Refusal:
+    return Refusal(N_("Numbers start at 0 or 1, so something is missing before %(name)s"), name=path)
+
+
+def _gap(number: int, before: str, after: str) -> Refusal:
+    message = N_("There is a gap: the number %(number)s is missing between %(before)s and %(after)s")
+    return Refusal(message, number=number, before=before, after=after)
 
 
 def _listed(names: list[str]) -> str:

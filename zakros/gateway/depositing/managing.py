@@ -11,7 +11,7 @@ from zakros.gateway.depositing.receiving import received_file
 from zakros.gateway.depositing.record_extras import linked_records, relation_label
 from zakros.gateway.depositing.visit import RecordVisit, in_thread, whole_number
 from zakros.gateway.site.record_text import title_of
-from zakros.model.record import Link
+from zakros.model.record import CHILD, Link
 from zakros.model.refusal import N_, Refusal
 
 
@@ -32,7 +32,7 @@ async def manage(visit: RecordVisit) -> web.Response:
         links=await linked_records(page, name, record),
         relations={relation: relation_label(page, name, described, relation) for relation in relations},
         collections=reviewed_by(visit.config, visit.account),
-        has_children=published.CHILD in relations,
+        has_children=CHILD in relations,
     )
 
 

@@ -6,14 +6,14 @@ from zakros.config.labels import label_value
 from zakros.config.object_types import BASE_TYPE
 from zakros.deposit.addresses import file_path, thumbnail_path
 from zakros.deposit.links import type_in
-from zakros.deposit.published import CHILD, PARENT, REVERSE, takes_deposits
+from zakros.deposit.published import REVERSE, takes_deposits
 from zakros.gateway.depositing.admission import managing_path, reviewed_by, signed_in
 from zakros.gateway.depositing.file_list import published_files
 from zakros.gateway.depositing.visit import whole_number
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import title_of
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.record import Link, Record
+from zakros.model.record import CHILD, PARENT, Link, Record
 from zakros.model.text import Value, plain
 
 LINKS_AT_ONCE = 60
