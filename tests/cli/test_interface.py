@@ -11,7 +11,6 @@ from pathlib import Path
 import click
 
 import zakros
-from zakros.app.blocking import run_to_end
 from zakros.app.serving import worker
 from zakros.app.serving.counters import Counters
 from zakros.app.workspace import Workspace
@@ -19,6 +18,7 @@ from zakros.cli import zakros as root_command
 from zakros.config.settings.collection import CollectionSettings
 from zakros.config.settings.library import LibrarySettings
 from zakros.config.settings.object_type import TypeSettings
+from zakros.net.blocking import run_to_end
 from zakros.server.service import Service
 
 PINNED = Path(__file__).with_name("interface.txt")

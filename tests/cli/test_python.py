@@ -11,9 +11,9 @@ import pytest
 import zakros
 from tests.support.needs import ROOT
 from zakros import Library, LoadSummary, ZakrosError
-from zakros.app.blocking import run_to_end
 from zakros.model.record import Record
 from zakros.model.text import plain
+from zakros.net.blocking import run_to_end
 from zakros.store.store import Store
 
 PAGE = (ROOT / "docs" / "python.md").read_text()

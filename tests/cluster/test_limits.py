@@ -7,7 +7,6 @@ import pytest
 from tests.cluster.libraries import behind_alias, cluster_setting, ids, library_on
 from tests.cluster.nodes import ask
 from tests.support.engines import ids_in, record
-from zakros.app.blocking import run_to_end
 from zakros.indexer.engine import Phrase, Term
 from zakros.indexer.engines.opensearch import OpenSearchEngine
 from zakros.indexer.workload import Budget
@@ -15,6 +14,7 @@ from zakros.model.diagnostics import Diagnostic
 from zakros.model.query import MASK_MANY, And, AndNot, Clause, Match, Or
 from zakros.model.results import SortKey
 from zakros.model.source import Search
+from zakros.net.blocking import run_to_end
 
 HITS = range(10_400)
 MAP = Clause("title", "map")

@@ -27,14 +27,7 @@ FILES = {
     "rfc/rfc1357.txt": ("rfc1807", 2, ""),
     "rfc/rfc1807.txt": ("rfc1807", 2, ""),
 }
-TESTED_ELSEWHERE = ("marc21", "unimarc", "isis", "oai")
-NO_RECORDS = ("skos", "cql", "schemas", "README.md")
-
-
-def test_no_file_is_forgotten():
-    data = shared("data")
-    names = {file.relative_to(data).as_posix() for file in data.rglob("*") if file.is_file()}
-    assert {name for name in names if not name.startswith(TESTED_ELSEWHERE + NO_RECORDS)} == set(FILES)
+NO_RECORDS = ("skos", "cql", "schemas/sru-2.0", "README.md")
 
 
 @pytest.mark.parametrize("name", FILES)

@@ -7,10 +7,10 @@ from aiohttp.test_utils import make_mocked_request
 from lxml import etree
 
 from tests.support.pages import hit_ids, html, texts
-from zakros.app.blocking import run_to_end
 from zakros.app.workspace import Workspace
 from zakros.gateway.home import discovery
 from zakros.gateway.site.page import page_handler
+from zakros.net.blocking import run_to_end
 from zakros.server.service import Service
 
 

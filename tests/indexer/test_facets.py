@@ -3,8 +3,8 @@ from collections import Counter
 import pytest
 
 from tests.support.engines import SampleLibrary, record
-from zakros.app.blocking import run_to_end
 from zakros.indexer.building.builder import IndexBuilder
+from zakros.net.blocking import run_to_end
 
 
 @pytest.mark.parametrize("query", ["cql.allRecords = 1", "title = few"])

@@ -23,7 +23,7 @@ def library(tmp_path, monkeypatch):
 
 @pytest.fixture
 def provider(monkeypatch):
-    monkeypatch.setattr("zakros.oai.transport.RETRY_SECONDS", (0, 0))
+    monkeypatch.setattr("zakros.net.retries.RETRY_SECONDS", (0, 0))
     with mock_provider() as mock:
         yield mock
 

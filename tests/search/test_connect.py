@@ -12,13 +12,13 @@ from tests.support.running import CASES, free_ports, make_library, serving, zakr
 from tests.support.sru_mock import mock_server, page, refusal
 from tests.support.yaz import Zoom
 from zakros import Library, ZakrosError
-from zakros.app.blocking import run_to_end
 from zakros.app.searching import search_once
 from zakros.app.workspace import Workspace
 from zakros.marc.structure import control_field
 from zakros.model.query import Clause, Everything, InSet, Or
 from zakros.model.results import SortKey
 from zakros.model.source import Search
+from zakros.net.blocking import run_to_end
 
 ALL = "cql.allRecords=1"
 

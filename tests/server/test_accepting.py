@@ -4,7 +4,7 @@ from contextlib import ExitStack
 
 import pytest
 
-from zakros.app.blocking import run_to_end
+from zakros.net.blocking import run_to_end
 from zakros.server import accepting
 from zakros.server.accepting import Acceptor, Turns
 

@@ -4,7 +4,6 @@ import pytest
 
 from tests.support.sru_mock import diagnostic, mock_server, page, refusal, sru
 from tests.support.zebra import serving_ztest
-from zakros.app.blocking import run_to_end
 from zakros.config.settings.limits import Limits
 from zakros.config.settings.source import SourceSettings
 from zakros.model.diagnostics import Diagnostic
@@ -12,6 +11,7 @@ from zakros.model.query import MASK_MANY, Clause, Everything, Match, Or, Years
 from zakros.model.results import SortKey
 from zakros.model.source import Scan, Search
 from zakros.model.text import Text
+from zakros.net.blocking import run_to_end
 from zakros.sru.client.servers import SruServer
 
 ANY = Search(Clause("anything", "x"))

@@ -2,7 +2,6 @@
 
 import os
 
-from zakros.app.blocking import run_to_end
 from zakros.app.loading import load_events
 from zakros.app.workspace import Workspace
 from zakros.attrsets import cql
@@ -10,6 +9,7 @@ from zakros.model.read_events import Found
 from zakros.model.record import Record
 from zakros.model.source import Scan, Search
 from zakros.model.text import Text
+from zakros.net.blocking import run_to_end
 
 # `make test-cluster` sets the variable.
 ENGINES = ["opensearch"] if os.environ.get("ZAKROS_OPENSEARCH_URL") else ["whoosh", "tantivy"]

@@ -7,7 +7,6 @@ from contextlib import suppress
 from dataclasses import replace
 from urllib.parse import unquote, urlsplit
 
-from zakros.app.blocking import run_to_end
 from zakros.app.clients import dial
 from zakros.app.sources.configuring import save_source
 from zakros.app.wording import counted
@@ -18,6 +17,7 @@ from zakros.config.settings.source import SourceSettings
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.errors import ZakrosError
+from zakros.net.blocking import run_to_end
 from zakros.search.remote.connection import Connection
 
 

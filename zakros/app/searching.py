@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from zakros.app.blocking import run_to_end
 from zakros.app.workspace import Workspace
 from zakros.config.settings.limits import Limits
 from zakros.indexer.engine import EngineUnavailable
@@ -11,6 +10,7 @@ from zakros.model.errors import ZakrosError
 from zakros.model.record import Record
 from zakros.model.results import Failure
 from zakros.model.source import Requester, Search, Source
+from zakros.net.blocking import run_to_end
 from zakros.search.directory import LibraryDirectory
 from zakros.search.merged_source import NoneAnswered
 

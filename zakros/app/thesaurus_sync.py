@@ -3,16 +3,14 @@
 import threading
 from collections.abc import Callable
 from typing import TypeVar
+from urllib.parse import urlencode
 
-import aiohttp
-
-from zakros.app.blocking import run_to_end
 from zakros.app.workspace import Workspace
 from zakros.config.configuration import Config
 from zakros.deposit.concept_uses import follow_decisions
 from zakros.model.errors import ZakrosError
 from zakros.model.text import pick
-from zakros.model.urls import is_on_this_machine
+from zakros.net.http import HttpClient, HttpError, Redirects, Request, Unreachable
 from zakros.thesaurus import exchange, proposals
 from zakros.thesaurus.entry import CENTRAL
 from zakros.thesaurus.exchange import Changes, Decision
@@ -96,31 +94,19 @@ def _apply(writer: ConceptWriter, pages: list[Changes], decisions: dict[str, Dec
 
 
 def _ask(config: Config, path: str, read: Callable[[bytes], T], body: bytes | None = None, **parameters: str) -> T:
-    url = f"{config.settings.thesaurus.central.rstrip('/')}/thesaurus/{path}"
+    settings = config.settings.thesaurus
+    url = f"{settings.central.rstrip('/')}/thesaurus/{path}"
+    # A redirect would take the token, and the choice of node, to wherever the reply says.
+    client = HttpClient(_REQUEST_SECONDS, Redirects.NONE, f"Bearer {settings.token}" if body else "")
+    headers = {"Content-Type": "application/json"} if body else {}
     try:
-        return read(run_to_end(_request(config, url, body, parameters)))
-    except (aiohttp.ClientError, TimeoutError) as error:
-        raise ZakrosError(f"{url}: no answer: {str(error) or 'it took too long'}") from None
+        reply = client.ask_and_wait(
+            Request(f"{url}?{urlencode(parameters)}", config.limits.remote_reply_bytes, body, headers)
+        )
+        if reply.status != 200:
+            raise ZakrosError(f"{url}: HTTP {reply.status}: {_REFUSALS.get(reply.status, 'it refused')}")
+        return read(reply.body)
+    except HttpError as error:
+        raise ZakrosError(f"{url}: {'no answer: ' * isinstance(error, Unreachable)}{error}") from None
     except ValueError as error:
         raise ZakrosError(f"{url}: its reply cannot be used: {error}") from None
-
-
-async def _request(config: Config, url: str, body: bytes | None, parameters: dict[str, str]) -> bytes:
-    """No redirect is followed: it would take the token, and the choice of node, to wherever the reply says."""
-    token, limit = config.settings.thesaurus.token, config.limits.remote_reply_bytes
-    headers = {"Authorization": f"Bearer {token}", "Content-Type": "application/json"} if body else {}
-    by_proxy = not is_on_this_machine(url)
-    async with (
-        aiohttp.ClientSession(timeout=aiohttp.ClientTimeout(_REQUEST_SECONDS), trust_env=by_proxy) as session,
-        session.request(
-            "POST" if body else "GET", url, params=parameters, data=body, headers=headers, allow_redirects=False
-        ) as response,
-    ):
-        if response.status != 200:
-            raise ZakrosError(f"{url}: HTTP {response.status}: {_REFUSALS.get(response.status, 'it refused')}")
-        reply = bytearray()
-        async for chunk in response.content.iter_any():
-            reply += chunk
-            if len(reply) > limit:
-                raise ZakrosError(f"{url}: its reply is larger than limits.remote_reply_bytes ({limit})")
-        return bytes(reply)

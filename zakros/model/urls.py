@@ -1,14 +1,10 @@
-"""Addresses: those of record pages, and those that need no proxy."""
+"""The addresses of record pages."""
 
 import re
-from urllib.parse import quote, urlsplit
+from urllib.parse import quote
 
 # Proxies decode %2F and merge slashes, and browsers drop "." and "..", so these travel as ~2F and the like.
 _FRAGILE = re.compile(r"[/\\~%]|^\.(?=\.?$)")
-
-
-def is_on_this_machine(url: str) -> bool:
-    return urlsplit(url).hostname in ("localhost", "127.0.0.1", "::1")
 
 
 def record_path(collection: str, record_id: str) -> str:

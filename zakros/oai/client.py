@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 from zakros.formats.xml import parsing as xml_input
 from zakros.formats.xml.values import text_of
 from zakros.model.errors import ZakrosError
+from zakros.net.http import Reply
 from zakros.oai.protocol import SECONDS_GRANULARITY, OaiError, seconds_of
-from zakros.oai.transport import Reply, Transport
+from zakros.oai.transport import Transport
 
 # Richest first: (a part of the namespace, the prefixes that mean the same where the namespace is unusual).
 _READABLE = (

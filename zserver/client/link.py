@@ -3,12 +3,13 @@
 import asyncio
 import contextlib
 import os
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import Awaitable, Callable, Iterator
 from typing import NamedTuple, TypeVar
 from urllib.parse import unquote, urlsplit
 
 from zakros.config.settings.source import SourceSettings
 from zakros.model.diagnostics import Diagnostic, codes
+from zakros.net.deadline import deadline, without_secrets
 from zakros.zserver import ber
 from zakros.zserver.pdu import common, session
 from zakros.zserver.pdu.common import Members, Refusal
@@ -115,21 +116,14 @@ class Links:
     def databases(self) -> list[str]:
         return address_of(self._settings).databases
 
-    @contextlib.asynccontextmanager
-    async def deadline(self) -> AsyncIterator[None]:
-        """For one whole operation, however many requests it takes."""
-        try:
-            async with asyncio.timeout(self._settings.timeout_seconds):
-                yield
-        except TimeoutError:
-            raise Diagnostic("database-offline", f"no answer in {self._settings.timeout_seconds:g} s") from None
-        except Diagnostic as failure:
-            raise self.without_password(failure) from None
+    def deadline(self) -> contextlib.AbstractAsyncContextManager[None]:
+        return deadline(self._settings.timeout_seconds, self._passwords())
 
     def without_password(self, failure: Diagnostic) -> Diagnostic:
-        """A server may repeat the credentials in what it says."""
-        _, password = address_of(self._settings).credentials or ("", "")
-        return Diagnostic(failure.kind, (failure.detail.replace(password, "***") if password else failure.detail)[:500])
+        return without_secrets(failure, self._passwords())
+
+    def _passwords(self) -> Iterator[str]:
+        yield from (address_of(self._settings).credentials or ())[1:]
 
     async def use(self, work: Callable[[Link], Awaitable[T]], holding: object = None) -> T:
         """Runs `work` on the idle connection that holds this search, else on any."""

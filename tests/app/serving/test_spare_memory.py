@@ -10,8 +10,9 @@ from tests.support.running import CASES, eventually, make_library, serving, zakr
 from zakros.indexer.storage.state import IndexFolder
 
 _HURRY = """
-import indexer.live_index, zakros.serving.spare_memory
-indexer.live_index.KEPT_SECONDS = zakros.serving.spare_memory._PERIOD_SECONDS = 0.2
+from zakros.app.serving import spare_memory
+from zakros.indexer.searching import live_index
+live_index.KEPT_SECONDS = spare_memory._PERIOD_SECONDS = 0.2
 """
 
 

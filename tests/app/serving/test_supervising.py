@@ -44,7 +44,7 @@ def test_dead_processes_are_replaced_totals_go_on_and_sigterm_finishes_a_request
 
 
 def test_a_worker_that_cannot_start_ends_the_server(library):
-    broken = "import sru.routes, zakros.cli; sru.routes.add_routes = None; zakros.cli.main()"
+    broken = "import zakros.sru.routes, zakros.cli; zakros.sru.routes.add_routes = None; zakros.cli.main()"
     flags = ["-C", library, "serve", "--workers", "1", "--z3950-port", "0", "--http-port", "0"]
     done = subprocess.run([sys.executable, "-c", broken, *flags], capture_output=True, text=True, timeout=120)
     assert done.returncode == 1

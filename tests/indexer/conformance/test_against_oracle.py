@@ -8,10 +8,10 @@ import pytest
 from tests.indexer.conformance import oracle
 from tests.indexer.conformance.generating import a_query, a_record, sort_keys
 from tests.support.engines import ENGINES, SampleLibrary, ids_in
-from zakros.app.blocking import run_to_end
 from zakros.indexer.searching import sorting
 from zakros.model.query import Clause, Everything, Match
 from zakros.model.source import Search
+from zakros.net.blocking import run_to_end
 
 
 @pytest.fixture(scope="module", params=[(engine, seed) for engine in ENGINES for seed in (1, 2)], ids=str)

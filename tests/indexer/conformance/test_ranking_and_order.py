@@ -3,11 +3,11 @@ import random
 import pytest
 
 from tests.support.engines import ENGINES, SampleLibrary, ids_in, record
-from zakros.app.blocking import run_to_end
 from zakros.model.query import Clause, Everything, Match
 from zakros.model.results import SortKey
 from zakros.model.source import Search
 from zakros.model.text import Text
+from zakros.net.blocking import run_to_end
 
 
 @pytest.fixture(params=ENGINES)

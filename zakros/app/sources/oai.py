@@ -20,9 +20,10 @@ from zakros.config.settings.source import SourceSettings
 from zakros.formats.xml_records import enveloped_event
 from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event
+from zakros.net.retries import Stopped
 from zakros.oai.client import Client, Page
 from zakros.oai.harvester import Progress, pages
-from zakros.oai.transport import Stopped, Transport, address_of
+from zakros.oai.transport import Transport, address_of
 
 EVERY_SECONDS = 86400
 TIMEOUT_SECONDS = 120  # providers are slow to make a first page

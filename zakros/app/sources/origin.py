@@ -1,32 +1,22 @@
 """Requests to the node that a replica follows."""
 
-import base64
 import hashlib
-import http.client
-import time
-import urllib.error
-import urllib.request
-from collections.abc import Iterator
+import tempfile
+from collections.abc import Callable
+from functools import partial
 from urllib.parse import quote, unquote, urlencode, urlsplit
 
 from zakros.config.settings.source import SourceSettings
 from zakros.model.errors import ZakrosError
 from zakros.model.record import StoredFile
-from zakros.model.urls import is_on_this_machine
+from zakros.net.http import HttpClient, HttpError, Redirects, Request, TooLong, Unreachable, basic_login
+from zakros.store.files import FileStore
 
-_SLOWEST_BYTES_A_SECOND = 2000
 _REFUSALS = {
     401: "the collection needs a login; give a reader's name and password, as in http://NAME:PASSWORD@HOST/...",
     403: "this login may not read the collection",
     404: "it has no such collection or file, or is not a Zakros node",
 }
-
-
-class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """A redirect would take the password, and the choice of origin, to wherever the reply says."""
-
-    def redirect_request(self, *arguments: object, **options: object) -> None:
-        return None
 
 
 def split_login(url: str) -> tuple[str, str, str]:
@@ -50,47 +40,36 @@ def split_login(url: str) -> tuple[str, str, str]:
 class Origin:
     def __init__(self, source: SourceSettings) -> None:
         self.url, user, password = split_login(source.location)
-        login = f"{source.user or user}:{source.password or password}".encode()
-        self._headers = {"Authorization": f"Basic {base64.b64encode(login).decode()}"} if login != b":" else {}
-        self._timeout = source.timeout_seconds
-        local = is_on_this_machine(self.url)
-        self._opener = urllib.request.build_opener(_NoRedirects, urllib.request.ProxyHandler({} if local else None))
+        login = basic_login(source.user or user, source.password or password)
+        # A redirect would take the choice of origin to wherever the reply says.
+        self._client = HttpClient(source.timeout_seconds, Redirects.NONE, login)
 
     def changes(self, cursor: str, limit: int) -> bytes:
         too_large = f"its reply is larger than limits.remote_reply_bytes ({limit})"
-        return b"".join(self._get("changes?" + urlencode({"cursor": cursor}), limit, too_large))
+        return self._get("changes?" + urlencode({"cursor": cursor}), limit, too_large)
 
-    def file(self, record_id: str, file: StoredFile) -> Iterator[bytes]:
-        """Raises after the last chunk if they are not the file that the record names."""
+    def copy_file(self, record_id: str, file: StoredFile, files: FileStore) -> None:
+        """Stores nothing unless it is the file that the record names."""
         wrong = f"the file {file.name!r} of record {record_id!r} does not match its digest"
-        hashed = hashlib.sha256()
-        for chunk in self._get(f"files/{file.digest}?" + urlencode({"record": record_id}), file.size, wrong):
-            hashed.update(chunk)
-            yield chunk
-        if hashed.hexdigest() != file.digest:
-            raise ZakrosError(f"{self.url}: {wrong}")
+        files.folder.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryFile(dir=files.folder) as copy:
+            self._get(f"files/{file.digest}?" + urlencode({"record": record_id}), file.size, wrong, copy.write)
+            copy.seek(0)
+            if hashlib.file_digest(copy, "sha256").hexdigest() != file.digest:
+                raise ZakrosError(f"{self.url}: {wrong}")
+            copy.seek(0)
+            files.add(iter(partial(copy.read, 1 << 20), b""))
 
-    def _get(self, path: str, limit: int, too_large: str) -> Iterator[bytes]:
-        request = urllib.request.Request(f"{self.url}/{path}", headers=self._headers)
+    def _get(self, path: str, limit: int, too_large: str, sink: Callable[[bytes], object] | None = None) -> bytes:
         try:
-            with self._opener.open(request, timeout=self._timeout) as response:
-                started, size = time.monotonic(), 0
-                while chunk := response.read1(1 << 16):
-                    if (size := size + len(chunk)) > limit:
-                        raise ZakrosError(f"{self.url}: {too_large}")
-                    if time.monotonic() - started > self._timeout + size / _SLOWEST_BYTES_A_SECOND:
-                        raise TimeoutError("the reply comes too slowly")
-                    yield chunk
-                if response.length:
-                    raise ConnectionError("the reply was cut short")
-        except urllib.error.HTTPError as refusal:
-            refusal.close()
-            reason = _REFUSALS.get(refusal.code, "it refused the request")
-            if 300 <= refusal.code < 400:
-                target = refusal.headers.get("Location", "")[:200]
-                reason = f"it redirects to {target!r}; follow that address, if it is right"
-            raise ZakrosError(f"{self.url}: HTTP {refusal.code}: {reason}") from None
-        except OSError as error:
-            raise ZakrosError(f"{self.url}: no answer: {getattr(error, 'reason', error)}") from None
-        except (http.client.HTTPException, ValueError):
-            raise ZakrosError(f"{self.url}: the address or the reply is not valid HTTP") from None
+            status, headers, body = self._client.ask_and_wait(Request(f"{self.url}/{path}", limit, sink=sink))
+        except TooLong:
+            raise ZakrosError(f"{self.url}: {too_large}") from None
+        except HttpError as error:
+            raise ZakrosError(f"{self.url}: {'no answer: ' * isinstance(error, Unreachable)}{error}") from None
+        if status == 200:
+            return body
+        reason = _REFUSALS.get(status, "it refused the request")
+        if 300 <= status < 400:
+            reason = f"it redirects to {headers.get('Location', '')[:200]!r}; follow that address, if it is right"
+        raise ZakrosError(f"{self.url}: HTTP {status}: {reason}")

@@ -89,7 +89,7 @@ def _fetch_files(workspace: Workspace, origin: Origin, record: Record) -> None:
         if file.size > limit:
             raise ZakrosError(f"{origin.url}: a file of record {record.id!r} is over limits.upload_bytes ({limit})")
         if not files.path(file.digest).exists():
-            files.add(origin.file(record.id, file))
+            origin.copy_file(record.id, file, files)
 
 
 def _adopt_settings(workspace: Workspace, name: str, page: Page, before: dict[str, Any]) -> None:
