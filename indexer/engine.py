@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import importlib
+import logging
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, Protocol, runtime_checkable
+from types import ModuleType
+from typing import NamedTuple, Protocol, cast, runtime_checkable
 
 from zakros.config.configuration import Collection
 from zakros.indexer.workload import Budget
@@ -138,10 +140,38 @@ class Engine(Protocol):
     def searcher(self) -> Searcher: ...
 
 
+class Service(Protocol):
+    """What the package of an engine offers besides, if that engine is a service with indexes outside the library."""
+
+    def health(self, root: Path, collection: Collection) -> str:
+        """A few words for `status`."""
+
+    def retire(self, engine_folder: Path, collection: Collection, was_current: bool) -> None:
+        """Called before a build's folder is removed."""
+
+    def drop_retired(self, files: list[Path], collection: Collection) -> None:
+        """Drops what `retire` left for searches under way, once its time is up."""
+
+
+# The name of each engine's module in `engines/`, and its class there.
 _ENGINES = {"whoosh": "WhooshEngine", "tantivy": "TantivyEngine", "opensearch": "OpenSearchEngine"}
+_SERVICE = "opensearch"
+OUTAGES = logging.getLogger("zakros.outages")  # a service's failed searches, which their diagnostics also tell
 
 
 def open_engine(name: str, folder: Path, collection: Collection) -> Engine:
-    module = importlib.import_module(f"zakros.indexer.engines.{name}")
-    engine: Engine = getattr(module, _ENGINES[name])(folder, collection)
+    engine: Engine = getattr(_module(name), _ENGINES[name])(folder, collection)
     return engine
+
+
+def is_service(name: str) -> bool:
+    """A service can be away for a while, and its index is not in the library's folder or its backups."""
+    return name == _SERVICE
+
+
+def service() -> Service:
+    return cast(Service, _module(_SERVICE))
+
+
+def _module(name: str) -> ModuleType:
+    return importlib.import_module(f"zakros.indexer.engines.{name}")

@@ -79,7 +79,7 @@ def test_a_move_that_fails_changes_nothing_and_the_way_back_is_open(library):
 
 def test_without_the_extra(library, tmp_path):
     (tmp_path / "opensearchpy.py").write_text("raise ModuleNotFoundError('opensearchpy')")
-    options = {"env": {**os.environ, "PYTHONPATH": str(tmp_path)}, "cause": "pip install 'zakros[opensearch]'"}
+    options = {"env": {**os.environ, "PYTHONPATH": str(tmp_path)}, "cause": "pip install opensearch-py"}
     told(library, "load", "books", map_file(tmp_path / "maps.csv", [5]), **options)
     told(library, "reindex", "local", "--engine", "opensearch", status=1, **options)
     told(library, "search", "map", "--in", "books", status=1, **options)

@@ -13,7 +13,7 @@ _KEYWORDS = {**DEFAULT_KEYWORDS, "N_": None}
 def used_messages():
     """Each as a string, or as a (singular, plural) pair, with a file that uses it."""
     modules = [
-        module for module in (ROOT / "zakros").rglob("*.py") if re.search(r"(N?_|n?gettext)\(", module.read_text())
+        module for module in (ROOT / "zakros").rglob("*.py") if re.search(r"\b(N?_|n?gettext)\(", module.read_text())
     ]
     templates = [path for path in (ROOT / "gateway_templates").rglob("*") if path.suffix in (".html", ".xml", ".txt")]
     found = {}

@@ -4,11 +4,14 @@ from pathlib import Path
 
 from zakros.config.configuration import Collection
 from zakros.indexer.engines.opensearch.cluster import Cluster, IndexLost
-from zakros.indexer.engines.opensearch.indexes import Claim, alias_of, create_index
+from zakros.indexer.engines.opensearch.indexes import Claim, alias_of, create_index, drop_retired, retire
 from zakros.indexer.engines.opensearch.ledger import Ledger
 from zakros.indexer.engines.opensearch.searcher import ClusterSearcher
+from zakros.indexer.engines.opensearch.status import health
 from zakros.indexer.engines.opensearch.writers import FrontEndWriter, IndexWriter
 from zakros.indexer.storage.state import CLUSTER_FILE, library_of
+
+__all__ = ["OpenSearchEngine", "drop_retired", "health", "retire"]
 
 
 class OpenSearchEngine:

@@ -110,7 +110,7 @@ def _transport(settings: OpenSearchSettings, process: int) -> Any:
     try:
         from opensearchpy import ImproperlyConfigured, OpenSearch
     except ImportError:
-        raise EngineUnavailable("OpenSearch needs an extra: pip install 'zakros[opensearch]'") from None
+        raise EngineUnavailable("OpenSearch needs its client library: pip install opensearch-py") from None
     logging.getLogger("opensearch").disabled = True  # it logs a traceback for each failure that we handle
     if settings.ca_file and not os.path.isfile(settings.ca_file):
         raise EngineUnavailable(f"opensearch.ca_file: there is no file {settings.ca_file}")

@@ -1,6 +1,5 @@
 """Searches one generation of an index. An answer is whole, or it is a diagnostic."""
 
-import logging
 import threading
 import time
 from collections import OrderedDict
@@ -8,7 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TypeVar
 
-from zakros.indexer.engine import Among, EngineUnavailable, Matches, Node
+from zakros.indexer.engine import OUTAGES, Among, EngineUnavailable, Matches, Node
 from zakros.indexer.engines.opensearch.clause_limit import within_limit
 from zakros.indexer.engines.opensearch.cluster import Cluster, ClusterError, IndexLost
 from zakros.indexer.engines.opensearch.documents import Json, as_of
@@ -20,7 +19,6 @@ from zakros.indexer.workload import Budget
 from zakros.model.diagnostics import Diagnostic
 
 T = TypeVar("T")
-log = logging.getLogger(__name__)
 _RETRY_PAUSES = (0.05, 0.25)  # a search that was running on a node as it died finds another copy the next time
 
 
@@ -101,7 +99,7 @@ class ClusterSearcher:
         """Readers are not told the cluster's addresses; the log is."""
         if error.detail != self._logged:
             self._logged = error.detail
-            log.warning("a search in %s failed: %s", self._alias, error.detail)
+            OUTAGES.warning("a search in %s failed: %s", self._alias, error.detail)
         status = error.status if isinstance(error, ClusterError) else 0
         if status == 429:
             return Unanswered("overloaded")

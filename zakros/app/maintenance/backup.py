@@ -19,6 +19,7 @@ from zakros.app.maintenance.file_check import file_problems
 from zakros.app.maintenance.store_check import store_problems, waiting_files
 from zakros.config.configuration import LIBRARY_FILE, load_config
 from zakros.config.settings.reading import ConfigError
+from zakros.indexer.engine import is_service
 from zakros.indexer.storage.state import IndexBusy, IndexFolder
 from zakros.model.errors import ZakrosError
 from zakros.store.files import publish
@@ -117,7 +118,7 @@ def _copy_index(root: Path, name: str, copy: Path) -> None:
     folder = IndexFolder(root, name)
     with suppress(IndexBusy), folder.locked(wait=False):
         state = folder.read()
-        if not state or state.engine == "opensearch" or not folder.checksums(state.build).exists():
+        if not state or is_service(state.engine) or not folder.checksums(state.build).exists():
             return
         if not folder.is_damaged(state.build):
             for path in (folder.state_file, *(folder.path / state.build).rglob("*")):

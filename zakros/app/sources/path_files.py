@@ -12,6 +12,7 @@ from pathlib import Path
 from zakros.formats.isis.database import companion, field_table_of, master_of
 from zakros.formats.reading import files_in, without_isis_companions
 from zakros.model.errors import ZakrosError
+from zakros.store.stamps import stamp_of
 
 _LARGEST_COPY = 32 << 20
 _RECORD_END = re.compile(rb"[\r\n\0\x1d]")
@@ -45,8 +46,9 @@ def signature(file: Path) -> str:
     stamps = []
     with suppress(OSError):
         for part in (file, companion(file, ".xrf"), field_table_of(file)) if is_database(file) else (file,):
-            status = part and part.stat()
-            stamps.append(status and (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+            if (stamp := part and stamp_of(part)) is None and part:
+                break
+            stamps.append(stamp and (stamp.inode, stamp.size, stamp.modified_ns, stamp.changed_ns))
     return short_hash(repr(stamps))
 
 

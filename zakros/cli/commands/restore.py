@@ -12,6 +12,7 @@ def command(root: Path, file: Path) -> None:
     from zakros.app.maintenance.restore import restore
     from zakros.app.workspace import Workspace
     from zakros.cli.terminal import progress_bars, warn
+    from zakros.indexer.engine import is_service
     from zakros.model.errors import ZakrosError
 
     restore(file, root)
@@ -19,7 +20,7 @@ def command(root: Path, file: Path) -> None:
     workspace = Workspace(root)
     for collection in workspace.local_collections():
         name = collection.name
-        if collection.settings.engine == "opensearch":
+        if is_service(collection.settings.engine):
             # A trial restore must not take the cluster's alias from the library that is still serving.
             warn(f"{name}: not indexed yet; `serve` or `reindex` builds its index in the cluster")
         else:

@@ -16,19 +16,19 @@ def command(root: Path, query: str, names: tuple[str, ...], pqf: bool, as_json: 
     Put the query in quotes, as in: zakros search 'title = maps and date > 1990'
     """
     import json
-    import logging
     from dataclasses import asdict
 
     from zakros.app.searching import search_once
     from zakros.app.wording import counted, printable
     from zakros.app.workspace import Workspace
     from zakros.cli.terminal import warn
+    from zakros.indexer.engine import OUTAGES
     from zakros.library import public_record
     from zakros.model.diagnostics import Diagnostic
     from zakros.model.errors import ZakrosError, suggestion
     from zakros.model.text import pick
 
-    logging.getLogger("zakros.indexer.engines.opensearch.searcher").disabled = True  # the failure tells the cause
+    OUTAGES.disabled = True  # the failure tells the cause
     workspace = Workspace(root)
     try:
         page = search_once(workspace, query, names, pqf=pqf, limit=limit)

@@ -12,6 +12,7 @@ def command(root: Path) -> None:
     from zakros.app.wording import printable
     from zakros.app.workspace import Workspace
     from zakros.indexer.building.builder import IndexBuilder
+    from zakros.indexer.engine import is_service, service
     from zakros.store.database import FORMAT_VERSION
 
     workspace = Workspace(root)
@@ -27,10 +28,8 @@ def command(root: Path) -> None:
             current = IndexBuilder(store, lambda: collection).is_current()  # noqa: B023
             index = "up to date" if current else "behind; serve or reindex brings it up to date"
             facts += [f"{store.count(name)} records", f"{collection.settings.engine} index {index}"]
-            if collection.settings.engine == "opensearch":
-                from zakros.indexer.engines.opensearch.health import health
-
-                facts.append(printable(health(workspace.root, collection)))
+            if is_service(collection.settings.engine):
+                facts.append(printable(service().health(workspace.root, collection)))
         if source := collection.settings.source:
             facts.append(f"{source.kind} source {shown(source)}")
         if name in remote:

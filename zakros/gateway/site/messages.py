@@ -3,7 +3,6 @@
 import io
 import logging
 import re
-from contextlib import suppress
 from functools import lru_cache
 from pathlib import Path
 
@@ -13,6 +12,7 @@ from babel.messages.pofile import PoFileError, read_po
 from babel.support import Translations
 
 from zakros import gateway_templates
+from zakros.store.stamps import Stamp, stamp_of
 
 log = logging.getLogger(__name__)
 
@@ -21,7 +21,7 @@ INTERFACE_LANGUAGES = ("en", "el", "fr", "de", "es", "ar")
 SOURCE_LANGUAGE = "en"
 _PLACEHOLDER = re.compile(r"%(?:\(\w+\))?.?")
 
-_Versions = tuple[tuple[Path, int], ...]  # files, each with the time of its last change
+_Versions = tuple[tuple[Path, Stamp], ...]  # files, each with the time of its last change
 
 
 def template_folders(root: Path) -> tuple[Path, Path]:
@@ -49,11 +49,8 @@ def _built_in_files(language: str) -> _Versions:
 
 
 def _files_in(folder: Path) -> _Versions:
-    found = []
-    for file in sorted(folder.glob("[!.]*.po")):
-        with suppress(OSError):  # an editor is replacing it
-            found.append((file, file.stat().st_mtime_ns))
-    return tuple(found)
+    # A file has no stamp while an editor is replacing it.
+    return tuple((file, stamp) for file in sorted(folder.glob("[!.]*.po")) if (stamp := stamp_of(file)))
 
 
 @lru_cache(maxsize=64)
