@@ -79,10 +79,10 @@ def test_a_broken_xml_record_costs_no_neighbour(xml):
     assert (found.titles, [reject.position for reject in found.rejects]) == (TITLES[1:], ["line 2"])
 
 
-def test_a_deleted_oai_record_is_withdrawn_by_its_001(xml):
+def test_a_deleted_oai_record_is_withdrawn_by_its_whole_identifier(xml):
     deleted = '<record><header status="deleted"><identifier>oai:example.org:b9</identifier></header></record>'
     last = read(in_oai(each_record(xml), deleted).encode()).records[-1]
-    assert (last.id, last.withdrawn) == ("b9", True)
+    assert (last.id, last.withdrawn) == ("oai:example.org:b9", True)
 
 
 def test_unimarc_in_xml():

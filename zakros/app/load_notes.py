@@ -12,6 +12,7 @@ from zakros.model.read_events import Notice, Opened, Reject
 
 Say = Callable[[str], object]
 _SHOWN_OF_A_KIND = 5
+_UNENDED = "its last line has no line end, so it may have been cut short"
 
 
 class _LateFile:
@@ -44,6 +45,7 @@ class LoadNotes:
         self._examples: dict[str, str] = {}  # of the kinds that had too many
         self.file = ""
         self.rejected = 0
+        self.cut = ""  # the first sign that a file is cut short
 
     def take(self, event: Opened | Reject | Notice) -> None:
         if isinstance(event, Opened):
@@ -55,7 +57,10 @@ class LoadNotes:
             self._rejects.write(event.raw if event.raw.endswith((b"\n", b"\x1d")) else event.raw + b"\n")
             self.say(self._line(event.position, f"rejected: {event.reason}"))
         else:
-            self._note(*event)
+            if event.cut:
+                self.cut = self.cut or self._line(event.position, event.message or _UNENDED)
+            if event.message:
+                self._note(event.position, event.message)
 
     def say(self, line: str) -> None:
         if self._warn:

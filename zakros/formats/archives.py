@@ -109,6 +109,10 @@ def extract_tar(path: Path, folder: Path, allowance: Allowance) -> Iterator[str]
                 allowance.spend(member.size if member.issparse() else 0, 1)
                 if member.isfile() and (source := archive.extractfile(member)):
                     _save(source, folder, member.name)
+        with path.open("rb") as file:  # `tarfile` takes a cut between two members for the end
+            file.seek(archive.offset)
+            if file.read(tarfile.BLOCKSIZE) != bytes(tarfile.BLOCKSIZE):
+                raise EOFError("its end mark is missing")
     except _DAMAGE as error:
         yield f"the tar file is damaged or cut short ({error})"
 

@@ -7,7 +7,7 @@ from typing import BinaryIO
 from zakros.charsets.encodings import TextFile, head_text
 from zakros.formats.citations import iso_date
 from zakros.formats.field_building import FieldBuilder, name_language, split_lines, tidy
-from zakros.formats.text_records import BadRecord, cut, parse_each
+from zakros.formats.text_records import BadRecord, cut, parse_each, unless_ended
 from zakros.formats.written_dates import month_number
 from zakros.model.read_events import Event, ReadOptions
 from zakros.model.record import Record
@@ -36,6 +36,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
     file = TextFile(stream, options)
     yield from file.opening(name, FORMAT)
     yield from parse_each(file, cut(file, _FIRST.match, lambda line: False, _TAG.match), _record)
+    yield from unless_ended(file)
 
 
 def _record(text: str, remarks: list[str]) -> Record:

@@ -14,6 +14,8 @@ from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event, Notice, Opened, ReadOptions, Reject
 
 _LITTER = {"__macosx", "thumbs.db", "desktop.ini", "$recycle.bin", "system volume information"}
+_RECORD_SUFFIXES = {".mrc", ".marc", ".mrk", ".iso", ".xml", ".ris", ".bib", ".csv", ".jsonl", ".gz", ".xz", ".zip"}
+_TOO_SHORT_TO_TELL = 600  # bytes; a tar file shows what it is only after 262, and XML after its first tags
 # What CDS/ISIS and its relatives keep beside a master file.
 _ISIS_COMPANIONS = {
     ".xrf", ".fdt", ".fst", ".pft", ".fmt", ".cnt", ".ifp", ".l01", ".l02", ".n01", ".n02", ".ly1", ".ly2", ".iyp",
@@ -97,7 +99,8 @@ class _Walk:
         files = without_isis_companions(files_in(item.path))
         sizes = [file.stat().st_size for file in files]
         scale = item.share / (sum(sizes) or 1)
-        skipped, refused = [], []
+        skipped: dict[Path, str] = {}
+        refused = []
         for file, size in zip(files, sizes, strict=True):
             name = file.relative_to(item.path).as_posix()
             try:
@@ -105,15 +108,18 @@ class _Walk:
             except archives.ArchiveBomb:
                 raise
             except UnknownFormat as error:
-                skipped.append(f"{name}: {error}")
+                skipped[file] = f"{name}: {error}"
             except (ZakrosError, PermissionError) as error:
                 refused.append(Reject(name, str(error).removeprefix(f"{file}: "), b""))
         if len(skipped) == len(files):
-            raise UnknownFormat("it holds no file in a known format" + (f" ({skipped[0]})" if skipped else ""))
+            raise UnknownFormat("it holds no file in a known format" + (f" ({skipped[files[0]]})" if files else ""))
         if skipped or refused:
             yield Opened(item.name, "archive" if item.depth else "folder", "")
         yield from refused
-        yield from (Notice("", f"skipped {reason}") for reason in skipped)
+        suffixes = _RECORD_SUFFIXES | {file.suffix.lower() for file in files if file not in skipped}
+        for file, reason in skipped.items():
+            cut = file.suffix.lower() in suffixes and len(_head(file).rstrip(b"\0")) < _TOO_SHORT_TO_TELL
+            yield Notice("", f"skipped {reason}" + "; it may have been cut short" * cut, cut)
 
     def file(self, item: _Item) -> Iterator[Event]:
         end = self._done + item.share

@@ -1,5 +1,7 @@
 """What the readers of line-based formats share: cutting a file into records and reporting on each."""
 
+import io
+import re
 from collections.abc import Callable, Iterable, Iterator
 
 from zakros.charsets.encodings import LONGEST_RECORD, TextFile
@@ -7,6 +9,7 @@ from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event, Found, Notice, Reject
 from zakros.model.record import Record
 
+_TAIL_BYTES = 4096
 Chunk = tuple[int, str]  # the number of its first line, and its text
 Parser = Callable[[str, list[str]], Record | None]  # may add remarks to the list; None for what is no record
 
@@ -56,3 +59,20 @@ def parse_each(file: TextFile, chunks: Iterable[Chunk], parse: Parser) -> Iterat
         if record:
             record.original = record.original or (None if record.marc else raw)
             yield Found(position, record)
+
+
+def last_characters(file: TextFile) -> str:
+    """The end of a file that has been read, without the padding that may follow its text."""
+    size = file.buffer.seek(0, io.SEEK_END)
+    file.buffer.seek(max(size - _TAIL_BYTES, 0) // 4 * 4)  # so that a wide character is not split
+    return file.buffer.read().decode(file.encoding, "replace").rstrip("\0\x1a \t")
+
+
+def unless_ended(file: TextFile, end_mark: Callable[[str], object] = lambda line: False) -> Iterator[Notice]:
+    """Marks a file as cut if it stops inside a line, unless that line ends a record.
+
+    The notice has no message, since some editors save whole files in this way.
+    """
+    line = re.split("[\r\n]", last_characters(file))[-1]
+    if line and not end_mark(line):
+        yield Notice("", "", cut=True)

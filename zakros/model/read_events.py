@@ -25,11 +25,13 @@ class Opened(NamedTuple):
     format: str
     encoding: str
     labels: Mapping[str, Value] = {}  # for fields that the file itself labels
+    is_delta: bool = False  # its records replace those with their ids in the files before it
 
 
 class Found(NamedTuple):
     position: str  # "line 12", or "record 3, byte 4096"
     record: Record
+    oai_identifier: str = ""  # in a saved response, where the record has an id of its own
 
 
 class Reject(NamedTuple):
@@ -45,6 +47,7 @@ class Notice(NamedTuple):
 
     position: str
     message: str
+    cut: bool = False  # the file may be cut short, so a record that it lacks may still exist
 
 
 Event = Opened | Found | Reject | Notice

@@ -28,5 +28,8 @@ def command(root: Path, name: str, file_format: str) -> None:
     fields = {**collection.fields, **collection.shared_fields}
     presentation = Presentation(collection.name, workspace.config.languages, fields)
     records = (record.without(collection.hidden) for record in workspace.store.records(collection.name))
-    sys.stdout.buffer.writelines(export(records, presentation, file_format))
+    parts = export(
+        records, presentation, file_format, lambda record, fault: warn(f"record {record.id} is left out: {fault}")
+    )
+    sys.stdout.buffer.writelines(parts)
     sys.stdout.buffer.flush()

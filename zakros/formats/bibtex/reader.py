@@ -11,7 +11,7 @@ from zakros.formats.bibtex.tex import from_tex
 from zakros.formats.bibtex.writer import FIELDS, NAME_LISTS, UNREAD, VERBATIM
 from zakros.formats.citations import BY_BIBTEX, iso_date
 from zakros.formats.field_building import OWN_PREFIX, FieldBuilder, name_language, split_language, split_lines, tidy
-from zakros.formats.text_records import BadRecord, cut
+from zakros.formats.text_records import BadRecord, cut, unless_ended
 from zakros.formats.written_dates import month_number
 from zakros.formats.written_identifiers import identifier_field
 from zakros.model.read_events import Event, Found, Notice, ReadOptions, Reject
@@ -34,6 +34,7 @@ _NOT_INHERITED = (
     "annote",
     "annotation",
 )
+_UNOPENED_ENTRY = re.compile(r"\s*@\w*")
 _MOST_PARENTS = 20
 _PERSONS = (*NAME_LISTS, "translator")
 _NUMBERED = re.compile(r"(.+)\.([1-9]\d{0,3})")
@@ -67,6 +68,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
         record = _record(entry._replace(fields=[*entry.fields, *_inherited(entry, parents)]), options)
         record.original = raw
         yield Found(position, record) if entry.fields or entry.key else Reject(position, "the entry has no fields", raw)
+    yield from unless_ended(file, lambda line: not _UNOPENED_ENTRY.fullmatch(line))
 
 
 class _Located(NamedTuple):

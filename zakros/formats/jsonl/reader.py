@@ -11,9 +11,9 @@ from typing import BinaryIO
 
 from zakros.charsets.encodings import LONGEST_RECORD, TextFile, head_text
 from zakros.formats.jsonl.objects import record_from_json
-from zakros.formats.text_records import BadRecord, Chunk, parse_each
+from zakros.formats.text_records import BadRecord, Chunk, last_characters, parse_each
 from zakros.model.errors import ZakrosError
-from zakros.model.read_events import Event, ReadOptions
+from zakros.model.read_events import Event, Notice, ReadOptions
 from zakros.model.record import Record
 
 FORMAT = "jsonl"
@@ -21,6 +21,7 @@ _TOKEN = re.compile(r'"(?:[^"\\]|\\.)*+"?|[{}]')
 # An object, perhaps in an array, or after a comment or a broken line.
 _START = re.compile(r'\s*+(?:\[\s*|(?:[^\n]*\n){1,3}?(?=\{".*\},?\s*\n))?\{\s*"[^"\n]*"\s*:')
 _NO_RECORD = re.compile(r"[\s\ufeff\x1a]*(?:$|#|//|```)")
+_ARRAY_END = re.compile(r"\][\s;`]*$")
 _LAST_COMMA = re.compile(r",\s*(?=\}$)|,$")
 _LONE_SURROGATE = re.compile(r"\\\\|\\u[dD][89abAB]\w\w\\u[dD][c-fC-F]\w\w|(\\u[dD][89a-fA-F]\w\w)")
 
@@ -35,6 +36,8 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
     yield from file.opening(name, FORMAT)
     lines = ((number, line) for number, line in enumerate(file.lines(), 1) if not _NO_RECORD.match(line))
     yield from parse_each(file, _objects(file) if spread else lines, partial(_record, options=options))
+    if spread and "[" in spread[0] and not _ARRAY_END.search(last_characters(file)):
+        yield Notice("", "the file ends before its closing ], so it may have been cut short", cut=True)
 
 
 def _objects(file: TextFile) -> Iterator[Chunk]:

@@ -30,26 +30,23 @@ def recognises(head: bytes) -> bool:
 
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
-    ids_are_numbers = True  # whether 001 is the end of the OAI identifier, as in oai:example.org:123
     for item in parsing.read_elements(stream, name, FORMAT, options, ("record",)):
         if not isinstance(item, XmlRecord):
             yield item
             continue
         header = item.element.find("{*}header")
         identifier = "" if header is None else (header.findtext("{*}identifier") or "").strip()
-        number = re.split("[:/]", identifier)[-1]
         if identifier and header is not None and header.get("status") == "deleted":
-            yield Found(item.position, Record(number if ids_are_numbers else identifier, {}, withdrawn=True))
+            yield Found(item.position, Record(identifier, {}, withdrawn=True))
             continue
         try:
             record = record_from_element(item.element)
         except ZakrosError as error:
             yield Reject(item.position, str(error), item.raw)
             continue
-        ids_are_numbers = record.id == number
         record.id = record.id or identifier
         yield from (Notice(item.position, note) for note in notices_on(record))
-        yield Found(item.position, record)
+        yield Found(item.position, record, identifier)
 
 
 def record_from_element(element: Element) -> Record:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from zakros.charsets.encodings import LONGEST_RECORD, TextFile, head_text
+from zakros.formats.text_records import unless_ended
 from zakros.marc.charsets import mnemonics
 from zakros.marc.framing import BrokenRecord
 from zakros.marc.records import notices_on, record_from_fields
@@ -39,6 +40,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
         yield from notices
         yield from (Notice(position, note) for note in notices_on(record, damaged=damaged))
         yield Found(position, record)
+    yield from unless_ended(file)
 
 
 def _records(file: TextFile) -> Iterator[tuple[int, str]]:

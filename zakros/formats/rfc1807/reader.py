@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from zakros.charsets.encodings import TextFile, head_text
 from zakros.formats.field_building import OWN_PREFIX, FieldBuilder, name_language, split_language, split_lines, tidy
-from zakros.formats.text_records import BadRecord, cut, parse_each
+from zakros.formats.text_records import BadRecord, cut, parse_each, unless_ended
 from zakros.formats.written_dates import parse_date
 from zakros.model.fields import standard_fields
 from zakros.model.read_events import Event, ReadOptions
@@ -39,6 +39,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
     yield from file.opening(name, FORMAT)
     chunks = cut(file, _FIRST.match, _LAST.match, _tagged)
     yield from parse_each(file, chunks, lambda text, remarks: _record(text, remarks, options))
+    yield from unless_ended(file, _LAST.match)
 
 
 def _tagged(line: str) -> tuple[str, str] | None:

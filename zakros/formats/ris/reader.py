@@ -8,10 +8,10 @@ from zakros.charsets.encodings import TextFile, head_text
 from zakros.formats.citations import BY_RIS, iso_date
 from zakros.formats.field_building import FieldBuilder, name_language, split_lines, tidy
 from zakros.formats.ris.writer import KNOWN_TAGS, TAGS
-from zakros.formats.text_records import BadRecord, cut, parse_each
+from zakros.formats.text_records import BadRecord, cut, parse_each, unless_ended
 from zakros.formats.written_identifiers import identifier_field
 from zakros.model.dates import year_of
-from zakros.model.read_events import Event, ReadOptions
+from zakros.model.read_events import Event, Notice, ReadOptions
 from zakros.model.record import Record
 from zakros.model.text import Text
 
@@ -19,6 +19,7 @@ FORMAT = "ris"
 _TAG = re.compile(r"[ \t]*([A-Za-z][A-Za-z0-9])([ \t\xa0]{0,3})[-–]([ \t\xa0].*|\s*|(?<=  -).*)", re.S)
 _FIRST = re.compile(r"[ \t]*TY[ \t\xa0]{0,3}[-–]", re.I)
 _LAST = re.compile(r"[ \t]*ER[ \t\xa0]{0,3}([-–]\s*)?\x1a?$", re.I)
+_NO_END = "the record has no ER line, so it may have been cut short"
 _FIELD_OF = {tag: name for name, tags in TAGS.items() for tag in tags}
 _ONE_A_LINE = ("KW", "UR", "L1", "L2", "SN")  # as EndNote continues them
 _PARTS_OF_WORKS = ("CHAP", "ECHAP", "CPAPER", "CONF")
@@ -35,7 +36,9 @@ def recognises(head: bytes) -> bool:
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
     file = TextFile(stream, options)
     yield from file.opening(name, FORMAT)
-    yield from parse_each(file, cut(file, _FIRST.match, _LAST.match, _tagged), _record)
+    for event in parse_each(file, cut(file, _FIRST.match, _LAST.match, _tagged), _record):
+        yield event._replace(cut=True) if isinstance(event, Notice) and event.message == _NO_END else event
+    yield from unless_ended(file, _LAST.match)
 
 
 def _tagged(line: str) -> tuple[str, str] | None:
@@ -70,7 +73,7 @@ def _record(text: str, remarks: list[str]) -> Record:
     if not tags.keys() - {"TY", "ER"}:
         raise BadRecord("the record has no fields")
     if not _LAST.match(split_lines(text.rstrip())[-1]):
-        remarks.append("the record has no ER line, so it may have been cut short")
+        remarks.append(_NO_END)
     code = tags.get("TY", ["GEN"])[0].upper()
     if "BT" in tags and code not in _PARTS_OF_WORKS and not tags.keys() & set(TAGS["title"]):
         tags["TI"] = tags.pop("BT")

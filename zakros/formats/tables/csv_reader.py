@@ -12,6 +12,7 @@ from zakros.charsets.encodings import LONGEST_RECORD, TextFile
 from zakros.formats.detection import HEAD_SIZE
 from zakros.formats.tables.columns import columns_of, is_known
 from zakros.formats.tables.rows import HEADER_WITHIN, Row, Table, header_index
+from zakros.formats.text_records import unless_ended
 from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event, ReadOptions
 
@@ -41,13 +42,17 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
         raise ZakrosError(_NO_HEADER)
     format = "tsv" if layout.delimiter == "\t" else "csv"
 
+    cells_in_last_row = 0
+
     def rows() -> Iterator[Row]:
+        nonlocal cells_in_last_row
         file.seek(start)
         for line, written in _records(file.lines(), layout.delimiter):
             if not _EXCEL_HINT.match(written):
                 text, notices = file.mend(written, f"line {line}")
                 cells = _cells(text.replace("\x1a", ""), layout.delimiter, layout.width)
                 fault = "a quote is opened and never closed" if cells is None else ""
+                cells_in_last_row = len(cells or ())
                 yield Row(f"line {line}", cells or [], file.original(written), notices, fault)
 
     table = Table(rows, options, format)
@@ -55,6 +60,8 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
         raise ZakrosError(_NO_HEADER)
     yield from file.opening(name, format, table.labels())
     yield from table.events()
+    # Some spreadsheets end no file with a line end, but they fill every row.
+    yield from unless_ended(file, lambda line: cells_in_last_row >= layout.width)
 
 
 def _start(file: TextFile) -> str:

@@ -108,7 +108,9 @@ def read_elements(
             yield Notice(position, "mended characters that XML forbids, such as a bare & or a control character")
         yield XmlRecord(position, element, raw)
     if cutter.ancestors:
-        yield Notice("", f"the file ends before </{cutter.ancestors[0][0]}>, so it may have been cut short")
+        yield Notice("", f"the file ends before </{cutter.ancestors[0][0]}>, so it may have been cut short", cut=True)
+    elif cutter.ends_inside_a_tag():
+        yield Notice("", "the file ends inside a tag, so it may have been cut short", cut=True)
 
 
 def _open(stream: BinaryIO, options: ReadOptions) -> TextFile:
@@ -162,6 +164,9 @@ class _Cutter:
                 yield self._line, self._text[self._kept : self._place], closed
             elif not empty and len(self.ancestors) < _DEEPEST:
                 self.ancestors.append((name, tag[0]))
+
+    def ends_inside_a_tag(self) -> bool:
+        return self._text.rfind("<") > self._text.rfind(">")
 
     def _pass_record(self, name: str) -> bool:
         own_tags = re.compile(rf"<(?:!--|!\[CDATA\[|(/?){re.escape(name)}(?=[\s/>]){_ATTRIBUTES}>)")
