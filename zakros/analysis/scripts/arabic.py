@@ -2,7 +2,7 @@
 
 import re
 
-from zakros.analysis.scripts.rules import Script, SecondSpelling, character_test
+from zakros.analysis.scripts.rules import Romanisation, Script, SecondSpelling, character_test
 from zakros.model.query import MASK_MANY, MASK_ONE
 
 _FAMILIES = {
@@ -12,6 +12,49 @@ _FAMILIES = {
     "ه": character_test("[[:jg=Teh_Marbuta:][:jg=Teh_Marbuta_Goal:][:jg=Heh_Goal:][:jg=Knotted_Heh:]]"),
 }
 _ARTICLE = re.compile(rf"^(?:ال(?=[^{MASK_MANY}{MASK_ONE}]{{2}}))+")
+
+# Folding has made ه of ة, ي of ى and ئ, ا of أ and إ, and و of ؤ. Persian's spellings are here too.
+_ROMANISED = """
+    ا = a i? u? e? o?? -?
+    ^ا = a i u e? o? ou?
+    ^ابن$ ^بن$ = ibn bin ben? b?
+    ^الله$ = allah llah lah ullah ollah? alla? lla? ulla?
+    ^عبد$ = abd abdu? abdo? abde? abdal? abdul? abdel? abdol?
+    ء = - a i u
+    ع = a i u - e? o?
+    ب = b p???
+    پ = p
+    ت ط ٹ = t
+    ث = th s? t?
+    ج = j g? dj? gu? dsch? dzh? ch???
+    چ = ch c? j? tch?
+    ح ھ = h
+    خ = kh ch?? h?? x??
+    د ڈ = d
+    ذ = dh z? d? th?
+    ر ڑ = r
+    ز = z s????
+    ژ = zh j? z?
+    س ص = s c????
+    ش = sh ch?? sch?? s???
+    ض = d z dh?
+    ظ = z dh? d??
+    غ = gh g?
+    ف = f v??? ph??
+    ڤ = v
+    ق = q k?? gh?? g??? c???
+    ك = k g?? c?? ck?? ch????
+    گ = g
+    ل = l
+    م = m
+    ن ں = n
+    ه = h t????
+    ه$ = h t a e? -???
+    و = w u v? o? ou? oo? -???
+    ي = y i e?? ee? j??? a??? -??
+    ي$ = y i a e?? ee?
+    ا$ = a an e?? -??
+"""
 
 
 def _usual_form(letter: str) -> str:
@@ -29,4 +72,13 @@ ARABIC = Script(
     without_article=_without_article,
     # With its article, a word still answers to a truncated "ال" or to a mask at its start.
     spellings=(SecondSpelling(re.compile("ال"), after_folding=True, keeps_article=True),),
+    romanisation=Romanisation(
+        "ar",
+        "[[:Arab:]&[:L:]]",
+        _ROMANISED,
+        unwritten="a i u e? o?",
+        prefixes="وفبكلا",
+        articles="al el ul l ad adh an ar as ash at ath az ed en er es ez ud",
+        particles="al el i yi ye e",
+    ),
 )

@@ -40,6 +40,38 @@ class SecondSpelling:
     keeps_article: bool = False
 
 
+Spellings = dict[str, int]  # each with its cost: 0 for a standard spelling, and more for a rarer one
+
+
+def spellings_in(listed: str) -> Spellings:
+    """Reads a list such as "j g? -??". Each "?" costs 1, and "-" is no letter at all."""
+    return {one.strip("?-"): one.count("?") for one in listed.split()}
+
+
+def table_of(rows: str) -> dict[str, Spellings]:
+    """Reads rows such as "ج چ = j g?", with a semicolon or a new line between them."""
+    pairs = (row.split("=") for row in re.split("[;\n]", rows) if row.strip())
+    return {letters: spellings_in(listed) for left, listed in pairs for letters in left.split()}
+
+
+@dataclass(frozen=True, eq=False)
+class Romanisation:
+    """All the ways in which a language's letters are written in Latin ones. Both sides are as the index folds them."""
+
+    code: str  # names it in an index
+    letters: str  # an ICU set
+    # For `table_of`. A row may be for several letters together, and for the start (^) or end ($) of a word only.
+    table: str = ""
+    reading: Callable[[str], Spellings] | None = None  # for the letters that are not in the table
+    unwritten: str = ""  # for `spellings_in`: Latin letters that may stand for nothing, such as short vowels
+    # What one matched letter proves. It is about 1 for a consonant, and less where chance matches are common.
+    weight: float = 1.0
+    longest_word: int = 1  # in a script without blanks, the most characters that one romanised word stands for
+    prefixes: str = ""  # letters that join the next word here, and are words of their own when romanised
+    articles: str = ""  # romanised, where the index drops the article
+    particles: str = ""  # other romanised words that need no counterpart
+
+
 @dataclass(frozen=True, eq=False)
 class Script:
     letters: str  # an ICU set
@@ -51,6 +83,7 @@ class Script:
     prepare: Callable[[str], str] | None = None  # gets a piece of text before it is folded
     without_article: Callable[[str], str] | None = None  # gets each folded word
     spellings: tuple[SecondSpelling, ...] = ()
+    romanisation: Romanisation | None = None
 
     @cached_property
     def has(self) -> Callable[[str], bool]:
