@@ -1,16 +1,20 @@
 """Which access points each of a record's values feeds."""
 
 from collections.abc import Callable, Iterator
+from itertools import cycle
 from typing import NamedTuple
 
-from zakros.analysis.forms import BETWEEN_VALUES, KeyMaker, anything_key_maker, key_maker, text_test
+from zakros.analysis.forms import BETWEEN_VALUES, KeyMaker, anything_key_maker, key_maker, text_keys, text_test
 from zakros.config.configuration import Collection
 from zakros.fulltext.sources import text_values
 from zakros.marc.mapping.mapping import mapping_of
+from zakros.model.facets import ONLINE_POINT, TYPE_POINT, YES
 from zakros.model.fields import FieldInfo
+from zakros.model.links import is_online
 from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID
 from zakros.model.record import Fields, Record
-from zakros.model.text import plain
+from zakros.model.resource_types import resource_types, types_of
+from zakros.model.text import Text, Value, plain
 from zakros.store.files import FileStore
 
 # A statement of responsibility is searched with the authors, but is nobody's name.
@@ -32,6 +36,8 @@ def feeds_of(field: FieldInfo, shown: bool) -> list[Feed]:
         return []
     if field.name == "other" and not shown:  # MARC's subfields that no field takes
         return [Feed(key_maker(field), (ANYTHING,), ())]
+    if field.name in (TYPE_POINT, ONLINE_POINT) or (field.name == "type" and not shown):  # see `derived_fields`
+        return [Feed(text_keys, (field.name,), (field.name,) * shown)]
     points = tuple(dict.fromkeys((field.name, *field.within)))
     # A heading's short form has no word that the heading lacks.
     in_anything = field.name != FULLTEXT and (shown or {"title", "author", "subject"}.isdisjoint(points))
@@ -49,6 +55,20 @@ def indexed_fields(record: Record, files: FileStore | None) -> tuple[Fields, Fie
     if record.attachments and files and (texts := text_values(record, files)):
         unshown = {**unshown, FULLTEXT: texts}
     return {**shown, RECORD_ID: [*shown.get(RECORD_ID, ()), plain(record.id)]}, unshown
+
+
+def derived_fields(record: Record) -> tuple[Fields, Fields]:
+    """The codes of the record's types and whether it is online; then the names of its types, to be found by.
+
+    None of these is in `anything`, where the word for "book" would find every book.
+    """
+    codes = types_of(record)
+    online = {ONLINE_POINT: [plain(YES)]} if is_online(record) else {}
+    return {TYPE_POINT: [*map(plain, codes)], **online}, {"type": [*map(type_names, codes)]}
+
+
+def type_names(code: str) -> Value:
+    return tuple(map(Text, resource_types()[code].names))
 
 
 class RecordKeys:
@@ -69,8 +89,10 @@ class RecordKeys:
 
     def _keys(self, point: str) -> Iterator[tuple[str, str | None]]:
         language = self._collection.settings.language or None
-        parts = indexed_fields(self._record, self._files) if point == FULLTEXT else self._parts
-        for shown, fields in zip((True, False), parts, strict=True):
+        parts: tuple[Fields, ...] = indexed_fields(self._record, self._files) if point == FULLTEXT else self._parts
+        if point in ("type", TYPE_POINT, ONLINE_POINT):
+            parts += derived_fields(self._record)
+        for shown, fields in zip(cycle((True, False)), parts):
             for name, values in fields.items():
                 field = self._collection.field(name)
                 if point not in (name, ANYTHING) and point not in field.within:

@@ -12,7 +12,6 @@ OTHER = "other"  # all other access points, each token prefixed with its point's
 STEMS = "stems"  # stems in other languages than their script's usual one, likewise prefixed; it needs no positions
 ENGINE_FIELDS = (*OWN_FIELDS, OTHER, STEMS)
 
-FACET_POINTS = ("date", "author", "subject", "language")  # an index keeps their keys at hand
 # Whole values of these are seldom scanned, and would double the headings on disk; see `searching.scanning`.
 PROSE_POINTS = frozenset(
     (ANYTHING, FULLTEXT, "abstract", "notes", "contents", "other", "url", "extent", "responsibility")

@@ -7,27 +7,23 @@ from zakros.attrsets.cql_indexes import Names
 from zakros.attrsets.cql_writing import index_word, quoted, usual_index
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
+from zakros.model.facets import COLLECTION, ONLINE, ONLINE_POINT, TYPE, TYPE_POINT, USUAL_FACETS, YEAR, facet_point
 from zakros.model.results import Heading, ResultSet
-from zakros.model.source import FACETS
 from zakros.model.xml_text import escape
 from zakros.sru.call import Call, whole_number
 from zakros.sru.protocol import FACETED_RESULTS
 
-COLLECTION = "collection"
+_NOT_FIELDS = (TYPE, ONLINE, YEAR)  # as they stand; `dc.type` is the field
 
 
 @dataclass(frozen=True)
 class Facet:
-    name: str  # as `ResultSet.facets` knows it
+    name: str  # an access point, or `collection`
     index: str  # as the client wrote it
     skip: int
     limit: int
     alphabetical: bool
     reverse: bool
-
-
-def facet_index(name: str) -> str:
-    return usual_index("date" if name == "year" else name)
 
 
 def requested(call: Call, description: Description) -> list[Facet]:
@@ -36,7 +32,11 @@ def requested(call: Call, description: Description) -> list[Facet]:
     limits = _by_facet(call, "facetLimit", names, least=-1)
     starts = _by_facet(call, "facetStart", names, least=1)
     if general := limits.pop("", None):
-        limits = {name: (facet_index(name), general[1]) for name in FACETS} | limits
+        offered = (name for name in description.facets if names.is_point(facet_point(name)))
+        usual = {
+            facet_point(name): name if name in (TYPE, ONLINE) else usual_index(facet_point(name)) for name in offered
+        }
+        limits = {name: (index, general[1]) for name, index in {COLLECTION: COLLECTION, **usual}.items()} | limits
     order = _order(call.parameters.get("facetSort", "recordCount"))
     facets = []
     for name, (index, limit) in limits.items():
@@ -60,12 +60,12 @@ def _by_facet(call: Call, parameter: str, names: Names, least: int) -> dict[str,
         number, _, index = (part.strip() for part in entry.partition(":"))
         name = index.lower()
         if name not in ("", COLLECTION):
-            name = names.points(index)[0]
-            if name not in FACETS and not names.is_point(name):
+            name = facet_point(name) if name in _NOT_FIELDS else names.points(index)[0]
+            if name not in USUAL_FACETS and not names.is_point(name):
                 raise Diagnostic("unsupported-index", index)
         # YAZ leaves the number out where its user gave none.
         value = whole_number(number or ("10" if least < 0 else "1"), parameter, least)
-        entries["year" if name == "date" else name] = (index, value)
+        entries[name] = (index, value)
     return entries
 
 
@@ -90,9 +90,12 @@ def _facet(facet: Facet, commonest: list[Heading]) -> str:
 
 
 def _term(facet: Facet, heading: Heading) -> str:
-    shown = heading.term if facet.name in (COLLECTION, "language", "year") else heading.display
+    shown = (
+        heading.term if facet.name in (COLLECTION, "language", "date", TYPE_POINT, ONLINE_POINT) else heading.display
+    )
     # A collection is chosen by its address, not by a query.
-    query = f"{index_word(facet.index)} {'=' if facet.name == 'year' else '=='} {quoted(heading.term)}"
+    index = usual_index(facet.name) if facet.index.lower() in _NOT_FIELDS else facet.index
+    query = f"{index_word(index)} {'=' if facet.name == 'date' else '=='} {quoted(heading.term)}"
     return (
         f"<term><actualTerm>{escape(shown)}</actualTerm>"
         + ("" if facet.name == COLLECTION else f"<query>{escape(query)}</query>")

@@ -8,32 +8,37 @@ from zakros.analysis.stemming import STEM_LIST, stem_lines
 from zakros.config.configuration import Collection
 from zakros.fulltext.sources import text_values
 from zakros.indexer.building.columns import Column
-from zakros.indexer.building.engine_texts import engine_texts, facet_rows
+from zakros.indexer.building.derived_points import add_derived
+from zakros.indexer.building.engine_texts import engine_texts
+from zakros.indexer.building.segment_writer import facet_keys
 from zakros.indexer.feeds import feeds_of
-from zakros.indexer.layout import FACET_POINTS, PROSE_POINTS, heading_list, word_list
+from zakros.indexer.layout import PROSE_POINTS, heading_list, word_list
 from zakros.indexer.storage.documents import Batch
 from zakros.indexer.storage.line_sets import Staged, sorted_run
+from zakros.indexer.storage.ranks import place_in
 from zakros.marc.mapping.bulk_mapping import add_marc
 from zakros.marc.mapping.mapping import MarcMapping, mapping_of
-from zakros.model.field_table import Cell, Cells, FieldTable
+from zakros.model.field_table import Cell, Cells, FieldTable, numbered, value_of
 from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID
 from zakros.model.record import Record
 from zakros.store.files import FileStore
-from zakros.store.versions import codec
 
 
 def analyse_batch(
     collection: Collection,
     files: FileStore | None,
     versions: Iterable[tuple[int, Record]],
-    has_headings: Callable[[str], bool] = lambda point: point not in PROSE_POINTS,
+    has_headings: Callable[[str], bool] | None = None,
     staged: Staged | None = None,
 ) -> Batch:
     seqs, records = tuple(zip(*versions, strict=True)) or ((), ())
     batch = Batch(list(seqs), marc=any(record.marc is not None for record in records))
     table = _table_of(records, files, mapping_of(collection))
-    sort_columns = [_sort_values(collection, point, table, len(records)) for point in COLUMN_SORTS]
-    batch.sort_values = list(zip(seqs, *sort_columns, strict=True))
+    add_derived(table, records, collection.hidden)
+    sort_columns = {point: _sort_column(collection, point, table, len(records)) for point in COLUMN_SORTS}
+    batch.sort_values = list(zip(seqs, *(values for values, _ in sort_columns.values()), strict=True))
+    batch.places = {point: places for point, (_, places) in sort_columns.items()}
+    has_headings = has_headings or (lambda point: point not in PROSE_POINTS or point in collection.facet_points)
     by_point: dict[str, list[Column]] = {}
     for shown, fields in ((True, table.shown), (False, table.unshown)):
         for name, cells in fields.items():
@@ -43,8 +48,8 @@ def analyse_batch(
                 for point in feed.points:
                     by_point.setdefault(point, []).append(column)
     batch.texts = engine_texts(by_point, len(records))
-    for point in by_point.keys() & FACET_POINTS:
-        batch.facets[point] = codec.pack("\n".join(facet_rows(by_point[point], len(records))).encode())
+    for point in by_point.keys() & collection.facet_points:
+        batch.facets[point] = facet_keys(by_point[point], collection.field(point).kind == "date")
     _add_lines(batch, by_point, has_headings, Staged() if staged is None else staged)
     return batch
 
@@ -63,12 +68,18 @@ def _table_of(records: Sequence[Record], files: FileStore | None, mapping: MarcM
     return table
 
 
-def _sort_values(collection: Collection, point: str, table: FieldTable, records: int) -> list[str | None]:
+def _sort_column(
+    collection: Collection, point: str, table: FieldTable, records: int
+) -> tuple[list[str | None], list[bytes]]:
+    """Each record's value to sort by, and its place in the order of the library's first language."""
     firsts: dict[int, Cell] = {}
     for name in reversed(sorting_fields(collection, point)):
         if name in table.shown:
             firsts |= table.shown[name].firsts()
-    return [packed_value(firsts.get(row, ())) for row in range(records)]
+    distinct, uses = numbered([firsts.get(row, ()) for row in range(records)])
+    place = place_in(collection, point, collection.languages[0], collection.languages)
+    packed, places = [*map(packed_value, distinct)], [*map(place, map(value_of, distinct))]
+    return [*map(packed.__getitem__, uses.data)], [*map(places.__getitem__, uses.data)]
 
 
 def _add_lines(

@@ -120,6 +120,7 @@ class IndexBuilder:
         state = IndexState(
             build, engine, analyser_version(), layout_version(collection), sorted(collection.hidden), 0, "", 0
         )
+        state = replace(state, facets=list(collection.facet_points), languages=list(collection.languages))
         open_engine(engine, self._folder.engine_folder(build), collection).create()
         with closing(Lists(self._folder.lists_file(build), create=True)) as lists:
             return self._apply(state, self._store.head(collection.name), lists, fresh=True)
@@ -127,21 +128,25 @@ class IndexBuilder:
     def _catch_up(self, state: IndexState) -> IndexState:
         with closing(Lists(self._folder.lists_file(state.build))) as lists:
             if lists.seq > state.seq:  # a run ended between the two commits
-                state = self._apply(state, lists.seq, None)
+                state = self._apply(state, lists.seq, lists)
             head = self._store.head(self._collection.name)
             return self._apply(state, head, lists) if head > state.seq else state
 
-    def _apply(self, state: IndexState, head: int, lists: Lists | None, fresh: bool = False) -> IndexState:
+    def _apply(self, state: IndexState, head: int, lists: Lists, fresh: bool = False) -> IndexState:
+        from zakros.indexer.building.segment_writer import SegmentWriter  # numpy, which only a change needs
+
         store, collection = self._store, self._collection
         engine = open_engine(state.engine, self._folder.engine_folder(state.build), collection)
-        removed, marc = 0, state.marc
+        segments = SegmentWriter(self._folder.path / state.build, state, collection, lists)
+        removed, marc, to_list = 0, state.marc, fresh or lists.seq < head
         with closing(engine.writer()) as writer:
-            if lists:
+            if to_list:
                 lists.begin()
             for replaced in store.replaced(collection.name, state.seq, head, BATCH_RECORDS):
                 writer.remove(replaced)
+                segments.remove(replaced)
                 removed += len(replaced)
-                if lists:
+                if to_list:
                     lists.remove(replaced, head)
             spans, total = self._spans(state.seq, head)
             if state.committing:  # the engine may have these already
@@ -150,26 +155,30 @@ class IndexBuilder:
             done = 0
             for batch in analysed(store, collection, spans, self._head_start):
                 writer.add(batch.documents())
-                if lists:
+                if to_list:
                     lists.add(batch)
+                segments.add(batch)
                 done += len(batch.seqs)
                 marc |= batch.marc
                 self._progress(done, total)
             if isinstance(writer, RemoteWriter):
                 writer.deliver()
-            if fresh and lists:  # nobody reads this build yet, so the two commits can run at once
-                with ThreadPoolExecutor(1) as pool:
-                    merging = pool.submit(lists.commit, head)
+            if fresh:  # nobody reads this build yet, so its parts can be finished at once
+                with ThreadPoolExecutor(2) as pool:
+                    merging, writing = pool.submit(lists.commit, head), pool.submit(segments.finish, head)
                     writer.commit()
                     merging.result()
+                    names = writing.result()
             else:
-                if lists:
+                names = segments.finish(head)
+                if to_list:
                     lists.commit(head)
                 self._folder.write(replace(state, committing=True))
                 writer.commit()
             state = replace(state, records=state.records - removed + done, removed=state.removed + removed)
-            state = replace(state, seq=head, mark=store.mark(head), marc=marc, committing=False)
+            state = replace(state, seq=head, mark=store.mark(head), marc=marc, committing=False, segments=names)
             self._folder.write(state)
+        self._folder.remove_old_segments(state)
         return state
 
     def _spans(self, after: int, head: int) -> tuple[list[Span], int]:

@@ -24,11 +24,6 @@ def engine_texts(by_point: dict[str, list[Column]], records: int) -> dict[str, l
     return {field: _by_row(some, records) for field, some in pieces.items()}
 
 
-def facet_rows(columns: list[Column], records: int) -> list[str]:
-    """For each record, its keys as " key | key |"."""
-    return _by_row([(column.cells.rows, column.keys, column.cells.uses) for column in columns], records)
-
-
 def _keys_in(columns: list[Column], prefix: str) -> Iterator[_Pieces]:
     """Each key ends in a boundary, so a record that has any needs one more before them."""
     with_keys = [column.cells.rows[np.array([*map(bool, column.keys)])[column.cells.uses]] for column in columns]

@@ -3,7 +3,6 @@
 import asyncio
 import time
 from pathlib import Path
-from typing import Any
 
 from zakros.config.configuration import Collection
 from zakros.indexer.engine import open_engine
@@ -11,13 +10,13 @@ from zakros.indexer.searching.paging import KEPT_SECONDS
 from zakros.indexer.searching.snapshot import Snapshot
 from zakros.indexer.storage.damage import DamageWatch
 from zakros.indexer.storage.lists import Lists
+from zakros.indexer.storage.segments import Segments
 from zakros.indexer.storage.state import IndexFolder, IndexState
 from zakros.model.diagnostics import Diagnostic
 from zakros.store.stamps import Glance, Stamp
 
 _WAIT_SECONDS = 5  # for an index that is being built; a small one is ready by then
 _KEPT_SNAPSHOTS = 30
-_MOST_VERSIONS_A_RECORD = 4
 
 
 class LiveIndex:
@@ -79,9 +78,8 @@ class LiveIndex:
         try:
             searcher = open_engine(state.engine, self._folder.engine_folder(state.build), collection).searcher()
             lists = last.lists if last else Lists(self._folder.lists_file(state.build))
-            snapshot = Snapshot(
-                state, stamp.modified_ns / 1e9, searcher, lists, lists.languages, self._shared_with(state)
-            )
+            segments = Segments(self._folder.path / state.build, state.segments, last.segments if last else None)
+            snapshot = Snapshot(state, stamp.modified_ns / 1e9, searcher, lists, lists.languages, segments)
         except Diagnostic:
             raise
         except Exception as error:  # engines raise all kinds on damaged files
@@ -101,17 +99,6 @@ class LiveIndex:
         if self.watch.is_due():
             self._let_go_if_damaged()
         self.watch.refuse_if_damaged(snapshot.state.build)
-
-    def _shared_with(self, state: IndexState) -> dict[str, Any]:
-        """Making it anew after each rebuild would hold up the web's searches for seconds."""
-        if not self._snapshots:
-            return {}
-        last, known = self._snapshots[-1], self._snapshots[-1].state
-        alike = (known.analyser, known.layout) == (state.analyser, state.layout) and known.seq <= state.seq
-        mostly_gone = any(
-            column.versions > _MOST_VERSIONS_A_RECORD * state.records for column in [*last.shared.values()]
-        )
-        return last.shared if known.build == state.build or (alike and not mostly_gone) else {}
 
     def _is_as_seen(self) -> bool:
         return bool(self._snapshots) and self._stamp() == self._seen

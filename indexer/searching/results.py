@@ -4,15 +4,19 @@ from __future__ import annotations
 
 from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
 from copy import copy
-from typing import Any, Protocol, TypeVar
+from typing import TYPE_CHECKING, Protocol, TypeVar
 
-from zakros.indexer.engine import AllOf, Among, Matches, Node
+from zakros.indexer.engine import AllOf, Among, Every, Matches, Node, Without
 from zakros.indexer.searching.snapshot import View
 from zakros.indexer.workload import Budget
 from zakros.marc.mapping.mapping import public_view
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.results import Failure, Heading, Hit, SortKey
-from zakros.model.text import pick
+
+if TYPE_CHECKING:
+    from zakros.indexer.searching.facets import HitKeys, Tally
+    from zakros.indexer.searching.hit_rows import HitRows
+    from zakros.indexer.searching.sorting import SortedHits
 
 T = TypeVar("T")
 FIRST_PAGE = 20
@@ -35,38 +39,39 @@ class LocalResults:
         self._node = node
         self._ranked = ranked
         self._matches = matches
-        self._run = run
+        self.run = run
         self._cheap = cheap  # the query may run again on the event loop
         self._scores: Mapping[int, float] = {}  # see `with_scores`
-        self._order: Sequence[int] | None = None
+        self._rows: HitRows | None = None
+        self._order: SortedHits | None = None
         self._sorted_by: tuple[Sequence[SortKey], str] | None = None
 
     async def fetch(self, start: int, count: int) -> list[Hit]:
         def work(budget: Budget) -> list[Hit]:
             if min(count, self.count - start) > 100:
                 budget.costly()
-            return self._hits(self._first(start + count, budget)[start : start + count])
+            return self._hits(self._between(start, start + count, budget))
 
-        return await self._run(work)
+        return await self.run(work)
 
     async def sorted(self, keys: Sequence[SortKey], language: str | None = None) -> LocalResults:
-        return await self._run(lambda budget: self.in_order(keys, language, budget))
+        return await self.run(lambda budget: self.in_order(keys, language, budget))
 
     def in_order(self, keys: Sequence[SortKey], language: str | None, budget: Budget) -> LocalResults:
         if not keys:
             return self
-        from zakros.indexer.searching.sorting import sorted_seqs  # numpy, which a server may never need
+        from zakros.indexer.searching.sorting import sorted_hits  # numpy, which a server may never need
 
         language = language or self.view.languages[0]
+        order = sorted_hits(self.view, self, keys, language, budget)
         results = copy(self)
-        results._order = sorted_seqs(self.view, self.count, lambda: self.members(budget), keys, language, budget)
-        results._sorted_by = keys, language
+        results._order, results._sorted_by = order, (keys, language)
         return results
 
     def with_scores(self, scores: Mapping[int, float], budget: Budget) -> LocalResults:
         """The same hits, and these versions too. In a ranked set they have these scores, whatever the engine's."""
         results = copy(self)
-        results._scores = {**self._scores, **scores}
+        results._scores, results._rows = {**self._scores, **scores}, None
         new = scores.keys() - self._scores.keys() - set(self._matches.seqs)
         if new and len(self._matches.seqs) < self.count:
             already = AllOf((Among(tuple(new)), self._node))
@@ -75,47 +80,31 @@ class LocalResults:
         results._matches = results._joined(self._matches, self._ranked)
         return results.in_order(*self._sorted_by, budget) if self._sorted_by else results
 
-    async def facets(
-        self, names: Sequence[str], limit: int, language: str | None = None, only: Collection[str] | None = None
-    ) -> dict[str, list[Heading]]:
-        """`only` asks for the counts of just these terms."""
+    async def facets(self, names: Sequence[str], limit: int, language: str | None = None) -> dict[str, list[Heading]]:
+        from zakros.indexer.searching.facets import commonest
 
-        def work(budget: Budget) -> dict[str, list[Heading]]:
-            from zakros.indexer.searching.facets import as_array, facet_counts, listed_headings
+        _, tallies = await self.tallies(names, language)
+        return await self.run(lambda budget: {name: commonest([tallies[name]], limit, "", budget) for name in names})
 
-            view, members = self.view, as_array(self.members(budget))
-            if limit > 200:
-                budget.costly()
-            facets = {}
-            for name in names:
-                point = "date" if name == "year" else name
-                if name == "collection":
-                    label = pick(view.collection.label, language, view.languages)
-                    facets[name] = [Heading(self.collection, label.text, self.count, b"", label.lang)] * bool(
-                        self.count
-                    )
-                    continue
-                counts = facet_counts(view, point, members, budget)
-                if only is not None:
-                    counts = (pair for pair in counts if pair[0] in only)
-                facets[name] = listed_headings(view, point, counts, limit, language, budget)
-            return facets
+    async def tallies(self, points: Collection[str], language: str | None) -> tuple[HitKeys, dict[str, Tally]]:
+        """What facets are counted from."""
 
-        return await self._run(work)
+        def work(budget: Budget) -> tuple[HitKeys, dict[str, Tally]]:
+            from zakros.indexer.searching.facets import HitKeys
+
+            keys = HitKeys(self.view, self.rows(budget))
+            return keys, {point: keys.tally(point, language, budget) for point in points}
+
+        return await self.run(work)
 
     async def merge_keys(self, count: int) -> list[tuple[object, ...]] | None:
         def work(budget: Budget) -> list[tuple[object, ...]] | None:
-            seqs = self._first(count, budget)[:count]
-            if self._sorted_by:
-                from zakros.indexer.searching.sorting import sort_keys
-
-                if count > 100:
-                    budget.costly()
-                places = {seq: key for key, seq in sort_keys(self.view, list(map(int, seqs)), *self._sorted_by, budget)}
-                return [(places[seq],) for seq in seqs]
+            seqs = self._between(0, count, budget)
+            if self._order:
+                return [(place,) for place in self._order.places(seqs, budget)]
             return [(-score,) for score in self._matches.scores[:count]] if self._ranked else None
 
-        return await self._run(work)
+        return await self.run(work)
 
     def members(self, budget: Budget) -> list[int]:
         """All of them, in any order."""
@@ -125,9 +114,28 @@ class LocalResults:
             return self._matches.seqs
         return self._find(self.count, False, budget).seqs
 
+    def rows(self, budget: Budget) -> HitRows:
+        """Where they stand in the segments. If they are most of the collection, the engine lists the others."""
+        from zakros.indexer.searching.hit_rows import rows_of, rows_without
+
+        if self.count > _ON_LOOP_HITS:
+            budget.costly()
+        if self._rows is None:
+            snapshot, others = self.view.snapshot, None
+            left_out = snapshot.state.records - self.count
+            if _ON_LOOP_HITS < self.count > left_out:
+                rest = snapshot.searcher.find(Without(Every(), self._node), left_out + len(self._scores), False, budget)
+                others = [seq for seq in rest.seqs if seq not in self._scores]
+            if others is not None and len(others) == left_out:
+                self._rows = rows_without(snapshot.segments, others)
+            else:
+                self._rows = rows_of(snapshot.segments, self.members(budget))
+        return self._rows
+
+    def _between(self, start: int, end: int, budget: Budget) -> Sequence[int]:
+        return self._order.between(start, end, budget) if self._order else self._first(end, budget)[start:end]
+
     def _first(self, count: int, budget: Budget) -> Sequence[int]:
-        if self._order is not None:
-            return self._order
         if len(self._matches.seqs) < min(count, self.count):
             limit = 4 * count  # whoever reads this far is likely to read on
             if min(limit, self.count) > _ON_LOOP_HITS:
@@ -152,10 +160,10 @@ class LocalResults:
         seqs = sorted(known, key=scores.__getitem__, reverse=True)
         return Matches(self.count, seqs, [scores[seq] for seq in seqs])
 
-    def _hits(self, seqs: Any) -> list[Hit]:
+    def _hits(self, seqs: Sequence[int]) -> list[Hit]:
         store, collection = self.view.store, self.view.collection
         hits = []
-        for version, current in store.versions(list(map(int, seqs))):
+        for version, current in store.versions(list(seqs)):
             record = version if current else store.get(self.collection, version.id)
             hits.append(
                 Hit(

@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from zakros.config.configuration import Collection
 from zakros.indexer.engine import Searcher
 from zakros.indexer.storage.lists import Lists
+from zakros.indexer.storage.segments import Segments
 from zakros.indexer.storage.state import IndexState
 from zakros.indexer.workload import Budget
 from zakros.marc.mapping.mapping import mapping_of
@@ -26,7 +27,7 @@ class Snapshot:
     searcher: Searcher
     lists: Lists
     languages: frozenset[str]
-    shared: dict[str, Any]  # the facets' columns, which hold for later snapshots too
+    segments: Segments
     _derived: OrderedDict[object, Any] = field(default_factory=OrderedDict)
     _locks: dict[object, threading.Lock] = field(default_factory=dict)
 

@@ -1,10 +1,19 @@
 """What an index takes in of some records: engine documents, lists of words and headings, sort and facet values."""
 
 from dataclasses import dataclass, field
+from typing import Any, NamedTuple
 
 from zakros.indexer.storage.line_sets import Block
 
 BATCH_RECORDS = 2500
+
+
+class FacetKeys(NamedTuple):
+    """The keys of one access point, and two arrays that pair each record's row with the places of its keys."""
+
+    keys: list[str]
+    rows: Any
+    numbers: Any
 
 
 @dataclass
@@ -13,7 +22,8 @@ class Batch:
     texts: dict[str, list[str]] = field(default_factory=dict)  # by engine field, for each record
     lines: dict[str, list[Block]] = field(default_factory=dict)  # by the name of their list
     sort_values: list[tuple[object, ...]] = field(default_factory=list)  # seq, then COLUMN_SORTS
-    facets: dict[str, bytes] = field(default_factory=dict)
+    places: dict[str, list[bytes]] = field(default_factory=dict)  # of those values, in the first language's order
+    facets: dict[str, FacetKeys] = field(default_factory=dict)  # by access point
     languages: set[str] = field(default_factory=set)
     marc: bool = False
 

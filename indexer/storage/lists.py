@@ -1,9 +1,8 @@
-"""An index's SQLite file: words, headings, and each record's values to sort and facet by. No engine is involved."""
+"""An index's SQLite file: words, headings, and each record's values to sort by. No engine is involved."""
 
 import json
 import sqlite3
 import threading
-from array import array
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -11,14 +10,12 @@ from typing import Any
 from zakros.analysis.ordering import COLUMN_SORTS
 from zakros.indexer.storage import line_sets
 from zakros.indexer.storage.documents import Batch
-from zakros.store.versions import codec
 
 # Nothing is deleted, since older states of the engine are still being searched. A rebuild drops what is out of use.
 _SCHEMA = f"""
 CREATE TABLE progress (seq INTEGER NOT NULL, languages TEXT NOT NULL);
 INSERT INTO progress VALUES (0, '[]');
 CREATE TABLE columns (seq INTEGER PRIMARY KEY, gone INTEGER, {", ".join(COLUMN_SORTS)});
-CREATE TABLE facets (point TEXT, last_seq INTEGER, seqs BLOB, keys BLOB, UNIQUE (point, last_seq));
 {line_sets.SCHEMA}
 """
 
@@ -60,13 +57,6 @@ class Lists:
         sql = f"SELECT seq, {', '.join(names)} FROM columns WHERE seq IN (SELECT value FROM json_each(?))"
         return self._query(sql, json.dumps(seqs))
 
-    def facet_rows(self, point: str, after: int, until: int) -> Iterator[tuple[Sequence[int], list[str]]]:
-        """Versions, and for each the keys of its values as `engine_texts.facet_rows` gives them."""
-        sql = "SELECT last_seq, seqs, keys FROM facets WHERE point = ? AND last_seq > ? AND last_seq <= ? ORDER BY 1"
-        while rows := self._query(f"{sql} LIMIT 1", point, after, until):
-            after, seqs, keys = rows[0]
-            yield array("q", seqs), codec.unpack(keys).decode().split("\n")
-
     def begin(self) -> None:
         self._query("BEGIN")
         self.lines.begin()
@@ -77,9 +67,6 @@ class Lists:
         for name, run in batch.lines.items():
             self.lines.stage(name, run)
         self._insert(f"INSERT INTO columns VALUES (?, NULL{', ?' * len(COLUMN_SORTS)})", batch.sort_values)
-        seqs = array("q", batch.seqs).tobytes()
-        facets = [(point, batch.seqs[-1], seqs, keys) for point, keys in batch.facets.items()]
-        self._insert("INSERT INTO facets VALUES (?, ?, ?, ?)", facets)
         self._query("UPDATE progress SET languages = ?", json.dumps(sorted(self.languages | batch.languages)))
 
     def remove(self, seqs: Sequence[int], at: int) -> None:

@@ -6,20 +6,24 @@ import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass
+from dataclasses import field as dataclass_field
 from functools import cache
 from pathlib import Path
 
 import icu
 import Stemmer
 
+from zakros.analysis.ordering import COLUMN_SORTS
 from zakros.analysis.words import ANALYSER_VERSION
 from zakros.config.configuration import Collection
 from zakros.indexer.storage.checksums import Checksums
+from zakros.indexer.storage.segments import SUFFIX
 from zakros.marc.mapping.mapping import mapping_of
 from zakros.model.fields import FieldInfo, default_field, standard_fields
 from zakros.store.files import write_atomically
 
 CLUSTER_FILE = "cluster.json"  # in the engine's folder, if the build has an index in a cluster
+_FILES_VERSION = 2  # of the lists and the segments
 RETIRED = ".retired"  # that file, named after its removed build, until the index is dropped
 
 
@@ -36,6 +40,9 @@ class IndexState:
     removed: int = 0  # versions, since it was built
     marc: bool = False  # some records came as MARC
     committing: bool = False  # the engine may be ahead of `seq`
+    segments: list[str] = dataclass_field(default_factory=list)  # the names of their files, the oldest first
+    facets: list[str] = dataclass_field(default_factory=list)  # the access points that they have columns for
+    languages: list[str] = dataclass_field(default_factory=list)  # the library's; the first gives their order
 
     def usable_for(self, collection: Collection) -> bool:
         """Not if it holds a field that has since been hidden."""
@@ -44,7 +51,8 @@ class IndexState:
 
 @cache
 def analyser_version() -> str:
-    return f"{ANALYSER_VERSION} icu {icu.ICU_VERSION} snowball {Stemmer.version()} {_digest(list(standard_fields()))}"
+    libraries = f"icu {icu.ICU_VERSION} snowball {Stemmer.version()}"
+    return f"{ANALYSER_VERSION}.{_FILES_VERSION} {libraries} {_digest([*standard_fields(), *COLUMN_SORTS])}"
 
 
 def layout_version(collection: Collection) -> str:
@@ -59,7 +67,8 @@ def layout_version(collection: Collection) -> str:
         for name, field in fields.items()
         if name in standard_fields() or indexed(field) != indexed(default_field(name))
     }
-    return _digest([collection.settings.language, unusual, mapping_of(collection).fingerprint])
+    columns = [collection.facet_points, collection.languages]
+    return _digest([collection.settings.language, unusual, mapping_of(collection).fingerprint, columns])
 
 
 def _digest(value: object) -> str:
@@ -115,7 +124,14 @@ class IndexFolder:
         engine = self.engine_folder(build)
         local = [] if (engine / CLUSTER_FILE).exists() else engine.iterdir()
         files = [file for file in local if file.is_file() and not file.name.lower().endswith("lock")]
-        self.checksums(build).put([self.lists_file(build), *files])
+        self.checksums(build).put([self.lists_file(build), *files, *(self.path / build).glob(f"*{SUFFIX}")])
+
+    def remove_old_segments(self, state: IndexState) -> None:
+        """Those that later ones have taken in, and the ranks made for them. A search that has them open reads on."""
+        kept = {name.removesuffix(SUFFIX) for name in state.segments}
+        for file in (self.path / state.build).glob("[0-9]*"):
+            if file.name.partition(".")[0] not in kept:
+                file.unlink(missing_ok=True)
 
     @contextmanager
     def locked(self, wait: bool = True) -> Iterator[None]:

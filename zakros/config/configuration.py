@@ -17,6 +17,7 @@ from zakros.config.settings.limits import Limits
 from zakros.config.settings.reading import ConfigError, Table, read_table, read_toml
 from zakros.model.description import Description
 from zakros.model.errors import ZakrosError, suggestion
+from zakros.model.facets import COLLECTION, USUAL_FACETS, facet_point
 from zakros.model.fields import FieldInfo, access_points, default_field, standard_fields
 from zakros.model.record import Record
 from zakros.model.text import Value, plain
@@ -34,6 +35,8 @@ class Collection:
     fields: Mapping[str, FieldInfo]  # those its records have, in display order, hidden ones too
     shared_fields: Mapping[str, FieldInfo]  # those that only `[defaults]` names
     types: Mapping[str, ObjectType] = dataclass_field(default_factory=dict)  # those it names, then their children's
+    languages: tuple[str, ...] = ("en",)  # the library's
+    others_facets: frozenset[str] = frozenset()  # those that the library's other collections offer
 
     def field(self, name: str) -> FieldInfo:
         return self.fields.get(name) or self.shared_fields.get(name) or default_field(name)
@@ -67,7 +70,14 @@ class Collection:
     def description(self) -> Description:
         shown = {name: field for name, field in self.fields.items() if not field.hidden}
         points = access_points(shown.values())
-        return Description(self.name, self.label, self.summary, shown, points, None, self.settings.legacy_charset)
+        charset, facets = self.settings.legacy_charset, self.settings.facets
+        return Description(self.name, self.label, self.summary, shown, points, None, charset, facets=facets)
+
+    @cached_property
+    def facet_points(self) -> tuple[str, ...]:
+        """The access points that its index keeps columns for. A search over several collections counts theirs here."""
+        names = {*USUAL_FACETS, *self.settings.facets, *(self.others_facets & self.description.points.keys())}
+        return tuple(sorted(set(map(facet_point, names - {COLLECTION}))))
 
 
 @dataclass(frozen=True)
@@ -137,6 +147,8 @@ def load_config(root: Path, tables: Mapping[Path, Table] | None = None) -> Confi
             raise ConfigError(f"{file}: its name differs from {twin} only in letter case")
         defaults = table.get("defaults", {})
         collections[file.stem] = make_collection(root, file.stem, tables[file], defaults, settings, types)
+    if unusual := frozenset(name for one in collections.values() for name in one.settings.facets) - set(USUAL_FACETS):
+        collections = {name: replace(one, others_facets=unusual) for name, one in collections.items()}
     return Config(root, settings, label_value(settings.name, settings.languages), collections, types)
 
 
@@ -174,6 +186,7 @@ def make_collection(
         {field: fields[field] for field in order if field in own},
         {field: info for field, info in fields.items() if field not in own},
         own_types,
+        languages=library.languages,
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
+from zakros.model.facets import USUAL_FACETS
 from zakros.model.fields import FieldInfo
 from zakros.model.text import Value
 
@@ -19,3 +20,4 @@ class Description:
     remote: bool = False  # of a merge: any member is
     marc: bool = False  # some of its records came as MARC
     route: tuple[str, ...] = ()  # on another Zakros: "NODE/NAME" at each node on the way to it, the nearest first
+    facets: tuple[str, ...] = USUAL_FACETS  # those that readers are offered, in order

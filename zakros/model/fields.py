@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 from typing import Literal
 
+from zakros.model.facets import ONLINE_POINT, TYPE_POINT
 from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID
 from zakros.model.text import Text, Value, plain
 
@@ -66,6 +67,6 @@ def access_points(fields: Iterable[FieldInfo]) -> dict[str, FieldInfo]:
     """The access points that these fields feed."""
     searchable = [field for field in fields if field.searchable and not field.hidden]
     points = {ANYTHING: default_field(ANYTHING)} | {field.name: field for field in searchable}
-    for name in (*(point for field in searchable for point in field.within), RECORD_ID):
+    for name in (*(point for field in searchable for point in field.within), RECORD_ID, TYPE_POINT, ONLINE_POINT):
         points.setdefault(name, default_field(name))
     return points

@@ -58,7 +58,7 @@ class ResultSet(Protocol):
     async def sorted(self, keys: Sequence[SortKey], language: str | None = None) -> ResultSet: ...
 
     async def facets(self, names: Sequence[str], limit: int, language: str | None = None) -> dict[str, list[Heading]]:
-        """The commonest values of each of `FACETS` asked for. A language's term is its code."""
+        """The commonest values of these access points, or of `collection` or `year`. A language's term is its code."""
 
     async def merge_keys(self, count: int) -> list[tuple[object, ...]] | None:
         """Comparable keys of the first records, ascending, to interleave sets by. None if it has no such order."""

@@ -12,8 +12,6 @@ from zakros.model.description import Description
 from zakros.model.query import Query
 from zakros.model.results import ResultSet, ScanResult, SortKey
 
-FACETS = ("collection", "year", "author", "subject", "language")
-
 
 @dataclass(frozen=True, slots=True)
 class Search:

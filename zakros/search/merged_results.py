@@ -10,17 +10,21 @@ from typing import TypeVar
 
 from zakros.config.settings.limits import Limits
 from zakros.indexer.searching.results import LocalResults
+from zakros.indexer.workload import Budget
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
+from zakros.model.facets import COLLECTION, PERIODS, USUAL_FACETS, YEAR, facet_point
 from zakros.model.query import Query
 from zakros.model.results import Failure, Heading, Hit, ResultSet, SortKey
-from zakros.model.source import FACETS
+from zakros.model.text import pick
 from zakros.search.checking import check_point, check_sort
 from zakros.search.interleaving import in_sequence, in_turns
 from zakros.search.remote.order import LAST
 from zakros.search.remote.source import RemoteResults
 
 T = TypeVar("T")
+_VALUES_ON_LOOP, _HITS_ON_LOOP = 200, 10_000
+_REMOTE_VALUES = 100
 
 
 async def from_each(names: Iterable[str], ask: Callable[[str], Awaitable[T]]) -> tuple[dict[str, T], list[Failure]]:
@@ -32,7 +36,8 @@ async def from_each(names: Iterable[str], ask: Callable[[str], Awaitable[T]]) ->
         except Diagnostic as diagnostic:
             return diagnostic
 
-    names = list(names)
+    if not (names := list(names)):
+        return {}, []
     if len(names) == 1:
         only = await answer(names[0])
         return ({}, [Failure(names[0], only)]) if isinstance(only, Diagnostic) else ({names[0]: only}, [])
@@ -89,22 +94,35 @@ class MergedResults:
             raise failures[0].diagnostic
         return MergedResults(parts, self.queries, self._own_failures, True, self._description, self._limits)
 
-    async def facets(self, names: Sequence[str], limit: int, language: str | None = None) -> dict[str, list[Heading]]:
-        for name in names:
-            if name not in FACETS:
-                check_point(self._description, name)
+    async def facets(
+        self, names: Sequence[str], limit: int, language: str | None = None, containing: str = ""
+    ) -> dict[str, list[Heading]]:
+        """`containing` keeps the values that have words which begin as its own do."""
+        from zakros.search.facet_counts import FacetCounts, point_of
+
+        counted = [name for name in names if name != COLLECTION]
+        points = set(map(point_of, counted))
+        for point in points.difference(map(facet_point, USUAL_FACETS)):
+            check_point(self._description, point)
+        local = [part for part in self.parts.values() if isinstance(part, LocalResults) and counted]
+        remote = [name for name, part in self.parts.items() if not isinstance(part, LocalResults) and counted]
+        asked = list(dict.fromkeys(YEAR if name == PERIODS else name for name in counted))
+        # Another server gives only its commonest values, so it is asked for more than are shown.
         wanted = limit if len(self.parts) == 1 else 3 * limit
-        found, failures = await from_each(self.parts, lambda name: self.parts[name].facets(names, wanted, language))
-        if local := [failure for failure in failures if isinstance(self.parts[failure.collection], LocalResults)]:
-            raise local[0].diagnostic
-        facets = {}
-        for name in names:
-            by_source = {source: list(own.get(name, ())) for source, own in found.items()}
-            if name == "collection":
-                by_source = {source: self._collection_facet(source, by_source.get(source)) for source in self.parts}
-            elif len(by_source) > 1:
-                await self._fill_in(name, by_source, wanted, language)
-            facets[name] = sorted(summed(by_source.values()), key=lambda heading: -heading.records)[:limit]
+        wanted = max(wanted, _REMOTE_VALUES) if containing or PERIODS in names else wanted
+        offered, _ = await from_each(remote, lambda name: self.parts[name].facets(asked, wanted, language))
+        tallies = [await part.tallies(points, language) for part in local]
+        counts = FacetCounts(tallies, list(offered.values()), self._description)
+
+        def work(budget: Budget) -> dict[str, list[Heading]]:
+            if limit > _VALUES_ON_LOOP or self.count > _HITS_ON_LOOP:
+                budget.costly()
+            return {name: counts.of(name, limit, containing, budget) for name in counted}
+
+        facets = await local[0].run(work) if local else work(Budget(self._limits.search_seconds))
+        if COLLECTION in names:
+            headings = (self._collection_heading(name, language) for name in self.parts)
+            facets[COLLECTION] = sorted(headings, key=lambda heading: -heading.records)[:limit]
         return facets
 
     async def merge_keys(self, count: int) -> list[tuple[object, ...]] | None:
@@ -115,16 +133,11 @@ class MergedResults:
         named = {(name, why.kind) for name, why in self.failures}
         self.failures += (one for one in failures if (one.collection, one.diagnostic.kind) not in named)
 
-    def _collection_facet(self, source: str, own: list[Heading] | None) -> list[Heading]:
-        part = self.parts[source]
-        return own if own and isinstance(part, LocalResults) else [Heading(source, source, part.count)]
-
-    async def _fill_in(self, name: str, by_source: dict[str, list[Heading]], wanted: int, language: str | None) -> None:
-        """A heading that is common in one source may stand past the end of another's list."""
-        keys = {heading.order.decode() for headings in by_source.values() for heading in headings}
-        for source, headings in by_source.items():
-            if len(headings) >= wanted and isinstance(part := self.parts[source], LocalResults):
-                by_source[source] = (await part.facets([name], len(keys), language, keys))[name]
+    def _collection_heading(self, name: str, language: str | None) -> Heading:
+        if not isinstance(part := self.parts[name], LocalResults):
+            return Heading(name, name, part.count)
+        label = pick(part.view.collection.label, language, part.view.languages)
+        return Heading(name, label.text, part.count, b"", label.lang)
 
     async def _places(self, start: int, end: int) -> list[tuple[str, int]]:
         """For each position of a page, the source and the position in its own set."""

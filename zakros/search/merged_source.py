@@ -185,7 +185,9 @@ class MergedSource:
         records = None if None in counts else sum(count or 0 for count in counts)
         charset = next((part.legacy_charset for part in parts if part.legacy_charset != "latin-1"), "latin-1")
         remote, marc = any(part.remote for part in parts), any(part.marc for part in parts)
-        return Description(self._name, self._config.name, (), fields, points, records, charset, remote, marc)
+        facets = tuple(dict.fromkeys(name for part in parts for name in part.facets))
+        union = Description(self._name, self._config.name, (), fields, points, records, charset, remote, marc)
+        return replace(union, facets=facets)
 
 
 def _raise_if_none_sorted(parts: Sequence[ResultSet]) -> None:

@@ -8,7 +8,9 @@ from typing import Literal
 from zakros.config.settings.opensearch import OpenSearchSettings
 from zakros.config.settings.reading import Label
 from zakros.config.settings.source import SourceSettings
+from zakros.model.facets import USUAL_FACETS
 from zakros.model.fields import Kind
+from zakros.model.query import ANYTHING, FULLTEXT
 
 EngineName = Literal["whoosh", "tantivy", "opensearch"]
 
@@ -43,6 +45,7 @@ class CollectionSettings:
     legacy_charset: str = "latin-1"
     login: bool = False
     order: tuple[str, ...] = ()
+    facets: tuple[str, ...] = USUAL_FACETS
     types: tuple[str, ...] = ()
     deposit: bool = False
     fields: dict[str, FieldSettings] = field(default_factory=dict)
@@ -56,6 +59,11 @@ class CollectionSettings:
                 codecs.lookup(self.legacy_charset)
         except LookupError:
             raise ValueError(f"legacy_charset {self.legacy_charset!r} is unknown; try cp1253 or marc8") from None
+        for name in self.facets:
+            if name != name.lower():
+                raise ValueError(f"facets: field names are lower case; did you mean {name.lower()}?")
+            if name in ("", ANYTHING, FULLTEXT):
+                raise ValueError(f"facets: {name!r} has no values to count; name a field, such as subject")
         for name in self.fields:
             if name != name.lower():
                 raise ValueError(f"fields.{name}: field names are lower case; did you mean {name.lower()}?")

@@ -12,7 +12,6 @@ from zakros.gateway.site.page import Page
 from zakros.model.dates import year_of
 from zakros.model.refusal import N_
 from zakros.model.results import Heading, ResultSet
-from zakros.model.source import FACETS
 from zakros.model.text import Text
 from zakros.thesaurus.tables import Concepts
 
@@ -41,7 +40,11 @@ class Constraint(NamedTuple):
 
 
 async def facets_for(page: Page, asked: SearchRequest, results: ResultSet, with_collections: bool) -> list[Facet]:
-    names = [name for name in FACETS if with_collections or name != "collection"]
+    names = [
+        name
+        for name in ("collection", "year", "author", "subject", "language")
+        if with_collections or name != "collection"
+    ]
     counted = await results.facets(names, _VALUES, page.lang)
     return [_facet(page, asked, name, counted[name]) for name in names if counted.get(name)]
 
