@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from zakros.charsets.encodings import mostly_doubled
 from zakros.marc.charsets import detection as charsets
+from zakros.marc.charsets import iso2022
 from zakros.marc.charsets.detection import MARC8, SCRIPT_ESCAPE, UTF8, UTF8_TWICE
 from zakros.marc.framing import BrokenRecord, RawFields, split_record
 from zakros.marc.structure import Field
@@ -15,6 +16,7 @@ from zakros.marc.unimarc import is_unimarc
 
 _SAMPLE_SIZE = 40_000
 _MISFIT = 0.4  # share of odd characters in a record that is not in its neighbours' encoding
+_SHIFT = re.compile(rb"[\x0e\x1b]")
 _SUBFIELD_CODE = re.compile("\x1f[ -~]?")
 
 
@@ -49,6 +51,20 @@ def _decoded(fields: RawFields, encoding: str | None) -> Decoded:
     return Decoded([Field(tag, text) for tag, text, _ in decoded], encoding, damaged)
 
 
+def _in_declared_sets(fields: RawFields, data: bytes, given: str | None) -> Decoded | None:
+    """A UNIMARC record in the Cyrillic or Greek sets that its field 100 names, if the text bears that out."""
+    declared = next((iso2022.declared_sets(content) for tag, content in fields if tag == "100"), None)
+    if not declared or given not in (None, *iso2022.USUAL_SETS) or (not data.isascii() and _is_utf8(data)):
+        return None
+    encoding, sets = declared
+    coded = iso2022.for_coded_data(sets)
+    decoded = [Field(tag, iso2022.decode(content, coded if tag < "200" else sets)) for tag, content in fields]
+    text = _SUBFIELD_CODE.sub(" ", " ".join(field.content for field in decoded))
+    if not (_SHIFT.search(data) or iso2022.reads_as_greek(text) or iso2022.reads_as_cyrillic(text)):
+        return None
+    return Decoded(decoded, encoding, [field.tag for field in decoded if "\ufffd" in field.content])
+
+
 class Decoder:
     """One record is often too short to tell its encoding by, so its neighbours are asked too."""
 
@@ -75,6 +91,8 @@ class Decoder:
 
     def decode(self, fields: RawFields) -> Decoded:
         data = b"\x1e".join(content for _, content in fields)
+        if declared := _in_declared_sets(fields, data, self._given):
+            return declared
         if data.isascii():
             return _decoded(fields, MARC8 if b"\x1b" in data or b"&#x" in data else None)
         if encoding := self._evident_encoding(data):

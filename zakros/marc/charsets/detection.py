@@ -5,21 +5,23 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from zakros.charsets.encodings import codec_name, detect_encoding, undouble
-from zakros.marc.charsets import iso5426
+from zakros.marc.charsets import iso2022
+from zakros.marc.charsets.iso2022 import ISO5426, ISO5427, ISO5428, USUAL_SETS
 from zakros.marc.charsets.marc8_reading import UNKNOWN, decode_reporting
 from zakros.model.errors import ZakrosError
 from zakros.model.languages import language_code
 from zakros.model.text import NON_LATIN
 
-UTF8, MARC8, ISO5426 = "utf-8", "marc-8", "iso-5426"
+UTF8, MARC8 = "utf-8", "marc-8"
 UTF8_TWICE = "utf-8 encoded twice"
 LATIN_1_THROUGH_DOS = "latin-1 converted as if it were cp850"
 
-_OWN_NAMES = {"marc8": MARC8, "ansel": MARC8, "iso5426": ISO5426}
+_OWN_NAMES = {"marc8": MARC8, "ansel": MARC8, "iso5426": ISO5426, "iso5427": ISO5427, "iso5428": ISO5428}
 SCRIPT_ESCAPE = re.compile(rb"\x1b(?:[(),-][2-4NQS]|\$[,)-]?1)")
 _ANY_ESCAPE = re.compile(rb"\x1b[(),$bpg-]")
 _ACCENT_AND_VOWEL = re.compile(rb"[\xe1\xe2\xe5\xe6\xe8][aeiouAEIOU]")
 _ISO5426_MARK = re.compile(rb"[\xc0-\xdf]")
+_ISO5428_ACCENT = re.compile(rb"[\xc1-\xfd][\xa1\xa2\xa4][\xe1\xe6\xea\xec\xf2\xf9\xfd]")
 _ASCII = bytes(range(0x80))
 _NON_ASCII = re.compile(r"[^\x00-\x7f]")
 _IN_WORDS = "’‘ʼʻʹʺ·–—\x98\x9c\u200c\u200d\u0360\u0361"
@@ -42,8 +44,8 @@ def decode(data: bytes, encoding: str) -> tuple[str, bool]:
     """One field's text, and whether some of it was damaged."""
     if encoding == MARC8:
         return decode_reporting(data)
-    if encoding == ISO5426:
-        text = iso5426.decode(data)
+    if encoding in USUAL_SETS:
+        text = iso2022.decode(data, USUAL_SETS[encoding])
     elif encoding == UTF8_TWICE:
         text = undouble(data.decode(errors="replace"))
     elif encoding == LATIN_1_THROUGH_DOS:
@@ -121,6 +123,8 @@ def _reads_better(sample: bytes, code_page: str, library_set: str, language: str
 def guess_legacy(sample: bytes, *, unimarc: bool, language: str, languages: Sequence[str]) -> tuple[str, bool]:
     """The encoding of text that is not UTF-8, and whether that is certain. `language` is the records' own."""
     code = language_code(language)
+    if (code in ("el", "grc") or _ISO5428_ACCENT.search(sample)) and iso2022.reads_as_greek(decode(sample, ISO5428)[0]):
+        return ISO5428, True
     library_sets = (ISO5426, MARC8) if unimarc else (MARC8, ISO5426)
     oddness, _, best = min((_oddness(sample, name), at, name) for at, name in enumerate(library_sets))
     preferred = (code, *languages) if code else tuple(languages)
