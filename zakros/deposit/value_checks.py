@@ -1,12 +1,12 @@
 """Whether one text suits its field: dates, links, standard numbers, languages."""
 
 import re
-import unicodedata
 from datetime import UTC, date, datetime, timedelta
 
 from zakros.model.dates import year_of
 from zakros.model.languages import language_code
 from zakros.model.refusal import N_
+from zakros.model.standard_numbers import is_valid
 
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _DATE_FORMS = (
@@ -27,7 +27,7 @@ def complaint(check: str, text: str) -> str | None:
         return N_("“%(text)s” names no year.")
     elif check == "url" and not re.fullmatch(r"(?i)(URL:)?(https?|ftp)://[^\s/?#]+\S*", text):
         return N_("“%(text)s” is not a web address. It must begin with https:// or http://.")
-    elif check in ("isbn", "issn") and not _has_right_check_digit(check, text):
+    elif check in ("isbn", "issn") and not is_valid(check, text):
         return N_("“%(text)s” is not a valid number. Check its digits.")
     elif check == "language" and language_code(text) is None:
         return N_("“%(text)s” is not a known language. Give its name, or a code such as el.")
@@ -50,14 +50,3 @@ def first_day(text: str) -> date | None:
 def _month_number(name: str) -> int:
     """For a month's name or its beginning; otherwise raises ValueError."""
     return [month[: len(name)] for month in _MONTHS].index(name.lower()) + 1
-
-
-def _has_right_check_digit(kind: str, text: str) -> bool:
-    number = re.sub(r"^IS[BS]N(-1[03])?:?|\(.*|[\s\u2010-\u2015-]", "", text.upper())
-    if not re.fullmatch(r"\d+X?", number):
-        return False
-    digits = [10 if sign == "X" else unicodedata.digit(sign) for sign in number]
-    if kind == "isbn" and len(digits) == 13:
-        return digits[-1] < 10 and (sum(digits[::2]) + 3 * sum(digits[1::2])) % 10 == 0
-    weighted = sum(weight * digit for weight, digit in enumerate(reversed(digits), 1))
-    return len(digits) == (10 if kind == "isbn" else 8) and weighted % 11 == 0

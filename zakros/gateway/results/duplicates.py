@@ -6,6 +6,7 @@ from zakros.analysis.words import key_of
 from zakros.gateway.site.record_text import creators, first_value
 from zakros.model.dates import year_of
 from zakros.model.record import Record
+from zakros.model.standard_numbers import isbns_in
 
 
 def identities(record: Record) -> list[tuple[object, ...]]:
@@ -15,14 +16,8 @@ def identities(record: Record) -> list[tuple[object, ...]]:
     """
     fields = record.fields
     titles = list(filter(None, (key_of(text.text) for text in first_value(record, "title"))))
-    marks: list[object] = [isbn for value in fields.get("isbn", ()) if (isbn := _isbn_core(value[0].text))]
+    marks: list[object] = [isbn for value in fields.get("isbn", ()) for isbn in isbns_in(value[0].text)]
     if year := next((year_of(text.text) for text in first_value(record, "date")), None):
         marks += ((key_of(name.text.partition(",")[0]), year) for names in creators(record)[:1] for name in names)
     dois = (found[0].casefold() for value in fields.get("doi", ()) if (found := re.search(r"10\.\S+", value[0].text)))
     return [*((doi,) for doi in dois), *((title, mark) for title in titles for mark in marks)]
-
-
-def _isbn_core(written: str) -> str | None:
-    """The nine digits that the 10- and 13-digit forms share."""
-    found = re.search(r"(?:97[89])?(\d{9})[\dXx]", written.replace("-", ""))
-    return found[1] if found else None
