@@ -4,8 +4,9 @@ import tomllib
 from functools import cache
 from operator import attrgetter
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
+from zakros.config.settings.reading import Table
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import UNIVERSAL_POINTS
@@ -34,7 +35,7 @@ class AttributeType(NamedTuple):
 
 
 @cache
-def _tables() -> dict[str, Any]:
+def _tables() -> Table:
     return tomllib.loads(Path(__file__).with_name("bib1.toml").read_text("utf-8"))
 
 

@@ -83,7 +83,7 @@ def _read(text: str, limits: Limits) -> SortedQuery:
 
 def _translate(root: Node, names: Names, limits: Limits) -> Query:
     """Keeps its own stack of unfinished chains, so that no depth of brackets can exhaust Python's."""
-    chains: list[Generator[_Task, Any, Query]] = []
+    chains: list[Generator[_Task, Query, Query]] = []
     task: _Task = (root, names, None)
     clauses = 0
     while True:

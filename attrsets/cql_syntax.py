@@ -7,7 +7,11 @@ import re
 import threading
 from dataclasses import dataclass
 from functools import cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
+
+from ply import lex, yacc
+from ply.lex import Lexer, LexToken
+from ply.yacc import LRParser, YaccProduction
 
 from zakros.model.diagnostics import Diagnostic
 
@@ -89,7 +93,7 @@ class _Grammar:
     t_ignore_blank = r"\s+"
     t_SYMBOL = r"==|<>|<=|>=|<"
 
-    def t_WORD(self, t: Any) -> Any:
+    def t_WORD(self, t: LexToken) -> LexToken:
         if t.value[0] == '"':
             t.value = t.value[1:-1]
         else:
@@ -98,76 +102,76 @@ class _Grammar:
 
     t_WORD.regex = _QUOTED + r'|(?:[^\s()=<>"/\\]|\\\S?)+'  # type: ignore[attr-defined]
 
-    def t_error(self, t: Any) -> None:
+    def t_error(self, t: LexToken) -> None:
         raise Diagnostic("query-quotes", f"the quote at character {t.lexpos + 1} is not closed")
 
-    def p_error(self, token: Any) -> None:
+    def p_error(self, token: LexToken) -> None:
         raise _Unexpected(token)
 
-    def p_sorted(self, p: Any) -> None:
+    def p_sorted(self, p: YaccProduction) -> None:
         """sorted : prefixes chain
         | prefixes chain SORTBY keys"""
         p[0] = SortedQuery(p[1], p[2], p[4] if len(p) > 3 else ())
 
-    def p_group(self, p: Any) -> None:
+    def p_group(self, p: YaccProduction) -> None:
         """group : '(' prefixes chain ')'"""
         p[0] = Scope(p[3], p[2]) if p[2] else p[3]
 
-    def p_chain(self, p: Any) -> None:
+    def p_chain(self, p: YaccProduction) -> None:
         """chain : chain BOOLEAN modifiers prefixes clause"""
         p[0] = p[1] if isinstance(p[1], Chain) else Chain(p[1], [])
         p[0].steps.append(Step(p[2].lower(), p[3], Scope(p[5], p[4]) if p[4] else p[5]))
 
-    def p_lone_term(self, p: Any) -> None:
+    def p_lone_term(self, p: YaccProduction) -> None:
         """clause : term"""
         p[0] = SearchClause((p[1],))
 
-    def p_bare_words(self, p: Any) -> None:
+    def p_bare_words(self, p: YaccProduction) -> None:
         """clause : term WORD words"""
         p[0] = SearchClause((p[1], p[2], *p[3]))
 
-    def p_clause(self, p: Any) -> None:
+    def p_clause(self, p: YaccProduction) -> None:
         """clause : term relation term words"""
         p[0] = SearchClause((p[3], *p[4]), p[1], *p[2])
 
-    def p_clause_over_group(self, p: Any) -> None:
+    def p_clause_over_group(self, p: YaccProduction) -> None:
         """clause : term relation group"""
         p[0] = Scope(p[3], default=SearchClause((), p[1], *p[2]))
 
-    def p_relation(self, p: Any) -> None:
+    def p_relation(self, p: YaccProduction) -> None:
         """relation : symbol modifiers
         | RELATION modifiers"""
         p[0] = (p[1], p[2])
 
-    def p_other_relation(self, p: Any) -> None:
+    def p_other_relation(self, p: YaccProduction) -> None:
         """relation : WORD modifier modifiers"""
         p[0] = (p[1], (p[2], *p[3]))
 
-    def p_modifier(self, p: Any) -> None:
+    def p_modifier(self, p: YaccProduction) -> None:
         """modifier : '/' term
         | '/' term symbol term"""
         p[0] = Modifier(*p[2:])
 
-    def p_prefix(self, p: Any) -> None:
+    def p_prefix(self, p: YaccProduction) -> None:
         """prefix : '>' term
         | '>' term '=' term"""
         p[0] = Prefix(p[2], p[4]) if len(p) > 3 else Prefix("", p[2])
 
-    def p_first_key(self, p: Any) -> None:
+    def p_first_key(self, p: YaccProduction) -> None:
         """keys : key"""
         p[0] = (p[1],)
 
-    def p_key(self, p: Any) -> None:
+    def p_key(self, p: YaccProduction) -> None:
         """key : term modifiers"""
         p[0] = Key(p[1], p[2])
 
-    def p_empty_list(self, p: Any) -> None:
+    def p_empty_list(self, p: YaccProduction) -> None:
         """prefixes :
         modifiers :
         words :"""
         p[0] = ()
 
-    def p_longer_list(self, p: Any) -> None:
+    def p_longer_list(self, p: YaccProduction) -> None:
         """prefixes : prefixes prefix
         modifiers : modifiers modifier
         words : words WORD
@@ -175,7 +179,7 @@ class _Grammar:
         keys : keys key"""
         p[0] = (*p[1], p[2])
 
-    def p_same(self, p: Any) -> None:
+    def p_same(self, p: YaccProduction) -> None:
         """chain : clause
         clause : group
         term : WORD
@@ -193,9 +197,7 @@ _of_thread = threading.local()
 
 
 @cache
-def _build() -> tuple[Any, Any]:
-    from ply import lex, yacc
-
+def _build() -> tuple[Lexer, LRParser]:
     grammar = _Grammar()
     lexer = lex.lex(module=grammar, errorlog=lex.NullLogger())
     return lexer, yacc.yacc(module=grammar, write_tables=False, debug=False, errorlog=yacc.NullLogger())
@@ -214,7 +216,7 @@ def read(text: str) -> SortedQuery:
     return tree
 
 
-def _syntax_error(text: str, token: Any) -> Diagnostic:
+def _syntax_error(text: str, token: LexToken | None) -> Diagnostic:
     unquoted = re.sub(_QUOTED, "", text)
     kind = "query-syntax" if unquoted.count("(") == unquoted.count(")") else "query-brackets"
     if token is None:

@@ -3,7 +3,8 @@
 import copy
 import re
 from functools import cache
-from typing import Any
+
+from ply import lex, yacc
 
 from zakros.attrsets import bib1
 from zakros.attrsets.rpn import Proximity, Rpn, SetName, Term, to_search
@@ -54,9 +55,7 @@ def write(rpn: Rpn) -> str:
 
 
 @cache
-def _machines() -> tuple[Any, Any]:
-    from ply import lex, yacc
-
+def _machines() -> tuple[lex.Lexer, yacc.LRParser]:
     from zakros.attrsets import pqf_grammar
 
     return lex.lex(module=pqf_grammar), yacc.yacc(module=pqf_grammar, write_tables=False, debug=False)

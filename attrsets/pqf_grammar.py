@@ -2,7 +2,9 @@
 
 import re
 from dataclasses import dataclass, field
-from typing import Any
+
+from ply.lex import LexToken
+from ply.yacc import YaccProduction
 
 from zakros.attrsets import bib1
 from zakros.attrsets.rpn import Proximity, SetName, Step, Term
@@ -26,11 +28,11 @@ class Reading:
     scopes: list[dict[int, Attribute]] = field(default_factory=lambda: [{}])
 
 
-def t_blank(token: Any) -> None:
+def t_blank(token: LexToken) -> None:
     r"\s+"
 
 
-def t_WORD(token: Any) -> Any:
+def t_WORD(token: LexToken) -> LexToken:
     r'(?:[0-9]+=)?"(?:[^"\\]|\\[\s\S])*"|\{(?:[^}\\]|\\[\s\S])*\}|[^\s"{](?:[^\s\\]|\\[\s\S]?)*'
     written = token.value
     if written[0] == "@":
@@ -44,44 +46,44 @@ def t_WORD(token: Any) -> Any:
     return token
 
 
-def t_error(token: Any) -> None:
+def t_error(token: LexToken) -> None:
     raise Diagnostic("query-quotes", f"{token.value[0]} at character {token.lexpos + 1} is never closed")
 
 
-def p_query(p: Any) -> None:
+def p_query(p: YaccProduction) -> None:
     """query : structure
     | ATTRSET WORD structure"""
     if len(p) == 4:
         p.lexer.reading.attribute_set = _set_oid(p[2])
 
 
-def p_term(p: Any) -> None:
+def p_term(p: YaccProduction) -> None:
     "structure : word"
     p.lexer.reading.steps.append(Term(tuple(p.lexer.reading.scopes[-1].values()), p[1]))
 
 
-def p_set(p: Any) -> None:
+def p_set(p: YaccProduction) -> None:
     "structure : SET word"
     p.lexer.reading.steps.append(SetName(p[2]))
 
 
-def p_term_type(p: Any) -> None:
+def p_term_type(p: YaccProduction) -> None:
     "structure : TERM WORD structure"
     if p[2] not in _TERM_TYPES:
         raise Diagnostic("unsupported-term-type", p[2])
 
 
-def p_attributed(p: Any) -> None:
+def p_attributed(p: YaccProduction) -> None:
     "structure : attribute structure"
     p.lexer.reading.scopes.pop()
 
 
-def p_boolean(p: Any) -> None:
+def p_boolean(p: YaccProduction) -> None:
     "structure : BOOLEAN structure structure"
     p.lexer.reading.steps.append(p[1][1:])
 
 
-def p_proximity(p: Any) -> None:
+def p_proximity(p: YaccProduction) -> None:
     "structure : PROX WORD WORD WORD WORD WORD WORD structure structure"
     numbers = ["0" if p[2] in ("n", "void") else p[2], p[3], p[4], p[5], p[7]]
     if not all(map(_NUMBER.fullmatch, numbers)) or p[6] not in ("k", "known", "1", "p", "private", "2"):
@@ -90,7 +92,7 @@ def p_proximity(p: Any) -> None:
     p.lexer.reading.steps.append(Proximity(bool(exclusion), distance, bool(ordered), relation, unit, p[6][0] in "p2"))
 
 
-def p_attribute(p: Any) -> None:
+def p_attribute(p: YaccProduction) -> None:
     """attribute : ATTR PAIR
     | ATTR WORD PAIR"""
     number, value = p[len(p) - 1].split("=", 1)
@@ -99,13 +101,13 @@ def p_attribute(p: Any) -> None:
     p.lexer.reading.scopes.append(p.lexer.reading.scopes[-1] | {attribute.type: attribute})
 
 
-def p_word(p: Any) -> None:
+def p_word(p: YaccProduction) -> None:
     """word : WORD
     | PAIR"""
     p[0] = p[1]
 
 
-def p_error(token: Any) -> None:
+def p_error(token: LexToken) -> None:
     place = f"unexpected {token.value} at character {token.lexpos + 1}" if token else "the query ends too soon"
     raise Diagnostic("query-syntax", place)
 

@@ -10,14 +10,14 @@ import tempfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from typing import IO, Any
+from typing import IO
 
 from zakros.config.configuration import Collection
 from zakros.indexer.storage.documents import Batch
 from zakros.indexer.storage.line_sets import Staged
 from zakros.model.errors import ZakrosError
 from zakros.store.files import FileStore
-from zakros.store.versions import numbered_records
+from zakros.store.versions import Row, numbered_records
 
 Job = Future[IO[bytes]]  # a batch waits for its turn in a file with no name, so that memory stays flat
 PROCESSES = min(os.cpu_count() or 1, 3)  # more cannot be fed to one engine writer, and each costs memory
@@ -40,7 +40,7 @@ class AnalysisPool:
         self._children: list[subprocess.Popen[bytes]] = []
         self._idle: list[subprocess.Popen[bytes]] = []
 
-    def submit(self, rows: Callable[[], Sequence[Any]]) -> Job:
+    def submit(self, rows: Callable[[], Sequence[Row]]) -> Job:
         """`rows` is called in another thread, and gives those of `Store.published_rows`."""
         return self._threads.submit(self._analyse, rows)
 
@@ -53,7 +53,7 @@ class AnalysisPool:
             with suppress(BrokenPipeError), self._children.pop() as child:
                 child.kill()  # one that was only just starting
 
-    def _analyse(self, rows: Callable[[], Sequence[Any]]) -> IO[bytes]:
+    def _analyse(self, rows: Callable[[], Sequence[Row]]) -> IO[bytes]:
         try:
             child = self._idle.pop()
         except IndexError:

@@ -7,9 +7,13 @@ deadline and lets other searches in between two of its terms.
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from whoosh import analysis, fields, index, scoring
+from whoosh.codec.base import Segment
+from whoosh.matching import Matcher
+from whoosh.searching import Searcher
+from whoosh.writing import SegmentWriter
 
 from zakros.config.configuration import Collection
 from zakros.indexer.engine import (
@@ -51,7 +55,7 @@ class WhooshEngine:
 
 
 class _Writer:
-    def __init__(self, writer: Any) -> None:
+    def __init__(self, writer: SegmentWriter) -> None:
         self._writer = writer
 
     def remove(self, seqs: Sequence[int]) -> None:
@@ -74,7 +78,7 @@ class _Writer:
             self._writer.cancel()
 
 
-def _merge_the_small(writer: Any, segments: list[Any]) -> list[Any]:
+def _merge_the_small(writer: SegmentWriter, segments: list[Segment]) -> list[Segment]:
     """Merging costs as much as indexing, so it waits until a segment's smaller neighbours add up to its size."""
     from whoosh.reading import SegmentReader
 
@@ -93,7 +97,7 @@ def _merge_the_small(writer: Any, segments: list[Any]) -> list[Any]:
 class _Searcher:
     quick = False
 
-    def __init__(self, searcher: Any) -> None:
+    def __init__(self, searcher: Searcher) -> None:
         self._searcher = searcher
         self._lock = threading.Lock()  # Whoosh's readers share file positions
         self._seqs: dict[int, int] | None = None
@@ -186,7 +190,7 @@ class _Searcher:
             scores = {number: score for number, score in scores.items() if starts.get(number)}
         return scores
 
-    def _read(self, field: str, token: str, take: Callable[[Any], T], only: Scores | None) -> dict[int, T]:
+    def _read(self, field: str, token: str, take: Callable[[Matcher], T], only: Scores | None) -> dict[int, T]:
         with self._lock:
             return {
                 offset + posting.id(): take(posting)
@@ -196,7 +200,7 @@ class _Searcher:
             }
 
 
-def _steps(posting: Any, offset: int, only: Scores | None) -> Iterator[Any]:
+def _steps(posting: Matcher, offset: int, only: Scores | None) -> Iterator[Matcher]:
     """Stops the posting list at each of its documents, or at just these."""
     if only is None:
         while posting.is_active():
@@ -212,13 +216,13 @@ def _steps(posting: Any, offset: int, only: Scores | None) -> Iterator[Any]:
             yield posting
 
 
-def _score(posting: Any) -> float:
+def _score(posting: Matcher) -> float:
     return float(posting.score())
 
 
-def _one(posting: Any) -> float:
+def _one(posting: Matcher) -> float:
     return 1.0
 
 
-def _positions(posting: Any) -> list[int]:
+def _positions(posting: Matcher) -> list[int]:
     return list(posting.value_as("positions"))

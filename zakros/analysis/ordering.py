@@ -4,7 +4,6 @@ import json
 import re
 from collections.abc import Callable, Iterable, Sequence
 from functools import lru_cache
-from typing import Any
 
 import icu
 
@@ -27,7 +26,7 @@ _MISSING = b"\x01"
 
 
 @lru_cache(maxsize=64)
-def _collator(language: str, strength: int) -> Any:
+def _collator(language: str, strength: int) -> icu.Collator:
     collator = icu.Collator.createInstance(icu.Locale(language))
     collator.setStrength(strength)
     collator.setAttribute(icu.UCollAttribute.NORMALIZATION_MODE, icu.UCollAttributeValue.ON)

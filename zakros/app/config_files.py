@@ -1,7 +1,6 @@
 """Writes the commented TOML files, and edits them without disturbing what people wrote there."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
 
 import tomlkit
 
@@ -55,7 +54,7 @@ def library_text(name: str, languages: Sequence[str]) -> str:
 
 
 def collection_text(
-    name: str, old: bytes | None, table: Mapping[str, Any], fields: Iterable[str], labels: Mapping[str, Value]
+    name: str, old: bytes | None, table: Mapping[str, object], fields: Iterable[str], labels: Mapping[str, Value]
 ) -> str | None:
     """The file's new text; None if it needs no change."""
     before = decode_toml(old) if old is not None else None
@@ -99,7 +98,7 @@ def _field_text(name: str, label: Value | None) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _inline(value: Any) -> Any:
+def _inline(value: object) -> object:
     if not isinstance(value, dict):
         return value
     table = tomlkit.inline_table()
@@ -107,5 +106,5 @@ def _inline(value: Any) -> Any:
     return table
 
 
-def _toml(value: Any) -> str:
+def _toml(value: object) -> str:
     return str(tomlkit.item(value).as_string())

@@ -112,7 +112,7 @@ def _resolved(name: str, lineage: list[_TypeFile], known: Collection[str], langu
     return ObjectType(name, label, settings, tuple(file.path.stem for file in lineage[1:]))
 
 
-def _added_fields(inherited: dict[str, Any], own: dict[str, Any]) -> list[str]:
+def _added_fields(inherited: Table, own: Table) -> list[str]:
     """The fields that an heir adds while it keeps the inherited full view, which must then show them too."""
     fields, views = own.get("fields"), own.get("views", {})
     if not isinstance(fields, dict) or not isinstance(views, dict) or "full" in views:

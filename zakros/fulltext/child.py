@@ -16,7 +16,7 @@ from typing import Any
 MOST_CHARACTERS = 10_000_000
 
 
-def _read(path: str, kind: str, languages: list[str]) -> dict[str, Any]:
+def _read(path: str, kind: str, languages: list[str]) -> dict[str, object]:
     from zakros.fulltext.cleaning import paragraphs_of
 
     if kind in ("pdf", "image"):
@@ -36,7 +36,7 @@ def _read(path: str, kind: str, languages: list[str]) -> dict[str, Any]:
     return {"parts": parts}
 
 
-def _recognise(path: str, kind: str, page: int, packs: list[str], installed: list[str]) -> dict[str, Any]:
+def _recognise(path: str, kind: str, page: int, packs: list[str], installed: list[str]) -> dict[str, object]:
     from zakros.fulltext.cleaning import part_of
     from zakros.fulltext.pages import page_image
     from zakros.fulltext.tesseract import recognise

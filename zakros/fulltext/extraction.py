@@ -9,7 +9,6 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from zakros.config.settings.limits import Limits
 from zakros.fulltext.texts import FileText, Part
@@ -43,7 +42,7 @@ class Extractor:
             with suppress(BrokenPipeError), child:
                 _kill(child)
 
-    def _ask(self, **request: Any) -> FileText:
+    def _ask(self, **request: object) -> FileText:
         if self._child and self._child.poll() is not None:
             self.close()
         child = self._child = self._child or self._start()

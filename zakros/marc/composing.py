@@ -5,8 +5,8 @@ import tomllib
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
 
+from zakros.config.settings.reading import Table
 from zakros.marc.structure import Field, data_field
 from zakros.model.dates import year_of
 from zakros.model.languages import language_code, marc_language
@@ -25,7 +25,7 @@ _MATERIALS = {
 
 
 @cache
-def _rows() -> dict[str, dict[str, Any]]:
+def _rows() -> dict[str, Table]:
     return tomllib.loads(Path(__file__).with_name("composing.toml").read_text("utf-8"))
 
 
@@ -60,7 +60,7 @@ def compose(record: Record, presentation: Presentation) -> tuple[str, list[Field
     return _leader(record), sorted([*fields, *shared.values()], key=lambda field: field.tag)
 
 
-def _field(place: str, row: dict[str, Any], text: Text) -> Field:
+def _field(place: str, row: Table, text: Text) -> Field:
     tag, indicators, code = place[:3], place[3:5], place[5]
     if tag == "245" and text.nonfiling < 10:
         indicators = f"0{text.nonfiling}"
@@ -68,7 +68,7 @@ def _field(place: str, row: dict[str, Any], text: Text) -> Field:
     return data_field(tag, indicators, [(code, content), *([row["with"]] if "with" in row else [])])
 
 
-def _row(name: str, presentation: Presentation) -> dict[str, Any]:
+def _row(name: str, presentation: Presentation) -> Table:
     info = presentation.field_info(name)
     if info.marc and (configured := _CONFIGURED.fullmatch(info.marc)):
         return {"to": f"{configured[1]}  {configured[2] or 'a'}"}

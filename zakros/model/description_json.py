@@ -12,7 +12,7 @@ from zakros.model.text import Text, Value, plain
 _NO_LANGUAGE = "und"
 
 
-def description_to_json(description: Description) -> dict[str, Any]:
+def description_to_json(description: Description) -> dict[str, object]:
     """`sru` is a path from the node's base URL. Fields are lists, because their order is the display order."""
     return {
         "name": description.name,
@@ -46,7 +46,7 @@ def value_to_json(value: Value) -> dict[str, str]:
     return {text.lang or _NO_LANGUAGE: text.text for text in value}
 
 
-def _field_to_json(field: FieldInfo) -> dict[str, Any]:
+def _field_to_json(field: FieldInfo) -> dict[str, object]:
     return {
         "name": field.name,
         "label": value_to_json(field.label),
@@ -61,11 +61,11 @@ def _field_to_json(field: FieldInfo) -> dict[str, Any]:
     }
 
 
-def _fields(data: Any, key: str) -> Mapping[str, FieldInfo]:
+def _fields(data: object, key: str) -> Mapping[str, FieldInfo]:
     return {field.name: field for field in map(_field, _member(data, key, list, []))}
 
 
-def _field(data: Any) -> FieldInfo:
+def _field(data: object) -> FieldInfo:
     name, kind = _member(data, "name", str), _member(data, "kind", str, "text")
     return FieldInfo(
         name,
@@ -81,16 +81,16 @@ def _field(data: Any) -> FieldInfo:
     )
 
 
-def _value(data: Any, key: str) -> Value:
+def _value(data: object, key: str) -> Value:
     texts = _member(data, key, dict, {})
     return tuple(Text(_member(texts, lang, str), None if lang == _NO_LANGUAGE else lang) for lang in texts)
 
 
-def _items(data: Any, key: str, kind: type) -> tuple[Any, ...]:
+def _items(data: object, key: str, kind: type) -> tuple[Any, ...]:
     return tuple(_member({key: item}, key, kind) for item in _member(data, key, list, []))
 
 
-def _member(data: Any, key: str, kind: type, default: Any = None) -> Any:
+def _member(data: object, key: str, kind: type, default: Any = None) -> Any:
     found = data.get(key) if isinstance(data, dict) else None
     found = default if found is None else found
     if not isinstance(found, kind):

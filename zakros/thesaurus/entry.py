@@ -2,8 +2,8 @@
 
 import json
 from dataclasses import dataclass, field
-from typing import Any
 
+from zakros.store.versions import Row
 from zakros.thesaurus.concept import ALTERNATIVE, PREFERRED, Concept, Statement
 
 CENTRAL = "central"  # an origin: the node that this one follows
@@ -22,7 +22,7 @@ class Entry:
     proposed: bool = False
 
     @classmethod
-    def from_row(cls, row: Any) -> "Entry":
+    def from_row(cls, row: Row) -> "Entry":
         origins, added, removed, proposed = json.loads(row[3])
         by_origin = {origin: _statements(said) for origin, said in origins.items()}
         return cls(row[0], row[1], row[2], by_origin, _statements(added), _statements(removed), proposed)

@@ -2,8 +2,8 @@
 
 import json
 import secrets
+import sqlite3
 from collections.abc import Iterable, Iterator
-from typing import Any
 
 from zakros.model.errors import ZakrosError
 from zakros.store.store import Store
@@ -66,7 +66,7 @@ class Concepts:
     def entries(self, where: str, *parameters: object) -> Iterator[Entry]:
         return map(Entry.from_row, self.query(f"SELECT {COLUMNS} FROM concepts WHERE {where}", *parameters))
 
-    def query(self, sql: str, *parameters: object) -> Any:
+    def query(self, sql: str, *parameters: object) -> sqlite3.Cursor:
         return self.store.database.connection.execute(sql, parameters)
 
 

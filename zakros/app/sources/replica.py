@@ -4,7 +4,6 @@ import threading
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 
 from zakros.app.sources.configuring import engine_setting
 from zakros.app.sources.feed_reading import Page, read_page
@@ -12,7 +11,7 @@ from zakros.app.sources.origin import Origin
 from zakros.app.sources.polling import poll
 from zakros.app.workspace import Workspace
 from zakros.config.configuration import collection_file
-from zakros.config.settings.reading import read_toml
+from zakros.config.settings.reading import Table, read_toml
 from zakros.config.settings.source import SourceSettings
 from zakros.model.errors import ZakrosError
 from zakros.model.record import Record
@@ -92,7 +91,7 @@ def _fetch_files(workspace: Workspace, origin: Origin, record: Record) -> None:
             origin.copy_file(record.id, file, files)
 
 
-def _adopt_settings(workspace: Workspace, name: str, page: Page, before: dict[str, Any]) -> None:
+def _adopt_settings(workspace: Workspace, name: str, page: Page, before: Table) -> None:
     path = collection_file(workspace.root, name)
     if not path.exists():
         workspace.configure(name, engine_setting(workspace, name, page.records), page.settings["fields"])
@@ -106,7 +105,7 @@ def _adopt_settings(workspace: Workspace, name: str, page: Page, before: dict[st
         workspace.configure(name, changed)
 
 
-def _merged(own: dict[str, Any], before: dict[str, Any], now: dict[str, Any]) -> dict[str, Any]:
+def _merged(own: Table, before: Table, now: Table) -> Table:
     """What the origin changed is taken. Edits made here, such as a hidden field, stay until it does."""
     merged = {key: value for key, value in own.items() if key in now or before.get(key) != value}
     for key, value in now.items():

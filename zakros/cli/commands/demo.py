@@ -1,5 +1,4 @@
 from pathlib import Path
-from typing import Any
 
 import click
 
@@ -20,7 +19,7 @@ The demo library is ready. Its records are invented, and it is deleted when you 
 
 @click.command("demo")
 @serve_options
-def command(**flags: Any) -> None:
+def command(**flags: object) -> None:
     """Build a library of invented records and serve it."""
     import tempfile
 

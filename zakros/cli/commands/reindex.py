@@ -1,17 +1,20 @@
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 import click
 
 from zakros.cli.commands.load import ENGINES
+
+if TYPE_CHECKING:
+    from zakros.config.settings.collection import EngineName
 
 
 @click.command("reindex")
 @click.argument("name", required=False)
 @click.option("--engine", type=ENGINES, help="Move to this engine.")
 @click.pass_obj
-def command(root: Path, name: str | None, engine: Any) -> None:
+def command(root: Path, name: str | None, engine: "EngineName | None") -> None:
     """Build indexes anew, beside the old ones, while searches go on."""
     from zakros.app.priority import give_way
     from zakros.app.workspace import Workspace

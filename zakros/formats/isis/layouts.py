@@ -8,8 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cache
 from pathlib import Path
-from typing import Any
 
+from zakros.config.settings.reading import Table
 from zakros.model.errors import ZakrosError
 
 MARC21 = "marc21"
@@ -78,7 +78,7 @@ def _field_for(label: str) -> str | None:
 
 
 @cache
-def _table() -> dict[str, Any]:
+def _table() -> Table:
     return tomllib.loads(Path(__file__).with_name("layouts.toml").read_text("utf-8"))
 
 

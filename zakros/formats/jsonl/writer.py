@@ -1,7 +1,6 @@
 """Records as JSON Lines, without loss."""
 
 import json
-from typing import Any
 
 from zakros.formats.field_writing import shown_fields
 from zakros.model.presentation import Presentation
@@ -16,7 +15,7 @@ def write(record: Record, presentation: Presentation) -> str:
     return line.translate({0x85: "\\u0085", 0x2028: "\\u2028", 0x2029: "\\u2029"}) + "\n"  # line ends to some tools
 
 
-def _value(value: Value) -> Any:
+def _value(value: Value) -> object:
     """The simplest of three forms that holds it: a text, texts by language, or a list of texts in full."""
     if not any(text.nonfiling for text in value):
         if len(value) == 1 and not value[0].lang:

@@ -1,7 +1,7 @@
 """The letters that a browse list is divided by, from ICU."""
 
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import icu
 
@@ -56,7 +56,7 @@ def _letters(language: str) -> tuple[str, ...]:
 
 
 @lru_cache(maxsize=64)
-def _collator(language: str) -> Any:
+def _collator(language: str) -> icu.Collator:
     collator = icu.Collator.createInstance(icu.Locale(language))
     collator.setStrength(icu.Collator.PRIMARY)
     return collator

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
 
 from aiohttp import web
 
@@ -28,7 +27,7 @@ async def one_collection(page: Page) -> web.Response:
     return _answer(page, _described(page, page.collections[name]))
 
 
-def _described(page: Page, description: Description) -> dict[str, Any]:
+def _described(page: Page, description: Description) -> dict[str, object]:
     fields, points = _labelled(page, description.fields), _labelled(page, description.points)
     return description_to_json(replace(description, fields=fields, points=points))
 
@@ -42,5 +41,5 @@ def _labelled(page: Page, fields: Mapping[str, FieldInfo]) -> dict[str, FieldInf
     return labelled
 
 
-def _answer(page: Page, content: dict[str, Any]) -> web.Response:
+def _answer(page: Page, content: dict[str, object]) -> web.Response:
     return page.respond_json({"node": page.service.directory.node_id, "languages": page.config.languages, **content})

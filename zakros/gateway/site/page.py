@@ -3,7 +3,6 @@
 import json
 from collections.abc import Awaitable, Callable, Iterable, Mapping
 from functools import cached_property
-from typing import Any
 from urllib.parse import urlencode, urlsplit
 
 from aiohttp import web
@@ -37,7 +36,7 @@ SECURITY_HEADERS = {
 }
 _YEAR_SECONDS = 365 * 24 * 3600
 
-Parameters = Iterable[tuple[str, Any]]
+Parameters = Iterable[tuple[str, object]]
 
 
 def path_prefix(config: Config) -> str:
@@ -92,18 +91,18 @@ class Page:
     def base_url(self) -> str:
         return self.service.base_url(self.request.headers.get("Host"))
 
-    def link(self, path: str, pairs: Parameters = (), /, **parameters: Any) -> str:
+    def link(self, path: str, pairs: Parameters = (), /, **parameters: object) -> str:
         """An address for `href`. A parameter that is None or "" is left out; a list repeats it."""
         return self.prefix + (_with_query(path, (*pairs, *parameters.items())) if pairs or parameters else path)
 
-    def url(self, path: str, pairs: Parameters = (), /, **parameters: Any) -> str:
+    def url(self, path: str, pairs: Parameters = (), /, **parameters: object) -> str:
         """As `link`, with scheme and host."""
         return self.base_url + _with_query(path, (*pairs, *parameters.items()))
 
-    def record_link(self, collection: str, record_id: str, /, **parameters: Any) -> str:
+    def record_link(self, collection: str, record_id: str, /, **parameters: object) -> str:
         return self.link(record_path(collection, record_id), **parameters)
 
-    def here(self, **changes: Any) -> str:
+    def here(self, **changes: object) -> str:
         """This page's path and query, without the prefix, with some parameters changed."""
         kept = [(key, value) for key, value in self.request.query.items() if key not in changes]
         # Two slashes at the start would name another host.
@@ -163,11 +162,11 @@ class Page:
         *,
         status: int = 200,
         headers: Mapping[str, str] | None = None,
-        **context: Any,
+        **context: object,
     ) -> web.Response:
         return self.respond(self.fill(template, **context), "text/html", status=status, headers=headers)
 
-    def fill(self, template: str, /, **context: Any) -> str:
+    def fill(self, template: str, /, **context: object) -> str:
         if "file_list" in context:
             context["shelf"] = context["file_list"]  # libraries' own templates may know it by this name
         return fill(self.config.root, self._messages, template, {**context, "page": self})
@@ -197,7 +196,7 @@ class Page:
     ) -> web.Response:
         return self.respond(json.dumps(content, ensure_ascii=False), "application/json", status=status, headers=headers)
 
-    def redirect(self, path: str, /, **parameters: Any) -> web.Response:
+    def redirect(self, path: str, /, **parameters: object) -> web.Response:
         return self.respond("", "text/plain", status=303, headers={"Location": self.link(path, **parameters)})
 
     def refuse(self, error: PageError) -> web.Response:

@@ -4,7 +4,6 @@ import datetime
 import re
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import Any
 
 import icu
 from aiohttp import web
@@ -66,7 +65,7 @@ def format_date(date: datetime.date, with_day: bool, language: str) -> str:
 
 
 @lru_cache(maxsize=64)
-def _date_format(skeleton: str, language: str) -> Any:
+def _date_format(skeleton: str, language: str) -> icu.DateFormat:
     locale = icu.Locale(f"{language}@calendar=gregorian;numbers=latn")
     made = icu.SimpleDateFormat(icu.DateTimePatternGenerator.createInstance(locale).getBestPattern(skeleton), locale)
     made.setTimeZone(icu.TimeZone.getGMT())
@@ -74,6 +73,6 @@ def _date_format(skeleton: str, language: str) -> Any:
 
 
 @lru_cache(maxsize=64)
-def _number_format(language: str) -> Any:
+def _number_format(language: str) -> icu.NumberFormat:
     # Latin digits everywhere, to agree with the years and identifiers beside them.
     return icu.NumberFormat.createInstance(icu.Locale(f"{language}@numbers=latn"))

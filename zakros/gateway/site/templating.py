@@ -6,7 +6,6 @@ from collections.abc import Callable, Mapping
 from functools import lru_cache
 from html import escape
 from pathlib import Path
-from typing import Any
 
 import jinja2
 from babel.support import Translations
@@ -33,7 +32,7 @@ class _OverridingLoader(jinja2.FileSystemLoader):
         return source, filename, lambda: unchanged() and override.is_file() == was_overridden
 
 
-def fill(root: Path, messages: Translations, template: str, context: Mapping[str, Any]) -> str:
+def fill(root: Path, messages: Translations, template: str, context: Mapping[str, object]) -> str:
     """A mistake in a template of the library's own is logged, and the reader gets the built-in page."""
     folders = template_folders(root)
     try:
