@@ -4,9 +4,10 @@ import subprocess
 
 import pytest
 
-from tests.support.running import ZAKROS, zakros
+from tests.support.running import ZAKROS, serving, zakros
 from zakros.accounts.users import add_user, authenticate, find_account
 from zakros.app.workspace import Workspace
+from zakros.net.http import basic_login
 
 
 @pytest.fixture
@@ -52,3 +53,14 @@ def test_wider_rights_are_asked_for_at_a_terminal(store):
     done = subprocess.run(line, stdin=terminal, capture_output=True, text=True, timeout=120)
     os.close(keyboard), os.close(terminal)
     assert done.returncode == 1 and "wider rights?" in done.stderr and rights(store) == before
+
+
+def test_a_running_server_refuses_the_old_password_at_once(store):
+    def status(password):
+        login = {"Authorization": basic_login("ann", password)}
+        return server.request("/collections/theses", headers=login).status
+
+    with serving(store.root) as server:
+        assert status("old") == 200
+        zakros(store.root, "user", "password", "ann", "--password-stdin", input="new\n")
+        assert (status("old"), status("new")) == (401, 200)

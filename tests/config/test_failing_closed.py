@@ -117,3 +117,12 @@ def test_a_replaced_worker_has_the_latest_good_configuration(root):
         assert server.request("/record/maps/1").status == 200
         assert b"Ledgers" not in server.get("/record/books/1") + server.get("/sru/books", query="ledgers")
     zakros(root, "status", status=1)
+
+
+@pytest.mark.parametrize("command", ["status", "check"])
+def test_a_hidden_field_that_no_record_has_gets_a_warning(root, command):
+    (root / "zakros.toml").write_text("[defaults.fields]\nprice.hidden = true\ncots.hidden = true\n")
+    (root / "collections/books.toml").write_text("[fields]\ntitle.hidden = true\ntilte.hidden = true\n")
+    said = [line for line in zakros(root, command).stderr.splitlines() if "no record has" in line]
+    assert len(said) == 2 and "books.toml: fields.tilte" in said[0] and "did you mean title?" in said[0]
+    assert "zakros.toml: defaults.fields.cots" in said[1]

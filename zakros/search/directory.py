@@ -45,6 +45,7 @@ class LibraryDirectory:
         self._owners: dict[str, Collection] = {}  # a collection of a connected node has no file of its own
         self._merged: dict[object, MergedSource] = {}  # by reader and names
         self._signed_in: dict[bytes, tuple[float, Requester]] = {}
+        self._signed_in_at = 0
         self._secret = secrets.token_bytes(16)
         self._signing_in = asyncio.Semaphore(1)
         self._waiting_to_sign_in = WaitingLine()
@@ -92,6 +93,8 @@ class LibraryDirectory:
 
     async def sign_in(self, name: str, password: str) -> Requester:
         key = hmac.digest(self._secret, repr((name, password)).encode(), "sha256")
+        if (changes := self._store.database.commits_seen()) != self._signed_in_at:  # such as a new password
+            self._signed_in, self._signed_in_at = {}, changes
         until, reader = self._signed_in.get(key, (0.0, ANONYMOUS))
         if time.monotonic() < until:
             return reader
@@ -100,7 +103,8 @@ class LibraryDirectory:
                 found = await asyncio.to_thread(self._authenticate, name, password)
         if found is None:
             raise Diagnostic("login-refused", name)
-        self._signed_in[key] = time.monotonic() + _SIGNED_IN_SECONDS, found
+        if changes == self._signed_in_at:
+            self._signed_in[key] = time.monotonic() + _SIGNED_IN_SECONDS, found
         return found
 
     def keep_up(self) -> None:

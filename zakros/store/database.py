@@ -57,6 +57,10 @@ class Database:
             self._local.connection.close()
             self._local.pid = None
 
+    def commits_seen(self) -> int:
+        """Changes whenever another connection has committed. Compare it only within one thread."""
+        return int(self.connection.execute("PRAGMA data_version").fetchone()[0])
+
     def is_replaced(self) -> bool:
         """Whether the file that was opened has since been moved away or removed."""
         return self._identity is not None and self._identity != self._identity_now()

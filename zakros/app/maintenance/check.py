@@ -5,6 +5,7 @@ from pathlib import Path
 
 from zakros.app.load_notes import Say
 from zakros.app.maintenance.file_check import file_problems
+from zakros.app.maintenance.settings_check import settings_warnings
 from zakros.app.maintenance.store_check import store_problems
 from zakros.app.workspace import Workspace
 from zakros.config.configuration import LIBRARY_FILE, Collection
@@ -42,6 +43,8 @@ def problems(root: Path, note: Say) -> Iterator[str]:
     for name, count in store.counts().items():
         if name not in workspace.fresh_config().collections:
             note(f"{name}: {count:,} stored records are not served; the file collections/{name}.toml brings them back")
+    for line in settings_warnings(workspace.config, store):
+        note(line)
     for collection in local.values():
         yield from _index_problems(store, collection, note)
     yield from (f"{problem}; change the record or its type" for problem in type_problems(workspace.config, store))

@@ -63,7 +63,7 @@ def _keep_indexed(workspace: Workspace, name: str, stop: threading.Event) -> Non
     current_at: object = None
     next_reading = 0.0
     while collection := workspace.config.find(name):
-        writes = workspace.store.database.connection.execute("PRAGMA data_version").fetchone()
+        writes = workspace.store.database.commits_seen()
         if (moment := (writes, collection, time.monotonic() // _INSPECT_SECONDS)) != current_at:
             builder = IndexBuilder(workspace.store, lambda: collection)
             builder.drop_retired()

@@ -9,8 +9,10 @@ def command(root: Path) -> None:
     """Show the collections, their records, and the state of their indexes and full text."""
     from zakros.app.connecting import shown, states
     from zakros.app.fulltext.report import text_reports
+    from zakros.app.maintenance.settings_check import settings_warnings
     from zakros.app.wording import printable
     from zakros.app.workspace import Workspace
+    from zakros.cli.terminal import warn
     from zakros.indexer.building.builder import IndexBuilder
     from zakros.indexer.engine import is_service, service
     from zakros.store.database import FORMAT_VERSION
@@ -39,3 +41,5 @@ def command(root: Path) -> None:
         click.echo(f"{name}: {'; '.join(facts)}")
         for line in texts.get(name, ()):
             click.echo(f"  {printable(line)}")
+    for line in settings_warnings(config, store):
+        warn(f"zakros: {line}")
