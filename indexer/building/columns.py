@@ -5,9 +5,11 @@ from collections.abc import Iterator
 from functools import cached_property
 from itertools import chain
 
+from zakros.analysis.equivalents import AMPERSAND
 from zakros.analysis.forms import BETWEEN_VALUES, text_keys
 from zakros.analysis.stemming import has_own_stems, own_stems
-from zakros.analysis.words import BOUNDARY, BREAK, is_simple, key_of, located_words, simple_keys
+from zakros.analysis.titles import title_tokens
+from zakros.analysis.words import BOUNDARY, BREAK, closed, is_address, is_simple, key_of, located_words, simple_keys
 from zakros.indexer.feeds import Feed
 from zakros.indexer.storage.line_sets import SHOWN, UNLISTED
 from zakros.model.field_table import Cells, value_of
@@ -21,7 +23,7 @@ class Column:
         self.feed = feed
         self.cells = cells
         self.keys = [""] * len(cells.distinct)  # as " key | key |"
-        self.stems = [""] * len(cells.distinct)  # only in languages that have their own
+        self.stems = [""] * len(cells.distinct)  # in languages that have their own; also AMPERSAND
         self.languages: set[str] = set()
         # Key, display, languages and non-filing characters. The languages are its own, then its translations'.
         self.heading_lines: list[str] = []
@@ -42,6 +44,14 @@ class Column:
         for word in self._other_words.keys() - lines - {BOUNDARY, BREAK}:
             lines.add(word + (SHOWN + _one_line(written) if (written := self._other_words[word]) else UNLISTED))
         return lines
+
+    def title_tokens(self) -> list[str]:
+        """For each value, the tokens that stand for it as a whole title, each after a blank."""
+        tokens = []
+        for cell, keys in zip(self.cells.distinct, self.keys, strict=True):
+            titles = (cell,) if isinstance(cell, str) else [text.text for text in cell]
+            tokens.append(keys and " " + " ".join(title_tokens(titles, keys[1:-2].split(BETWEEN_VALUES))))
+        return tokens
 
     def _analyse(self) -> None:
         is_text, reads_as_text = self.feed.keys_of is text_keys, self.feed.reads_as_text
@@ -69,17 +79,32 @@ class Column:
         own = self.keys
         for number, key in zip(texts, keys, strict=True):
             own[number] = key and f" {key} {BOUNDARY}"
+        whole = "\0".join(texts.values())
+        self._take_closed(texts, closed(whole).split("\0"))
         if lang and words:
             self.languages.add(lang)
         if (language := lang or self._language) and has_own_stems(language):
-            for number, key in zip(texts, keys, strict=True):
-                self.stems[number] = own_stems(key, language)
+            for number in texts:
+                self.stems[number] = own_stems(own[number], language)
+        for number, text in texts.items() if AMPERSAND in whole else ():
+            if AMPERSAND in text and not is_address(text):
+                self.stems[number] += f" {AMPERSAND}"
         if self._has_headings:
             end = f"{SHOWN}{_one_line(lang)}{SHOWN}0" if lang else ""
             pairs = zip(keys, texts.values(), strict=True)
             self.heading_lines += [
                 key if text.isdigit() and not end else f"{key}{SHOWN}{text}{end}" for key, text in pairs if key
             ]
+
+    def _take_closed(self, texts: dict[int, str], closed_texts: list[str]) -> None:
+        """Adds the second key of those that have a closed spelling."""
+        pairs = zip(texts.items(), closed_texts, strict=False)
+        changed = {number: as_one for (number, text), as_one in pairs if as_one != text and not is_address(text)}
+        keys, words = simple_keys([*changed.values()])
+        for number, key in zip(changed, keys, strict=True):
+            self.keys[number] += f" {key} {BOUNDARY}"
+        for word in words - self._as_written:
+            self._other_words.setdefault(word, "")
 
     def _take(self, number: int, text: Text, value: Value) -> str:
         keys = self.feed.keys_of(text)
@@ -94,7 +119,9 @@ class Column:
         if lang:
             self.languages.add(lang)
         if (language := lang or self._language) and has_own_stems(language):
-            self.stems[number] += own_stems(keys, language)
+            self.stems[number] += own_stems(keys, language, written)
+        if AMPERSAND in written and not is_address(written):
+            self.stems[number] += f" {AMPERSAND}"
         if self._has_headings:
             languages = " ".join(one.lang or "" for one in (text, *value)) if len(value) > 1 else lang
             if languages or nonfiling:

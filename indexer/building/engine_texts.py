@@ -21,6 +21,9 @@ def engine_texts(by_point: dict[str, list[Column]], records: int) -> dict[str, l
         for column in columns:
             if any(column.stems):
                 pieces[STEMS].append((column.cells.rows, _prefixed(column.stems, point_code(point)), column.cells.uses))
+    for column in by_point.get("title", ()):
+        if column.feed.points[0] == "title":  # and not a series or another title
+            pieces[STEMS].append((column.cells.rows, column.title_tokens(), column.cells.uses))
     return {field: _by_row(some, records) for field, some in pieces.items()}
 
 

@@ -132,6 +132,8 @@ def _query(node: Node) -> Query:
             return Query.const_score_query(Query.term_set_query(_SCHEMA, "seq", seqs), 0)
         case Every():
             return Query.all_query()
+        case Weighted(inner, 0, bonus):
+            return Query.const_score_query(_query(inner), bonus)
         case Weighted(inner, factor, bonus):
             query = _query(inner)
             weighted = Query.boost_query(query, factor)

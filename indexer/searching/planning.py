@@ -3,14 +3,15 @@
 import math
 import sys
 from collections.abc import Sequence
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain, product
+from typing import NamedTuple
 
 from zakros.analysis.forms import YEAR_SIGN, year_token
 from zakros.analysis.masks import fixed_start, is_masked, mask_test
-from zakros.analysis.stemming import STEM_LIST, sought_stems, usual_stem
+from zakros.analysis.stemming import accented_words, sought_stems
 from zakros.analysis.terms import GAP, Run, Sought, analyse_term
-from zakros.analysis.words import BOUNDARY, BREAK, MASKS
+from zakros.analysis.words import BOUNDARY, BREAK, MASKS, key_of
 from zakros.config.settings.limits import Limits
 from zakros.indexer.engine import (
     NOTHING,
@@ -29,8 +30,17 @@ from zakros.indexer.engine import (
 from zakros.indexer.feeds import RecordKeys
 from zakros.indexer.layout import STEMS, place_of, point_code, word_list
 from zakros.indexer.searching.positions import Matcher, as_operand, near_matcher, run_matcher
+from zakros.indexer.searching.ranking import (
+    AS_TYPED_BONUS,
+    DIVIDED,
+    WEIGHTS,
+    WHOLE_TITLE_BONUS,
+    in_title_or_author,
+    whole_title,
+)
 from zakros.indexer.searching.results import LocalResults
 from zakros.indexer.searching.snapshot import View
+from zakros.indexer.searching.vocabulary import Vocabulary
 from zakros.indexer.storage.line_sets import key_in
 from zakros.indexer.workload import Budget
 from zakros.model.diagnostics import Diagnostic
@@ -51,15 +61,16 @@ from zakros.model.query import (
     Years,
 )
 
-# A factor on the BM25 score, and a bonus. The bonus keeps the order of the fields even for a word that is
-# common among titles and rare elsewhere.
-WEIGHTS = {"title": (3.0, 12.0), "author": (1.5, 4.0), "subject": (1.5, 4.0), FULLTEXT: (0.1, 0.0)}
-_AS_TYPED_BONUS = 60.0  # above anything that another form of the word can score
 _ON_LOOP_TOKENS = 80
 _SET_MEMBERS = 500_000  # in the operands of one query, beyond four times the collection
 _PHRASES_SPELLED_OUT = 8
 _PHRASE_SLOT_TOKENS = 16_000  # Tantivy's limit on the expansions in a phrase is 16,384
 _PHRASE_PATTERN_LENGTH = 24  # longer masked words may pass its limit on the size of an automaton
+
+
+class _Stemming(NamedTuple):
+    accented: dict[str, set[str]]  # see `accented_words`
+    equivalents: bool
 
 
 class Planner:
@@ -72,7 +83,6 @@ class Planner:
         self._truncated = 0
         self._set_members = 0
         self._lines = view.snapshot.lists.lines
-        self._stem_families: dict[str, list[str]] = {}
         self._languages = view.snapshot.languages | {view.collection.settings.language}
 
     def plan(self, query: Query) -> Node:
@@ -109,39 +119,44 @@ class Planner:
         if field.kind == "date" and term.isdecimal() and len(term) <= 4:
             return self._years(clause.field, int(term), int(term))
         sought = analyse_term(clause, field)
-        node = self._sought(clause.field, sought, clause.stem)
+        stem = _Stemming(accented_words(term), clause.fuzzy) if clause.stem else None
+        node = self._sought(clause.field, sought, stem)
         if not self._ranked:
             return node
         searcher = self._view.snapshot.searcher
         # Most labels of a thesaurus expansion have no hit, and finding that out costs less than weighing them.
         if self._tokens > _ON_LOOP_TOKENS and searcher.quick and not searcher.count([node], self._budget)[0]:
             return NOTHING
-        if clause.stem:
-            node = Preferring(node, (Weighted(self._sought(clause.field, sought, False), 1, _AS_TYPED_BONUS),))
-        if clause.field == ANYTHING:
-            counted = self._tokens, self._truncated  # the same words again are no further cost to the user
-            extras = []
-            for point in ("title", "author", "subject"):
-                extras.append(Weighted(self._sought(point, sought, clause.stem), *WEIGHTS[point]))
-                self._tokens, self._truncated = counted
+        counted = self._tokens, self._truncated  # the same words again are no further cost to the user
+        extras = [Weighted(self._sought(clause.field, sought, None), 1, AS_TYPED_BONUS)] if stem else []
+        for point in ("title", "author", "subject") if clause.field == ANYTHING else ():
+            self._tokens, self._truncated = counted
+            extras.append(Weighted(self._sought(point, sought, stem), *WEIGHTS[point]))
+        self._tokens, self._truncated = counted
+        if clause.fuzzy and clause.field in (ANYTHING, "title") and (tokens := key_of(term).split()):
+            extras.append(Weighted(whole_title(tokens), 0, WHOLE_TITLE_BONUS))
+            if clause.field == ANYTHING and len(tokens) > 1:
+                extras.append(Weighted(in_title_or_author(tokens), *DIVIDED))
+        if extras:
             node = Preferring(node, tuple(extras))
-        elif clause.field in WEIGHTS:
+        if clause.field in WEIGHTS:
             node = Weighted(node, *WEIGHTS[clause.field])
         return node if clause.boost == 1 else Weighted(node, clause.boost)
 
-    def _sought(self, point: str, sought: Sought, stem: bool) -> Node:
+    def _sought(self, point: str, sought: Sought, stem: _Stemming | None) -> Node:
         def part_node(part: Run | Sought) -> Node:
             return self._sought(point, part, stem) if isinstance(part, Sought) else self._run(point, part, stem)
 
         combine = _any if sought.either else _all
         return _any([combine([part_node(part) for part in reading]) for reading in sought.readings if reading])
 
-    def _run(self, point: str, run: Run, stem: bool) -> Node:
+    def _run(self, point: str, run: Run, stem: _Stemming | None) -> Node:
         self._count(len(run))
         field, prefix = place_of(point)
         if len(run) == 1:
             return self._word(point, run[0], stem)
-        stem = stem and any(sought_stems(token, self._languages) for token in run)
+        if stem and not any(sought_stems(token, self._languages) for token in run):
+            stem = None
         if not stem and GAP not in run:
             slots = [self._masked(point, token) if is_masked(token) else prefix + token for token in run]
             choices = [slot.tokens if isinstance(slot, Terms) else (slot,) for slot in slots]
@@ -152,28 +167,34 @@ class Planner:
                 return Phrase(field, tuple(slots))
         words = (token for token in dict.fromkeys(run) if token not in (GAP, BOUNDARY, BREAK) and token.strip(MASKS))
         candidates = _all([self._word(point, token, stem) for token in words])
-        return self._verified(candidates, run_matcher(point, run, self._languages if stem else None))
+        if not stem:
+            return self._verified(candidates, run_matcher(point, run, None))
 
-    def _word(self, point: str, token: str, stem: bool) -> Node:
+        def spellings(token: str) -> set[str]:
+            return {token, self._vocabulary.written(token) or token, *stem.accented.get(token, ())}
+
+        return self._verified(candidates, run_matcher(point, run, self._languages, spellings))
+
+    def _word(self, point: str, token: str, stem: _Stemming | None) -> Node:
         field, prefix = place_of(point)
         if is_masked(token):
             terms = self._masked(point, token)
             return terms if terms.tokens else NOTHING
         if not stem:
             return Term(field, prefix + token)
-        forms = [Term(field, prefix + word) for word in self._same_stem(token)]
-        forms += [
-            Term(STEMS, point_code(point) + own) for own in sought_stems(token, self._languages) - {usual_stem(token)}
+        accented = frozenset(stem.accented.get(token, ()))
+        keys, stems = self._vocabulary.forms(token, accented, stem.equivalents, point == FULLTEXT)
+        forms: list[Node] = [
+            Phrase(field, tuple(prefix + word for word in key.split())) if " " in key else Term(field, prefix + key)
+            for key in keys
         ]
+        forms += [Term(STEMS, point_code(point) + own) for own in stems]
         self._count(len(forms) // 4)
         return Weighted(_any(forms), 0.2) if self._ranked else _any(forms)
 
-    def _same_stem(self, word: str) -> list[str]:
-        if word not in self._stem_families:
-            stem = usual_stem(word)
-            lines = chain.from_iterable(self._lines.with_prefix(STEM_LIST, f"{stem} ")) if stem else ()
-            self._stem_families[word] = sorted({word, *(line.partition(" ")[2] for line in lines)})
-        return self._stem_families[word]
+    @cached_property
+    def _vocabulary(self) -> Vocabulary:
+        return Vocabulary.of(self._view, self._budget)
 
     def _masked(self, point: str, token: str) -> Terms:
         start = fixed_start(token)

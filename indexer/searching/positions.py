@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import cache
 
 from zakros.analysis.masks import is_masked, mask_matches
-from zakros.analysis.stemming import sought_stems, stems_of
+from zakros.analysis.stemming import has_own_stems, sought_stems, stems_of
 from zakros.analysis.terms import GAP, Run, analyse_term, runs_in
 from zakros.analysis.words import BOUNDARY, BREAK, is_unspaced
 from zakros.indexer.feeds import RecordKeys
@@ -17,6 +17,7 @@ from zakros.model.query import Clause, Match, Near, Or, Query
 Spans = dict[str, set[tuple[int, int]]]  # by the value's key: first and last position of each match
 Matcher = Callable[[RecordKeys], Spans]
 _Test = Callable[[str, str | None], bool]  # a token, and the language of its value
+_Spellings = Callable[[str], set[str]]  # a token, and its forms with accents
 
 _RELATIONS = {
     "<": operator.lt,
@@ -28,9 +29,11 @@ _RELATIONS = {
 }
 
 
-def run_matcher(point: str, run: Run, languages: frozenset[str] | None) -> Matcher:
+def run_matcher(
+    point: str, run: Run, languages: frozenset[str] | None, spellings: _Spellings = lambda token: {token}
+) -> Matcher:
     """`languages` asks for stemming, among values in those languages."""
-    tests = [None if token == GAP else _test(token, languages) for token in run]
+    tests = [None if token == GAP else _test(token, languages, spellings) for token in run]
 
     def match(record: RecordKeys) -> Spans:
         spans: Spans = {}
@@ -43,13 +46,19 @@ def run_matcher(point: str, run: Run, languages: frozenset[str] | None) -> Match
     return match
 
 
-def _test(sought: str, languages: frozenset[str] | None) -> _Test:
+def _test(sought: str, languages: frozenset[str] | None, spellings: _Spellings) -> _Test:
     if is_masked(sought):
         return lambda token, _: mask_matches(sought, token)
     if languages is None or sought in (BOUNDARY, BREAK):
         return lambda token, _: token == sought
-    stems = sought_stems(sought, languages)
-    return cache(lambda token, language: token == sought or not stems.isdisjoint(stems_of(token, language)))
+    stems = frozenset().union(*(sought_stems(word, languages) for word in spellings(sought)))
+
+    @cache
+    def has_same_stem(token: str, language: str | None) -> bool:
+        words = spellings(token) if language and has_own_stems(language) else (token,)
+        return token == sought or any(stems & stems_of(word, language) for word in words)
+
+    return has_same_stem
 
 
 def _occurrences(tests: Sequence[_Test | None], tokens: list[str], language: str | None) -> Iterator[tuple[int, int]]:

@@ -2,14 +2,16 @@
 
 import re
 
+from zakros.analysis.equivalents import equivalent_keys
 from zakros.analysis.masks import is_masked, mask_matches
-from zakros.analysis.stemming import stems_of
+from zakros.analysis.stemming import accented_words, stems_of
 from zakros.analysis.terms import GAP, analyse_term, runs_in
-from zakros.analysis.words import BOUNDARY, BREAK, MASKS, is_unspaced, keys_of, located_words
+from zakros.analysis.words import BOUNDARY, BREAK, MASKS, closed, is_unspaced, keys_of, located_words
 from zakros.model.fields import default_field
 from zakros.model.query import ANYTHING, AndNot, Clause, Query, children
 
 _JOINER = re.compile(r"['\"+#]")
+_INSIDE_A_WORD = frozenset("'’\"״׳-‐‑.,")
 
 
 class Highlighter:
@@ -33,17 +35,17 @@ class Highlighter:
         """In order, and not overlapping."""
         if text.isascii() and text.isprintable():  # most values: only words with a sought first letter need a look
             likely = list(self._likely_words.finditer(text.lower()))
-            if not (likely and _JOINER.search(text)):
+            if not (likely and (_JOINER.search(text) or self._is_sought_as_one(text))):
                 return [word.span() for word in likely if self._is_sought(word[0], lang)]
         words = list(located_words(text))
         tokens = tuple(word.tokens[0] for _, _, word in words)
         marked = {at for at, (start, end, _) in enumerate(words) if self._is_sought(text[start:end], lang)}
-        for at in range(len(words) - 1):
-            if (
-                text[words[at][1] : words[at + 1][0]] in ("'", "’", '"', "״", "׳")
-                and tokens[at] + tokens[at + 1] in self._words
-            ):
-                marked |= {at, at + 1}
+        first = 0  # of the words that are written as one, such as O'Brien, e-mail or U.S.A.
+        for at in range(1, len(words)):
+            if text[words[at - 1][1] : words[at][0]] not in _INSIDE_A_WORD:
+                first = at
+            elif "".join(tokens[first : at + 1]) in self._words:
+                marked.update(range(first, at + 1))
         for run in self._unspaced:
             for at in range(len(tokens)):
                 if tokens[at : at + len(run)] == run:
@@ -56,6 +58,8 @@ class Highlighter:
         return spans
 
     def _add(self, clause: Clause) -> None:
+        if clause.stem:
+            self._stemmed.update(*accented_words(clause.term).values())
         for run in runs_in(analyse_term(clause, default_field(ANYTHING))):
             characters: list[str] = []
             for token in (*run, BOUNDARY):
@@ -69,11 +73,19 @@ class Highlighter:
                     (self._masks if is_masked(token) else self._words).add(token)
                     if clause.stem and not is_masked(token):
                         self._stemmed.add(token)
+                        if clause.fuzzy:
+                            self._words.update(key for key in equivalent_keys(token) if " " not in key)
+
+    def _is_sought_as_one(self, text: str) -> bool:
+        as_one = closed(text)
+        return as_one != text and any(word in as_one.lower() and word not in text.lower() for word in self._words)
 
     def _is_sought(self, written: str, lang: str | None) -> bool:
         if (written, lang) not in self._known:
             spellings = [written.lower()] if written.isascii() else keys_of(written)
-            self._known[written, lang] = any(self._matches(token, lang) for token in spellings)
+            self._known[written, lang] = any(self._matches(token, lang) for token in spellings) or any(
+                stems_of(word, lang) & stems_of(written, lang) for word in (() if written.isascii() else self._stemmed)
+            )
         return self._known[written, lang]
 
     def _matches(self, token: str, lang: str | None) -> bool:

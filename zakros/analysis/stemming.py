@@ -1,12 +1,15 @@
 """Stems: by the usual language of a word's script, and by the language of its value where that is known."""
 
 import threading
+import unicodedata
 from collections.abc import Iterable
 from functools import cache, lru_cache
 from typing import Any
 
 import icu
 import Stemmer
+
+from zakros.analysis.words import key_of, located_words
 
 STEM_LIST = "stems"  # lines of a usual stem, a blank, and a word that has it
 _SAME_STEMMER = {"nb": "no", "nn": "no", "grc": "el"}
@@ -53,8 +56,23 @@ def stem_language(word: str, language: str | None) -> str | None:
 
 
 def stem(word: str, language: str) -> str:
+    """The stem of a token, or of a word with its accents. Stemmers know endings by those, so folding comes last."""
+    if word.isascii() or _script_of_language(language) != "Latn":
+        with _lock:
+            return _stemmer(language).stemWord(word) or word
+    lower = unicodedata.normalize("NFC", str(icu.UnicodeString(word).toLower(icu.Locale(language))))
     with _lock:
-        return _stemmer(language).stemWord(word) or word
+        return key_of(_stemmer(language).stemWord(lower) or lower).replace(" ", "")
+
+
+def accented_words(text: str) -> dict[str, set[str]]:
+    """By token, the ways in which the text writes it, where folding takes off more than capitals."""
+    found: dict[str, set[str]] = {}
+    for start, end, word in () if text.isascii() else located_words(text):
+        written = text[start:end]
+        if not word.unspaced and not written.isascii() and word.tokens[0].isascii():
+            found.setdefault(word.tokens[0], set()).add(written)
+    return found
 
 
 @lru_cache(maxsize=16_384)
@@ -91,11 +109,24 @@ def has_own_stems(language: str) -> bool:
     )
 
 
-def own_stems(keys: str, language: str | None) -> str:
-    """The tokens that an engine holds for a value's words, each after a blank."""
+def own_stems(keys: str, language: str | None, text: str = "") -> str:
+    """The tokens that an engine holds for a value's words, each after a blank.
+
+    A word of `text` that has accents gets the stem of that spelling too, where it is another.
+    """
     if not language or not has_own_stems(language):
         return ""
-    return "".join(_own_stem(word, language) for word in keys.split())
+    stems = [_own_stem(word, language) for word in keys.split()]
+    for chunk in () if text.isascii() else text.split():
+        if not chunk.isascii():
+            stems += _accented_stems(chunk, language)
+    return "".join(stems)
+
+
+@lru_cache(maxsize=50_000)
+def _accented_stems(chunk: str, language: str) -> tuple[str, ...]:
+    pairs = ((token, word) for token, words in accented_words(chunk).items() for word in sorted(words))
+    return tuple(own for token, word in pairs if (own := _own_stem(word, language)) != _own_stem(token, language))
 
 
 @lru_cache(maxsize=100_000)

@@ -2,11 +2,12 @@
 
 import re
 from collections.abc import Iterable
+from itertools import product
 from typing import NamedTuple
 
 from zakros.analysis.forms import id_token
 from zakros.analysis.identifiers import sought_number
-from zakros.analysis.words import BOUNDARY, BREAK, MASKS, Word, joined_words_of, tokens_of, words_of
+from zakros.analysis.words import BOUNDARY, BREAK, MASKS, Word, closed, joined_words_of, tokens_of, words_of
 from zakros.model.fields import FieldInfo
 from zakros.model.languages import language_code
 from zakros.model.query import ANYTHING, MASK_MANY, RECORD_ID, Clause, Match
@@ -56,8 +57,8 @@ def _number(field: FieldInfo, term: str) -> str | None:
 
 def _as_phrase(clause: Clause, chunks: list[str]) -> Sought:
     runs: dict[Run, None] = {}
-    for split in (words_of, joined_words_of):
-        words = [word for chunk in chunks for word in _without_stray_masks(split(chunk))]
+    for split, pieces in product((words_of, joined_words_of), (chunks, closed(" ".join(chunks)).split())):
+        words = [word for chunk in pieces for word in _without_stray_masks(split(chunk))]
         runs[_anchored(clause, tokens_of(_gapped(word) for word in words))] = None
     return Sought([[run] for run in runs])
 
@@ -73,6 +74,8 @@ def _as_words(clause: Clause, field: FieldInfo, chunks: list[str]) -> Sought:
             own[-1] = (*own[-1], BOUNDARY)
         else:
             others = [joined] if joined != own else []
+            if not chunk.isalnum() and (as_one := _runs(words_of(closed(chunk)))) not in (own, joined):
+                others.append(as_one)
             if len(chunks) > 1 and (number := _number(field, chunk)):
                 others.append([(number,)])
             if others:

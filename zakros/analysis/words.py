@@ -16,7 +16,7 @@ from zakros.analysis.scripts.rules import SecondSpelling, character_ranges, char
 from zakros.model.query import MASK_MANY, MASK_ONE
 
 # Raise this whenever any text gets other tokens: indexes then rebuild themselves.
-ANALYSER_VERSION = 2
+ANALYSER_VERSION = 3
 BOUNDARY = "|"  # stands around each value, so phrases stop there and anchors are phrases
 BREAK = "||"  # stands between two runs of unspaced script, which are not adjacent
 MASKS = MASK_MANY + MASK_ONE
@@ -54,6 +54,14 @@ _SECOND_SPELLINGS = (
 _WORD = re.compile(
     rf"([{MASKS}]*[{_UNSPACED}][{_UNSPACED}{MASKS}]*)|(?<![^ '+#])[a-z](?:\+\+|#(?![^ '+#]))|[^ '+#{_UNSPACED}]+"
 )
+# Each begins with the sign that it takes out, which lets a search through a whole column skip ahead.
+_LETTER = r"[^\W\d_]"
+_OPENING = re.compile(
+    rf"[-.,](?=[^\W_])(?:(?<={_LETTER}-)|(?<=\d-)(?!\d)"  # ground-water, F-16; not 1990-1995
+    rf"|(?<={_LETTER}\.)(?<!\w\w\.)(?={_LETTER}(?!\w))"  # U.S.A.
+    r"|(?<=\d[.,])(?<!\d{4}.)(?=\d{3}(?!\d)))"  # 40,000
+)
+_OPENING_BLANK = re.compile(r"(?<=[가-힣])\s+(?=[가-힣])|(?<=\d)(?<!\d{4})[\xa0\u2009\u202f\u066c](?=\d{3}(?!\d))")
 _ASCII = bytes(ord(chr(code).lower()) if code < 128 and chr(code).isalnum() else 32 for code in range(256))
 _ASCII_WITH_ENDS = BOUNDARY.encode() + _ASCII[1:]
 is_unspaced = re.compile(f"[{_UNSPACED}]").match
@@ -200,8 +208,28 @@ def _second_spellings(chunk: str) -> tuple[SecondSpelling, ...]:
     )
 
 
+def closed(text: str) -> str:
+    """The text with its compounds, acronyms, digit groups and Korean words written as one."""
+    if not text.isascii():
+        text = _OPENING_BLANK.sub("", nfc(text).replace("\u2010", "-").replace("\u2011", "-"))
+    return _OPENING.sub("", text)
+
+
+def is_address(text: str) -> bool:
+    """Whether it is a web address, which has no closed spelling."""
+    return text.startswith(("http://", "https://"))
+
+
 def keys_of(text: str) -> list[str]:
-    """A record value's key, then a key for each of its second spellings, and one for all of them together."""
+    """A record value's key, then the keys of its second spellings."""
+    keys = _spelled_keys(text)
+    if is_address(text) or len(as_one := closed(text)) == len(text if text.isascii() else nfc(text)):
+        return keys
+    return list(dict.fromkeys(keys + _spelled_keys(as_one, every_mix=False)))
+
+
+def _spelled_keys(text: str, every_mix: bool = True) -> list[str]:
+    """The key as written, then one for each second spelling if `every_mix`, and one for all of them together."""
     if words := simple_words(text):
         return [" ".join(words)]
     if "'" in text and (words := simple_words(text.replace("'", " "))):
@@ -211,7 +239,7 @@ def keys_of(text: str) -> list[str]:
     found = {spelling for own in spellings for spelling in own}
     singles = [(spelling,) for spelling in _SECOND_SPELLINGS if spelling in found]
     keys = []
-    for mix in dict.fromkeys([(), *singles, sum(singles, ())]):
+    for mix in dict.fromkeys([(), *singles * every_mix, sum(singles, ())]):
         pieces = (
             _respelled(chunk, mix) if own and mix else words_of(chunk)
             for chunk, own in zip(chunks, spellings, strict=True)

@@ -33,10 +33,28 @@ _WADE_GILES = [
     )
 ]  # fmt: skip
 
+# Each pair is a Japanese form that ICU leaves alone, and the traditional form of the same character. Modern forms
+# that stand for several old characters, or that are other words in Chinese (弁, 予, 欠), are left out.
+_PAIRS = """
+乗乘 亜亞 仏佛 仮假 伝傳 価價 倹儉 児兒 両兩 剰剩 剣劍 剤劑 労勞 勲勳 勧勸 巻卷 呉吳 唖啞 単單 噛嚙
+厳嚴 圏圈 囲圍 円圓 図圖 団團 増增 圧壓 塁壘 壊壞 壌壤 壱壹 奨獎 嬢孃 実實 寛寬 専專 対對 峯峰 嶽岳
+巌巖 巣巢 帯帶 廃廢 広廣 庁廳 弾彈 従從 徴徵 徳德 恵惠 悪惡 悩惱 応應 懐懷 戦戰 戯戲 戸戶 戻戾 払拂
+抜拔 拝拜 挿插 掲揭 掻搔 揺搖 捜搜 択擇 撃擊 拠據 拡擴 摂攝 撹攪 収收 効效 勅敕 晩晚 暦曆 暁曉 曽曾
+査查 桟棧 栄榮 楽樂 様樣 検檢 桜櫻 権權 歓歡 歩步 歳歲 歴歷 帰歸 殻殼 毎每 気氣 汚污 渉涉 涙淚 浄淨
+渇渴 溌潑 渓溪 満滿 渋澀 沢澤 済濟 浜濱 滝瀧 瀬瀨 焔焰 焼燒 営營 犠犧 猟獵 獣獸 畳疊 痩瘦 発發 砕碎
+稲稻 穂穗 穏穩 穣穰 粋粹 糸絲 経經 緖緒 縁緣 県縣 縦縱 総總 繋繫 繍繡 縄繩 絵繪 継繼 続續 繊纖 聡聰
+聴聽 粛肅 脳腦 臓臟 挙舉 舎舍 荘莊 薫薰 蔵藏 芸藝 薬藥 処處 蛍螢 蝋蠟 覚覺 覧覽 観觀 訳譯 読讀 変變
+譲讓 豊豐 弐貳 売賣 頼賴 賛贊 軽輕 輌輛 転轉 逓遞 遅遲 辺邊 郷鄉 酔醉 醤醬 醸釀 釈釋 舗鋪 銭錢 錬鍊
+鉄鐵 鋳鑄 鉱鑛 陥陷 険險 隠隱 雑雜 鶏雞 覇霸 霊靈 顕顯 騒騷 駆驅 験驗 駅驛 髄髓 髪髮 鴎鷗 鹸鹼 塩鹽
+麺麵 黒黑 黙默 斉齊 斎齋 歯齒 齢齡 竜龍 亀龜 関關 闘鬥 鬪鬥 鷄雞 擧舉 鄕鄉 澁澀 奬獎 説說 閲閱 鋭銳
+脱脫 靑青 淸清 敎教 眞真 硏研 爲為 倂併 卽即 旣既 愼慎 槪概 飮飲 絶絕 兪俞 麪麵
+"""
+_TRADITIONAL = {pair[0]: pair[1] for pair in _PAIRS.split()}
+
 
 def _simplified(character: str) -> str:
     simplify = transliterator("Traditional-Simplified")
-    return simplify(simplify(character))
+    return simplify(simplify(_TRADITIONAL.get(character, character)))
 
 
 def _in_wade_giles(syllable: str) -> str:

@@ -1,0 +1,67 @@
+"""One token for a whole title, by which a search puts the record that has just this title first."""
+
+import re
+import zlib
+from collections.abc import Iterable
+
+from zakros.analysis.words import key_of
+
+# MARC marks a title's article; other formats do not.
+_ARTICLES = frozenset(
+    [
+        "the",
+        "a",
+        "an",
+        "le",
+        "la",
+        "les",
+        "l",
+        "un",
+        "une",
+        "el",
+        "los",
+        "las",
+        "il",
+        "lo",
+        "gli",
+        "der",
+        "die",
+        "das",
+        "ein",
+        "eine",
+        "o",
+        "os",
+        "as",
+        "ο",
+        "η",
+        "το",
+        "οι",
+        "τα",
+    ]
+)
+_SUBTITLE = re.compile(r"[:;=./–—-] (?:(?<=[:;=] )|(?<= [/–—-] )|(?<=\w{4}\. ))|：")
+
+
+def main_title(title: str) -> str:
+    """The title without its subtitle or the name of a part."""
+    return _SUBTITLE.split(title, 1)[0] or title
+
+
+def without_article(key: str) -> str:
+    first, _, rest = key.partition(" ")
+    return rest if rest and first in _ARTICLES else key
+
+
+def title_token(key: str) -> str:
+    """The same for titles that differ only in their article, their blanks, or "and" for "&".
+
+    It is a checksum, which keeps the index small. So it ranks the hits of other terms, and finds none by itself.
+    """
+    closed = without_article(key).replace(" and ", "").replace(" ", "")
+    return f"={zlib.crc32(closed.encode()):x}"
+
+
+def title_tokens(translations: Iterable[str], keys: list[str]) -> list[str]:
+    """For a title that has these keys, with and without its subtitle."""
+    mains = [key_of(main) for text in translations if (main := main_title(text)) != text]
+    return [*dict.fromkeys(map(title_token, keys + mains))]
