@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-_GREGORIAN = range(1450, 2101)  # an imprint's year outside it may well be of another calendar
+GREGORIAN = range(1450, 2101)  # an imprint's year outside it may well be of another calendar
 # 1975; a decade or century, as 197u, 197-, 19-- or 19..; and 19990305.
 _YEAR = re.compile(
     r"(?<!\d)(?:(?P<whole>\d{4})(?!\d)"
@@ -53,7 +53,7 @@ def _years(date: str) -> Years | None:
     opening, *later = named[_gregorian(date, named) :]
     first, last = _span(opening)
     uncertain = first != last or bool(_DOUBT.search(date))
-    if first < _GREGORIAN.start + 50 and _HIJRI.match(date, opening.end()):
+    if first < GREGORIAN.start + 50 and _HIJRI.match(date, opening.end()):
         return Years(_from_hijri(first), _from_hijri(first), True)
     if later and _UNTIL.fullmatch(date, opening.end(), later[0].start()) and _span(later[0])[1] - first in range(500):
         return Years(first, _span(later[0])[1], uncertain)
@@ -77,10 +77,10 @@ def _gregorian(date: str, named: list[re.Match[str]]) -> int:
     years = [_span(found)[0] for found in named]
     corrected = _CORRECTION.search(date, named[0].end())
     for at, year in enumerate(years):
-        if at and year in _GREGORIAN:
+        if at and year in GREGORIAN:
             in_range = _UNTIL.fullmatch(date, named[at - 1].end(), named[at].start())
             if corrected and named[at].start() >= corrected.end():
                 return at
-            if years[0] not in _GREGORIAN and (abs(_from_hijri(years[0]) - year) < 3 or not in_range):
+            if years[0] not in GREGORIAN and (abs(_from_hijri(years[0]) - year) < 3 or not in_range):
                 return at
     return 0

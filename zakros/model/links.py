@@ -10,6 +10,7 @@ Relation = Literal["online", "related"]  # the work itself, or something about i
 LINK_FIELDS: dict[str, Relation] = {
     "url": "online", "other_access": "online", "doi": "online", "handle": "online", "related-url": "related",
 }  # fmt: skip
+_NAMES = frozenset(LINK_FIELDS)
 _ADDRESS = re.compile(r"(?:URL:\s*)?((?:https?|ftp)://[^\s/\\<>\"][^\s<>\"]*)(.*)", re.IGNORECASE | re.DOTALL)
 _RESOLVERS = {"doi": "https://doi.org/", "handle": "https://hdl.handle.net/"}
 _PERSISTENT_NAME = re.compile(r"(?:doi:|hdl:)?\s*(\d[\d.]*/\S.*)", re.IGNORECASE)
@@ -33,14 +34,20 @@ def link_in(field: str, text: str) -> WebLink | None:
 
 def links_of(record: Record) -> list[WebLink]:
     """Each address once, those of the work itself first."""
+    fields = record.some_fields(_NAMES)
+    qualifiers = record.qualifiers(_NAMES) if fields else {}
     links: dict[str, WebLink] = {}
     for field in LINK_FIELDS:
-        for value in record.fields.get(field, ()):
+        for value in fields.get(field, ()):
             if value and (link := link_in(field, value[0].text)):
+                if (given := qualifiers.get((field, value[0].text))) and given.label:
+                    link = link._replace(label=given.label[0].text)
                 links.setdefault(link.url, link)
     return list(links.values())
 
 
 def is_online(record: Record) -> bool:
     """Whether the work itself can be had from a link or an attached file."""
-    return bool(record.attachments) or any(link.relation == "online" for link in links_of(record))
+    values = ((name, value) for name, some in record.some_fields(_NAMES).items() for value in some if value)
+    links = (link_in(name, value[0].text) for name, value in values)
+    return bool(record.attachments) or any(link and link.relation == "online" for link in links)

@@ -1,7 +1,7 @@
 """A catalogue record, whatever format it came in."""
 
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from zakros.model.text import Value
 
@@ -37,10 +37,23 @@ class Link:
     id: str
 
 
+class Qualifiers(NamedTuple):
+    """What a MARC field says about the value that it yields."""
+
+    roles: tuple[str, ...] = ()  # of a name: relator codes, or the cataloguer's word for a role that has none
+    main_entry: bool = False
+    corporate: bool = False
+    label: Value = ()  # a link's label, or the relation to a related title
+    creator: str = ""  # of a related title
+    identifiers: tuple[str, ...] = ()  # a name's addresses; a related record's numbers, each after its (source)
+
+
 class Mapper(Protocol):
     """Makes named fields of a record's MARC; `zakros.marc.mapping.mapping` has the one that there is."""
 
     def indexed_fields(self, record: "Record", needed: frozenset[str] | None = None) -> tuple[Fields, Fields]: ...
+
+    def qualifiers(self, record: "Record", names: frozenset[str]) -> dict[tuple[str, str], Qualifiers]: ...
 
 
 @dataclass(slots=True)
@@ -80,6 +93,10 @@ class Record:
         unmapped = self.own_fields is None and self.marc is not None and self._mapped is None
         fields = self._mapper().indexed_fields(self, names)[0] if unmapped else self.fields
         return {name: values for name, values in fields.items() if name in names}
+
+    def qualifiers(self, names: frozenset[str]) -> dict[tuple[str, str], Qualifiers]:
+        """For the values of these fields, by the field and the value's first text. Only MARC records have any."""
+        return {} if self.own_fields is not None or self.marc is None else self._mapper().qualifiers(self, names)
 
     def _mapper(self) -> Mapper:
         assert self.mapping, "a Record with `marc` needs a `mapping`, such as zakros.marc.mapping.mapping.STANDARD"

@@ -3,7 +3,7 @@
 import re
 import tomllib
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +17,7 @@ ROLE_OF_FIELD = {
     "author": "aut", "corp-author": "aut", "conference": "aut", "editor": "edt", "translator": "trl",
     "illustrator": "ill", "supervisor": "ths", "contributor": "ctb",
 }  # fmt: skip
+_NAME_FIELDS = frozenset(ROLE_OF_FIELD)
 
 
 class Role(NamedTuple):
@@ -24,13 +25,15 @@ class Role(NamedTuple):
     field: str
     unimarc: tuple[str, ...]
     words: tuple[str, ...]
+    signs: re.Pattern[str] | None
 
 
 class Name(NamedTuple):
     value: Value  # the heading, with any life dates
     field: str  # a key of ROLE_OF_FIELD
-    roles: tuple[str, ...]  # relator codes, or the cataloguer's own word for a role that has none
+    roles: tuple[str, ...]  # relator codes, or the cataloguer's own word for a role that has none; may be empty
     corporate: bool = False
+    main_entry: bool = False
     identifiers: tuple[str, ...] = ()  # such as an ORCID's address
 
 
@@ -44,6 +47,7 @@ def roles() -> dict[str, Role]:
             row.get("field", "contributor"),
             tuple(row.get("unimarc", "").split()),
             (*row["names"].split("|"), *row.get("also", "").split("|")),
+            re.compile(rf"\b(?:{row['signs']})") if "signs" in row else None,
         )
         for code, row in rows.items()
     }
@@ -80,15 +84,39 @@ def role_label(role: str) -> Value:
     return roles()[role].label if role in roles() else plain(role)
 
 
+def _names(record: Record) -> Iterator[Name]:
+    qualifiers = record.qualifiers(_NAME_FIELDS)
+    fields = record.some_fields(_NAME_FIELDS)
+    for field, own_role in ROLE_OF_FIELD.items():
+        for value in filter(None, fields.get(field, ())):
+            if (given := qualifiers.get((field, value[0].text))) is None:
+                yield Name(value, field, (own_role,), field in CREATOR_FIELDS[1:])
+                continue
+            places = [field]
+            if field == "author" and given.roles and not given.main_entry:  # the title page may have told its role
+                places = [*dict.fromkeys(map(role_field, given.roles))]
+                places = [field] if field in places else [one for one in places if one != "contributor"] or places
+            for place in places:
+                yield Name(value, place, given.roles, given.corporate, given.main_entry, given.identifiers)
+
+
 def names_of(record: Record, fields: Iterable[str] = ROLE_OF_FIELD) -> list[Name]:
-    """The names in these fields, field by field."""
-    return [
-        Name(value, field, (ROLE_OF_FIELD[field],), field in CREATOR_FIELDS[1:])
-        for field in fields
-        for value in record.fields.get(field, ())
-    ]
+    """The names that belong under these fields, field by field."""
+    names = list(_names(record))
+    return [name for field in fields for name in names if name.field == field]
 
 
 def creators(record: Record) -> list[Name]:
-    """Those whom a citation names as authors, in order. It is empty for a work that has only editors."""
-    return names_of(record, CREATOR_FIELDS[:2]) or names_of(record, CREATOR_FIELDS[2:])
+    """Those whom a citation names as authors, in order. It is empty for a work that has only editors.
+
+    A body with no stated role, and then an issuing body, counts only where the record names nobody better.
+    """
+    names = list(_names(record))
+    possible = sorted((name for name in names if name.field in CREATOR_FIELDS), key=lambda name: not name.main_entry)
+    sure = [name for name in possible if name.main_entry or not name.corporate or name.roles]
+    if not any(name.main_entry for name in sure):
+        sure = [name for name in sure if name.field != "conference"]
+    if sure or any(name.field == "editor" for name in names):
+        return sure
+    bodies = [name for name in possible if name.field == "corp-author"]
+    return bodies or [name for name in names if "isb" in name.roles] or possible

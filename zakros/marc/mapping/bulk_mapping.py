@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from zakros.marc.mapping import whole_record
+from zakros.marc.mapping import material, whole_record
 from zakros.marc.mapping.bulk_fields import BulkFields
 from zakros.marc.mapping.bulk_values import found_in
 from zakros.marc.mapping.mapping import MarcMapping
@@ -34,9 +34,14 @@ def add_marc(table: FieldTable, given: Mapping[int, Record], mapping: MarcMappin
     for name in columns.keys() & {"title", INDEX_ONLY + "title"}:
         columns[name] = Cells.of(_with_first_tagged(columns[name], languages))
     columns["date"], other_dates = _settled_dates(columns.get("date", _NOTHING), rows, fixed)
-    columns["type"] = Cells.of((row, whole_record.material(records[row][whole_record.KIND_IN_LEADER])) for row in rows)
+    for name, cells in _second_dates(columns, fixed, mapping.rules).items():
+        table.add(name, cells)
+    types = [*_types(fields, records, rows, fixed)]
+    labels = [(row, label) for row, shown, _ in types for label in shown]
+    columns["type"] = Cells.of(dict.fromkeys([*labels, *columns.get("type", _NOTHING).pairs()]))
     for name, cells in columns.items():
         table.add(name.removeprefix(INDEX_ONLY), cells, shown=name[0] != INDEX_ONLY)
+    table.add("type", Cells.of((row, label) for row, _, searched in types for label in searched), shown=False)
     table.add("other", other_dates, shown=False)
     table.add("oclc", Cells.of(_oclc_numbers_in_001(fields, set(columns.get("oclc", _NOTHING).rows.tolist()))))
 
@@ -46,7 +51,7 @@ def _columns(fields: BulkFields, rules: Rules) -> Iterator[tuple[str, Cells]]:
     first_equal = np.arange(len(fields.rows))
     found: dict[str, tuple[list[int], list[Cell]]] = defaultdict(lambda: ([], []))
     for tag, places in fields.places.items():
-        if (rule := rules.rule_for(tag)).rest or rule.shown:
+        if (rule := rules.rule_for(tag)).rest or rule.shown or rule.varies:
             firsts: dict[bytes, int] = {}
             first_equal[places] = [*map(firsts.setdefault, fields.contents(places), places.tolist())]
             for name, some, cells in found_in(tag, [*firsts.values()], [*map(bytes.decode, firsts)], rules):
@@ -90,11 +95,37 @@ def _settled_dates(given: Cells, rows: Iterable[int], fixed: dict[int, str]) -> 
     stated: dict[int, tuple[Cell, ...]] = dict.fromkeys(rows, ())
     for row, cell in given.pairs():
         stated[row] += (cell,)
-    dates = [(row, *settled(cells, fixed.get(row, "")[whole_record.YEAR_IN_008])) for row, cells in stated.items()]
+    dates = [(row, *settled(cells, fixed.get(row, "")[whole_record.DATES_IN_008])) for row, cells in stated.items()]
     return (
         Cells.of((row, date) for row, date, _ in dates if date),
         Cells.of((row, other) for row, _, others in dates for other in others),
     )
+
+
+def _second_dates(columns: dict[str, Cells], fixed: dict[int, str], rules: Rules) -> dict[str, Cells]:
+    """Those of 008, for the records that state no such date."""
+    found: dict[str, dict[int, Cell]] = defaultdict(dict)
+    for row, content in fixed.items():
+        if second := whole_record.second_date(content[whole_record.DATES_IN_008], rules.hidden):
+            found[second[0]][row] = second[1]
+    stated = {name: columns.get(name, _NOTHING).firsts() for name in found}
+    return {name: Cells.of(pair for pair in found[name].items() if pair[0] not in stated[name]) for name in found}
+
+
+def _types(
+    fields: BulkFields, records: Mapping[int, bytes], rows: Iterable[int], fixed: dict[int, str]
+) -> Iterator[tuple[int, list[str], list[str]]]:
+    none: frozenset[str] = frozenset()
+    signs: dict[int, frozenset[str]] = {}
+    for tag in material.TELLING_TAGS & fields.places.keys():
+        contents = fields.contents(places := fields.places[tag])
+        if telling := {one: found for one in set(contents) if (found := material.signs_in(tag, one.decode()))}:
+            for row, content in zip(fields.rows[places].tolist(), contents, strict=True):
+                if content in telling:
+                    signs[row] = signs.get(row, none).union(telling[content])
+    for row in rows:
+        kind, coded = records[row][material.KIND_IN_LEADER], fixed.get(row, "")[material.MATERIAL_IN_008]
+        yield row, *material.types(kind, coded, signs.get(row, none))
 
 
 def _oclc_numbers_in_001(fields: BulkFields, numbered_rows: set[int]) -> Iterator[tuple[int, str]]:

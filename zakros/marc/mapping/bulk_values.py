@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from itertools import accumulate
+from itertools import accumulate, repeat
 
 from zakros.marc.mapping.field_values import NUMBERED, entries_of, is_plain, numbers_in, split_subfields, steps_for
 from zakros.marc.mapping.rules import Rule, Rules
 from zakros.marc.structure import SUBFIELD
-from zakros.marc.values import nonfiling, readable, trim
+from zakros.marc.values import ARABIC_ARTICLE, nonfiling, readable, trim
 from zakros.model.field_table import Cell, cell_of
 from zakros.model.text import Text
 
@@ -23,14 +23,16 @@ def found_in(tag: str, places: list[int], contents: list[str], rules: Rules) -> 
     texts = [*map(str.strip, parts[::2])]  # of each field: its indicators, then its subfields
     all_codes = "".join(parts[1::2]).split(_NEXT_FIELD)
     starts = [*accumulate([len(codes) + 1 for codes in all_codes], initial=0)]
-    alike: dict[str, list[int]] = defaultdict(list)
-    for member, codes in enumerate(all_codes):
-        alike[codes].append(member)
-    for codes, members in alike.items():
+    rule = rules.rule_for(tag)
+    own_rules = [rules.variant(tag, content) for content in contents] if rule.varies else repeat(rule)
+    alike: dict[tuple[str, Rule], list[int]] = defaultdict(list)
+    for member, kind in enumerate(zip(all_codes, own_rules, strict=False)):
+        alike[kind].append(member)
+    for (codes, rule), members in alike.items():
         at, own = [places[member] for member in members], [contents[member] for member in members]
         subfields = [texts[starts[member] + 1 : starts[member + 1]] for member in members]
         if all(map(all, subfields)) and max([len(parts[2 * starts[member]]) for member in members]) <= 2:
-            yield from _found_in_alike(tag, rules.rule_for(tag), codes, at, own, subfields)
+            yield from _found_in_alike(tag, rule, codes, at, own, subfields)
         else:  # one has an empty subfield, or text before the first
             for place, content in zip(at, own, strict=True):
                 yield from ((name, [place], [cell_of(value)]) for name, value in entries_of(tag, content, rules))
@@ -47,7 +49,7 @@ def _found_in_alike(
             texts = [texts[at] for at in kept]
         if tag in NUMBERED:
             yield from _numbers(tag, name, places, contents, texts)
-        elif may_have_article:
+        elif may_have_article and (rule.nonfiling or ARABIC_ARTICLE in "".join(texts)):
             yield name, places, [*_with_articles(texts, contents, rule.nonfiling)]
         else:
             yield name, places, texts
@@ -64,5 +66,6 @@ def _numbers(tag: str, name: str, places: list[int], contents: list[str], texts:
 
 def _with_articles(texts: list[str], contents: list[str], indicator: int) -> Iterator[Cell]:
     for text, content in zip(texts, contents, strict=True):
-        skipped = nonfiling(text, content[indicator - 1 : indicator], content)
+        counts = indicator or text.startswith(ARABIC_ARTICLE)
+        skipped = nonfiling(text, content[:indicator][-1:], content) if counts else 0
         yield (Text(text, None, skipped),) if skipped else text

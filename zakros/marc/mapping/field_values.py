@@ -20,9 +20,13 @@ Entry = tuple[str, Value]  # a field's name, perhaps after INDEX_ONLY, and one v
 Entries = tuple[Entry, ...]
 
 # Sentences keep their full stop, and addresses their last slash.
-_UNTRIMMED = frozenset({"notes", "abstract", "contents", "copyright", "url", "other", "+other"})
-NUMBERED = frozenset({"010", "024", "035", "041"})
+_UNTRIMMED = frozenset(
+    {"notes", "abstract", "contents", "copyright", "access", "thesis", "url", "related-url", "other", "+other"}
+)
+NUMBERED = frozenset({"010", "020", "024", "035", "041", "046"})
 _SUBDIVISIONS = "vxyzVXYZ"
+_TITLE_MARKS = {"b": " :", "n": ".", "p": "."}
+_MARK_AT_END = re.compile("[:;=.]$")
 _REMEMBERED = 1024  # fields for each rule
 split_subfields = re.compile("\x1f([^\x1f])").split
 _new = tuple.__new__  # half the cost of Text(), and a load makes millions
@@ -59,10 +63,24 @@ def _heading(places: list[tuple[int, bool]], texts: list[str]) -> str:
     return heading
 
 
+def _title(places: list[tuple[int, str, bool]], texts: list[str]) -> str:
+    """Each place has the mark that ISBD puts before it, and whether a medium in $h stands there."""
+    title = ""
+    for at, mark, follows_medium in places:
+        if title and follows_medium and (own := _MARK_AT_END.search(texts[at - 1])):
+            title = title.rstrip(" :;=/") + (" " + own[0] if own[0] != "." else "." * (title[-1] != "."))
+        elif title and title[-1].isalnum() and texts[at][0] not in ":;=(":
+            title += mark
+        title += " " + texts[at] if title else texts[at]
+    return title
+
+
 def _joiner(rule: Rule, codes: str, places: list[int]) -> Callable[[list[str]], str]:
     chosen = itemgetter(*places)
     if len(places) == 1:
-        return chosen
+        return (lambda texts: values.with_both_brackets(chosen(texts))) if rule.style == "imprint" else chosen
+    if rule.style == "title":
+        return partial(_title, [(at, _TITLE_MARKS.get(codes[at], ""), codes[at - 1] == "h") for at in places])
     if rule.heading:
         return partial(_heading, [(at, codes[at] in _SUBDIVISIONS) for at in places])
     return " ".join if len(places) == len(codes) else lambda texts: " ".join(chosen(texts))
@@ -80,7 +98,7 @@ def steps_for(rule: Rule, codes: str) -> list[Step]:
             name,
             _joiner(rule, codes, at),
             name not in _UNTRIMMED,
-            bool(rule.nonfiling) and name not in ("responsibility", "+other"),
+            bool(rule.nonfiling or rule.heading or rule.roles) and name not in ("responsibility", "+other"),
         )
         for name, at in places
         if not (name[0] == INDEX_ONLY and (name[1:], *at) in shown)
@@ -113,8 +131,8 @@ def _entries(rule: Rule, content: str) -> Entries:
         if trimmed and not text[-1].isalnum() and not (text := trim(text)):
             continue
         skipped = 0
-        if may_have_article:
-            skipped = values.nonfiling(text, content[rule.nonfiling - 1 : rule.nonfiling], content)
+        if may_have_article and (rule.nonfiling or text.startswith(values.ARABIC_ARTICLE)):
+            skipped = values.nonfiling(text, content[: rule.nonfiling][-1:], content)
         entries.append((name, (_new(Text, (text, None, skipped)),)))
     return tuple(entries)
 
@@ -123,6 +141,10 @@ def numbers_in(tag: str, name: str, text: str, content: str) -> list[tuple[str, 
     """A value of a NUMBERED tag in its normal form, under the field that its own text shows."""
     if name == "language":
         return [(name, code) for code in values.language_codes(text)]
+    if name == "isbn":
+        return [(name, values.isbn(text))]
+    if tag == "046" and name == "date":
+        return [(name, "-".join(text.split()) + " B.C.")]
     if name.endswith("lccn"):
         return [(name, number)] if (number := values.lccn(text)) else []
     if tag == "035" and name == "identifier" and (oclc := values.oclc_number(text)):
@@ -149,7 +171,9 @@ class _Readers(dict[str, Callable[[str], Entries]]):
 
     def __missing__(self, tag: str) -> Callable[[str], Entries]:
         rule = self._rules.rule_for(tag)
-        if tag in NUMBERED:
+        if rule.varies:
+            self[tag] = lru_cache(_REMEMBERED)(lambda content: _entries(self._rules.variant(tag, content), content))
+        elif tag in NUMBERED:
             self[tag] = partial(_numbers, tag, rule)
         else:
             self[tag] = _remembering(rule) if rule.rest or rule.shown else lambda content: ()

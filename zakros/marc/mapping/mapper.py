@@ -4,9 +4,9 @@ import re
 from collections import defaultdict
 from collections.abc import Collection, Iterable
 from functools import lru_cache
-from itertools import chain, compress
+from itertools import chain, compress, starmap
 
-from zakros.marc.mapping import whole_record
+from zakros.marc.mapping import material, whole_record
 from zakros.marc.mapping.field_values import entries_of, entries_of_each
 from zakros.marc.mapping.rules import INDEX_ONLY, STANDARD_RULES, Rules
 from zakros.marc.mapping.translations import link_of, linked_entries, tagged
@@ -24,7 +24,9 @@ def fields_of(marc: bytes, rules: Rules = STANDARD_RULES) -> Fields:
 
 @lru_cache(maxsize=4096)
 def _feeds(names: frozenset[str], tag: str, rules: Rules) -> bool:
-    return tag < "010" or not names.isdisjoint(rules.names_for(tag))
+    return (
+        tag < "010" or ("type" in names and tag in material.TELLING_TAGS) or not names.isdisjoint(rules.names_for(tag))
+    )
 
 
 def indexed_fields(
@@ -54,14 +56,22 @@ def indexed_fields(
     for fields in (shown, unshown):
         if "title" in fields and len(title := fields["title"][0]) == 1:
             fields["title"][0] = (tagged(title[0], language),)
-    date, other_dates = whole_record.settled_date(shown.pop("date", []), fixed[whole_record.YEAR_IN_008])
+    coded_dates = fixed[whole_record.DATES_IN_008]
+    date, other_dates = whole_record.settled_date(shown.pop("date", []), coded_dates)
+    if second := whole_record.second_date(coded_dates, rules.hidden):
+        shown.setdefault(second[0], [plain(second[1])])
     if date:
         shown["date"] = [date]
     if other_dates:
         unshown.setdefault("other", []).extend(other_dates)
     if "oclc" not in shown and (number := whole_record.oclc_in_001(control("001"), control("003"))):
         shown["oclc"] = [plain(number)]
-    shown["type"] = [plain(whole_record.material(marc[whole_record.KIND_IN_LEADER]))]
+    telling = (field for field in zip(tags, contents, strict=False) if field[0] in material.TELLING_TAGS)
+    signs = frozenset(chain.from_iterable(starmap(material.signs_in, telling)))
+    labels, searched = material.types(marc[material.KIND_IN_LEADER], fixed[material.MATERIAL_IN_008], signs)
+    shown["type"] = list(dict.fromkeys([*map(plain, labels), *shown.get("type", ())]))
+    if searched:
+        unshown.setdefault("type", []).extend(map(plain, searched))
     return shown, unshown
 
 
@@ -103,7 +113,7 @@ def stripped(field: Field, hidden: Collection[str], rules: Rules) -> Field | Non
         return None
     if not any(name.lstrip(INDEX_ONLY) in hidden for name in yielded):
         return field
-    rule, kept, in_title = rules.rule_for(tag), [], False
+    rule, kept, in_title = rules.variant(tag, field.content), [], False
     for code, text in field.subfields:
         in_title = rule.has_title and (in_title or code == "t")
         names = rule.targets.get(code.upper() if in_title else code, rule.rest)

@@ -7,13 +7,14 @@ from functools import cached_property, lru_cache
 
 from zakros.config.configuration import Collection
 from zakros.marc.mapping import mapper
+from zakros.marc.mapping.qualifiers import qualifiers_of
 from zakros.marc.mapping.rules import STANDARD_RULES, Rules
-from zakros.model.record import Fields, Record
+from zakros.model.record import Fields, Qualifiers, Record
 
 
 class MarcMapping:
     def __init__(self, rules: Rules = STANDARD_RULES, hidden: Set[str] = frozenset()) -> None:
-        self.rules = rules
+        self.rules = rules.hiding(hidden)
         self.hidden = hidden
 
     @cached_property
@@ -23,6 +24,9 @@ class MarcMapping:
 
     def indexed_fields(self, record: Record, needed: frozenset[str] | None = None) -> tuple[Fields, Fields]:
         return mapper.indexed_fields(record.marc or b"", self.rules, needed)
+
+    def qualifiers(self, record: Record, names: frozenset[str]) -> dict[tuple[str, str], Qualifiers]:
+        return qualifiers_of(record.marc or b"", self.rules, names)
 
     def field_names(self, record: Record, seen_tags: set[bytes]) -> Iterable[str]:
         """The fields that a record may have, told from its tags alone.
