@@ -18,11 +18,13 @@ _UNENDED = "its last line has no line end, so it may have been cut short"
 class _LateFile:
     """Made at the first write, so that a load with nothing to keep leaves no file."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, wanted: bool) -> None:
+        self.path, self._wanted = path, wanted
         self._file: BinaryIO | None = None
 
     def write(self, content: bytes) -> None:
+        if not self._wanted:
+            return
         if self._file is None:
             self.path.parent.mkdir(parents=True, exist_ok=True)
             self._file = self.path.open("ab")
@@ -34,12 +36,12 @@ class _LateFile:
 
 
 class LoadNotes:
-    def __init__(self, root: Path, collection: str, warn: Say | None) -> None:
+    def __init__(self, root: Path, collection: str, warn: Say | None, keep_files: bool = True) -> None:
         """With no `warn`, only the rejected records are kept."""
         stem = f"{collection}-{time.strftime('%Y%m%d-%H%M%S')}-{os.getpid()}"
-        self._rejects = _LateFile(root / "data" / "rejects" / f"{stem}.rejects")
-        self._notes = _LateFile(root / "data" / "notes" / f"{stem}.txt")
-        self._warn = warn
+        self._rejects = _LateFile(root / "data" / "rejects" / f"{stem}.rejects", keep_files)
+        self._notes = _LateFile(root / "data" / "notes" / f"{stem}.txt", keep_files)
+        self._warn, self._keep_files = warn, keep_files
         self._unwritten: list[str] = []
         self._seen: Counter[str] = Counter()
         self._examples: dict[str, str] = {}  # of the kinds that had too many
@@ -69,9 +71,9 @@ class LoadNotes:
     def sum_up(self) -> None:
         for kind, example in self._examples.items():
             self.say(f"{self._seen[kind] - _SHOWN_OF_A_KIND:,} more like: {example}")
-        if self._examples:
+        if self._examples and self._keep_files:
             self.say(f"all {self._seen.total():,} notes are in {self._notes.path}")
-        if self.rejected:
+        if self.rejected and self._keep_files:
             self.say(f"the rejected records are in {self._rejects.path}")
 
     def close(self) -> None:

@@ -1,11 +1,13 @@
 """A load: what readers yield goes into the store in one transaction, and from there into the index."""
 
+import logging
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import ExitStack, closing
 from pathlib import Path
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from zakros.app.load_notes import LoadNotes, Say
+from zakros.app.safeguards import NO_SAFEGUARDS, Safeguards, replaced_by_other_works
 from zakros.app.workspace import Workspace
 from zakros.config.configuration import LIBRARY_FILE, check_collection_name, collection_file
 from zakros.config.settings.collection import CollectionSettings
@@ -16,13 +18,17 @@ from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event, Found, Notice, Opened, ReadOptions
 from zakros.model.text import Value
 from zakros.store.intake import Intake, LoadReport, OnDuplicate
-from zakros.store.writer import Writer
 
 if TYPE_CHECKING:
     from zakros.indexer.building.builder import Progress
 
 TANTIVY_ABOVE = 10_000
 _RECORDS_BETWEEN_LOOKS = 250
+_SHORTENED = (
+    "a file ends with only the beginning of record {}, so it may have been cut short; "
+    "if it is whole, load it once without --replace"
+)
+log = logging.getLogger(__name__)
 
 
 class _Seen(NamedTuple):
@@ -58,7 +64,11 @@ def load_events(
     events: Iterable[Event],
     *,
     replace: bool = False,
+    keep_deposits: bool = False,
     strict: bool = False,
+    safeguards: Safeguards = NO_SAFEGUARDS,
+    command: Literal["load", "delete", "harvest"] = "load",
+    run: str = "",
     on_duplicate: OnDuplicate = "keep",
     engine: str | None = None,
     state: Mapping[str, object] | None = None,
@@ -69,36 +79,59 @@ def load_events(
 ) -> LoadReport:
     """`state` is stored with the records, as it stands once the events have ended.
 
-    Without `index`, the caller ends a run of loads with `index_stored`.
+    Without `index`, the caller ends a run of loads with `index_stored`. `undo` takes back those of one `run` together.
+    The command `delete` withdraws the records instead of storing them.
     """
     check_collection_name(name)
     if engine:  # a wrong one in the collection's file would stop every command
         read_table(CollectionSettings, {"engine": engine}, name)
+    store, deleting, existed = workspace.store, command == "delete", workspace.config.find(name)
+    index = index and not safeguards.dry_run
     with ExitStack() as stack:
-        with workspace.store.write() as writer, closing(LoadNotes(workspace.root, name, warn)) as notes:
-            # Under the lock: another load may just have made the collection, in other letter case.
-            workspace.fresh_config()
+        with (
+            safeguards.transaction(store) as writer,
+            closing(LoadNotes(workspace.root, name, warn, not safeguards.dry_run)) as notes,
+        ):
+            # Under the lock: another command may just have made the collection in other letter case, or dropped it.
+            if not workspace.fresh_config().find(name) and existed:
+                raise ZakrosError(f"nothing was loaded: {name} was dropped meanwhile")
             collection = workspace.collection_to_be(name)
-            name, first_load = collection.name, not workspace.store.head(collection.name)
-            head_start = stack.enter_context(closing(HeadStart(workspace.store, collection, writer.start)))
-            intake = Intake(writer, name, on_duplicate)
-            seen = _take_all(events, mapping_of(collection), intake, notes, head_start if index else None)
+            name, first_load = collection.name, not store.head(collection.name) or not (existed or store.count(name))
+            head_start = stack.enter_context(closing(HeadStart(store, collection, writer.start)))
+            intake, mapping = Intake(writer, name, on_duplicate), mapping_of(collection)
+            seen = _take_all(events, mapping, intake, notes, head_start if index else None, deleting)
+            if replace and (shortened := intake.spare_shortened()):
+                notes.cut = notes.cut or _SHORTENED.format(shortened)
             if notes.rejected and strict:
                 raise ZakrosError(f"nothing was loaded: {notes.rejected:,} rejected, and --strict allows none")
-            if need_records and not seen.records:
+            if notes.cut and strict and replace:
+                raise ZakrosError(f"nothing was loaded, because of --strict: {notes.cut}")
+            if (need_records or (deleting and notes.rejected)) and not seen.records:
                 raise ZakrosError(f"nothing was loaded: no record could be read{notes.file and f' in {notes.file}'}")
-            report = _finish(intake, writer, notes, replace)
+            report = _finish(intake, notes, replace, keep_deposits)
+            if warning := replaced_by_other_works(writer, mapping):
+                (warn or log.warning)(warning if warn else f"{name}: {warning}")
+            safeguards.check(store, writer, name, notes.say)
+            if replace:
+                _name_deposits(writer.withdrawn_ids("deposit"), safeguards.dry_run, notes.say)
+            writer.allow_undo(name, command, run)
             for key, value in (state or {}).items():
                 writer.set_state(key, value)
-            chosen = engine or (_engine_for(workspace, name, report.added) if first_load else None)
-            workspace.configure(name, {"engine": chosen} if chosen else {}, seen.fields, seen.labels)
+            if not (safeguards.dry_run or deleting):
+                chosen = engine or (_engine_for(workspace, name, report.added) if first_load else None)
+                workspace.configure(name, {"engine": chosen} if chosen else {}, seen.fields, seen.labels)
         if index:
             index_stored(workspace, name, notes.say, progress, head_start)
     return report
 
 
 def _take_all(
-    events: Iterable[Event], mapping: MarcMapping, intake: Intake, notes: LoadNotes, head_start: HeadStart | None
+    events: Iterable[Event],
+    mapping: MarcMapping,
+    intake: Intake,
+    notes: LoadNotes,
+    head_start: HeadStart | None,
+    deleting: bool,
 ) -> _Seen:
     fields: dict[str, None] = {}
     labels: dict[str, Value] = {}
@@ -109,29 +142,42 @@ def _take_all(
             records += 1
             if names := mapping.field_names(event.record, seen_tags):
                 fields.update(dict.fromkeys(names))
-            if warning := intake.take(event.record):
+            record = event.record
+            if (
+                warning := intake.withdraw(record)
+                if deleting
+                else intake.take(record, event.oai_identifier, event.mended)
+            ):
                 notes.take(Notice(event.position, warning))
             if head_start and records % _RECORDS_BETWEEN_LOOKS == 0:
                 head_start.keep_busy()
         else:
-            labels.update(event.labels if isinstance(event, Opened) else {})
+            if isinstance(event, Opened):
+                labels.update(event.labels)
+                intake.begin_file(event.is_delta)
             notes.take(event)
     notes.sum_up()
     return _Seen(records, fields, labels)
 
 
-def _finish(intake: Intake, writer: Writer, notes: LoadNotes, replace: bool) -> LoadReport:
+def _finish(intake: Intake, notes: LoadNotes, replace: bool, keep_deposits: bool) -> LoadReport:
     if replace and notes.rejected:
         # A rejected record is one that the files still hold, and its id may be what cannot be read.
         notes.say("nothing was withdrawn, because some records were rejected; mend them and load again")
-    report = intake.finish(withdraw_the_rest=replace and not notes.rejected)
+    elif replace and notes.cut:
+        notes.say(f"nothing was withdrawn for being absent: {notes.cut}")
+    report = intake.finish(replace and not notes.rejected and not notes.cut, keep_deposits)
     report.rejected = notes.rejected
-    if replace and (deposited := writer.withdrawn_ids("deposit")):
-        notes.say(
-            "--replace also withdrew records that were deposited or entered here, which a librarian can "
-            f"restore at /review: {', '.join(deposited)}"
-        )
     return report
+
+
+def _name_deposits(ids: list[str], dry_run: bool, say: Say) -> None:
+    if ids:
+        say("with --keep-deposits, --replace spares what was deposited")
+        say(
+            f"--replace {'would also withdraw' if dry_run else 'also withdrew'} records that were deposited or "
+            f"entered here, which a librarian can restore at /review: {', '.join(ids)}"
+        )
 
 
 def index_stored(

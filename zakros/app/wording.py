@@ -3,6 +3,8 @@
 import re
 from collections.abc import Mapping
 
+DRY_RUN = "; this was a dry run, and nothing was changed"
+
 
 def printable(text: str) -> str:
     """What a file holds must not act on the terminal."""

@@ -179,10 +179,13 @@ class TextFile(io.TextIOWrapper):
         if text.isascii():
             return text, []
         messages: dict[str, None] = {}
+        written = text
         if self._doubled:
             text = _LINE.sub(lambda line: undouble(line[0]), text)
         if _UNDECODED.search(text):
             text = _LINE.sub(lambda line: self._decode_again(line[0], messages), text)
+        if text != written:
+            self._options.mended.add(position)
         return text.replace("\ufeff", ""), [Notice(position, message) for message in messages]
 
     def _decode_again(self, line: str, messages: dict[str, None]) -> str:

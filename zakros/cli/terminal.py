@@ -1,11 +1,14 @@
 """What commands show besides their results: warnings, and on a terminal, progress."""
 
+import select
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
 from zakros.app.wording import printable
+
+_ANSWER_SECONDS = 120  # other writers wait meanwhile
 
 
 class Bars:
@@ -19,12 +22,35 @@ class Bars:
                 self._tasks[label] = self._progress.add_task(label)
             self._progress.update(self._tasks[label], total=total, **change)
 
+    @contextmanager
+    def hidden(self) -> Iterator[None]:
+        if self._progress is not None:
+            self._progress.stop()
+        yield
+        if self._progress is not None:
+            self._progress.start()
+
     def indexing(self, done: int, total: int) -> None:
         self.show("Indexing", total, completed=done)
 
 
 def warn(line: str) -> None:
     print(printable(line), file=sys.stderr)
+
+
+def confirmation(bars: Bars | None = None) -> Callable[[str], bool] | None:
+    """A way to ask whether to go on after a warning. None unless somebody sits at a terminal."""
+    screens = [stream for stream in (sys.stderr, sys.stdout) if stream.isatty()]
+    if not (screens and sys.stdin and sys.stdin.isatty()):
+        return None
+
+    def ask(warning: str) -> bool:
+        with (bars or Bars()).hidden():
+            print(f"{printable(warning[0].upper() + warning[1:])}. Go on? [y/N] ", end="", file=screens[0], flush=True)
+            answered = select.select([sys.stdin], [], [], _ANSWER_SECONDS)[0]
+            return bool(answered) and sys.stdin.readline().strip().lower() in ("y", "yes")
+
+    return ask
 
 
 @contextmanager

@@ -11,7 +11,7 @@ from zakros.formats import archives
 from zakros.formats.detection import HEAD_SIZE, UnknownFormat, format_of
 from zakros.formats.registry import reader
 from zakros.model.errors import ZakrosError
-from zakros.model.read_events import Event, Notice, Opened, ReadOptions, Reject
+from zakros.model.read_events import Event, Found, Notice, Opened, ReadOptions, Reject
 
 _LITTER = {"__macosx", "thumbs.db", "desktop.ini", "$recycle.bin", "system volume information"}
 _RECORD_SUFFIXES = {".mrc", ".marc", ".mrk", ".iso", ".xml", ".ris", ".bib", ".csv", ".jsonl", ".gz", ".xz", ".zip"}
@@ -164,16 +164,20 @@ class _Walk:
 
     def _records(self, item: _Item, format: str) -> Iterator[Event]:
         size = item.path.stat().st_size or 1
+        options = replace(self._options, mended=set())
         with item.path.open("rb") as stream:
             # A reader gets the real path as the name, by which it finds companion files.
             if format == "isis":
-                events = reader(format).read_database(item.path, self._options)
+                events = reader(format).read_database(item.path, options)
             else:
-                events = reader(format).read(stream, str(item.path), self._options)
+                events = reader(format).read(stream, str(item.path), options)
             try:
                 for count, event in enumerate(events):
                     if count % 128 == 127 and self._progress and not stream.closed:
                         self._tell(self._done + item.share * stream.tell() / size)
+                    if options.mended and isinstance(event, Found) and event.position in options.mended:
+                        options.mended.remove(event.position)
+                        event = event._replace(mended=True)
                     yield event._replace(file=item.name) if isinstance(event, Opened) else event
             except ZakrosError as error:
                 raise type(error)(str(error).removeprefix(f"{item.path}: ")) from None

@@ -16,6 +16,7 @@ class ReadOptions:
     encoding: str | None = None
     tags: Mapping[str, str] = field(default_factory=dict)  # CDS/ISIS: "24" or "26^b" to a field name
     field_info: Callable[[str], FieldInfo] = default_field
+    mended: set[str] = field(default_factory=set, compare=False)  # readers add the positions whose text they mend
 
 
 class Opened(NamedTuple):
@@ -32,6 +33,7 @@ class Found(NamedTuple):
     position: str  # "line 12", or "record 3, byte 4096"
     record: Record
     oai_identifier: str = ""  # in a saved response, where the record has an id of its own
+    mended: bool = False  # its encoding was damaged, or not what its file said
 
 
 class Reject(NamedTuple):

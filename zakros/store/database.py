@@ -10,6 +10,7 @@ from pathlib import Path
 
 from zakros.model.errors import ZakrosError
 from zakros.store.locking import StoreBusy, write_lock
+from zakros.store.writer import Writer, withdraw_blank_deletions
 
 FORMAT_VERSION = 2
 # MIGRATIONS[n] takes a store from format n to n + 1, inside the transaction that it is given. All steps share
@@ -127,8 +128,11 @@ class Database:
             connection.execute("PRAGMA journal_mode = WAL")
         with self.transaction() as connection:
             # The version is read again, since another process may have been first.
-            for step in range(self._format_version(connection), FORMAT_VERSION):
+            version = self._format_version(connection)
+            for step in range(version, FORMAT_VERSION):
                 MIGRATIONS[step](connection)
+            if version == 1:  # after all the steps, because a Writer knows only today's schema
+                withdraw_blank_deletions(Writer(connection))
             connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
     def _format_version(self, connection: sqlite3.Connection) -> int:

@@ -7,7 +7,7 @@ from typing import Literal
 
 from zakros.model.record import Record
 from zakros.store.record_json import fill_from_json
-from zakros.store.versions import codec, content_digest
+from zakros.store.versions import codec, content_digest, is_marked_deleted
 from zakros.store.writer import Current, Writer
 
 OnDuplicate = Literal["keep", "last"]
@@ -33,18 +33,120 @@ class Intake:
         self._on_duplicate = on_duplicate
         self._repeated = 0
         self._execute = writer.connection.execute
+        self._file = 0  # counts the delta files
+        self._file_start = writer.start
+        self._last: Record | None = None
+        self._last_of_files: list[Record] = []
+        self._has_mended = bool(self._execute("SELECT 1 FROM mended WHERE collection = ?", (collection,)).fetchone())
         # The stored versions that the load holds unchanged. In SQLite, so that memory stays flat.
         self._execute("DROP TABLE IF EXISTS temp.kept")
-        self._execute("CREATE TEMP TABLE kept (seq INTEGER PRIMARY KEY)")
+        self._execute("CREATE TEMP TABLE kept (seq INTEGER PRIMARY KEY, file INTEGER)")
 
-    def take(self, record: Record) -> str | None:
-        """Gives a warning if the record had to get another id."""
+    def begin_file(self, is_delta: bool = False) -> None:
+        """The records of a delta file replace those that came before with their ids, and are no rivals of them."""
+        if self._last:
+            self._last_of_files.append(self._last)
+            self._last = None
+        if is_delta:
+            self._file, self._file_start = self._file + 1, self._writer.head()
+
+    def take(self, record: Record, oai_identifier: str = "", mended: bool = False) -> str | None:
+        """Sets the id that the record is stored under. Gives a warning if that is not its own, or nothing is found."""
+        if is_marked_deleted(record):
+            return self.withdraw(record)
+        if record.withdrawn and not record.revision:
+            return self._take_deleted_header(record)
+        warning = self._store(record)
+        self._last, place = record, (self._collection, record.id)
+        if oai_identifier:
+            self._execute("INSERT OR REPLACE INTO oai_identifiers VALUES (?1, ?3, ?2)", (*place, oai_identifier))
+        if mended:
+            self._execute("INSERT OR IGNORE INTO mended VALUES (?, ?)", place)
+        elif self._has_mended:
+            self._execute("DELETE FROM mended WHERE collection = ? AND id = ?", place)
+        return warning
+
+    def withdraw(self, record: Record) -> str | None:
+        """Withdraws the stored record that this one stands for. Gives a warning if there is none."""
+        digest = content_digest(record).hex()
+        given = _UNPRINTABLE.sub(" ", record.id).strip() or digest[:16]
+        current = self._rename(record, given if self._writer.current(self._collection, given) else self._linked(given))
+        if current and current.id_source and record.id_source and current.id_source != record.id_source:
+            current = self._rename(record, f"{given}@{record.id_source}")
+        if self._writer.current(self._collection, rival := f"{record.id}-{digest[:8]}"):
+            current = self._rename(record, rival)
+        record.withdrawn = True
+        self._writer.withdraw(self._collection, record.id)
+        return None if current else f"deleted record {given} is not in the collection, so nothing was withdrawn for it"
+
+    def spare_shortened(self) -> str | None:
+        """Finds a file whose last record is only the beginning of a stored one, keeps the stored one, and names it.
+
+        In a format with no end mark, nothing else shows that a file was cut inside a record.
+        """
+        self.begin_file()
+        endings = {text: record.id for record in self._last_of_files if (text := _as_written(record))}
+        if not endings:
+            return None
+        sql = (
+            "SELECT id, format, marc, original FROM versions WHERE collection = ?1 AND seq <= ?2 AND NOT withdrawn "
+            "AND (replaced_by > ?2 AND id IN (SELECT value FROM json_each(?3)) "  # replaced by a file's last record
+            "OR replaced_by IS NULL AND seq NOT IN (SELECT seq FROM kept))"  # or about to be withdrawn
+        )
+        starts, spared = tuple(endings), None
+        rows = self._execute(sql, (self._collection, self._writer.start, json.dumps([*endings.values()])))
+        shortened = set()
+        for record_id, record_format, marc, original in rows:
+            stored = _as_written(
+                Record(record_id, None, marc and codec.unpack(marc), record_format, original and codec.unpack(original))
+            )
+            if stored.startswith(starts):
+                shortened |= {text for text in starts if stored.startswith(text) and stored[len(text) :].strip()}
+                spared = spared or (record_id if shortened else None)
+        for text in shortened:
+            if (own := self._writer.current(self._collection, endings[text])) and own.seq > self._writer.start:
+                self._writer.discard(own)
+        return spared
+
+    def finish(self, withdraw_the_rest: bool, keep_deposits: bool = False) -> LoadReport:
+        if withdraw_the_rest:
+            where = "collection = ? AND seq <= ? AND replaced_by IS NULL AND NOT withdrawn"
+            where += " AND seq NOT IN (SELECT seq FROM kept)" + " AND format != 'deposit'" * keep_deposits
+            rows = self._execute(f"SELECT id FROM versions WHERE {where}", (self._collection, self._writer.start))
+            for (record_id,) in rows.fetchall():
+                self._writer.withdraw(self._collection, record_id)
+        added, updated, withdrawn = self._writer.tally()
+        kept = "SELECT count(*) FROM kept JOIN versions USING (seq) WHERE replaced_by IS NULL AND NOT withdrawn"
+        return LoadReport(added, updated, self._execute(kept).fetchone()[0], withdrawn, self._repeated)
+
+    def _take_deleted_header(self, record: Record) -> str | None:
+        identifier = record.id
+        record.id = self._linked(_UNPRINTABLE.sub(" ", identifier).strip())
+        if self._writer.withdraw(self._collection, record.id) or record.id != identifier:
+            return None
+        alike = re.split("[:/]", identifier)[-1]
+        if (
+            identifier.startswith("oai:")
+            and (other := self._writer.current(self._collection, alike))
+            and not other.withdrawn
+        ):
+            return (
+                f"no record came as {identifier}, so its deletion leaves record {alike}; `zakros delete` withdraws that"
+            )
+        return None
+
+    def _linked(self, identifier: str) -> str:
+        """The id of the record that came with this OAI identifier, or else the identifier."""
+        sql = "SELECT id FROM oai_identifiers WHERE collection = ? AND identifier = ?"
+        row = self._execute(sql, (self._collection, identifier)).fetchone()
+        return row[0] if row else identifier
+
+    def _store(self, record: Record) -> str | None:
         digest = content_digest(record)
         given = record.id = _UNPRINTABLE.sub(" ", record.id).strip() or digest.hex()[:16]
         current = self._writer.current(self._collection, given)
-        if current is None:
-            if not record.withdrawn or record.revision:  # a dated withdrawal also stands against a later load
-                self._writer.replace(self._collection, None, record, digest)
+        if current is None:  # a dated withdrawal is stored too, since it stands against a later load
+            self._writer.replace(self._collection, None, record, digest)
             return None
         warning = None
         if current.id_source and record.id_source and current.id_source != record.id_source:
@@ -56,33 +158,14 @@ class Intake:
         self._put(current, record, digest)
         return warning
 
-    def finish(self, withdraw_the_rest: bool) -> LoadReport:
-        collection, start = self._collection, self._writer.start
-        own = "SELECT new.withdrawn, coalesce(NOT old.withdrawn, 0), count(*) FROM versions new LEFT JOIN versions old"
-        counts = {
-            (gone, existed): count
-            for gone, existed, count in self._execute(
-                f"{own} ON old.seq = new.replaces WHERE new.seq > ? GROUP BY 1, 2", (start,)
-            )
-        }
-        kept = "SELECT count(*) FROM kept JOIN versions USING (seq) WHERE replaced_by IS NULL AND NOT withdrawn"
-        report = LoadReport(
-            counts.get((0, 0), 0), counts.get((0, 1), 0), self._execute(kept).fetchone()[0], counts.get((1, 1), 0)
-        )
-        report.repeated = self._repeated
-        if withdraw_the_rest:
-            where = "collection = ? AND seq <= ? AND replaced_by IS NULL AND NOT withdrawn AND seq NOT IN kept"
-            for (record_id,) in self._execute(f"SELECT id FROM versions WHERE {where}", (collection, start)).fetchall():
-                report.withdrawn += self._writer.withdraw(collection, record_id)
-        return report
-
     def _rename(self, record: Record, new_id: str) -> Current | None:
         record.id = new_id
         return self._writer.current(self._collection, new_id)
 
     def _in_this_load(self, current: Current) -> bool:
-        return current.seq > self._writer.start or bool(
-            self._execute("SELECT 1 FROM kept WHERE seq = ?", (current.seq,)).fetchone()
+        """Since its last delta file began."""
+        return current.seq > self._file_start or bool(
+            self._execute("SELECT 1 FROM kept WHERE seq = ? AND file = ?", (current.seq, self._file)).fetchone()
         )
 
     def _is_rival(self, current: Current, record: Record, digest: bytes) -> bool:
@@ -106,7 +189,14 @@ class Intake:
         if outdated or not self._writer.replace(self._collection, current, record, digest):
             standing = self._writer.current(self._collection, record.id)
             if standing and standing.seq <= self._writer.start:
-                self._execute("INSERT OR IGNORE INTO kept VALUES (?)", (standing.seq,))
+                self._execute("INSERT OR REPLACE INTO kept VALUES (?, ?)", (standing.seq, self._file))
+
+
+def _as_written(record: Record) -> bytes:
+    """Enough of a record's text in its file to tell whether it is the beginning of another's."""
+    if record.marc:  # only MARCMaker text can be cut inside a record unnoticed
+        return record.marc[record.marc.index(b"\x1e") :].rstrip(b"\x1d\x1e ") if record.format == "mrk" else b""
+    return record.original or b""
 
 
 def _with_additions(record: Record, body: bytes) -> Record:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import zstandard
 
 from zakros.store.store import Store
-from zakros.store.versions import RECORD_COLUMNS, Row, codec, content_digest, record_from_row
+from zakros.store.versions import ERASED, RECORD_COLUMNS, codec, content_digest, record_from_row
 
 UNREADABLE = (zstandard.ZstdError, ValueError, LookupError, TypeError, AttributeError, MemoryError)
 _BROKEN_CHAINS = """
@@ -18,22 +18,20 @@ WHERE (own.replaced_by NOT NULL AND (later.replaces, later.id) IS NOT (own.seq, 
 
 def version_problems(store: Store) -> Iterator[str]:
     execute = store.database.connection.execute
-    for collection, digest, original, *row in execute(
-        f"SELECT collection, digest, original, {RECORD_COLUMNS} FROM versions"
+    columns = f"seq, collection, digest, original, delta NOT NULL, {RECORD_COLUMNS}"
+    for seq, collection, digest, original, is_delta, *row in execute(
+        f"SELECT {columns} FROM versions WHERE NOT ({ERASED} AND replaced_by NOT NULL)"
     ):
-        if not _is_whole(row, digest, original):
+        try:
+            if original:
+                codec.unpack(original)
+            whole = content_digest(store.versions([seq])[0][0] if is_delta else record_from_row(row)) == digest
+        except UNREADABLE:
+            whole = False
+        if not whole:
             yield f"{collection}: record {row[0]}: a stored version is damaged"
     for collection, record_id in execute(_BROKEN_CHAINS):
         yield f"{collection}: record {record_id}: its history has a gap"
     last = "SELECT (SELECT max(seq) FROM versions) IS (SELECT max(last_seq) FROM commits)"
     if not execute(last).fetchone()[0]:
         yield "the change log does not end where its last commit did"
-
-
-def _is_whole(row: Row, digest: bytes, original: bytes | None) -> bool:
-    try:
-        if original:
-            codec.unpack(original)
-        return content_digest(record_from_row(row)) == digest
-    except UNREADABLE:
-        return False

@@ -5,6 +5,7 @@ import secrets
 import sqlite3
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,12 +13,15 @@ from typing import Any, NamedTuple
 from zakros.model.errors import ZakrosError
 from zakros.model.record import Attachment, Record
 from zakros.store.database import RESTORE, Database
+from zakros.store.deltas import content_of
 from zakros.store.files import FileStore
 from zakros.store.parts import withdraw_parts
-from zakros.store.versions import RECORD_COLUMNS, Row, attachments_in, codec, numbered_records, record_from_row
+from zakros.store.record_json import fill_from_json
+from zakros.store.versions import ERASED, RECORD_COLUMNS, Row, attachments_in, numbered_records, record_from_row
 from zakros.store.writer import Writer
 
 LAST_SEQ = (1 << 63) - 1
+COMPACTED = "compacted"  # the key of the state that `compacted_until` reads
 _CHANGE = (
     "SELECT seq, collection, (SELECT time FROM commits WHERE last_seq >= seq ORDER BY last_seq LIMIT 1), "
     f"{RECORD_COLUMNS} FROM versions"
@@ -110,20 +114,42 @@ class Store:
             "WITH RECURSIVE chain(link) AS (SELECT seq FROM versions WHERE collection = ? AND id = ? "
             "AND replaced_by IS NULL UNION SELECT replaces FROM versions JOIN chain ON seq = link)"
         )
-        rows = self._query(f"{chain} {_CHANGE} WHERE seq IN chain ORDER BY seq DESC", collection, record_id)
-        return [_change(row) for row in rows]
+        rows = self._query(
+            f"{chain} {_CHANGE} WHERE seq IN chain AND NOT {ERASED} ORDER BY seq DESC", collection, record_id
+        )
+        changes = [_change(row) for row in rows]
+        return [change._replace(record=self._filled(change.seq, change.record)) for change in changes]
 
     def original(self, seq: int) -> bytes | None:
         """A version as it came in."""
-        row = self._query("SELECT coalesce(original, marc) FROM versions WHERE seq = ?", seq).fetchone()
-        return codec.unpack(row[0]) if row and row[0] else None
+        content = content_of(self.database.connection, seq)
+        return content.original or content.marc or None
+
+    def whole_version(self, seq: int) -> Record:
+        """With the form in which it came, which the other reads leave out."""
+        record, original = self.versions([seq])[0][0], self.original(seq)
+        return replace(record, original=None if original == record.marc else original)
 
     def versions(self, seqs: Sequence[int]) -> list[tuple[Record, bool]]:
-        """These versions in the order given, each with whether it is still current."""
+        """These versions in the order given, each with whether it is still current. An erased one is empty."""
         rows = self.database.connection.execute(_versions_in_order(len(seqs)), seqs).fetchall() if seqs else []
         if len(rows) < len(seqs):
-            raise KeyError(f"the store lacks one of the versions {min(seqs)} to {max(seqs)}")
-        return [(record_from_row(row[1:]), row[0] is None) for row in rows]
+            if len(seqs) > 1:
+                return [version for seq in seqs for version in self.versions([seq])]
+            if seqs[0] > self.compacted_until():
+                raise KeyError(f"the store lacks version {seqs[0]}")
+            return [(Record(""), False)]
+        return [
+            (record_from_row(row[1:]), True) if row[0] is None else (self._filled(seq, record_from_row(row[1:])), False)
+            for seq, row in zip(seqs, rows, strict=True)
+        ]
+
+    def is_erased(self, seq: int | None) -> bool:
+        return bool(self._query(f"SELECT 1 FROM versions WHERE seq = ? AND {ERASED}", seq).fetchone())
+
+    def compacted_until(self) -> int:
+        """The log may lack the versions that were replaced up to this change."""
+        return int(self.state(COMPACTED) or 0)
 
     def changes(
         self, collections: Sequence[str], after: int = 0, until: int = LAST_SEQ, limit: int = 500
@@ -245,6 +271,13 @@ class Store:
     def state(self, key: str) -> Any:
         row = self._query("SELECT value FROM state WHERE key = ?", key).fetchone()
         return json.loads(row[0]) if row else None
+
+    def _filled(self, seq: int, record: Record) -> Record:
+        """With its content, if that is kept as a delta."""
+        if record.marc or record.own_fields or record.withdrawn:
+            return record
+        content = content_of(self.database.connection, seq)
+        return fill_from_json(replace(record, marc=content.marc or None), json.loads(content.body or "{}"))
 
     def _query(self, sql: str, *parameters: object) -> sqlite3.Cursor:
         return self.database.connection.execute(sql, parameters)

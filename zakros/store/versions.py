@@ -14,6 +14,8 @@ from zakros.store.record_json import body_to_json, fill_from_json
 
 Row = Sequence[Any]  # as SQLite gives it
 RECORD_COLUMNS = "id, withdrawn, authority, revision, format, body, marc"
+ERASED = "(digest = x'' AND NOT withdrawn)"  # `purge` or `compact` has left only the version's id and place in the log
+PURGED = "purged"  # as the format of a deletion whose record's history was erased
 
 
 class _Codec(threading.local):
@@ -35,6 +37,11 @@ def content_digest(record: Record) -> bytes:
         return b""
     content = record.marc or json.dumps(record.fields, sort_keys=True).encode()
     return hashlib.sha256(content).digest()[:16]
+
+
+def is_marked_deleted(record: Record) -> bool:
+    """Leader/05 `d`, in MARC 21 and UNIMARC alike."""
+    return record.marc is not None and record.marc[5:6] == b"d"
 
 
 def packed_body(record: Record) -> bytes | None:

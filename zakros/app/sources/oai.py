@@ -2,6 +2,7 @@
 
 import fcntl
 import logging
+import secrets
 import threading
 import time
 from collections import Counter
@@ -87,7 +88,7 @@ def _copy(
     """An `unsaved` source is written to the collection's file, once the provider has sent a page."""
     client = Client(Transport(source, workspace.config.limits.remote_reply_bytes, warn, stop))
     counts: Counter[str] = Counter()
-    told = time.monotonic()
+    told, run = time.monotonic(), secrets.token_hex(8)
     with _only_harvest(workspace, name, warn, stop):
         identity = client.identify()
         start = progress = _progress(workspace, name, source)
@@ -99,7 +100,7 @@ def _copy(
             if unsaved:
                 save_source(workspace, name, source, page.list_size or 0)
                 unsaved = False
-            counts.update(_load(workspace, name, page, progress, warn))
+            counts.update(_load(workspace, name, page, progress, run, warn))
             if progress.token and time.monotonic() - told > _TELL_SECONDS:
                 warn(f"{counts.total():,} records so far" + (f", of {page.list_size:,}" if page.list_size else ""))
                 told = time.monotonic()
@@ -108,7 +109,7 @@ def _copy(
     return Harvested(name, progress.prefix, counts)
 
 
-def _load(workspace: Workspace, name: str, page: Page, progress: Progress, warn: Say) -> Counter[str]:
+def _load(workspace: Workspace, name: str, page: Page, progress: Progress, run: str, warn: Say) -> Counter[str]:
     def events() -> Iterator[Event]:
         for element in page.records:
             position = " ".join((element.findtext("{*}header/{*}identifier") or "a record with no identifier").split())
@@ -118,7 +119,9 @@ def _load(workspace: Workspace, name: str, page: Page, progress: Progress, warn:
 
     languages = workspace.config.languages
     state = {_state_key(name): asdict(progress)}
-    report = load_events(workspace, name, events(), on_duplicate="last", state=state, warn=warn, index=False)
+    report = load_events(
+        workspace, name, events(), command="harvest", run=run, on_duplicate="last", state=state, warn=warn, index=False
+    )
     return Counter({kind: getattr(report, kind) for kind in _COUNTED})
 
 

@@ -3,6 +3,8 @@ from typing import Any
 
 import click
 
+from zakros.cli.options import dry_run_option, max_withdraw_option
+
 ENGINES = click.Choice(["whoosh", "tantivy", "opensearch"])
 
 
@@ -13,6 +15,9 @@ ENGINES = click.Choice(["whoosh", "tantivy", "opensearch"])
 @click.option("--encoding", metavar="E", help="The files' encoding, where it cannot be told.")
 @click.option("--engine", type=ENGINES, help="By default whoosh, or tantivy for over 10,000 records.")
 @click.option("--replace", is_flag=True, help="Also withdraw the records that the files do not hold, deposits too.")
+@click.option("--keep-deposits", is_flag=True, help="With --replace, spare what was deposited or entered here.")
+@dry_run_option
+@max_withdraw_option
 @click.option("--strict", is_flag=True, help="Load nothing if any record is rejected.")
 @click.option(
     "--on-duplicate",
@@ -28,11 +33,14 @@ def command(
     """Add or update records, making the collection the first time."""
     from zakros.app.loading import load_events, read_files
     from zakros.app.priority import give_way
-    from zakros.app.wording import load_outcome
+    from zakros.app.safeguards import Safeguards
+    from zakros.app.wording import DRY_RUN, load_outcome
     from zakros.app.workspace import Workspace
-    from zakros.cli.terminal import progress_bars, warn
+    from zakros.cli.terminal import confirmation, progress_bars, warn
     from zakros.indexer.building.builder import IndexBuilder
 
+    if options["keep_deposits"] and not options["replace"]:
+        raise click.UsageError("--keep-deposits is for --replace; without that, a load spares them anyway.")
     give_way()
     workspace = Workspace(root)
     workspace.writable(name)
@@ -41,7 +49,22 @@ def command(
         events = read_files(
             workspace, name, files, file_format, encoding, lambda more: bars.show("Reading", size, advance=more)
         )
-        report = load_events(workspace, name, events, warn=warn, need_records=True, progress=bars.indexing, **options)
+        safeguards = Safeguards(options.pop("dry_run"), options.pop("max_withdraw"), confirmation(bars))
+        report = load_events(
+            workspace,
+            name,
+            events,
+            safeguards=safeguards,
+            warn=warn,
+            need_records=True,
+            progress=bars.indexing,
+            **options,
+        )
+    if safeguards.dry_run:
+        name = workspace.collection_to_be(name).name
+        total = workspace.store.count(name) + report.added - report.withdrawn
+        click.echo(load_outcome(name, vars(report), total).replace("; it has ", "; it would have ") + DRY_RUN)
+        return
     collection = workspace.config.collection(name)
     outcome = load_outcome(collection.name, vars(report), workspace.store.count(collection.name))
     engine = collection.settings.engine

@@ -6,7 +6,7 @@ from itertools import islice
 from typing import BinaryIO, cast
 
 from zakros.charsets.encodings import wide_encoding
-from zakros.marc.charsets.detection import UTF8
+from zakros.marc.charsets.detection import MARC8, UTF8
 from zakros.marc.decoding import Decoder
 from zakros.marc.framing import RECORD_START, BrokenRecord, Frame, frames, split_record
 from zakros.marc.records import notices_on, record_from_fields, record_from_marc21
@@ -21,7 +21,9 @@ _NEIGHBOURS = 500  # records whose encoding is judged together
 def recognises(head: bytes) -> bool:
     if wide := _wide_encoding(head):
         head = head.decode(wide, "ignore").encode()
-    return b"\x1e" in head and b"\x1f" in head and bool(RECORD_START.search(head.translate(None, b"\r\n")))
+    start = b"\x1e" in head and RECORD_START.search(head.translate(None, b"\r\n"))
+    # A deletion may hold only its 001, and so no subfield.
+    return bool(start and (b"\x1f" in head or start[0][5:6] == b"d"))
 
 
 def _wide_encoding(head: bytes) -> str | None:
@@ -73,7 +75,7 @@ def _read_batch(batch: list[Frame], before: int, decoder: Decoder) -> tuple[list
         kinds[record.format, encoding] = None
         for note in notes:
             events.append(Notice(position, note))
-        events.append(Found(position, record))
+        events.append(Found(position, record, mended=_is_mended(frame.raw, record, encoding)))
     return events, list(kinds)
 
 
@@ -90,6 +92,12 @@ def _record(frame: Frame, decoder: Decoder) -> tuple[Record, str | None, list[st
     if not frame.sound:
         notes.append("its lengths or terminators were wrong, and are mended")
     return record, encoding, notes
+
+
+def _is_mended(raw: bytes, record: Record, encoding: str | None) -> bool:
+    """Whether it was not in the encoding that it declares. A file of UNIMARC is taken to declare UTF-8."""
+    declared = UTF8 if raw[9:10] == b"a" or record.format != FORMAT else MARC8
+    return encoding not in (None, declared)
 
 
 def _may_be_unimarc(raw: bytes) -> bool:
