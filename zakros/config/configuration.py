@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Literal
 
 from zakros.config.labels import label_value
+from zakros.config.marc_rules import COPY_FIELDS, MarcRules, marc_rules
 from zakros.config.object_types import BASE_TYPE, ObjectType, check_type_names, load_types, type_files, with_children
 from zakros.config.settings.collection import CollectionSettings, FieldSettings
 from zakros.config.settings.library import LibrarySettings
@@ -37,6 +38,7 @@ class Collection:
     types: Mapping[str, ObjectType] = dataclass_field(default_factory=dict)  # those it names, then their children's
     languages: tuple[str, ...] = ("en",)  # the library's
     others_facets: frozenset[str] = frozenset()  # those that the library's other collections offer
+    marc_settings: MarcRules = dataclass_field(default_factory=MarcRules, compare=False)
 
     def field(self, name: str) -> FieldInfo:
         return self.fields.get(name) or self.shared_fields.get(name) or default_field(name)
@@ -65,6 +67,11 @@ class Collection:
     @cached_property
     def hidden(self) -> frozenset[str]:
         return frozenset(name for name, field in {**self.shared_fields, **self.fields}.items() if field.hidden)
+
+    @cached_property
+    def marc(self) -> MarcRules:
+        """All that decides how its MARC records are read."""
+        return replace(self.marc_settings, hidden=self.hidden)
 
     @cached_property
     def description(self) -> Description:
@@ -165,7 +172,9 @@ def make_collection(
         check_collection_name(name)
     except ConfigError as error:
         raise ConfigError(f"{origin}: {error}") from None
-    settings = read_table(CollectionSettings, _merged(defaults, table), origin)
+    merged = _merged(defaults, table)
+    settings = read_table(CollectionSettings, merged, origin)
+    marc = marc_rules(settings, merged.get("copies", ()), library.languages, origin)
     own_types = {}
     if type_names := settings.types or ((BASE_TYPE,) if settings.deposit else ()):
         check_type_names(type_names, types, origin, "types")
@@ -176,6 +185,10 @@ def make_collection(
         for field, rules in object_type.settings.fields.items():
             layers.setdefault(field, []).append(rules)
             own[field] = None
+    # An earlier release listed these two for MARC 852, which now gives copies as well.
+    for field in (*marc.field_names(), *(COPY_FIELDS if {"retrieval", "class"} <= own.keys() else ())):
+        layers.setdefault(field, [])
+        own[field] = None
     fields = {field: _field_info(field, given, library.languages) for field, given in layers.items()}
     order = dict.fromkeys((*settings.order, *standard_fields(), *own))
     return Collection(
@@ -187,6 +200,7 @@ def make_collection(
         {field: info for field, info in fields.items() if field not in own},
         own_types,
         languages=library.languages,
+        marc_settings=marc,
     )
 
 

@@ -4,7 +4,7 @@ A record past the limits of ISO 2709 keeps the layout with a record length of 00
 numbers then mean nothing, and its fields are found by their terminators.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from itertools import accumulate
 from struct import Struct
@@ -154,6 +154,27 @@ def assemble(leader: str, fields: Iterable[tuple[str, bytes]]) -> bytes:
         total = base = 0
     head = f"{total:05}{leader[5:10]}22{base:05}{leader[17:24]}{''.join(entries)}"
     return b"".join((head.encode("ascii", "replace"), FIELD_END, *contents, RECORD_END))
+
+
+def with_contents(marc: bytes, changed: Mapping[int, bytes]) -> bytes:
+    """The record with other contents in some fields, which are given by their numbers. An empty one goes."""
+    tags, is_oversize = [*raw_tags(marc)], marc.startswith(OVERSIZE)
+    contents = marc[LEADER_SIZE + ENTRY_SIZE * len(tags) + 1 : -1].split(FIELD_END)[: len(tags)]
+    if (starts := _starts(marc, len(tags))) != (in_order := sorted(starts)):
+        contents = [*map(dict(zip(in_order, contents, strict=True)).__getitem__, starts)]
+    for number in sorted(changed, reverse=True):
+        if changed[number]:
+            contents[number] = changed[number]
+        else:
+            del tags[number], contents[number]
+    if is_oversize:
+        return assemble(marc[:LEADER_SIZE].decode(), zip(map(_tag_text, tags), contents, strict=True))
+    sizes = [*map(len, contents)]
+    offsets = map(int.__add__, accumulate(sizes, initial=0), range(len(tags)))
+    entries = tags * 3
+    entries[::3], entries[1::3], entries[2::3] = tags, map(_length_numeral, sizes), map(_start_numeral, offsets)
+    base, body = LEADER_SIZE + ENTRY_SIZE * len(tags) + 1, FIELD_END.join([b"", *contents, RECORD_END])
+    return b"".join((b"%05d" % (base + len(body) - 1), marc[5:12], b"%05d" % base, marc[17:24], *entries, body))
 
 
 def true_leader(leader: str, coding: str = "a") -> str:

@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Literal
 
+from zakros.config.settings.marc import CopySettings, check_record_url, check_selectors, check_tags
 from zakros.config.settings.opensearch import OpenSearchSettings
 from zakros.config.settings.reading import Label
 from zakros.config.settings.source import SourceSettings
@@ -49,7 +50,14 @@ class CollectionSettings:
     types: tuple[str, ...] = ()
     deposit: bool = False
     fields: dict[str, FieldSettings] = field(default_factory=dict)
-    tags: dict[str, str] = field(default_factory=dict)  # CDS/ISIS: "24" or "26^b" to a field name
+    tags: dict[str, str] = field(default_factory=dict)  # "590", "952$o" or CDS/ISIS's "26^b", to a field name
+    system: str = ""
+    id: str = "001"
+    fallback_id: str = ""
+    suppress: dict[str, tuple[str, ...]] | None = None  # an empty table turns the preset's off
+    record_url: str = ""
+    copies: CopySettings = field(default_factory=CopySettings)
+    codes: dict[str, dict[str, Label]] = field(default_factory=dict)
     source: SourceSettings | None = None
     opensearch: OpenSearchSettings = field(default_factory=OpenSearchSettings)
 
@@ -59,6 +67,12 @@ class CollectionSettings:
                 codecs.lookup(self.legacy_charset)
         except LookupError:
             raise ValueError(f"legacy_charset {self.legacy_charset!r} is unknown; try cp1253 or marc8") from None
+        check_tags(self.tags)
+        check_selectors([self.id], "id")
+        check_selectors(filter(None, [self.fallback_id]), "fallback_id")
+        check_selectors(self.suppress or (), "suppress")
+        if self.record_url:
+            check_record_url(self.record_url)
         for name in self.facets:
             if name != name.lower():
                 raise ValueError(f"facets: field names are lower case; did you mean {name.lower()}?")
