@@ -12,6 +12,7 @@ from zakros.model.record import Record
 
 _TAG = re.compile("[0-9A-Za-z]{3}")
 _UNKNOWN = "\ufffd".encode()
+_ROUNDED_ISBN = re.compile(rb"\x1f[az](9[.,]7[89]\d*E\+12)")
 _LOST_ESCAPES = re.compile(rb" [bp][-+\d]+ s(?![a-z])")  # "H b2 sO": a subscript whose escapes XML could not hold
 
 
@@ -44,6 +45,8 @@ def notices_on(record: Record, encoding: str = "", damaged: Iterable[str] = ()) 
         notes.append(" ".join(filter(None, ("damaged", encoding, "text in field", ", ".join(dict.fromkeys(tags))))))
     elif has_escapes:
         notes.append("MARC-8 escapes are left in its UTF-8 text; they are read as MARC-8")
+    if b"E+12" in marc and (found := _ROUNDED_ISBN.search(marc)):
+        notes.append(f"{found[1].decode()} is an ISBN that a spreadsheet rounded; its last digits are lost")
     if len(marc) > MAX_RECORD:
         notes.append(f"it is over {MAX_RECORD} bytes: it is searchable, but goes out whole only as MARCXML")
     return notes

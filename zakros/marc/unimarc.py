@@ -10,6 +10,7 @@ from typing import Any
 
 from zakros.marc.filing_marks import unmarked
 from zakros.marc.structure import Field, data_field
+from zakros.model.roles import role_code, role_field
 from zakros.model.text import Text
 
 FORMAT = "unimarc"
@@ -17,9 +18,11 @@ Row = dict[str, Any]
 Subfields = list[tuple[str, str]]
 
 MATERIALS = {"b": "t", "l": "m", "m": "o"}  # leader/06, where MARC 21 differs
-DATE_TYPES = {"a": "c", "b": "d", "c": "u", "d": "s", "e": "r", "f": "q", "g": "m", "h": "t", "i": "p", "j": "e"}
+DATE_TYPES = dict(zip("abcdefghijl", "cdusrqmtpei", strict=True))  # 100 $a/8, and 008/06
+_FORMS_WITH = {24: "at", 25: "at", 26: "m", 33: "g"}  # these positions of 008
 _FAMILIES = {"3": "300", "4": "488", "6": "606"}
 _NON_SORTING = re.compile("(?:[\x88\x98]|≠NSB≠|¬(?=[^¬]{1,12}¬))(.*?)(?:[\x89\x9c¬]|≠NSE≠)")
+_FROM_A_THESIS = re.compile(r"\s*(?:extrait|texte remani|version|.dition commerc|revis|based)", re.IGNORECASE)
 _EMBEDDED_TITLES = ("200", "225", "500", "530")
 
 
@@ -37,7 +40,7 @@ def is_unimarc(fields: list[Field]) -> bool:
 
 
 def to_marc21(leader: str, fields: list[Field]) -> tuple[str, list[Field]]:
-    converted = [Field("008", _fixed_field(fields))]
+    converted = [Field("008", _fixed_field(MATERIALS.get(leader[6], leader[6]), fields))]
     for field in fields:
         converted += _converted(field, {done.tag for done in converted})
     if any(field.tag.startswith("1") for field in converted):
@@ -46,11 +49,21 @@ def to_marc21(leader: str, fields: list[Field]) -> tuple[str, list[Field]]:
     return leader, sorted(converted, key=lambda field: field.tag)
 
 
-def _fixed_field(fields: list[Field]) -> str:
+def _fixed_field(form: str, fields: list[Field]) -> str:
     general, language = (next((f.first("a") for f in fields if f.tag == tag), "") for tag in ("100", "101"))
     general = re.sub("[-#]", " ", general).ljust(17)
     dates = DATE_TYPES.get(general[8], "|") + general[9:17]
-    return f"{general[2:8]}{dates}xx {'|' * 17}{language.lower() if len(language) == 3 else 'und'} d"
+    return f"{general[2:8]}{dates}xx {_material(form, fields)}{language.lower() if len(language) == 3 else 'und'} d"
+
+
+def _material(form: str, fields: list[Field]) -> str:
+    """008/18-34, whose positions mean different things for each form in leader/06."""
+    codes = ["|"] * 40
+    for field in fields:
+        for pattern, (at, code) in table()["coded"].get(field.tag, {}).items():
+            if re.match(pattern, field.first("a")) and form in _FORMS_WITH.get(at, form):
+                codes[29 if at == 23 and form in "efgkor" else at] = code
+    return "".join(codes[18:35])
 
 
 def _converted(field: Field, taken: set[str]) -> Iterator[Field]:
@@ -59,7 +72,8 @@ def _converted(field: Field, taken: set[str]) -> Iterator[Field]:
     elif field.is_control:
         yield data_field("886", "1 ", [("2", FORMAT), ("a", field.tag), ("b", field.content.replace("\x1f", " "))])
     elif row := table().get(field.tag) or table().get(_FAMILIES.get(field.tag[0], "")):
-        subfields = list(_without_embedding(field.subfields)) if field.tag.startswith("4") else field.subfields
+        may_embed = field.tag.startswith("4") or field.tag == "604"
+        subfields = list(_without_embedding(field.subfields, field.tag == "604")) if may_embed else field.subfields
         if known := [(code, text) for code, text in subfields if code in row["subfields"] and text.strip()]:
             yield _by_row(field, row, known, taken)
         rest = [(code, text) for code, text in subfields if code not in row["subfields"] and code.isalpha()]
@@ -73,7 +87,7 @@ def foreign(source: str, field: Field, subfields: Subfields) -> Field:
     return data_field("886", "2 ", [("2", source), ("a", field.tag), ("b", field.indicators), *subfields])
 
 
-def _without_embedding(subfields: Subfields) -> Iterator[tuple[str, str]]:
+def _without_embedding(subfields: Subfields, is_heading: bool) -> Iterator[tuple[str, str]]:
     """A link may hold whole fields of the other record, each after a $1. Gives the plain subfields for them."""
     tag = ""
     for code, text in subfields:
@@ -81,7 +95,7 @@ def _without_embedding(subfields: Subfields) -> Iterator[tuple[str, str]]:
             tag = text[:3] if len(text) <= 5 or text.startswith("001") else ""
             if tag == "001":
                 yield "0", text[3:]
-        elif not tag or code == "v":
+        elif not tag or code == "v" or (is_heading and (tag[0] == "7" or code in "jxyz2")):
             yield code, text
         elif code.isalpha():
             is_title = tag in _EMBEDDED_TITLES and code in "aehi"
@@ -91,6 +105,9 @@ def _without_embedding(subfields: Subfields) -> Iterator[tuple[str, str]]:
 def _by_row(field: Field, row: Row, subfields: Subfields, taken: set[str]) -> Field:
     tag, indicators = row["to"][:3], row["to"][3:]
     texts = [(code, _plain(text, field.tag)) for code, text in subfields]
+    indicators = indicators[0] + row.get("second", {}).get(field.indicators[1], indicators[1])
+    if tag == "502" and _FROM_A_THESIS.match(field.first("z")):
+        tag = "500"
     if tag in ("110", "710", "610") and field.indicators[0] == "1":
         tag = tag[0] + "11"
     # MARC 21 has one title and one main entry; UNIMARC repeats them for other scripts.
@@ -104,7 +121,19 @@ def _by_row(field: Field, row: Row, subfields: Subfields, taken: set[str]) -> Fi
     written: Subfields = []
     for code, text in texts:
         _append(written, row, code, text.text)
+    if row.get("secondary") and _needs_contributor(written):
+        written.append(("4", "ctb"))
+    if row.get("marked"):
+        written.append(("9", f"UNIMARC {field.tag}"))
+    if tag == "500" and len(written) > 1:
+        written = [("a", " ".join([field.first("z"), *(text for _, text in written)]).strip())]
     return data_field(tag, indicators.replace("N", str(len(article) if len(article) < 10 else 0)), written)
+
+
+def _needs_contributor(written: Subfields) -> bool:
+    """Whether MARC 21 would take a name of secondary responsibility for a creator's, as it would a film's composer."""
+    stated = [text for code, text in written if code in "4e"]
+    return "aut" not in stated and any(role_field(text) == "author" for text in stated or [""])
 
 
 def _plain(text: str, tag: str) -> Text:
@@ -117,7 +146,7 @@ def _append(written: Subfields, row: Row, source: str, text: str) -> None:
     """UNIMARC leaves the ISBD punctuation to the display, and MARC 21 has it in the data."""
     code, punctuation = row["subfields"][source][0], row["subfields"][source][1:]
     if code == "4":
-        code, text = ("4", table()["relators"].get(text, text)) if text.isdigit() else ("e", text)
+        code, text = ("4", role_code(text) or text) if text.isdigit() else ("e", text)
     elif code == "h" and row["to"].startswith("245") and not text.startswith("["):
         text = f"[{text}]"
     text = text.removeprefix("= ")

@@ -3,10 +3,12 @@
 from collections.abc import Iterator
 from functools import cache
 
+from zakros.marc.mapping import relators
 from zakros.marc.mapping.translations import link_of
 from zakros.marc.structure import Field, data_field, parse, with_field
 from zakros.marc.unimarc import DATE_TYPES, MATERIALS, Row, foreign, table
 from zakros.marc.values import nonfiling, readable, trim
+from zakros.model.roles import roles
 
 _UNICODE = "50      "  # 100 $a/26-33
 _FAMILIES = {"5": "500", "6": "650", "76": "787", "77": "787", "78": "787"}
@@ -76,10 +78,18 @@ def _converted(field: Field) -> Iterator[Field]:
     found = rows.get(source) or rows.get(_FAMILIES.get(source[0]) or _FAMILIES.get(source[:2], ""))
     rest = [(code, text) for code, text in field.subfields if code.isalpha() and not (found and code in found[2])]
     if found and (subfields := list(_subfields(field, found[0], found[2]))):
-        indicators = "12" if source in ("111", "611", "711") else found[1].get("back", "  ")
-        yield data_field(found[0], indicators, subfields)
+        tag, indicators = found[0], "12" if source in ("111", "611", "711") else found[1].get("back", "  ")
+        if source in ("700", "710"):
+            codes = [("4", _unimarc_role(role)) for role in relators.roles_in("e", field.content)]
+            subfields = list(dict.fromkeys([*subfields, *(code for code in codes if code[1].isdigit())]))
+            tag = tag[:2] + "2" if relators.fields_for(source, "e", field.content) else tag
+        yield data_field(tag, indicators, subfields)
     if rest and source != "040":
         yield foreign("usmarc", field, rest)
+
+
+def _unimarc_role(role: str) -> str:
+    return next(iter(roles()[role].unimarc), role) if role in roles() else role
 
 
 def _subfields(field: Field, tag: str, codes: dict[str, str]) -> Iterator[tuple[str, str]]:
@@ -93,6 +103,6 @@ def _subfields(field: Field, tag: str, codes: dict[str, str]) -> Iterator[tuple[
         elif code == "a" and field.tag == "245" and (count := nonfiling(text, field.indicators[1], "")):
             yield "a", f"\x98{text[:count]}\x9c{text[count:]}"
         elif code == "4":
-            yield "4", _reversed(table()["relators"]).get(text, text)
+            yield "4", _unimarc_role(text)
         else:
             yield codes[code], text.strip("[]") if (tag, code) == ("200", "h") else text

@@ -114,7 +114,10 @@ def creators(record: Record) -> list[Name]:
     names = list(_names(record))
     possible = sorted((name for name in names if name.field in CREATOR_FIELDS), key=lambda name: not name.main_entry)
     sure = [name for name in possible if name.main_entry or not name.corporate or name.roles]
-    if not any(name.main_entry for name in sure):
+    if sure and sure[0].main_entry:  # a film's second director is as much its creator as the first
+        shared = set(sure[0].roles)
+        sure += [name for name in names if name.field in ("contributor", "illustrator") and shared & {*name.roles[:1]}]
+    else:
         sure = [name for name in sure if name.field != "conference"]
     if sure or any(name.field == "editor" for name in names):
         return sure

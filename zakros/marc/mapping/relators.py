@@ -10,6 +10,7 @@ OWN_FIELDS = {"00": "author", "20": "author", "10": "corp-author", "11": "confer
 RELATED_NAME = "related-name"
 OTHER_FIELDS = (*(field for field in ROLE_OF_FIELD if field not in OWN_FIELDS.values()), RELATED_NAME)
 _SUBFIELDS = {code: re.compile(f"\x1f[4{code}]([^\x1f]+)").findall for code in "ej"}
+_CODE = re.compile(r"\d+|[a-z]{3}|https?://\S+")  # one that the table lacks would tell a reader nothing
 _SEVERAL = re.compile(r"\s*(?:[,;/&]|\b(?:and|et|und|y|e)\b)\s*")
 # Libraries enter their own name, or a collection's, with no role. $5 also marks a name as that of one copy.
 _HOLDER = re.compile(r"(?:Librar(?:y|ies)|Archives|Collection)\.?(?:\x1f[0-9][^\x1f]*)*$")
@@ -26,7 +27,7 @@ def _roles(*subfields: str) -> tuple[str, ...]:
     for written in filter(None, (trim(readable(text).strip(" ()")) for text in subfields)):
         parts = [written] if role_code(written) else filter(None, _SEVERAL.split(written))
         codes = [role_code(part) for part in parts]
-        found += filter(None, codes) if any(codes) else [written]
+        found += filter(None, codes) if any(codes) else ["ctb" if _CODE.fullmatch(written) else written]
     return tuple(dict.fromkeys(found))
 
 
