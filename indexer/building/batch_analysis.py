@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 
 from zakros.analysis.ordering import COLUMN_SORTS, packed_value, sorting_fields
+from zakros.analysis.romanised.spelling import SOUND_LIST, SOUND_POINTS, sound_lines
 from zakros.analysis.stemming import STEM_LIST, stem_lines
 from zakros.config.configuration import Collection
 from zakros.fulltext.sources import text_values
@@ -94,3 +95,5 @@ def _add_lines(
     texts = (column for point in (ANYTHING, FULLTEXT) for column in by_point.get(point, ()))
     words = set().union(*(column.words for column in texts))
     batch.lines[STEM_LIST] = sorted_run(stem_lines(staged.new_of(STEM_LIST, words)))
+    words = set().union(*(column.words for point in SOUND_POINTS for column in by_point.get(point, ())))
+    batch.lines[SOUND_LIST] = sorted_run(sound_lines(staged.new_of(SOUND_LIST, words)))

@@ -78,6 +78,7 @@ ARABIC = Script(
         _ROMANISED,
         unwritten="a i u e? o?",
         prefixes="وفبكلا",
+        article="ال",
         articles="al el ul l ad adh an ar as ash at ath az ed en er es ez ud",
         particles="al el i yi ye e",
     ),

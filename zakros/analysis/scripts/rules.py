@@ -68,7 +68,8 @@ class Romanisation:
     weight: float = 1.0
     longest_word: int = 1  # in a script without blanks, the most characters that one romanised word stands for
     prefixes: str = ""  # letters that join the next word here, and are words of their own when romanised
-    articles: str = ""  # romanised, where the index drops the article
+    article: str = ""  # one that the index drops
+    articles: str = ""  # its romanisations, the standard one first
     particles: str = ""  # other romanised words that need no counterpart
 
 

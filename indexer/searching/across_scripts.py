@@ -1,0 +1,135 @@
+"""One collection's records that have the typed words in another script.
+
+The list of sounds gives the words that each typed one may be. The engine gives the records that have most of them.
+Those few are then read, and compared with the typed words letter by letter.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import chain
+
+from zakros.analysis.romanised.lookup import Counterparts, Vocabulary
+from zakros.analysis.romanised.matching import Likeness, Words, likeness_of, words_in
+from zakros.analysis.romanised.spelling import LATIN, SOUND_LIST, SOUND_POINTS, Speller, is_latin, spellers
+from zakros.analysis.words import BOUNDARY
+from zakros.config.configuration import Collection
+from zakros.indexer.engine import AllOf, AnyOf, Node, Phrase, Preferring, Term, Terms, Weighted
+from zakros.indexer.feeds import feeds_of
+from zakros.indexer.layout import place_of
+from zakros.indexer.searching.lookup import Lookup
+from zakros.indexer.searching.snapshot import View
+from zakros.indexer.workload import Budget
+from zakros.marc.mapping.mapping import mapping_of
+from zakros.model.query import ANYTHING, Query
+from zakros.model.record import Record
+
+MOST_TYPED_WORDS = 60
+_CANDIDATES = 40  # records read for each script
+_ANCHORED_TOKENS = 12
+_POINTS = 10  # that the engine gives a candidate for each typed letter that it has
+_MAIN_FIELDS = {"title": 1.0, "author": 0.99}
+
+
+def crosses_scripts(collection: Collection, point: str) -> bool:
+    return point == ANYTHING or not SOUND_POINTS.isdisjoint((point, *collection.field(point).within))
+
+
+def spellers_for(view: View, typed: Words, budget: Budget) -> list[Speller]:
+    """Those that lead from the typed words to a script that the collection has."""
+    lines = view.snapshot.lists.lines
+
+    def listed_codes() -> set[str]:
+        codes = (LATIN, *(speller.rules.code for speller in spellers()))
+        return {code for code in codes if any(lines.with_prefix(SOUND_LIST, f"{code} "))}
+
+    held = view.snapshot.derived("scripts", listed_codes, budget)
+    has_latin = any(map(is_latin, typed.tokens))
+    return [
+        speller
+        for speller in spellers()
+        if (has_latin and speller.rules.code in held) or (LATIN in held and any(map(speller.reads, typed.tokens)))
+    ]
+
+
+def vocabulary_of(view: View, budget: Budget) -> Vocabulary:
+    lines = view.snapshot.lists.lines
+    return view.snapshot.derived(SOUND_LIST, lambda: Vocabulary(lines.prefix_finder(SOUND_LIST)), budget)
+
+
+def alike_records(lookup: Lookup, point: str, typed: Words, needed: float, within: Query | None) -> dict[int, Likeness]:
+    """The likeliest versions. None are read unless the collection has words for the `needed` share of the text."""
+    view, budget = lookup.view, lookup.budget
+    found: dict[int, Likeness] = {}
+    if len(typed.tokens) > MOST_TYPED_WORDS or not crosses_scripts(view.collection, point):
+        return found
+    for speller in spellers_for(view, typed, budget):
+        if not typed.text.isascii():
+            budget.costly()
+        groups = vocabulary_of(view, budget).counterparts(speller, typed.tokens, needed)
+        if not groups:
+            continue
+        node = _candidates(point, groups)
+        best = lookup.best(AllOf((node, Weighted(lookup.node(within), 0))) if within else node, _CANDIDATES)
+        enough = max(_POINTS * needed * sum(group.size for group in groups), 0.7 * max(best.scores, default=0))
+        seqs = [seq for seq, score in zip(best.seqs, best.scores, strict=True) if score >= enough]
+        for seq, record in chain.from_iterable(view.records(seqs, budget)) if seqs else ():
+            budget.check()
+            likeness = likeness_of(speller, typed, _promising(_values(view.collection, record, point), typed, groups))
+            if likeness and (seq not in found or likeness.score > found[seq].score):
+                found[seq] = likeness
+    return found
+
+
+def _candidates(point: str, groups: Sequence[Counterparts]) -> Node:
+    """Scores by how much of the text a record has, then by its having it in one short title or name."""
+
+    def having(place: str, group: Counterparts) -> Terms:
+        field, prefix = place_of(place)
+        return Terms(field, tuple(prefix + token for token in group.tokens), "")
+
+    groups = [*dict.fromkeys(groups)]
+    extras: list[Node] = []
+    for place in _MAIN_FIELDS if point == ANYTHING else (point,):
+        field, prefix = place_of(place)
+        edge = prefix + BOUNDARY
+        extras += [Weighted(having(place, group), 0.2 * _POINTS * group.size) for group in groups]
+        whole = AllOf(tuple(having(place, group) for group in groups))
+        extras.append(Weighted(AllOf((whole, Term(field, edge))), 1))
+        if len(groups) <= 4:
+            first, last = (having(place, group).tokens[:_ANCHORED_TOKENS] for group in (groups[0], groups[-1]))
+            extras.append(Weighted(AnyOf(tuple(Phrase(field, (edge, token)) for token in first)), 0, 2))
+            extras.append(Weighted(AnyOf(tuple(Phrase(field, (token, edge)) for token in last)), 0, 2))
+    return Preferring(
+        AnyOf(tuple(Weighted(having(point, group), _POINTS * group.size) for group in groups)), tuple(extras)
+    )
+
+
+def _values(collection: Collection, record: Record, point: str) -> dict[Words, float]:
+    """The record's values in this access point, each with a weight. The title and the first author weigh most."""
+    weights: dict[Words, float] = {}
+    parts = mapping_of(collection).whole(record).indexed_fields()
+    for shown, fields in zip((True, False), parts, strict=True):
+        for name, values in fields.items():
+            if not crosses_scripts(collection, name):
+                continue
+            points = {own for feed in feeds_of(collection.field(name), shown) for own in feed.points}
+            if not points or point not in (ANYTHING, *points):
+                continue
+            weight = _MAIN_FIELDS.get(name, 0.85 if points.isdisjoint(_MAIN_FIELDS) else 0.93)
+            first = [text.text for value in parts[0].get(name, [])[:1] for text in value]
+            for text in (text.text for value in values for text in value):
+                later = not any(one.startswith(text) for one in first)
+                words = words_in(text)
+                weights[words] = max(weight - 0.04 * later, weights.get(words, 0))
+    return weights
+
+
+def _promising(values: dict[Words, float], typed: Words, groups: list[Counterparts]) -> Iterator[tuple[Words, float]]:
+    """Those with nearly as many of the typed words as any has, or with a word that those lack."""
+    sets = [*(set(group.tokens) for group in groups), *({token} for token in typed.tokens)]
+    held = {value: {at for at, tokens in enumerate(sets) if not tokens.isdisjoint(value.tokens)} for value in values}
+    most = max(map(len, held.values()), default=0)
+    covered: set[int] = set()
+    for value in sorted(held, key=lambda value: (-len(held[value]), len(value.tokens))):
+        if held[value] - covered or len(held[value]) > 0.7 * most:
+            covered |= held[value]
+            yield value, values[value]

@@ -1,0 +1,1 @@
+"""Matching words in one script with their romanisations, by the tables in `scripts`."""

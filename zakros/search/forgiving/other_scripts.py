@@ -1,0 +1,85 @@
+"""The step `script`: the same words in another script."""
+
+from collections import defaultdict
+from collections.abc import Mapping
+
+from zakros.analysis.romanised.matching import Grade, Likeness, words_in
+from zakros.indexer.searching.across_scripts import alike_records
+from zakros.model.query import Clause, Or, Query, all_of, any_of, literal
+from zakros.search.forgiving.attempt import Answer, Attempt, Reading, together
+
+_MOST_FORMS = 8
+_FORM_BOOST = 1e-6  # hits that were not read follow those that were
+_CLOSE = 0.12  # a partial match is kept if it scores within this of the best
+
+_Found = dict[tuple[str, int], Likeness]  # by collection and version
+
+
+def in_other_script(attempt: Attempt, partly: bool = False) -> Answer | None:
+    """The hits as typed, and after them those in another script. Beside hits as typed, only sure ones count.
+
+    With `partly`, a record need not have all the words.
+    """
+    typed = attempt.typed
+    fields: dict[str, list[int]] = defaultdict(list)
+    for at, clause in enumerate(typed.clauses):
+        fields[clause.field].append(at)
+    least = Grade.SURE if attempt.hits else Grade.PARTIAL if partly else Grade.LIKELY
+    if len(fields) > 1:
+        least = min(least, Grade.LIKELY)  # the other fields confirm it
+    as_typed = {field: all_of([typed.loose[at] for at in own]) for field, own in fields.items()}
+    texts = {field: " ".join(typed.clauses[at].term for at in own) for field, own in fields.items()}
+    found = {field: _found(attempt, field, text, least) for field, text in texts.items()}
+    if not any(found.values()):
+        return None
+    forms = {field: _forms(field, own) for field, own in found.items()}
+    either = {field: any_of([as_typed[field], *forms[field]]) for field in fields}
+    picks: dict[str, dict[int, float]] = defaultdict(dict)
+    for field, own in found.items():
+        others = together([*(query for other, query in either.items() if other != field), *typed.constraints])
+        for name, scores in _not_as_typed(attempt, own, others).items():
+            picks[name] |= scores
+    if not picks:
+        return None
+    sure = any(found[field][name, seq].grade is Grade.SURE for field in found for name, seq in found[field])
+    matched = (Clause(field, form) for field, own in found.items() for one in own.values() for form in one.forms)
+    shown = Or((typed.unfiltered, *dict.fromkeys(matched)))
+    reading = Reading("script", shown, other_script=True)
+    return Answer(reading, sure, together([*either.values(), *typed.constraints]), picks)
+
+
+def _found(attempt: Attempt, field: str, text: str, least: Grade) -> _Found:
+    """The best first."""
+    words, needed = words_in(literal(text)), 0.3 if least is Grade.PARTIAL else 0.7
+    found: _Found = {}
+    for name, lookup in attempt.lookups.items() if words.tokens else ():
+        within = together(attempt.typed.constraints) if attempt.typed.constraints else None
+        found |= {(name, seq): one for seq, one in alike_records(lookup, field, words, needed, within).items()}
+    ranked = sorted(found.items(), key=lambda pair: -pair[1].score)
+    best = next((one.score for _, one in ranked if one.grade >= least), None)
+    if best is None:
+        return {}
+    whole = max(least, Grade.LIKELY)
+    # A record that lacks a word may still be the likeliest, as when its cataloguer made a slip.
+    floor = best - _CLOSE if least is Grade.PARTIAL else best
+    return {key: one for key, one in ranked if one.grade >= whole or (one.grade and one.score >= floor)}
+
+
+def _forms(field: str, found: _Found) -> list[Query]:
+    """Searches for the words as the best records write them. These find the records that were not read."""
+    whole = (one.forms for one in found.values() if one.share == 1 and one.grade >= Grade.LIKELY)
+    texts = {words_in(text).tokens: text for forms in whole for text in [" ".join(forms)]}
+    return [Clause(field, text, boost=_FORM_BOOST) for text in [*texts.values()][:_MOST_FORMS]]
+
+
+def _not_as_typed(attempt: Attempt, found: _Found, others: Query) -> Mapping[str, dict[int, float]]:
+    """Scores, below those of any hit as typed, for the records that meet the rest of the query and are no such hit."""
+    picks = {}
+    for name, lookup in attempt.lookups.items():
+        if seqs := tuple(seq for own, seq in found if own == name):
+            kept = set(lookup.those_matching(seqs, lookup.node(others)))
+            if attempt.hits:
+                kept -= set(lookup.those_matching(seqs, lookup.node(attempt.typed.unfiltered)))
+            if kept:
+                picks[name] = {seq: 0.01 + max(found[name, seq].score, 0) / 100 for seq in seqs if seq in kept}
+    return picks
