@@ -10,6 +10,7 @@ from pathlib import Path
 
 from zakros.model.errors import ZakrosError
 from zakros.store.locking import StoreBusy, write_lock
+from zakros.store.reconversion import convert_unimarc_again
 from zakros.store.writer import Writer, withdraw_blank_deletions
 
 FORMAT_VERSION = 2
@@ -18,7 +19,7 @@ FORMAT_VERSION = 2
 # from 0, so it has the same schema as an old one that was migrated.
 MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {
     0: lambda connection: _run_schema_files(connection, 1),
-    1: lambda connection: _run_schema_files(connection, 2),
+    1: lambda connection: _to_format_2(connection),
 }
 WRITE_WAIT_SECONDS = 3600  # a second load waits for the first
 _WAIT: ContextVar[float] = ContextVar("write_wait", default=WRITE_WAIT_SECONDS)
@@ -157,6 +158,11 @@ def waiting_at_most(seconds: float) -> Iterator[None]:
 
 def is_damage(error: sqlite3.Error) -> bool:
     return getattr(error, "sqlite_errorcode", 0) & 0xFF in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB)
+
+
+def _to_format_2(connection: sqlite3.Connection) -> None:
+    _run_schema_files(connection, 2)
+    convert_unimarc_again(connection)
 
 
 def _run_schema_files(connection: sqlite3.Connection, version: int) -> None:
