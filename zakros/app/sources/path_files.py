@@ -52,6 +52,13 @@ def signature(file: Path) -> str:
     return short_hash(repr(stamps))
 
 
+def content_hash(file: Path) -> str:
+    """Empty if it cannot be read."""
+    with suppress(OSError), file.open("rb") as stream:
+        return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+    return ""
+
+
 def short_hash(text: str) -> str:
     return hashlib.sha256(os.fsencode(text)).hexdigest()[:16]
 
@@ -67,6 +74,9 @@ class Copies:
         if not is_database(file) and file.stat().st_size <= _LARGEST_COPY:
             self._folder.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, self._path(file))
+
+    def has(self, file: Path) -> bool:
+        return self._path(file).exists()
 
     def forget(self, file: Path) -> None:
         self._path(file).unlink(missing_ok=True)

@@ -11,7 +11,7 @@ from zakros.formats.isis.entry import Entry
 from zakros.formats.isis.records import SURVEYED_RECORDS
 from zakros.formats.reading import read_path
 from zakros.model.errors import ZakrosError
-from zakros.model.read_events import Event, Found, Opened, ReadOptions, Reject
+from zakros.model.read_events import Event, Found, Notice, ReadOptions, Reject
 from zakros.model.record import Record
 from zakros.store.versions import content_digest
 
@@ -26,21 +26,27 @@ class FileState:
     # Of a database's records by MFN, so that an edit in a large one does not decode them all.
     checksums: dict[str, int] = field(default_factory=dict)
     read_as: str = ""  # a hash: with another encoding or other rules, the same bytes give other records
+    content: str = ""  # a hash of its bytes
+    cut: bool = False  # it ended as a file does that is cut short
+    deletes: bool = False  # it holds deletions
 
     def known(self) -> list[str]:
         return list(dict.fromkeys(self.ids + self.held))
 
 
 class FileReading:
-    def __init__(self, file: Path, options: ReadOptions, before: FileState, alone: bool) -> None:
-        """`alone` is whether it is the only followed file, so that no other can take its ids."""
+    def __init__(self, file: Path, options: ReadOptions, before: FileState, alone: bool, has_copy: bool) -> None:
+        """`alone` is whether it is the only followed file, so that no other can take its ids.
+
+        With `has_copy`, the copy tells better than a missing line end whether the file was cut.
+        """
         self.file, self.before = file, before
         self.after = FileState()
         self.rejects: list[Reject] = []  # the new ones
         self.trouble = ""  # why the records that it lacks may not have been deleted
         self.failed = False  # it was not read to its end
         self.try_again = False  # even if the file does not change
-        self._options, self._alone = options, alone
+        self._options, self._alone, self._has_copy = options, alone, has_copy
         self._old_rejects = set(before.rejects)
         self._withdrawn: set[str] = set()
 
@@ -56,6 +62,7 @@ class FileReading:
             self.trouble, self.failed, self.try_again = error.strerror or str(error), True, True
         except ZakrosError as error:
             self.trouble, self.failed = str(error).removeprefix(f"{self.file}: "), True
+        self.after.deletes = bool(self._withdrawn)
         if self.failed or not self._alone:
             self.after.checksums = {}
         if not self.after.ids and not self._withdrawn:
@@ -98,13 +105,19 @@ class FileReading:
         return read_database(self.file, self._options, self._is_changed)
 
     def _note(self, event: Event) -> None:
-        if isinstance(event, Found):
+        if isinstance(event, Notice):
+            if event.cut and (event.message or not self._has_copy):
+                self.trouble, self.after.cut = self.trouble or "it may have been cut short", True
+        elif isinstance(event, Reject):
+            self.after.cut = True  # unless a record follows
+        elif isinstance(event, Found):
+            self.after.cut = False
             # Only now, because the load has by now given the record the id that it is stored under.
             if event.record.withdrawn:
                 self._withdrawn.add(event.record.id)
             else:
                 self.after.ids.append(event.record.id)
-        elif isinstance(event, Opened):
+        else:
             self.after.read_as = short_hash(repr((event, self._options.languages, self._options.tags)))
 
     def _is_new(self, reject: Reject) -> bool:
