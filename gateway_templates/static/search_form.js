@@ -1,4 +1,5 @@
-// The fielded form works without this. With it, the two "Show fields" buttons change the form in place.
+// The fielded form works without this. With it, the two "Show fields" buttons change the form in place,
+// and what is typed survives Back and a change of language.
 
 import { offerSuggestions } from "./suggestions.js";
 
@@ -25,8 +26,21 @@ async function showFields(button) {
   for (const part of ["#fields", "#collections", "#shown", ".languages"]) {
     document.querySelector(part)?.replaceChildren(...fresh.querySelector(part).childNodes);
   }
-  history.replaceState(null, "", address);
+  form.dataset.show = button.value;
+  remember();
   addSuggestions();
+}
+
+// Puts the form's content into the page's own address and into the language links. Browsers restore neither inputs
+// that a script has made nor those with suggestions, so Back has to get them from the server.
+function remember() {
+  const query = new URLSearchParams([...new FormData(form)].filter(([, value]) => value));
+  query.set("show", form.dataset.show);
+  history.replaceState(null, "", `${form.action}?${query}`);
+  for (const link of document.querySelectorAll(".languages a")) {
+    query.set("lang", link.hreflang);
+    link.search = query;
+  }
 }
 
 function addSuggestions() {
@@ -41,8 +55,10 @@ function addSuggestions() {
 }
 
 form.addEventListener("submit", (event) => {
-  if (event.submitter?.name !== "show") return;
+  if (event.submitter?.name !== "show") return remember();
   event.preventDefault();
   showFields(event.submitter);
 });
+form.addEventListener("change", remember);
+form.addEventListener("focusout", remember);
 addSuggestions();

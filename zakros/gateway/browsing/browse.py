@@ -1,11 +1,14 @@
 """`/browse`: the authors, titles, subjects or years, in the order of the reader's language."""
 
+import re
 from typing import NamedTuple
 
 from aiohttp import web
 
+from zakros.analysis.words import key_of
 from zakros.gateway.browsing.alphabets import Alphabet, alphabets, letter_of, script_of
-from zakros.gateway.results.request import FILTERS, chosen_collections
+from zakros.gateway.results.filters import FILTERS
+from zakros.gateway.results.request import chosen_collections
 from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.heading_links import filed_form
 from zakros.gateway.site.page import Page
@@ -17,6 +20,9 @@ from zakros.model.text import Text
 LISTS = {"author": "author", "title": "title", "subject": "subject", "year": "date"}  # the access point of each
 _PAGE_SIZE = 40
 _YEARS_A_PAGE = 200
+_TITLES_COMPARED = 20
+_FIRST_WORD = re.compile(r"\W*(?P<word>ال(?=\w\w)|\w{1,8}(?=[ '’-]))[ '’-]*(?P<rest>\S.*)")
+_ARTICLES = ("the", "a", "an", "le", "les", "l", "der", "das", "los", "ο", "η", "το")  # where no title can tell
 
 
 class Line(NamedTuple):
@@ -41,7 +47,8 @@ async def browse(page: Page) -> web.Response:
     local = page.local_collections()
     names = chosen or (local if len(local) < len(page.collections) else ())
     source = page.service.directory.open(names, page.reader)
-    window = await _window(page, source, by)
+    start, other_start = await _starts(page, source, by)
+    window = await _window(page, source, by, start)
     first = filed_form(window.headings[0]) if window.headings else ""
     remote = any(page.collections[name].remote for name in names or page.collections)
     scripts = [] if by == "year" else await _alphabets_in_use(page, source, LISTS[by], remote)
@@ -54,18 +61,38 @@ async def browse(page: Page) -> web.Response:
         lines=[_line(page, by, names, heading) for heading in window.headings],
         earlier=first if window.has_earlier else None,
         later=window.following and filed_form(window.following),
+        other_start=other_start,
         scripts=scripts,
         alphabet=alphabet or next(iter(scripts), None),
         letter=alphabet and letter_of(first, alphabet, page.lang),
     )
 
 
-async def _window(page: Page, source: Source, by: str) -> Window:
-    """A page from `from` on, or the page that ends just before `before`. Past the end, it is the last page."""
+async def _starts(page: Page, source: Source, by: str) -> tuple[str, str | None]:
+    """Where the list starts, and the other place at which titles begin as typed, if there are two.
+
+    A title files without its article. The titles themselves tell whether the first word is one, in any language.
+    """
+    typed = literal(page.request.query.get("from", "")).strip()
+    if by != "title" or not (split := _FIRST_WORD.fullmatch(typed)):
+        return typed, None
+
+    async def has_titles(start: str) -> bool:
+        _, after = await source.scan(Scan(by, start, after=_TITLES_COMPARED, language=page.lang))
+        filed = (heading for heading in after if key_of(filed_form(heading)).startswith(key_of(start)))
+        return any(key_of(heading.display).startswith(key_of(typed)) for heading in filed)
+
+    if not await has_titles(split["rest"]):
+        return (split["rest"] if split["word"].lower() in _ARTICLES and not await has_titles(typed) else typed), None
+    return (typed, split["rest"]) if await has_titles(typed) else (split["rest"], None)
+
+
+async def _window(page: Page, source: Source, by: str, start: str) -> Window:
+    """A page from `start` on, or the page that ends just before `before`. Past the end, it is the last page."""
     given = page.request.query
     size = _YEARS_A_PAGE if by == "year" else _PAGE_SIZE
     size = max(1, min(size, (page.config.limits.scan_terms - 2) // 2))
-    start = literal(given.get("before") or given.get("from", "")).strip()
+    start = literal(given.get("before", "")).strip() or start
     backwards = bool(given.get("before"))
     before, after = await source.scan(Scan(LISTS[by], start, size + 1 if start else 0, size + 1, language=page.lang))
     headings = [*before, *after]

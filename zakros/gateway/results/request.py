@@ -1,31 +1,25 @@
 """A search as its address states it, and the query that it stands for."""
 
 import re
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
+from urllib.parse import urlencode
 
+from zakros.gateway.results.filters import ALL, ANY, NOT, YEAR_BOUNDS, Filter, Pair, Pairs, filter_queries, read_filters
 from zakros.gateway.results.simple_query import parse_words
+from zakros.gateway.results.typed_years import TypedYears, typed_years
 from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page
-from zakros.model.dates import year_of
+from zakros.model.facets import COLLECTION, facet_point
 from zakros.model.fields import FieldInfo, default_field
-from zakros.model.query import ANYTHING, FULLTEXT, Clause, Everything, Match, Query, Years, all_of, any_of, literal
+from zakros.model.query import ANYTHING, FULLTEXT, Everything, Query, Years, all_of, any_of
 from zakros.model.refusal import N_
 from zakros.model.results import SortKey
 
 FIELD_PREFIX = "f."
-FILTERS = {
-    "author": N_("Author"),
-    "subject": N_("Subject"),
-    "title": N_("Title"),
-    "language": N_("Language"),
-    "year": N_("Year"),
-    "from": N_("From year"),
-    "to": N_("To year"),
-}
-_YEAR_RANGE = re.compile(r"(\d{1,4})?\s*(?:[-‐–—/]|\.\.+)\s*(\d{1,4})?")
-
-Pairs = tuple[tuple[str, str], ...]
+_YEARS_AS_WORDS = re.compile(r"\d{4}(?: (?:OR|AND|NOT) \d{4})+")
 
 
 class Order(NamedTuple):
@@ -48,7 +42,7 @@ class SearchRequest:
     fielded: Pairs = ()  # field name and what was typed for it
     any_field: bool = False  # one of the fielded inputs is enough
     collections: tuple[str, ...] = ()  # none is all
-    filters: Pairs = ()  # a key of FILTERS and its value
+    filters: Pairs = ()  # see `filters`
     sort: str = ""
     concept: str = ""  # the URI of one that the records have as a subject
     expand: str = ""  # "off", or how far the thesaurus widens the search
@@ -76,10 +70,21 @@ class SearchRequest:
             ("sort", self.sort),
         )
 
-    def link(self, page: Page, /, **more: object) -> str:
-        """The address of its results. With nothing asked, `*` keeps it from being the form's."""
+    @cached_property
+    def query_string(self) -> str:
+        """With nothing asked, `*` keeps it from being the form's."""
         narrowed = self.words or self.fielded or self.collections or self.filters or self.concept
-        return page.link("/search", self.parameters(), q=None if narrowed else "*", **more)
+        given = [pair for pair in self.parameters() if pair[1]]
+        return urlencode(given if narrowed else [*given, ("q", "*")], errors="replace")
+
+    @property
+    def path(self) -> str:
+        return f"/search?{self.query_string}"
+
+    def link(self, page: Page, /, **more: object) -> str:
+        """The address of its results."""
+        given = {key: value for key, value in more.items() if value not in (None, "")}
+        return page.prefix + self.path + (f"&{urlencode(given)}" if given else "")
 
     def typed_query(self, page: Page) -> Query:
         """What the reader typed, without the filters: this is what is highlighted."""
@@ -87,23 +92,60 @@ class SearchRequest:
         parts = [any_of(inputs)] if self.any_field and inputs else inputs
         return _together([parse_words(self.words, stem=True), *parts])
 
-    def filtered(self, query: Query) -> Query:
-        return _together([query, *(_filter_query(name, value) for name, value in self.filters)])
+    def filtered(self, page: Page, query: Query) -> Query:
+        def field_of(point: str) -> FieldInfo | None:
+            # A filter may outlive the choice of the only collection that has its field.
+            is_elsewhere = not _have(page, self.collections, point) and _have(page, (), point)
+            return None if is_elsewhere else access_point(page, point)
+
+        return _together([query, *filter_queries(self.filters, field_of)])
+
+    def without(self, *filters: Pair) -> "SearchRequest":
+        return replace(self, filters=tuple(pair for pair in self.filters if pair not in filters))
+
+    def unread_dates(self, page: Page) -> list[tuple[str, TypedYears | None]]:
+        """What was typed for a date and not wholly understood, each with the years that were made out in it."""
+        dates = (typed for name, typed in self.fielded if access_point(page, name).kind == "date")
+        read = ((typed, typed_years(typed)) for typed in dates if not _YEARS_AS_WORDS.fullmatch(typed))
+        return [(typed, years) for typed, years in read if not (years and years.whole)]
+
+    def unable_to_filter(self, page: Page) -> list[str]:
+        """The searched collections on other servers that lack a field which is filtered by."""
+        points = {facet_point(Filter.of(pair).facet) for pair in self.filters if pair[0] not in YEAR_BOUNDS}
+        searched = (page.collections[name] for name in self.collections or page.collections) if points else ()
+        return [one.name for one in searched if one.remote and not points <= one.points.keys()]
 
 
-def read_asked(page: Page) -> SearchRequest:
-    given = page.request.query
-    filled = dict.fromkeys((key, value.strip()) for key, value in given.items() if value.strip())
+def read_asked(page: Page, pairs: Iterable[Pair] | None = None) -> SearchRequest:
+    """From these parameters, or else from the request's own."""
+    pairs = list(page.request.query.items() if pairs is None else pairs)
+    given = dict(reversed(pairs))
+    filled = dict.fromkeys((key, value.strip()) for key, value in pairs if value.strip())
+    by_collection = {pair: one for pair in filled if (one := Filter.of(pair)).facet == COLLECTION and one.how != "f"}
     return SearchRequest(
         given.get("q", "").strip(),
         tuple((key.removeprefix(FIELD_PREFIX).lower(), text) for key, text in filled if key.startswith(FIELD_PREFIX)),
         given.get("match") == "any",
-        chosen_collections(page),
-        tuple(pair for pair in filled if pair[0] in FILTERS),
+        _collections(page, by_collection.values()),
+        read_filters(pair for pair in filled if pair not in by_collection),
         sort if (sort := given.get("sort", "")) in ORDERS else "",
         given.get("concept", "").encode(errors="replace").decode(),
         expand if (expand := given.get("expand", "")) in ("off", "narrower", "broader", "related") else "",
     )
+
+
+def _collections(page: Page, filters: Collection[Filter]) -> tuple[str, ...]:
+    """Leaving some out is choosing the rest."""
+    chosen = dict.fromkeys(page.collection_named(one.value) for one in filters if one.how in (ALL, ANY))
+    if not (unwanted := {page.collection_named(one.value) for one in filters if one.how == NOT}):
+        return tuple(chosen)
+    if not (rest := tuple(name for name in chosen or page.collections if name not in unwanted)):
+        raise PageError(400, N_("Every collection is left out."))
+    return rest
+
+
+def _have(page: Page, collections: Sequence[str], point: str) -> bool:
+    return any(point in page.collections[name].points for name in collections or page.collections)
 
 
 def chosen_collections(page: Page) -> tuple[str, ...]:
@@ -123,31 +165,6 @@ def _together(parts: list[Query]) -> Query:
 
 
 def _fielded_query(field: FieldInfo, typed: str) -> Query:
-    if field.kind == "date" and (years := _years(typed)):
-        return Years(field.name, *years)
+    if field.kind == "date" and (years := typed_years(typed)):
+        return Years(field.name, years.first, years.last)
     return parse_words(typed, field.name)
-
-
-def _years(typed: str) -> tuple[int | None, int | None] | None:
-    """`1999`, `March 1999`, `1990-2000`, `1990-` or `-2000`."""
-    if typed.isdecimal() and len(typed) <= 4:
-        return int(typed), int(typed)
-    if (span := _YEAR_RANGE.fullmatch(typed)) and any(span.groups()):
-        first, last = (int(end) if end else None for end in span.groups())
-        if first is None or last is None or first <= last:
-            return first, last
-        if len(span[1]) == len(span[2]):
-            return last, first
-    # `1999-03` is a month, and `1999 OR 2003` is left to the word parser.
-    year = year_of(typed) if len(re.findall(r"\d{4}", typed)) == 1 else None
-    return (year, year) if year else None
-
-
-def _filter_query(name: str, value: str) -> Query:
-    if name == "language":
-        return Clause(name, literal(value))
-    if name not in ("year", "from", "to"):
-        return Clause(name, literal(value), Match.EXACT)
-    if not (value.isdecimal() and len(value) <= 4):
-        raise PageError(400, N_("A year is a number, such as 1990."), value[:40])
-    return Years("date", None if name == "to" else int(value), None if name == "from" else int(value))

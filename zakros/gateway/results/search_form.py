@@ -1,9 +1,11 @@
 """The fielded form, made from the collections' descriptions."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from aiohttp import web
 
+from zakros.gateway.results.facets import constraints
 from zakros.gateway.results.request import SearchRequest, access_point
 from zakros.gateway.results.suggestions import has_suggestions
 from zakros.gateway.site.page import Page
@@ -42,6 +44,9 @@ def fielded_form(page: Page, asked: SearchRequest) -> web.Response:
         listed=[one for one in everything if all(_offers(one, name) for name in shown)],
         typed=typed,
         kept=[access_point(page, name) for name, text in typed.items() if text and name not in shown],
+        # The box's words have an input only while `anything` does not need it.
+        carried=replace(asked, words=asked.words * (ANYTHING in dict(asked.fielded)), fielded=(), collections=()),
+        filters=constraints(page, SearchRequest(filters=asked.filters, concept=asked.concept)),
         has_suggestions=has_suggestions,
     )
 
@@ -51,5 +56,4 @@ def change_link(page: Page, asked: SearchRequest) -> str:
     used = [name for name, _ in asked.fielded]
     able = [name for name, one in page.collections.items() if all(_offers(one, field) for field in used)]
     ticked = asked.collections or (tuple(able) if len(able) < len(page.collections) else ())
-    form = SearchRequest(asked.words, asked.fielded, asked.any_field, ticked)
-    return page.link("/search", form.parameters(), show="selected")
+    return page.link("/search", replace(asked, collections=ticked).parameters(), show="selected")

@@ -43,7 +43,7 @@ async def widen(page: Page, asked: SearchRequest) -> Widening:
         return Widening(any_of([]) if asked.concept else typed)
     store, limits = page.service.store, page.config.limits
     described = page.service.directory.open(asked.collections, page.reader).describe()
-    check_query(asked.filtered(typed), described, limits)
+    check_query(asked.filtered(page, typed), described, limits)
     too_large = False
     for kinds in dict.fromkeys([_KINDS.get(asked.expand, ("synonyms",)), ("synonyms",)]):
         try:
@@ -53,7 +53,7 @@ async def widen(page: Page, asked: SearchRequest) -> Widening:
                 about = await concept_query(store, asked.concept, frozenset(kinds), limits)
                 query = about.query if isinstance(query, Everything) else all_of([query, about.query])
                 additions = [*about.additions, *additions]
-            check_query(asked.filtered(query), described, limits)
+            check_query(asked.filtered(page, query), described, limits)
         except Diagnostic:
             if asked.concept and len(kinds) == 1:
                 raise

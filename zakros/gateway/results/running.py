@@ -1,0 +1,56 @@
+"""Runs the search that an address states, for a page of results or for any other view of them."""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+from zakros.gateway.results.request import ORDERS, SearchRequest
+from zakros.gateway.results.widening import Widening, widen
+from zakros.gateway.site.page import Page
+from zakros.model.results import ResultSet
+from zakros.model.source import Search
+
+PAGE_SIZE = 20
+
+
+class Paging(NamedTuple):
+    number: int
+    last: int
+
+    @property
+    def start(self) -> int:
+        return (self.number - 1) * PAGE_SIZE
+
+    @property
+    def offered(self) -> list[int]:
+        near = range(max(1, self.number - 2), min(self.last, self.number + 2) + 1)
+        return sorted({1, *near, self.last})
+
+
+class Found(NamedTuple):
+    results: ResultSet
+    paging: Paging  # past the end, it is at the last page
+    search: Search
+    widening: Widening
+
+
+def page_number(page: Page) -> int:
+    number = page.request.query.get("page", "")
+    return max(1, int(number)) if number.isdecimal() and len(number) < 10 else 1
+
+
+async def find(page: Page, asked: SearchRequest, number: int = 0) -> Found:
+    """For the page of this `number`, if any.
+
+    Each next page sees the index as the first did, so that a load neither repeats nor skips a record.
+    """
+    source = page.service.directory.open(asked.collections, page.reader)
+    widening = await widen(page, asked)
+    query, order = asked.filtered(page, widening.query), ORDERS[asked.sort].keys
+    search = Search(query, ranked=True, sort=order, language=page.lang, in_documents=asked.in_documents)
+    run = (page.request.remote, page.reader.name, page.lang, asked)
+    as_of = page.service.pins.recall((run, number)) if number else None
+    results = await source.search(replace(search, as_of=as_of))
+    last = max(1, -(-results.count // PAGE_SIZE))
+    if as_of and number < last:
+        page.service.pins.remember((run, number + 1), as_of)
+    return Found(results, Paging(min(number or 1, last), last), search, widening)
