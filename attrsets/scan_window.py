@@ -24,7 +24,9 @@ async def window(
         raise Diagnostic("scan-position", position)
     before = max(position - 1, 0)
     after = min(wanted - before + (position == 0), most)
-    found = await _joined(source, [replace(scan, before=before, after=after) for scan in scans])
+    found = await _joined(
+        source, [replace(scan, before=before, after=after, references=not scan.via) for scan in scans]
+    )
     if position:
         return found.before + found.after, len(found.before) + 1
     skipped = bool(found.after) and await _is_start(source, scans, found.after[0])
@@ -34,7 +36,7 @@ async def window(
 async def _is_start(source: Source, scans: Sequence[Scan], heading: Heading) -> bool:
     """Only the source knows how terms are folded, so where the spelling differs a search tells."""
     start = scans[0].start
-    return start in (heading.term, heading.display) or await _count(source, scans, start) == heading.records
+    return start in (heading.term, heading.display) or 0 < await _count(source, scans, start) == heading.records
 
 
 async def _joined(source: Source, scans: Sequence[Scan]) -> ScanResult:

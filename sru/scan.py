@@ -23,7 +23,7 @@ async def answer(call: Call, source: Source) -> str:
     terms = "".join(
         f"<zs:term><zs:value>{escape(heading.term)}</zs:value>"
         f"<zs:numberOfRecords>{heading.records}</zs:numberOfRecords>"
-        f"<zs:displayTerm>{escape(heading.display)}</zs:displayTerm></zs:term>"
+        f"<zs:displayTerm>{escape(heading.with_references)}</zs:displayTerm></zs:term>"
         for heading in headings
     )
     return f"<zs:terms>{terms}</zs:terms>" if terms else ""

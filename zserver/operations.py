@@ -124,7 +124,7 @@ class Operations:
         entries: list[bytes] = []
         room = self.agreed.preferred_size - ENVELOPE_BYTES - len(call.reference)
         for heading in headings:
-            texts = charsets.encode(heading.term, codec), charsets.encode(heading.display, codec)
+            texts = charsets.encode(heading.term, codec), charsets.encode(heading.with_references, codec)
             entry = scan.entry(*texts, heading.records)
             room -= len(entry)
             if room < 0 and entries:

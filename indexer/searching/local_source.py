@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import TypeVar
 
 from zakros.config.configuration import Collection, Config
+from zakros.indexer.engine import is_service
 from zakros.indexer.searching.live_index import LiveIndex
 from zakros.indexer.searching.planning import Planner
 from zakros.indexer.searching.results import FIRST_PAGE, LocalResults
@@ -63,7 +64,7 @@ class LocalSource:
 
     async def run(self, work: Callable[[Budget], T], views: Sequence[View]) -> T:
         """Does work that reads several collections' indexes, within the limits of a search."""
-        in_cluster = any(view.snapshot.state.engine == "opensearch" for view in views)
+        in_cluster = any(is_service(view.snapshot.state.engine) for view in views)
         return await (_CLUSTER_WORKLOAD if in_cluster else self._workload).run(work, self._limits)
 
     async def _view(self, as_of: float | None) -> View:
@@ -71,7 +72,7 @@ class LocalSource:
 
     async def _run(self, view: View, work: Callable[[Budget], T]) -> T:
         self._index.vouch_for(view.snapshot)
-        workload = _CLUSTER_WORKLOAD if view.snapshot.state.engine == "opensearch" else self._workload
+        workload = _CLUSTER_WORKLOAD if is_service(view.snapshot.state.engine) else self._workload
         try:
             return await workload.run(work, self._limits)
         except Diagnostic:

@@ -22,6 +22,14 @@ class Heading(NamedTuple):
     records: int
     order: bytes = b""  # what a scan sorts by
     lang: str | None = None
+    see: tuple[str, ...] = ()  # the headings that the catalogue uses instead; see `zakros.thesaurus.references`
+    see_also: tuple[str, ...] = ()
+
+    @property
+    def with_references(self) -> str:
+        """The display form for a client that can show only one line."""
+        leads = (f"{words} {'; '.join(to)}" for words, to in (("see", self.see), ("see also", self.see_also)) if to)
+        return ", ".join((self.display, *leads))
 
 
 class ScanResult(NamedTuple):

@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from zakros.config.configuration import Config
+from zakros.indexer.engine import is_service
 from zakros.indexer.searching.local_source import LocalSource
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
@@ -20,6 +21,7 @@ from zakros.search.narrowing import is_whole, narrowed
 from zakros.search.remote.source import RemoteResults
 from zakros.store.store import Store
 from zakros.thesaurus.expansion import asks_for_expansion, expand
+from zakros.thesaurus.references import with_references
 
 
 class NoneAnswered(Diagnostic):
@@ -37,7 +39,10 @@ def mark_of(node_id: str, collection: str) -> str:
 
 
 class MergedSource:
-    def __init__(self, name: str, sources: Mapping[str, Source], config: Config, store: Store) -> None:
+    def __init__(
+        self, name: str, sources: Mapping[str, Source], config: Config, store: Store, authorities: Source | None = None
+    ) -> None:
+        self.authorities = authorities  # whose references serve these collections
         self._name = name
         self._sources = sources
         self._config = config
@@ -100,6 +105,12 @@ class MergedSource:
         return MergedResults(parts, remote_queries, failures, search.ranked or bool(search.sort), description, limits)
 
     async def scan(self, scan: Scan) -> ScanResult:
+        found = await self._scan(replace(scan, references=False) if scan.references else scan)
+        if scan.references and self.authorities:
+            return await with_references(scan, found, self.authorities, self.local_part())
+        return found
+
+    async def _scan(self, scan: Scan) -> ScanResult:
         check_point(self.describe(), scan.field)
         if max(scan.before, scan.after) > self._config.limits.scan_terms + 1:
             raise Diagnostic("scan-too-many", self._config.limits.scan_terms)
@@ -119,7 +130,7 @@ class MergedSource:
 
     def local_part(self) -> "MergedSource":
         local = {name: source for name, source in self._sources.items() if not source.describe().remote}
-        return MergedSource(self._name, local, self._config, self._store)
+        return MergedSource(self._name, local, self._config, self._store, self.authorities)
 
     async def _with_unlisted(self, found: ScanResult, parts: Mapping[str, ScanResult], field: str) -> ScanResult:
         more: list[Heading] = []
@@ -167,7 +178,7 @@ class MergedSource:
             raise NoneAnswered(failures)
 
     def _is_away(self, name: str, diagnostic: Diagnostic) -> bool:
-        in_cluster = self._config.collections[name].settings.engine == "opensearch"
+        in_cluster = is_service(self._config.collections[name].settings.engine)
         return diagnostic.kind == "database-offline" or (in_cluster and diagnostic.kind == "temporary-fault")
 
     def _union(self, parts: list[Description]) -> Description:

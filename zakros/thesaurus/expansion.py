@@ -19,7 +19,7 @@ from zakros.thesaurus.tables import Concepts
 from zakros.thesaurus.wording import Wording
 
 # Factors on the score. No sum of added labels may outrank the typed words, nor those in part the typed words whole.
-_ADDED, _PARTLY_TYPED = 1e-8, 1e-4  # `zakros.fulltext.passages` tells added labels by a boost between the two
+ADDED, PARTLY_TYPED = 1e-8, 1e-4  # `zakros.fulltext.passages` tells added labels by a boost between the two
 _LONGEST_LABEL_WORDS = 8
 
 
@@ -46,7 +46,7 @@ async def expand(store: Store, query: Query, limits: Limits, *, inflected: bool 
     """For a query that is itself within the limits. With `inflected`, labels count in all forms, as for `stem`."""
     version = Concepts(store).version
     if not version:
-        return Expanded(_rewritten(query, lambda clause, placed: replace(clause, expand=frozenset())), [])
+        return Expanded(rewritten(query, lambda clause, placed: replace(clause, expand=frozenset())), [])
     return await asyncio.to_thread(_expand, store, version, query, limits, inflected)
 
 
@@ -55,9 +55,9 @@ async def concept_query(store: Store, uri: str, kinds: frozenset[Expansion], lim
     return await asyncio.to_thread(_concept_query, store, Concepts(store).version, uri, kinds, limits)
 
 
-def _rewritten(query: Query, change: Callable[[Clause, bool], Query], placed: bool = False) -> Query:
+def rewritten(query: Query, change: Callable[[Clause, bool], Query], placed: bool = False) -> Query:
     """`change` gets each clause, and whether it is an operand of proximity."""
-    parts = [_rewritten(child, change, placed or isinstance(query, Near)) for child in children(query)]
+    parts = [rewritten(child, change, placed or isinstance(query, Near)) for child in children(query)]
     match query:
         case Clause():
             return change(query, placed)
@@ -85,7 +85,7 @@ def _expand(store: Store, version: str, query: Query, limits: Limits, inflected:
         size.count(Or(children(own)[1:]), clause.term)
         return own
 
-    return Expanded(_rewritten(query, change), additions)
+    return Expanded(rewritten(query, change), additions)
 
 
 @lru_cache(maxsize=256)
@@ -98,7 +98,7 @@ def _expand_clause(store: Store, version: str, clause: Clause, placed: bool, ste
     def labels_for(part: Clause, found: list[Concept]) -> list[Clause]:
         labels = _labels_reached(finder, found, clause.expand, limits, clause.term)
         additions.append(Addition(plain(part.term), found[0].uri, _shown(labels, part.term)))
-        return label_clauses(part, labels, stem=stem, boost=clause.boost * _ADDED, placed=placed)
+        return label_clauses(part, labels, stem=stem, boost=clause.boost * ADDED, placed=placed)
 
     size = _Size(limits)  # what is too large is given up early, and not cached
     if found := finder.labelled(clause.term, stemmed=stem):
@@ -108,7 +108,7 @@ def _expand_clause(store: Store, version: str, clause: Clause, placed: bool, ste
         return Expanded(typed, [])
     alternatives: list[list[Clause]] = []
     for words, found in _segments(finder, clause.term.split(), stem):
-        part = replace(typed, term=words, boost=clause.boost * _PARTLY_TYPED)
+        part = replace(typed, term=words, boost=clause.boost * PARTLY_TYPED)
         alternatives.append([part, *(labels_for(part, found) if found else ())])
         size.count(Or(tuple(alternatives[-1])), clause.term)
     if not additions:

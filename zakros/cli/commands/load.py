@@ -38,6 +38,7 @@ def command(
     from zakros.app.workspace import Workspace
     from zakros.cli.terminal import confirmation, progress_bars, warn
     from zakros.indexer.building.builder import IndexBuilder
+    from zakros.indexer.engine import is_service
 
     if options["keep_deposits"] and not options["replace"]:
         raise click.UsageError("--keep-deposits is for --replace; without that, a load spares them anyway.")
@@ -68,5 +69,5 @@ def command(
     collection = workspace.config.collection(name)
     outcome = load_outcome(collection.name, vars(report), workspace.store.count(collection.name))
     engine = collection.settings.engine
-    behind = engine == "opensearch" and not IndexBuilder(workspace.store, lambda: collection).is_current()
+    behind = is_service(engine) and not IndexBuilder(workspace.store, lambda: collection).is_current()
     click.echo(f"{outcome}, {'not yet ' * behind}indexed by {engine}")

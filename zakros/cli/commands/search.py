@@ -24,6 +24,7 @@ def command(root: Path, query: str, names: tuple[str, ...], pqf: bool, as_json: 
     from zakros.cli.terminal import warn
     from zakros.indexer.engine import OUTAGES
     from zakros.library import public_record
+    from zakros.model.authority import HEADING_FIELDS
     from zakros.model.diagnostics import Diagnostic
     from zakros.model.errors import ZakrosError, suggestion
     from zakros.model.text import pick
@@ -50,7 +51,6 @@ def command(root: Path, query: str, names: tuple[str, ...], pqf: bool, as_json: 
     shown = f", the first {len(page.records)} shown" if page.count > len(page.records) > 0 else ""
     click.echo(f"{counted(page.count, 'record')}{shown}")
     for name, record in page.records:
-        firsts = (
-            pick(record.fields.get(field, [()])[0], None, languages).text for field in ("title", "author", "date")
-        )
+        title = next((field for field in ("title", *HEADING_FIELDS) if field in record.fields), "title")
+        firsts = (pick(record.fields.get(field, [()])[0], None, languages).text for field in (title, "author", "date"))
         click.echo("\t".join(printable(" ".join(text.split())) for text in (name, record.id, *firsts)).rstrip())

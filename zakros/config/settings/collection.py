@@ -61,6 +61,11 @@ class CollectionSettings:
     source: SourceSettings | None = None
     opensearch: OpenSearchSettings = field(default_factory=OpenSearchSettings)
 
+    @property
+    def of_engine(self) -> OpenSearchSettings | None:
+        """The table that is named after its engine, if that has one."""
+        return getattr(self, self.engine, None)
+
     def __post_init__(self) -> None:
         try:
             if self.legacy_charset != "marc8":

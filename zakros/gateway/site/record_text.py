@@ -8,11 +8,12 @@ from zakros.formats.field_writing import bare_url
 from zakros.formats.written_dates import month_number, parse_date
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.reader_language import format_date
+from zakros.model.authority import HEADING_FIELDS
 from zakros.model.fields import FieldInfo
 from zakros.model.record import Record
 from zakros.model.text import Value, plain
 
-TITLES = ("title", "uniform-title", "alt-title")
+TITLES = ("title", "uniform-title", "alt-title", *HEADING_FIELDS)
 CREATORS = ("author", "corp-author", "conference", "editor")
 _LIVE = re.compile(r"(?:https?|ftp)://[^\s/\\<>\"][^\s<>\"]*", re.IGNORECASE | re.ASCII)
 _ENGLISH_DATE = re.compile(r"(?P<month>[A-Z][a-z]+) (?P<day>\d\d?, )?(?:1[6-9]|2\d)\d\d")
