@@ -19,6 +19,8 @@ from zakros.store.files import FileStore
 
 # A statement of responsibility is searched with the authors, but is nobody's name.
 _NOT_HEADINGS = ("responsibility",)
+# The name of a library or a room would find all that stands there.
+_NOT_IN_ANYTHING = (FULLTEXT, "library", "location")
 
 
 class Feed(NamedTuple):
@@ -40,7 +42,7 @@ def feeds_of(field: FieldInfo, shown: bool) -> list[Feed]:
         return [Feed(text_keys, (field.name,), (field.name,) * shown)]
     points = tuple(dict.fromkeys((field.name, *field.within)))
     # A heading's short form has no word that the heading lacks.
-    in_anything = field.name != FULLTEXT and (shown or {"title", "author", "subject"}.isdisjoint(points))
+    in_anything = field.name not in _NOT_IN_ANYTHING and (shown or {"title", "author", "subject"}.isdisjoint(points))
     other_keys = anything_key_maker(field) if in_anything else None
     if in_anything and not other_keys:
         points += (ANYTHING,)

@@ -92,16 +92,15 @@ class Library:
 
         found = self._workspace.fresh_config().collection(collection)
         record = self._workspace.store.get(found.name, record_id)
-        return public_record(found.name, public_view(record, found)) if record else None
+        shown = record and public_view(record, found)
+        return public_record(found.name, shown) if shown and not shown.withdrawn else None
 
     def records(self, collection: str) -> Iterator[Record]:
-        from zakros.marc.mapping.mapping import public_view
+        from zakros.marc.mapping.mapping import public_records
 
         found = self._workspace.fresh_config().collection(collection)
-        return (
-            public_record(found.name, public_view(record, found))
-            for record in self._workspace.store.records(found.name)
-        )
+        records = public_records(self._workspace.store.records(found.name), found)
+        return (public_record(found.name, record) for record in records)
 
 
 def public_record(collection: str, record: StoredRecord) -> Record:

@@ -27,8 +27,10 @@ from zakros.indexer.storage.state import (
     analyser_version,
     layout_version,
 )
+from zakros.marc.mapping.mapping import mapping_of
 from zakros.model.errors import ZakrosError
 from zakros.model.query import FULLTEXT
+from zakros.store import suppression
 from zakros.store.store import Span, Store
 
 Progress = Callable[[int, int], None]  # records done, and in all
@@ -55,6 +57,8 @@ class IndexBuilder:
         state = self._folder.read()
         if state is None or state.committing or not self._fits(state):
             return False
+        if not suppression.is_applied(self._store, self._collection):
+            return False
         return state.seq == self._store.head(self._collection.name) and self._folder.checksums(state.build).exists()
 
     def look_for_decay(self) -> None:
@@ -66,6 +70,7 @@ class IndexBuilder:
         self, rebuild: bool = False, swapped: Callable[[], object] = lambda: None, wait: bool = True
     ) -> IndexState:
         """Searches see the old state until the new one is whole. `swapped` runs before another builder can."""
+        suppression.keep_applied(self._store, self._current())
         with self._folder.locked(wait):
             self._collection = self._current()  # whoever held the lock may have changed the engine
             self.drop_retired()
@@ -118,7 +123,7 @@ class IndexBuilder:
         collection = self._collection
         engine, build = collection.settings.engine, secrets.token_hex(6)
         state = IndexState(
-            build, engine, analyser_version(), layout_version(collection), sorted(collection.hidden), 0, "", 0
+            build, engine, analyser_version(), layout_version(collection), mapping_of(collection).secrets, 0, "", 0
         )
         state = replace(state, facets=list(collection.facet_points), languages=list(collection.languages))
         open_engine(engine, self._folder.engine_folder(build), collection).create()

@@ -43,12 +43,8 @@ class LiveIndex:
                 self._let_go_if_damaged()
             if collection is not self._collection or not self._is_as_seen():
                 self.refresh(collection)
-            if self._snapshots and (collection.hidden or as_of):
-                usable = [snapshot for snapshot in self._snapshots if snapshot.state.usable_for(collection)]
-                if usable:
-                    return next((one for one in reversed(usable) if not as_of or one.since <= as_of), usable[0])
-            elif self._snapshots:
-                return self._snapshots[-1]
+            if usable := self._snapshots:
+                return next((one for one in reversed(usable) if one.since <= as_of), usable[0]) if as_of else usable[-1]
             if time.monotonic() > deadline:
                 raise Diagnostic("temporary-fault", f"the index of {self._name} is being built")
             await asyncio.sleep(0.05)
@@ -63,7 +59,11 @@ class LiveIndex:
             del self._snapshots[0]
 
     def refresh(self, collection: Collection) -> None:
-        self._collection = collection
+        if collection is not self._collection:
+            usable = [snapshot for snapshot in self._snapshots if snapshot.state.usable_for(collection)]
+            if usable[-1:] != self._snapshots[-1:]:
+                self._seen = None
+            self._collection, self._snapshots = collection, usable
         if collection.settings.engine == "opensearch" and collection.settings.opensearch != self._cluster:
             self._cluster, self._seen = collection.settings.opensearch, None  # other hosts, or a new password
         stamp = self._stamp.afresh()

@@ -33,7 +33,7 @@ class IndexState:
     engine: str
     analyser: str  # an index with another is of no use
     layout: str  # an index with another still answers while it is rebuilt
-    hidden: list[str]
+    hidden: list[str]  # `MarcMapping.secrets`
     seq: int  # the last change applied
     mark: str  # the store's mark for it
     records: int
@@ -45,8 +45,8 @@ class IndexState:
     languages: list[str] = dataclass_field(default_factory=list)  # the library's; the first gives their order
 
     def usable_for(self, collection: Collection) -> bool:
-        """Not if it holds a field that has since been hidden."""
-        return self.analyser == analyser_version() and collection.hidden <= set(self.hidden)
+        """Not if it holds anything that has since been hidden or made private."""
+        return self.analyser == analyser_version() and set(self.hidden).issuperset(mapping_of(collection).secrets)
 
 
 @cache

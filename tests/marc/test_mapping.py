@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.marc import UNIMARC_LEADER, fixed_field, lines_of, record, texts
 from tests.support.needs import shared
+from zakros.config.marc_rules import MarcRules
 from zakros.marc.mapping.mapper import fields_of
 from zakros.marc.mapping.mapping import STANDARD, MarcMapping
 from zakros.model.record import Record
@@ -84,7 +85,10 @@ def test_880_is_a_translation_of_its_linked_field():
 
 def test_a_hidden_field_leaves_the_marc_record_in_every_script():
     found = record("001 m1", "245 00$aMaps /$cby Writer", "500   $6880-01$aSecret", "880   $6500-01$aΜυστικό")
-    assert lines_of(MarcMapping(hidden={"notes", "responsibility"}).public(found).marc) == ["001 m1", "245 00$aMaps /"]
+    assert lines_of(MarcMapping(MarcRules(hidden=frozenset({"notes", "responsibility"}))).public(found).marc) == [
+        "001 m1",
+        "245 00$aMaps /",
+    ]
 
 
 def test_unimarc_is_converted():

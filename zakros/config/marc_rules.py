@@ -14,7 +14,7 @@ from zakros.model.text import Value
 
 NO_SYSTEM = "none"
 CONTROL_NUMBER = Selector("001")
-# The fields that copies feed, and the part of a copy that each takes.
+# The fields that copies feed, and the part of a copy that each takes: the first four of COPY_PARTS.
 COPY_FIELDS = {"library": "library", "location": "location", "call-number": "call_number", "barcode": "barcode"}
 
 Conditions = Mapping[Selector, frozenset[str]]  # values in lower case

@@ -10,7 +10,7 @@ from zakros.marc.structure import DEFAULT_LEADER, MAX_RECORD, Field, assemble, b
 from zakros.marc.values import without_marc8
 from zakros.model.record import Record
 
-_TAG = re.compile("[0-9A-Za-z]{3}")
+_TAG = re.compile("[0-9A-Za-z]{3}|[A-Za-z][0-9A-Za-z]{3,}")  # ISO 2709 has room for INS of Alma's INST
 _UNKNOWN = "\ufffd".encode()
 _ROUNDED_ISBN = re.compile(rb"\x1f[az](9[.,]7[89]\d*E\+12)")
 _LOST_ESCAPES = re.compile(rb" [bp][-+\d]+ s(?![a-z])")  # "H b2 sO": a subscript whose escapes XML could not hold
@@ -27,7 +27,7 @@ def record_from_fields(leader: str, fields: list[Field], file_format: str, origi
         raise BrokenRecord("the record has no fields")
     if odd := [tag for tag, _ in fields if not _TAG.fullmatch(tag)]:
         raise BrokenRecord(f"{odd[0]!r} is not a MARC tag")
-    fields = [Field(tag, content.replace("\x1d", " ").replace("\x1e", " ")) for tag, content in fields]
+    fields = [Field(tag[:3], content.replace("\x1d", " ").replace("\x1e", " ")) for tag, content in fields]
     leader = (leader if leader.strip() else DEFAULT_LEADER).ljust(24)
     if not unimarc.is_unimarc(fields):
         return record_from_marc21(build(leader, fields), file_format, original)

@@ -32,6 +32,10 @@ def table() -> dict[str, Row]:
     return {tag: rows[row["like"]] | row if "like" in row else row for tag, row in rows.items()}
 
 
+def row_for(tag: str) -> Row | None:
+    return table().get(tag) or table().get(_FAMILIES.get(tag[0], ""))
+
+
 def is_unimarc(fields: list[Field]) -> bool:
     """The title is in 200 and not in 245, or field 100 holds a date and not a name."""
     tags = {field.tag for field in fields}
@@ -71,7 +75,7 @@ def _converted(field: Field, taken: set[str]) -> Iterator[Field]:
         yield field
     elif field.is_control:
         yield data_field("886", "1 ", [("2", FORMAT), ("a", field.tag), ("b", field.content.replace("\x1f", " "))])
-    elif row := table().get(field.tag) or table().get(_FAMILIES.get(field.tag[0], "")):
+    elif row := row_for(field.tag):
         may_embed = field.tag.startswith("4") or field.tag == "604"
         subfields = list(_without_embedding(field.subfields, field.tag == "604")) if may_embed else field.subfields
         if known := [(code, text) for code, text in subfields if code in row["subfields"] and text.strip()]:

@@ -71,6 +71,8 @@ class Record:
     type: str | None = None  # its object type
     attachments: tuple[Attachment, ...] = ()
     links: tuple[Link, ...] = ()
+    holdings: tuple[bytes, ...] = ()  # its MARC holdings records, each laid out as `marc` is
+    suppressed: bool = False  # stored as withdrawn, but with its content; see `zakros.store.suppression`
     mapping: Mapper | None = field(default=None, repr=False, compare=False, kw_only=True)  # needed with `marc`
     _mapped: Fields | None = field(default=None, init=False, repr=False, compare=False)
 
@@ -101,10 +103,3 @@ class Record:
     def _mapper(self) -> Mapper:
         assert self.mapping, "a Record with `marc` needs a `mapping`, such as zakros.marc.mapping.mapping.STANDARD"
         return self.mapping
-
-    def without(self, hidden: frozenset[str]) -> "Record":
-        """Deprecated: use `zakros.marc.mapping.mapping.public_view`."""
-        from importlib import import_module
-
-        public: Record = import_module("zakros.marc.mapping.mapping").MarcMapping(hidden=hidden).public(self)
-        return public

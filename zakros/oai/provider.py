@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from zakros.config.configuration import Collection, Config
 from zakros.formats.dublin_core import writer as dc_output
 from zakros.formats.field_writing import schema_location
-from zakros.marc.mapping.mapping import public_view
+from zakros.marc.mapping.mapping import mapping_of, public_view
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
@@ -164,8 +164,11 @@ class Provider:
                 return change
         raise OaiError("idDoesNotExist", "No record has this identifier.")
 
+    def _is_deleted(self, change: Change) -> bool:
+        return change.record.withdrawn or mapping_of(self._collections[change.collection]).is_suppressed(change.record)
+
     def _header(self, change: Change) -> str:
-        status = ' status="deleted"' if change.record.withdrawn else ""
+        status = ' status="deleted"' if self._is_deleted(change) else ""
         identifier = escape(item_identifier(self._repository, change.collection, change.record.id))
         return (
             f"<header{status}><identifier>{identifier}</identifier><datestamp>{datestamp(change.time)}</datestamp>"
@@ -174,7 +177,7 @@ class Provider:
 
     def _record(self, change: Change, prefix: str) -> str | None:
         """None for a record that cannot be written in this format."""
-        if change.record.withdrawn:
+        if self._is_deleted(change):
             return f"<record>{self._header(change)}</record>"
         try:
             shown = public_view(change.record, self._collections[change.collection])

@@ -87,8 +87,8 @@ class LibraryDirectory:
                 record = await source.record(record_id, via=(mark_of(self.node_id, name),))
             else:
                 record = self._store.get(name, record_id)
-            if record:
-                return public_view(record, self._owners[name])
+            if record and not (shown := public_view(record, self._owners[name])).withdrawn:
+                return shown
         return None
 
     async def sign_in(self, name: str, password: str) -> Requester:

@@ -4,12 +4,14 @@ import base64
 import hashlib
 import json
 import re
+from dataclasses import asdict
 from typing import Any
 
 from zakros.config.configuration import Collection
+from zakros.config.marc_rules import NO_SYSTEM, MarcRules
 from zakros.config.settings.collection import FieldSettings
 from zakros.config.settings.reading import Label
-from zakros.marc.mapping.mapping import public_view
+from zakros.marc.mapping.mapping import mapping_of, public_view
 from zakros.model.fields import FieldInfo, default_field
 from zakros.model.record import Record
 from zakros.model.text import Value
@@ -18,6 +20,7 @@ from zakros.store.store import Store
 
 FEED_VERSION = 1
 SHARED_SETTINGS = ("label", "description", "language", "legacy_charset", "login", "order", "types", "fields")
+MARC_SETTINGS = ("system", "tags", "copies", "codes", "record_url")  # an earlier release neither sends nor reads these
 _PAGE_RECORDS = 1000
 _PAGE_BYTES = 4 << 20
 _CURSOR = re.compile(r"(\d{1,18})-(\d{1,18})-[0-9a-f]+", re.ASCII)
@@ -51,7 +54,7 @@ def feed_page(store: Store, collection: Collection, cursor: str) -> bytes:
 def _cursor(store: Store, collection: Collection, last: int, head: int) -> str:
     # It vouches for the history up to the head, not just up to `last`: the page left out versions
     # that later ones had replaced, and a restore that loses those later ones brings them back.
-    facts = [store.node_id, collection.name, last, head, store.mark(head), sorted(collection.hidden)]
+    facts = [store.node_id, collection.name, last, head, store.mark(head), mapping_of(collection).secrets]
     return f"{last}-{head}-{hashlib.sha256(_json(facts).encode()).hexdigest()[:24]}"
 
 
@@ -72,6 +75,25 @@ def _shared_settings(collection: Collection) -> dict[str, Any]:
         "order": [name for name in settings.order if name not in collection.hidden],
         "types": list(collection.types),
         "fields": {name: _field_settings(field) for name, field in collection.description.fields.items()},
+        **_marc_settings(collection.marc),
+    }
+
+
+def _marc_settings(given: MarcRules) -> dict[str, Any]:
+    """With the preset's keys spelt out. What is private never reaches a replica, so it is not named either."""
+    if not (given.system or given.tags or given.copies.tag or given.codes or given.record_url):
+        return {}
+    copies = {key: value for key, value in asdict(given.copies).items() if value and key != "suppress"}
+    return {
+        "system": NO_SYSTEM,
+        "tags": {str(one): name for one, name in given.tags.items() if name and name not in given.hidden},
+        "copies": copies,
+        "codes": {
+            name: {code: _portable(label) for code, label in labels.items()}
+            for name, labels in given.codes.items()
+            if name not in given.hidden
+        },
+        "record_url": given.record_url,
     }
 
 

@@ -7,7 +7,7 @@ from typing import Literal
 
 from zakros.model.record import Record
 from zakros.store.record_json import fill_from_json
-from zakros.store.versions import codec, content_digest, is_marked_deleted
+from zakros.store.versions import HELD, codec, content_digest, is_marked_deleted
 from zakros.store.writer import Current, Writer
 
 OnDuplicate = Literal["keep", "last"]
@@ -110,7 +110,7 @@ class Intake:
 
     def finish(self, withdraw_the_rest: bool, keep_deposits: bool = False) -> LoadReport:
         if withdraw_the_rest:
-            where = "collection = ? AND seq <= ? AND replaced_by IS NULL AND NOT withdrawn"
+            where = f"collection = ? AND seq <= ? AND replaced_by IS NULL AND {HELD}"
             where += " AND seq NOT IN (SELECT seq FROM kept)" + " AND format != 'deposit'" * keep_deposits
             rows = self._execute(f"SELECT id FROM versions WHERE {where}", (self._collection, self._writer.start))
             for (record_id,) in rows.fetchall():
@@ -174,7 +174,7 @@ class Intake:
             self._on_duplicate == "keep"
             and current.digest != digest
             and current.revision == record.revision
-            and not (current.withdrawn or record.withdrawn)
+            and bool(current.digest and digest)
             and self._in_this_load(current)
         )
 
@@ -200,11 +200,12 @@ def _as_written(record: Record) -> bytes:
 
 
 def _with_additions(record: Record, body: bytes) -> Record:
-    """Files, links and the type were added here, so a new export of the catalogue does not take them away."""
+    """A new export of the catalogue takes away no files, links, holdings records or type."""
     old = fill_from_json(Record(""), json.loads(codec.unpack(body)))
     return replace(
         record,
         type=record.type or old.type,
         attachments=record.attachments or old.attachments,
         links=record.links or old.links,
+        holdings=record.holdings or old.holdings,
     )

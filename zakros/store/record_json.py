@@ -26,6 +26,10 @@ def body_to_json(record: Record) -> dict[str, Any]:
         body["attachments"] = [asdict(attachment) for attachment in record.attachments]
     if record.links:
         body["links"] = [asdict(link) for link in record.links]
+    if record.holdings:
+        body["holdings"] = [marc.decode() for marc in record.holdings]
+    if record.suppressed:
+        body["suppressed"] = True
     return body
 
 
@@ -39,4 +43,6 @@ def fill_from_json(record: Record, body: dict[str, Any]) -> Record:
         for item in body.get("attachments", ())
     )
     record.links = tuple(Link(**link) for link in body.get("links", ()))
+    record.holdings = tuple(marc.encode() for marc in body.get("holdings", ()))
+    record.suppressed = body.get("suppressed", False)
     return record

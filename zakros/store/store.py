@@ -17,7 +17,7 @@ from zakros.store.deltas import content_of
 from zakros.store.files import FileStore
 from zakros.store.parts import withdraw_parts
 from zakros.store.record_json import fill_from_json
-from zakros.store.versions import ERASED, RECORD_COLUMNS, Row, attachments_in, numbered_records, record_from_row
+from zakros.store.versions import ERASED, HELD, RECORD_COLUMNS, Row, attachments_in, numbered_records, record_from_row
 from zakros.store.writer import Writer
 
 LAST_SEQ = (1 << 63) - 1
@@ -188,9 +188,9 @@ class Store:
         rows = [row for name in collections for row in self._query(f"{_CHANGE} WHERE {where}", name, limit)]
         return [_change(row) for row in sorted(rows, key=lambda row: -row[0])[:limit]]
 
-    def records(self, collection: str) -> Iterator[Record]:
+    def records(self, collection: str, suppressed_too: bool = False) -> Iterator[Record]:
         """Every published record, as of one moment."""
-        where = "collection = ? AND replaced_by IS NULL AND NOT withdrawn"
+        where = f"collection = ? AND replaced_by IS NULL AND {HELD if suppressed_too else 'NOT withdrawn'}"
         rows = self._query(f"SELECT {RECORD_COLUMNS} FROM versions WHERE {where} ORDER BY seq", collection)
         return map(record_from_row, rows)
 

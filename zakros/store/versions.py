@@ -15,6 +15,7 @@ from zakros.store.record_json import body_to_json, fill_from_json
 Row = Sequence[Any]  # as SQLite gives it
 RECORD_COLUMNS = "id, withdrawn, authority, revision, format, body, marc"
 ERASED = "(digest = x'' AND NOT withdrawn)"  # `purge` or `compact` has left only the version's id and place in the log
+HELD = "(digest != x'')"  # of a current version: it is published or suppressed
 PURGED = "purged"  # as the format of a deletion whose record's history was erased
 
 
@@ -33,7 +34,7 @@ codec = _Codec()
 
 def content_digest(record: Record) -> bytes:
     """Equal for records with the same catalogue data."""
-    if record.withdrawn:
+    if record.withdrawn and not record.suppressed:
         return b""
     content = record.marc or json.dumps(record.fields, sort_keys=True).encode()
     return hashlib.sha256(content).digest()[:16]

@@ -12,7 +12,15 @@ import zstandard
 
 from zakros.marc.structure import entry_at
 from zakros.model.record import Record
-from zakros.store.versions import RECORD_COLUMNS, codec, content_digest, is_marked_deleted, packed_body, record_from_row
+from zakros.store.versions import (
+    HELD,
+    RECORD_COLUMNS,
+    codec,
+    content_digest,
+    is_marked_deleted,
+    packed_body,
+    record_from_row,
+)
 
 _PAIRS = "versions new JOIN versions old ON old.seq = new.replaces"
 
@@ -53,9 +61,9 @@ class Writer:
         return self.replace(collection, self.current(collection, record.id), record, content_digest(record), force)
 
     def withdraw(self, collection: str, record_id: str) -> bool:
-        """False if there is no such published record."""
+        """False if there is no such record, published or suppressed."""
         current = self.current(collection, record_id)
-        if current is None or current.withdrawn:
+        if current is None or not current.digest:
             return False
         self.replace(collection, current, Record(record_id, id_source=current.id_source, withdrawn=True), b"")
         return True
@@ -65,7 +73,7 @@ class Writer:
     ) -> bool:
         """`put`, for a caller that already has the current version and the new one's digest."""
         execute = self.connection.execute
-        if record.withdrawn and current and current.body and b'"links":' in codec.unpack(current.body):
+        if not digest and current and current.body and b'"links":' in codec.unpack(current.body):
             self.withdrawn_bodies[collection, record.id] = current.body
         if current and current.seq > self.start:
             self.discard(current)  # nobody has seen it, so the log keeps only the transaction's net effect
@@ -79,14 +87,27 @@ class Writer:
             ):
                 return False
             execute("UPDATE versions SET replaced_by = ? WHERE seq = ?", (self.head() + 1, current.seq))
+        withdrawn = record.withdrawn or record.suppressed
         marc = record.marc and codec.pack_quickly(record.marc)
         original = record.original and codec.pack(record.original)
         execute(
             "INSERT INTO versions VALUES (NULL, ?, ?, ?, NULL, ?, ?, ?, ?, ?, ?, ?, ?, NULL)",
-            (collection, record.id, current and current.seq, record.withdrawn, digest, record.id_source,
+            (collection, record.id, current and current.seq, withdrawn, digest, record.id_source,
              record.revision, record.format, body, marc, original),
         )  # fmt: skip
         return True
+
+    def held(self, collection: str, after: int, own_need_body: bool = False) -> Iterator[Record]:
+        """The published and suppressed records that changed after that number. The caller may change them as it goes.
+
+        `own_need_body` passes over this transaction's plain MARC records.
+        """
+        where = f"collection = ? AND seq > ? AND seq <= ? AND replaced_by IS NULL AND {HELD}"
+        where += f" AND (seq <= {self.start} OR body NOT NULL)" * own_need_body
+        sql, until = f"SELECT seq, {RECORD_COLUMNS} FROM versions WHERE {where} ORDER BY seq LIMIT 500", self.head()
+        while rows := self.connection.execute(sql, (collection, after, until)).fetchall():
+            yield from (record_from_row(row[1:]) for row in rows)
+            after = rows[-1][0]
 
     def discard(self, own: Current) -> None:
         """Remove a version that this transaction made, so that the one before it stands again."""

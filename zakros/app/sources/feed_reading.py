@@ -5,13 +5,15 @@ import json
 import re
 from typing import Any, NamedTuple
 
+from zakros.config.marc_rules import marc_rules
 from zakros.config.settings.collection import CollectionSettings, FieldSettings
+from zakros.config.settings.marc import CopySettings
 from zakros.config.settings.reading import read_table
 from zakros.marc.mapping.mapping import STANDARD
 from zakros.marc.structure import OVERSIZE, is_sound, parse
 from zakros.model.errors import ZakrosError
 from zakros.model.record import Record
-from zakros.store.change_feed import FEED_VERSION, SHARED_SETTINGS
+from zakros.store.change_feed import FEED_VERSION, MARC_SETTINGS, SHARED_SETTINGS
 from zakros.store.record_json import fill_from_json
 
 
@@ -51,7 +53,10 @@ def _settings(given: dict[str, Any], origin: str) -> dict[str, Any]:
     settings["fields"] = {
         name: {key: value for key, value in field.items() if key in known} for name, field in given["fields"].items()
     }
-    read_table(CollectionSettings, settings, origin)
+    settings |= {key: given[key] for key in MARC_SETTINGS if key in given}
+    if "copies" in settings:
+        settings["copies"] = {key: value for key, value in given["copies"].items() if key in vars(CopySettings())}
+    marc_rules(read_table(CollectionSettings, settings, origin), settings.get("copies", ()), (), origin)
     return settings
 
 
@@ -63,10 +68,11 @@ def _record(change: dict[str, Any]) -> Record:
     record.revision = _typed(change.get("revision"), str, optional=True)
     if "marc" in change:
         record.marc, record.mapping = base64.b64decode(change["marc"], validate=True), STANDARD
-        parse(record.marc)
-        if not is_sound(record.marc) and not record.marc.startswith(OVERSIZE):
+    fill_from_json(record, change).suppressed = False
+    for marc in (*record.holdings, *([] if record.marc is None else [record.marc])):
+        parse(marc)
+        if not is_sound(marc) and not marc.startswith(OVERSIZE):
             raise ValueError
-    fill_from_json(record, change)
     _typed(record.type, str, optional=True)
     for text in (text for values in (record.own_fields or {}).values() for value in values for text in value):
         _typed(text.text, str), _typed(text.lang, str, optional=True), _typed(text.nonfiling, int)

@@ -57,6 +57,8 @@ async def feed(page: Page) -> web.Response:
     entries = []
     for change in changes:
         record = public_view(change.record, page.config.collections[change.collection])
+        if record.withdrawn:
+            continue
         entries.append(
             {
                 "address": _address(page, change),

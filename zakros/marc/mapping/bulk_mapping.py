@@ -9,6 +9,7 @@ import numpy as np
 from zakros.marc.mapping import material, whole_record
 from zakros.marc.mapping.bulk_fields import BulkFields
 from zakros.marc.mapping.bulk_values import found_in
+from zakros.marc.mapping.mapper import indexed_fields
 from zakros.marc.mapping.mapping import MarcMapping
 from zakros.marc.mapping.rules import INDEX_ONLY, Rules
 from zakros.marc.mapping.translations import tagged
@@ -20,10 +21,12 @@ _NOTHING = Cells.of(())
 
 def add_marc(table: FieldTable, given: Mapping[int, Record], mapping: MarcMapping) -> None:
     """The records are given by their rows."""
-    records = {row: record.marc or b"" for row, record in given.items()}
+    records = {row: mapping.public_marc(record) for row, record in given.items()}
     fields = BulkFields(records)
+    with_copies = fields.irregular.union(*map(fields.rows_with, mapping.copy_reader.tags))
+    with_copies.update(row for row, record in given.items() if record.holdings)
     one_by_one = fields.irregular | fields.rows_with("880")
-    table.add_records((row, *mapping.indexed_fields(given[row])) for row in sorted(one_by_one))
+    table.add_records((row, *indexed_fields(records[row], mapping.rules)) for row in sorted(one_by_one))
     fields.leave_out(one_by_one)
     rows = [row for row in records if row not in one_by_one]
     fixed = fields.first_of_each_row("008")
@@ -44,6 +47,13 @@ def add_marc(table: FieldTable, given: Mapping[int, Record], mapping: MarcMappin
     table.add("type", Cells.of((row, label) for row, _, searched in types for label in searched), shown=False)
     table.add("other", other_dates, shown=False)
     table.add("oclc", Cells.of(_oclc_numbers_in_001(fields, set(columns.get("oclc", _NOTHING).rows.tolist()))))
+    table.add_records((row, *mapping.copy_fields(records[row], given[row].holdings)) for row in sorted(with_copies))
+    for name in mapping.coded_fields & table.shown.keys():
+        codes = table.shown[name]
+        table.shown[name] = Cells.of(
+            (row, cell_of(mapping.labelled(name, value_of(cell)))) for row, cell in codes.pairs()
+        )
+        table.add(name, codes, shown=False)
 
 
 def _columns(fields: BulkFields, rules: Rules) -> Iterator[tuple[str, Cells]]:
