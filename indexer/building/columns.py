@@ -8,8 +8,17 @@ from itertools import chain
 from zakros.analysis.equivalents import AMPERSAND
 from zakros.analysis.forms import BETWEEN_VALUES, text_keys
 from zakros.analysis.stemming import has_own_stems, own_stems
-from zakros.analysis.titles import title_tokens
-from zakros.analysis.words import BOUNDARY, BREAK, closed, is_address, is_simple, key_of, located_words, simple_keys
+from zakros.analysis.words import (
+    BOUNDARY,
+    BREAK,
+    closed,
+    closed_key,
+    is_address,
+    is_simple,
+    key_of,
+    located_words,
+    simple_keys,
+)
 from zakros.indexer.feeds import Feed
 from zakros.indexer.storage.line_sets import SHOWN, UNLISTED
 from zakros.model.field_table import Cells, value_of
@@ -44,14 +53,6 @@ class Column:
         for word in self._other_words.keys() - lines - {BOUNDARY, BREAK}:
             lines.add(word + (SHOWN + _one_line(written) if (written := self._other_words[word]) else UNLISTED))
         return lines
-
-    def title_tokens(self) -> list[str]:
-        """For each value, the tokens that stand for it as a whole title, each after a blank."""
-        tokens = []
-        for cell, keys in zip(self.cells.distinct, self.keys, strict=True):
-            titles = (cell,) if isinstance(cell, str) else [text.text for text in cell]
-            tokens.append(keys and " " + " ".join(title_tokens(titles, keys[1:-2].split(BETWEEN_VALUES))))
-        return tokens
 
     def _analyse(self) -> None:
         is_text, reads_as_text = self.feed.keys_of is text_keys, self.feed.reads_as_text
@@ -102,7 +103,7 @@ class Column:
         changed = {number: as_one for (number, text), as_one in pairs if as_one != text and not is_address(text)}
         keys, words = simple_keys([*changed.values()])
         for number, key in zip(changed, keys, strict=True):
-            self.keys[number] += f" {key} {BOUNDARY}"
+            self.keys[number] += f" {closed_key(self.keys[number][1:-2], key)} {BOUNDARY}"
         for word in words - self._as_written:
             self._other_words.setdefault(word, "")
 

@@ -1,11 +1,16 @@
 """Small questions to one collection's index, for work that asks many of them in a row."""
 
+from collections.abc import Callable
+
 from zakros.config.settings.limits import Limits
 from zakros.indexer.engine import NOTHING, AllOf, Among, Matches, Node
 from zakros.indexer.searching.planning import Planner
 from zakros.indexer.searching.snapshot import View
+from zakros.indexer.searching.vocabulary import Speller, Vocabulary
 from zakros.indexer.workload import Budget
-from zakros.model.query import Query
+from zakros.model.query import Clause, Query
+
+_COUNTS_REMEMBERED = 20_000
 
 
 class Lookup:
@@ -16,6 +21,8 @@ class Lookup:
         self._searcher = view.snapshot.searcher
         if not self._searcher.quick:
             budget.costly()
+        self._vocabulary = Vocabulary.of(view, budget)
+        self.size = view.snapshot.state.records
 
     def node(self, query: Query) -> Node:
         return Planner(self.view, False, self._limits, self.budget).plan(query)
@@ -24,9 +31,33 @@ class Lookup:
         self.budget.check()
         return 0 if node is NOTHING else self._searcher.count([node], self.budget)[0]
 
+    def records(self, word: Clause) -> int:
+        """How many have a word."""
+        return self._remembered(word, lambda: self.count(self.node(word)))
+
+    def remembered_count(self, term: Node) -> int:
+        return self._remembered(term, lambda: self.count(term))
+
+    def written(self, token: str) -> str | None:
+        """A word as the records write it. None if they lack it."""
+        return self._vocabulary.written(token)
+
+    def near(self, token: str, slips: int) -> list[str]:
+        if slips > 1:
+            self.budget.costly()
+        return Speller.of(self.view, self.budget).near(token, slips)
+
     def best(self, node: Node, limit: int) -> Matches:
         found = self._searcher.find(node, limit, True, self.budget)
         return Matches(found.total, found.seqs[:limit], found.scores[:limit])
 
     def those_matching(self, seqs: tuple[int, ...], node: Node) -> list[int]:
         return self._searcher.find(AllOf((Among(seqs), node)), len(seqs), False, self.budget).seqs
+
+    def _remembered(self, key: object, count: Callable[[], int]) -> int:
+        counts = self._vocabulary.counts
+        if (known := counts.get(key)) is None:
+            if len(counts) > _COUNTS_REMEMBERED:
+                counts.clear()
+            counts[key] = known = count()
+        return known

@@ -34,9 +34,8 @@ from zakros.indexer.searching.ranking import (
     AS_TYPED_BONUS,
     DIVIDED,
     WEIGHTS,
-    WHOLE_TITLE_BONUS,
     in_title_or_author,
-    whole_title,
+    title_bonuses,
 )
 from zakros.indexer.searching.results import LocalResults
 from zakros.indexer.searching.snapshot import View
@@ -134,7 +133,7 @@ class Planner:
             extras.append(Weighted(self._sought(point, sought, stem), *WEIGHTS[point]))
         self._tokens, self._truncated = counted
         if clause.fuzzy and clause.field in (ANYTHING, "title") and (tokens := key_of(term).split()):
-            extras.append(Weighted(whole_title(tokens), 0, WHOLE_TITLE_BONUS))
+            extras += title_bonuses(tokens)
             if clause.field == ANYTHING and len(tokens) > 1:
                 extras.append(Weighted(in_title_or_author(tokens), *DIVIDED))
         if extras:

@@ -68,6 +68,10 @@ class LocalResults:
         results._order, results._sorted_by = order, (keys, language)
         return results
 
+    def first_scores(self, count: int) -> dict[int, float]:
+        """The first hits of a ranked set, no more than FIRST_PAGE, with their scores."""
+        return dict(zip(self._matches.seqs[:count], self._matches.scores, strict=False))
+
     def with_scores(self, scores: Mapping[int, float], budget: Budget) -> LocalResults:
         """The same hits, and these versions too. In a ranked set they have these scores, whatever the engine's."""
         results = copy(self)

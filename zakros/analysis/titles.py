@@ -2,42 +2,12 @@
 
 import re
 import zlib
-from collections.abc import Iterable
 
-from zakros.analysis.words import key_of
-
+# What a title's token begins with. The title proper is MARC's 245 $a, or else the title as it stands.
+PROPER, OTHER_FORM = "=", "~"
 # MARC marks a title's article; other formats do not.
 _ARTICLES = frozenset(
-    [
-        "the",
-        "a",
-        "an",
-        "le",
-        "la",
-        "les",
-        "l",
-        "un",
-        "une",
-        "el",
-        "los",
-        "las",
-        "il",
-        "lo",
-        "gli",
-        "der",
-        "die",
-        "das",
-        "ein",
-        "eine",
-        "o",
-        "os",
-        "as",
-        "ο",
-        "η",
-        "το",
-        "οι",
-        "τα",
-    ]
+    "the a an le la les l un une el los las il lo gli der die das ein eine o os as ο η το οι τα".split()  # noqa: SIM905
 )
 _SUBTITLE = re.compile(r"[:;=./–—-] (?:(?<=[:;=] )|(?<= [/–—-] )|(?<=\w{4}\. ))|：")
 
@@ -58,10 +28,4 @@ def title_token(key: str) -> str:
     It is a checksum, which keeps the index small. So it ranks the hits of other terms, and finds none by itself.
     """
     closed = without_article(key).replace(" and ", "").replace(" ", "")
-    return f"={zlib.crc32(closed.encode()):x}"
-
-
-def title_tokens(translations: Iterable[str], keys: list[str]) -> list[str]:
-    """For a title that has these keys, with and without its subtitle."""
-    mains = [key_of(main) for text in translations if (main := main_title(text)) != text]
-    return [*dict.fromkeys(map(title_token, keys + mains))]
+    return f"{zlib.crc32(closed.encode()):x}"

@@ -16,7 +16,7 @@ from zakros.analysis.scripts.rules import SecondSpelling, character_ranges, char
 from zakros.model.query import MASK_MANY, MASK_ONE
 
 # Raise this whenever any text gets other tokens: indexes then rebuild themselves.
-ANALYSER_VERSION = 3
+ANALYSER_VERSION = 4
 BOUNDARY = "|"  # stands around each value, so phrases stop there and anchors are phrases
 BREAK = "||"  # stands between two runs of unspaced script, which are not adjacent
 MASKS = MASK_MANY + MASK_ONE
@@ -57,11 +57,14 @@ _WORD = re.compile(
 # Each begins with the sign that it takes out, which lets a search through a whole column skip ahead.
 _LETTER = r"[^\W\d_]"
 _OPENING = re.compile(
-    rf"[-.,](?=[^\W_])(?:(?<={_LETTER}-)|(?<=\d-)(?!\d)"  # ground-water, F-16; not 1990-1995
+    rf"[-.,](?=[^\W_])(?:(?<=[^\W_]-)(?<!\d{{4}}-)(?={_LETTER}+\b)"  # ground-water, 3-D
+    rf"|(?<={_LETTER}-)(?<!-.-)(?=\d{{1,3}}(?![\w-]))"  # F-16, but no longer code
     rf"|(?<={_LETTER}\.)(?<!\w\w\.)(?={_LETTER}(?!\w))"  # U.S.A.
     r"|(?<=\d[.,])(?<!\d{4}.)(?=\d{3}(?!\d)))"  # 40,000
 )
 _OPENING_BLANK = re.compile(r"(?<=[가-힣])\s+(?=[가-힣])|(?<=\d)(?<!\d{4})[\xa0\u2009\u202f\u066c](?=\d{3}(?!\d))")
+_HANGUL = re.compile("[가-힣]")
+_CLOSED_WHOLE = 120  # characters of a key
 _ASCII = bytes(ord(chr(code).lower()) if code < 128 and chr(code).isalnum() else 32 for code in range(256))
 _ASCII_WITH_ENDS = BOUNDARY.encode() + _ASCII[1:]
 is_unspaced = re.compile(f"[{_UNSPACED}]").match
@@ -223,9 +226,17 @@ def is_address(text: str) -> bool:
 def keys_of(text: str) -> list[str]:
     """A record value's key, then the keys of its second spellings."""
     keys = _spelled_keys(text)
-    if is_address(text) or len(as_one := closed(text)) == len(text if text.isascii() else nfc(text)):
+    if not keys or is_address(text) or len(as_one := closed(text)) == len(text if text.isascii() else nfc(text)):
         return keys
-    return list(dict.fromkeys(keys + _spelled_keys(as_one, every_mix=False)))
+    return list(dict.fromkeys(keys + [closed_key(keys[0], key) for key in _spelled_keys(as_one, False)]))
+
+
+def closed_key(key: str, as_one: str) -> str:
+    """What is indexed of a value's closed spelling. Of a long text that is only the new words, or it would double."""
+    if len(key) <= _CLOSED_WHOLE or (not key.isascii() and _HANGUL.search(key)):
+        return as_one
+    own = set(key.split())
+    return "".join([f"{BREAK} {word} " for word in dict.fromkeys(as_one.split()) if word not in own]) + BREAK
 
 
 def _spelled_keys(text: str, every_mix: bool = True) -> list[str]:

@@ -14,11 +14,12 @@ from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page
 from zakros.model.facets import COLLECTION, facet_point
 from zakros.model.fields import FieldInfo, default_field
-from zakros.model.query import ANYTHING, FULLTEXT, Everything, Query, Years, all_of, any_of
+from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID, Everything, Query, Years, all_of, any_of
 from zakros.model.refusal import N_
 from zakros.model.results import SortKey
 
 FIELD_PREFIX = "f."
+LONGEST_INPUT = 2000  # characters; the message that refuses more names the number too
 _YEARS_AS_WORDS = re.compile(r"\d{4}(?: (?:OR|AND|NOT) \d{4})+")
 
 
@@ -46,6 +47,7 @@ class SearchRequest:
     sort: str = ""
     concept: str = ""  # the URI of one that the records have as a subject
     expand: str = ""  # "off", or how far the thesaurus widens the search
+    exact: bool = False  # no slip is forgiven and no word left out
 
     @property
     def in_documents(self) -> bool:
@@ -67,6 +69,7 @@ class SearchRequest:
             *self.filters,
             ("concept", self.concept),
             ("expand", self.expand),
+            ("exact", "1" if self.exact else ""),
             ("sort", self.sort),
         )
 
@@ -88,9 +91,11 @@ class SearchRequest:
 
     def typed_query(self, page: Page) -> Query:
         """What the reader typed, without the filters: this is what is highlighted."""
+        if max(map(len, (self.words, *(typed for _, typed in self.fielded)))) > LONGEST_INPUT:
+            raise PageError(400, N_("A search can be at most 2,000 characters long. Leave out a part of the text."))
         inputs = [_fielded_query(access_point(page, name), typed) for name, typed in self.fielded]
         parts = [any_of(inputs)] if self.any_field and inputs else inputs
-        return _together([parse_words(self.words, stem=True), *parts])
+        return _together([parse_words(self.words, stem=True, fuzzy=True), *parts])
 
     def filtered(self, page: Page, query: Query) -> Query:
         def field_of(point: str) -> FieldInfo | None:
@@ -131,6 +136,7 @@ def read_asked(page: Page, pairs: Iterable[Pair] | None = None) -> SearchRequest
         sort if (sort := given.get("sort", "")) in ORDERS else "",
         given.get("concept", "").encode(errors="replace").decode(),
         expand if (expand := given.get("expand", "")) in ("off", "narrower", "broader", "related") else "",
+        exact=given.get("exact", "") not in ("", "0"),
     )
 
 
@@ -167,4 +173,5 @@ def _together(parts: list[Query]) -> Query:
 def _fielded_query(field: FieldInfo, typed: str) -> Query:
     if field.kind == "date" and (years := typed_years(typed)):
         return Years(field.name, years.first, years.last)
-    return parse_words(typed, field.name)
+    is_text = field.kind == "text" and field.name != RECORD_ID
+    return parse_words(typed, field.name, stem=is_text and field.name != "author", fuzzy=is_text)

@@ -46,7 +46,9 @@ async def find(page: Page, asked: SearchRequest, number: int = 0) -> Found:
     source = page.service.directory.open(asked.collections, page.reader)
     widening = await widen(page, asked)
     query, order = asked.filtered(page, widening.query), ORDERS[asked.sort].keys
-    search = Search(query, ranked=True, sort=order, language=page.lang, in_documents=asked.in_documents)
+    search = Search(
+        query, ranked=True, sort=order, language=page.lang, in_documents=asked.in_documents, as_typed=asked.exact
+    )
     run = (page.request.remote, page.reader.name, page.lang, asked)
     as_of = page.service.pins.recall((run, number)) if number else None
     results = await source.search(replace(search, as_of=as_of))

@@ -11,6 +11,7 @@ from zakros.gateway.results.entries import entries_for
 from zakros.gateway.results.facet_page import facet_page
 from zakros.gateway.results.facets import constraints, facets_for
 from zakros.gateway.results.filters import BadFilter, is_filter
+from zakros.gateway.results.forgiving import notice_for
 from zakros.gateway.results.passages import passages_for
 from zakros.gateway.results.request import FIELD_PREFIX, ORDERS, SearchRequest, read_asked
 from zakros.gateway.results.running import PAGE_SIZE, Found, find, page_number
@@ -19,7 +20,7 @@ from zakros.gateway.site.page import Page
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.results import Heading
 from zakros.model.source import Search
-from zakros.search.spelling import closer_spelling
+from zakros.search.forgiving.ladder import reading_of
 
 
 def asks_for_results(page: Page) -> bool:
@@ -53,12 +54,13 @@ async def _results_page(page: Page, asked: SearchRequest) -> web.Response:
         constraints=constraints(page, asked),
         change_link=change_link(page, asked),
         replace=replace,
+        **notice_for(page, asked, found.results),
         **context,
     )
 
 
 async def _listing(page: Page, asked: SearchRequest, found: Found) -> dict[str, Any]:
-    results, paging, typed = found.results, found.paging, found.widening.query
+    results, paging, typed = found.results, found.paging, reading_of(found.results).query or found.widening.query
     hits = await results.fetch(paging.start, PAGE_SIZE)
     several = len(asked.collections or page.collections) > 1
     return {
@@ -77,8 +79,6 @@ async def _ways_out(page: Page, asked: SearchRequest, found: Found) -> dict[str,
     ways: dict[str, Any] = {}
     try:
         searched = page.local_collections(asked.collections)
-        if asked.words and searched:
-            ways["spelling"] = await closer_spelling(page.service.directory.open(searched, page.reader), asked.words)
         if others := [name for name in page.local_collections() if name not in searched]:
             ways["elsewhere"] = await _hits_by_collection(page, others, found.search)
         if asked.filters and searched and (asked.words or asked.fielded):
@@ -90,7 +90,7 @@ async def _ways_out(page: Page, asked: SearchRequest, found: Found) -> dict[str,
 
 async def _hits_by_collection(page: Page, names: Sequence[str], wanted: Search) -> list[Heading]:
     results = await page.service.directory.open(names, page.reader).search(
-        Search(wanted.query, in_documents=wanted.in_documents)
+        Search(wanted.query, in_documents=wanted.in_documents, as_typed=wanted.as_typed)
     )
     if not results.count:
         return []

@@ -19,7 +19,7 @@ class _Term(NamedTuple):
     excluded: bool
 
 
-def parse_words(typed: str, field: str = ANYTHING, *, stem: bool = False) -> Query:
+def parse_words(typed: str, field: str = ANYTHING, *, stem: bool = False, fuzzy: bool = False) -> Query:
     """All the words; "a phrase", trunc*, this OR that, -without. `OR` binds its two neighbours."""
     if not typed.replace("*", "").strip():
         return Everything()
@@ -28,7 +28,8 @@ def parse_words(typed: str, field: str = ANYTHING, *, stem: bool = False) -> Que
         masked = re.sub(r"\*+", MASK_MANY, term.text)
         if term.quoted:
             return Clause(field, masked, Match.PHRASE)
-        return Clause(field, masked, stem=stem and MASK_MANY not in masked)
+        whole = MASK_MANY not in masked
+        return Clause(field, masked, stem=stem and whole, fuzzy=fuzzy and whole and not term.excluded)
 
     words: list[str] = []
     wanted: list[Query] = []
@@ -43,7 +44,7 @@ def parse_words(typed: str, field: str = ANYTHING, *, stem: bool = False) -> Que
             words.append(first.text)
     # Plain words stay in one clause, so that an ISBN typed with blanks or a thesaurus term is seen whole.
     if words:
-        wanted.insert(0, Clause(field, " ".join(words), stem=stem))
+        wanted.insert(0, Clause(field, " ".join(words), stem=stem, fuzzy=fuzzy))
     if excluded:
         return AndNot(all_of(wanted) if wanted else Everything(), any_of(excluded))
     return all_of(wanted) if wanted else any_of([])

@@ -1,10 +1,14 @@
 """What each step of the ladder is given, and what it gives back."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Literal
 
+from zakros.analysis.words import key_of
+from zakros.indexer.engine import AllOf, AnyOf, Every, Node
 from zakros.indexer.searching.lookup import Lookup
+from zakros.indexer.searching.ranking import in_title_or_author, whole_title
 from zakros.model.query import (
     ANYTHING,
     MASK_MANY,
@@ -61,6 +65,12 @@ class TypedQuery:
             else:
                 (self.constraints if any(_is_typed(node) for node, _ in walk(part)) else self.filters).append(part)
         self.unfiltered = together([*self.loose, *self.constraints])
+        self.plain = together([*self.clauses, *self.constraints])  # also without what the thesaurus added
+
+    @cached_property
+    def title(self) -> str:
+        """The key of the words that may be a title."""
+        return next((key_of(clause.term) for clause in self.clauses if clause.field in (ANYTHING, "title")), "")
 
 
 @dataclass(frozen=True)
@@ -71,6 +81,62 @@ class Attempt:
 
     def count(self, query: Query) -> int:
         return sum(lookup.count(lookup.node(query)) for lookup in self.lookups.values())
+
+    def records(self, field: str, word: str, stem: bool = False) -> int:
+        """How many have a word, or with `stem` any form of it."""
+        clause = Clause(field, word, stem=stem, fuzzy=stem)
+        return sum(lookup.records(clause) for lookup in self.lookups.values())
+
+    def has_word(self, token: str) -> bool:
+        return any(lookup.written(token) for lookup in self.lookups.values())
+
+    def written(self, token: str) -> str:
+        """A word in small letters, with the accents that the records give it."""
+        return next(filter(None, (lookup.written(token) for lookup in self.lookups.values())), token).lower()
+
+    @cached_property
+    def size(self) -> int:
+        return sum(lookup.size for lookup in self.lookups.values())
+
+    @property
+    def few(self) -> int:
+        """So many records may have a slip, or a query's words by chance."""
+        return max(10, self.size // 2000)
+
+    @cached_property
+    def titled(self) -> bool:
+        return self.hits > 0 and self.is_titled(self.typed)
+
+    @cached_property
+    def named(self) -> bool:
+        return self.hits > 0 and (self.titled or self.is_named(self.typed))
+
+    @cached_property
+    def title_elsewhere(self) -> bool:
+        """Whether a record that is no hit has this title but for its blanks or its article."""
+        return not self.titled and self.has_title(self.typed.title.split())
+
+    def has_title(self, *titles: Sequence[str]) -> bool:
+        node = AnyOf(tuple(whole_title(tokens) for tokens in titles if tokens))
+        return any(lookup.count(node) for lookup in self.lookups.values())
+
+    def is_titled(self, typed: TypedQuery) -> bool:
+        """Whether the words are the title of one of their hits."""
+        tokens = typed.title.split()
+        return self.has_title(tokens) and self._has_hit(typed.plain, whole_title(tokens))
+
+    def is_named(self, typed: TypedQuery) -> bool:
+        """Whether a hit has each word in a title or an author's name, or else in the field that it was typed in."""
+        anywhere = [clause for clause in typed.clauses if clause.field == ANYTHING]
+        tokens = [token for clause in anywhere for token in key_of(clause.term).split()]
+        others = together([*(clause for clause in typed.clauses if clause not in anywhere), *typed.constraints])
+        return self._has_hit(others, in_title_or_author(tokens) if tokens else Every())
+
+    def _has_hit(self, query: Query, node: Node) -> bool:
+        return any(
+            lookup.count(node if query == Everything() else AllOf((node, lookup.node(query))))
+            for lookup in self.lookups.values()
+        )
 
 
 def is_loose(query: Query) -> bool:

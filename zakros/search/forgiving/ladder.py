@@ -12,27 +12,77 @@ from zakros.indexer.searching.lookup import Lookup
 from zakros.indexer.searching.results import LocalResults
 from zakros.indexer.workload import Budget
 from zakros.model.description import Description
-from zakros.model.query import Clause, Or, Query, walk
+from zakros.model.query import Clause, Match, Or, Query, walk
 from zakros.model.results import ResultSet
 from zakros.model.source import Search, Source
 from zakros.search.forgiving.attempt import Answer, Attempt, Picks, Reading, TypedQuery, together
+from zakros.search.forgiving.most import is_question, most_words
+from zakros.search.forgiving.order import by_fit
+from zakros.search.forgiving.other_scripts import in_other_script
+from zakros.search.forgiving.spelling import respelled
 from zakros.search.merged_results import MergedResults
 from zakros.search.narrowing import narrowed
 from zakros.search.remote.replica_source import ReplicaSource
 
-_STEPS: tuple[Callable[[Attempt], Answer | None], ...] = ()
+_AS_TYPED = Answer(Reading(), sure=True)
+_ORDERED_BY_FIT = 20  # hits of each collection
+_SHORT_TITLE = 3  # words
 
 
-def climb(attempt: Attempt, as_typed: bool) -> Answer:
+def climb(attempt: Attempt) -> Answer:
     """The answer of the first step that is sure of it, or else of the first that has one."""
-    typed = Answer(Reading(), sure=attempt.hits > 0)
-    if as_typed:
-        return typed
-    answers = [typed] if attempt.hits else []
-    for step in _STEPS:
-        if not any(answer.sure for answer in answers) and (found := step(attempt)):
-            answers.append(found)
-    return max(answers, key=lambda answer: answer.sure, default=typed)
+    good, script = _is_plainly_good(attempt), in_other_script(attempt)
+    if script and script.sure:
+        follows = good or attempt.named  # sure hits in another script are no padding
+        return replace(script, reading=replace(script.reading, match="all")) if follows else script
+    if good:
+        return _AS_TYPED
+    spelling = respelled(attempt)
+    if spelling and spelling.sure:
+        return spelling
+    if script:
+        return script
+    most = most_words(attempt) if not attempt.hits or _may_be_chance(attempt) else None
+    if most and most.sure:
+        return most
+    if spelling or attempt.hits:
+        return spelling or _AS_TYPED
+    if most and attempt.typed.title.isascii():
+        return most
+    return in_other_script(attempt, partly=True) or most or _AS_TYPED
+
+
+def _is_plainly_good(attempt: Attempt) -> bool:
+    """Most searches end here, so it asks the index little."""
+    words = attempt.typed.title.count(" ") + 1
+    if attempt.hits > attempt.few:
+        return words < _SHORT_TITLE or not _has_other_title(attempt) or attempt.named
+    return words > _SHORT_TITLE and attempt.titled
+
+
+def _has_other_title(attempt: Attempt) -> bool:
+    """Whether the words, or all but one of many, are a title, and not that of a hit."""
+    tokens = attempt.typed.title.split()
+    shorter = (tokens[:at] + tokens[at + 1 :] for at in range(len(tokens)) if _SHORT_TITLE < len(tokens) < 20)
+    return not attempt.titled and attempt.has_title(tokens, *shorter)
+
+
+def _may_be_chance(attempt: Attempt) -> bool:
+    """Whether the hits as typed may merely have the words here and there, while another record is what was meant."""
+    if attempt.named:
+        return False
+    if _has_other_title(attempt):
+        return True
+    as_phrases = (replace(clause, match=Match.PHRASE, stem=False) for clause in attempt.typed.clauses)
+    return is_question(attempt) and not attempt.count(together([*as_phrases]))
+
+
+def _offer_only(attempt: Attempt) -> Answer:
+    """For a search that must stay as typed."""
+    spelling = None if _is_plainly_good(attempt) else respelled(attempt)
+    if not spelling:
+        return _AS_TYPED
+    return Answer(Reading(suggested=spelling.reading.changed or spelling.reading.suggested), True, spelling.query)
 
 
 class ForgivenResults(MergedResults):
@@ -71,7 +121,10 @@ async def forgiving_search(
         attempt = Attempt(typed, lookups, results.count)
         if typed.filters:
             attempt = replace(attempt, hits=max(results.count, attempt.count(typed.unfiltered)))
-        answer = climb(attempt, search.as_typed)
+        answer = _offer_only(attempt) if search.as_typed else climb(attempt)
+        if answer.reading.suggested:
+            offered = not typed.filters or (answer.query and attempt.count(together([answer.query, *typed.filters])))
+            return Answer(answer.reading if offered else Reading(), True), {}
         return answer, {
             name: _filtered(scores, typed.filters, lookups[name], local[name]) for name, scores in answer.picks.items()
         }
@@ -79,16 +132,22 @@ async def forgiving_search(
     answer, picks = await runner.run(choose, views)
     if answer.query:
         results = await find(replace(search, query=together([answer.query, *typed.filters])))
-        parts = {name: await _part(results, name, local[name], search) for name in picks}
-    found = dict(results.parts)
-    if picks:
-        found |= await runner.run(
-            lambda budget: {name: parts[name].with_scores(scores, budget) for name, scores in picks.items()}, views
-        )
+        parts = {name: await _part(results, name, local[name], search) for name in parts}
+    title = TypedQuery(answer.reading.query).title if answer.reading.query and not answer.picks else typed.title
+
+    def in_order(budget: Budget) -> dict[str, LocalResults]:
+        ordered = {}
+        for name, part in parts.items():
+            first = part.first_scores(_ORDERED_BY_FIT) if title and results.count > 1 else {}
+            scores = {**(first and by_fit(part.view, title, first)), **picks.get(name, {})}
+            ordered[name] = part.with_scores(scores, budget) if scores else part
+        return ordered
+
+    found = {**results.parts, **await runner.run(in_order, views)}
     inherited = [failure for part in found.values() for failure in part.failures]
     own_failures = [failure for failure in results.failures if failure not in inherited]
-    in_order = {name: found[name] for name in sources if name in found}
-    forgiven = ForgivenResults(in_order, results.queries, own_failures, True, description, limits)
+    found = {name: found[name] for name in sources if name in found}
+    forgiven = ForgivenResults(found, results.queries, own_failures, True, description, limits)
     forgiven.reading = answer.reading
     return forgiven
 

@@ -1,0 +1,265 @@
+"""The step `most`: the records that hold most of the words, as for a citation, a question or a word too many.
+
+It never takes every record that has some word. It ranks those, and keeps the ones that come near the best.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+from zakros.analysis.titles import without_article
+from zakros.analysis.words import key_of, located_words
+from zakros.indexer.engine import NOTHING, AllOf, Among, AnyOf, Node, Phrase, Preferring, Term, Weighted
+from zakros.indexer.layout import place_of
+from zakros.indexer.searching.lookup import Lookup
+from zakros.model.query import ANYTHING, Clause, Match, all_of
+from zakros.search.forgiving.attempt import Answer, Attempt, Reading, together
+from zakros.search.forgiving.order import entries, roots
+from zakros.search.forgiving.spelling import likeliest_word
+
+_WORDS_WEIGHED = 24  # the rarest; an engine's score has as many exact binary digits, one for each word
+_CANDIDATES = 50
+_WORDS_MENDED = 3
+_ABOVE_TYPED = 10_000.0
+# What is added to a word's BM25 score, as a part of it.
+_IN_TITLE, _IN_NAME, _SIDE_BY_SIDE = 0.6, 0.3, 0.3
+# And as a part of its rarity alone, which no repetition raises.
+_WORDS_HELD, _WHOLE_TITLE = 0.3, 2.0
+_QUESTION = 6  # words that carry meaning; so many are not all expected in one record
+# They frame a question or a citation. In titles many are rare, and would otherwise count most.
+_FRAME = frozenset(
+    """a about al an and any anyone are as at be been being by can could did do does ed eds et find for from has have
+    how i if in is it its looking me my need of on or pp please should so some such than that the their there these
+    they this those to vol want was we were what when where whether which who why will with would you
+    au aux ce comment dans de des du en est il je la le les ou par pour pourquoi que quel quelle quelles quels qui
+    quoi sont sur un une das dem den der die ein eine es gibt ich ist sind uber und von warum welche wer wie wo zu
+    como cual cuales del el los las por sobre una y απο για ειναι η και με ο ποια ποιο ποιοσ πωσ τα την τησ τι το του
+    των в и как какие на о почему что""".split()  # noqa: SIM905
+)
+
+
+class _Word(NamedTuple):
+    clause: Clause  # it alone
+    typed: str
+    key: str
+    input: int  # which of the typed clauses it is from; -1 if it is in quotes
+
+    @property
+    def frames(self) -> bool:
+        return self.key in _FRAME
+
+
+class _Candidate(NamedTuple):
+    seq: int
+    score: float
+    held: frozenset[_Word]
+    share: float  # of the words' weight
+    title: str  # its key, if the words hold the whole title
+
+
+def most_words(attempt: Attempt) -> Answer | None:
+    words = _mended(attempt, list(_words_of(attempt)))
+    meaningful = {word for word in words if not word.frames}
+    if len(words) < 2 or not meaningful or not attempt.typed.clauses:
+        return None
+    question = is_question(attempt)
+    found = {name: _candidates(lookup, attempt, words) for name, lookup in attempt.lookups.items()}
+    found = {name: some for name, some in found.items() if some and _is_answer(some[0], meaningful, question)}
+    if not found:
+        return None
+    best = max((some[0] for some in found.values()), key=lambda one: one.share + 0.2 * bool(one.title))
+    # Each collection is cut by its own best, so that it has the same hits when it is searched alone.
+    kept = {name: _near_the_best(some, question) for name, some in found.items() if some[0].share >= 0.8 * best.share}
+    lacking = [word for word in dict.fromkeys(words) if word not in best.held]
+    changed = tuple((word.typed, word.clause.term) for word in best.held if word.typed != word.clause.term)
+    left_out = tuple(word.typed for word in lacking)
+    marked = all_of([word.clause for word in meaningful])
+    if attempt.hits and not (lacking or (question and not best.title)):
+        return None  # the best is among the hits as typed
+    reading = Reading("most", marked, tuple(sorted(changed)), left_out)
+    if not question and any(len(some) > _CANDIDATES // 2 for some in kept.values()):
+        # Many records lack the same words, so the reader gets them all.
+        terms = (
+            replace(clause, term=" ".join(word.clause.term for word in words if word.input == at and word in best.held))
+            for at, clause in enumerate(attempt.typed.clauses)
+        )
+        fewer = together([*terms, *attempt.typed.constraints])
+        return Answer(replace(reading, query=fewer), bool(best.title), fewer)
+    # They stand before any hits as typed, among which the ranking found none better.
+    picks = {name: {one.seq: _ABOVE_TYPED + one.score for one in some} for name, some in kept.items()}
+    return Answer(reading, question or bool(best.title), picks=picks)
+
+
+def is_question(attempt: Attempt) -> bool:
+    """Whether the words are too many, or too much like a sentence, to be all expected in a record."""
+    keys = [word.key for word in _words_of(attempt)]
+    framing = sum(key in _FRAME for key in keys)
+    return len(keys) - framing + min(framing, 3) >= _QUESTION
+
+
+def _is_answer(best: _Candidate, meaningful: set[_Word], question: bool) -> bool:
+    held = len(best.held & meaningful)
+    if best.title and best.share >= 0.4:
+        return True
+    if question and held >= 3 and best.share >= 0.2:
+        return True
+    return held >= 2 and best.share >= 0.45 and 2 * held >= len(meaningful) + (not question)
+
+
+def _near_the_best(candidates: list[_Candidate], question: bool) -> list[_Candidate]:
+    best = candidates[0]
+    least = best.share * (0.9 if best.title else 0.5 if question else 0.8)
+    return [one for one in candidates if one.share >= least or (best.title and one.title == best.title)]
+
+
+def _candidates(lookup: Lookup, attempt: Attempt, words: Sequence[_Word]) -> list[_Candidate]:
+    """The records that rank first for any of the words, best first."""
+    records = {word: lookup.records(word.clause) for word in words}
+    weights = {word: _weight(word, count, lookup.size) for word, count in records.items()}
+    known = sorted((word for word in weights if records[word]), key=lambda word: -weights[word])
+    for word in known[_WORDS_WEIGHED:]:
+        del weights[word]
+    nodes = {word: lookup.node(word.clause) for word in known[:_WORDS_WEIGHED]}
+    ranking = _ranking(lookup, attempt, words, nodes, records)
+    _, seqs, scores = lookup.best(ranking, _CANDIDATES)
+    if not seqs:
+        return []
+    digits = tuple(Weighted(node, 0, 1 << at) for at, node in enumerate(nodes.values()))
+    _, in_order, sums = lookup.best(Preferring(Among(tuple(seqs)), digits), len(seqs))
+    held = {
+        seq: frozenset(word for at, word in enumerate(nodes) if round(total) >> at & 1)
+        for seq, total in zip(in_order, sums, strict=True)
+    }
+    titles = _whole_titles(lookup, seqs, words, weights)
+    whole = sum(weights.values())
+    found = []
+    for seq, score in zip(seqs, scores, strict=True):
+        title, weight = titles.get(seq, ("", 0))
+        share = sum(weights[word] for word in held[seq]) / whole
+        found.append(
+            _Candidate(seq, score + _WHOLE_TITLE * weight + _WORDS_HELD * share * whole, held[seq], share, title)
+        )
+    return sorted(found, key=lambda one: (-one.score, one.seq))
+
+
+def _weight(word: _Word, records: int, size: int) -> float:
+    """BM25's measure of rarity. A word that no record has weighs as one that a few have."""
+    rarity = _rarity(records or 1 + size // 1000, size)
+    return rarity * (0.1 if word.frames else 0.5 if word.key.replace(" ", "").isdigit() or len(word.key) == 1 else 1)
+
+
+def _rarity(records: int, size: int) -> float:
+    return math.log(1 + (max(size - records, 0) + 0.5) / (records + 0.5))
+
+
+def _ranking(
+    lookup: Lookup, attempt: Attempt, words: Sequence[_Word], nodes: dict[_Word, Node], records: dict[_Word, int]
+) -> Node:
+    """BM25 for any of the words, with more for those in the title or a name, and for neighbours that stand together."""
+    scored: dict[_Word, Node] = {}
+    extras: list[Node] = []
+    for word, node in nodes.items():
+        if word.frames:
+            continue
+        scored[word] = _as_one_word(lookup, node, records[word])
+        if word.clause.field == ANYTHING:
+            extras.append(
+                Weighted(_as_one_word(lookup, lookup.node(replace(word.clause, field="title")), 0), _IN_TITLE)
+            )
+            if " " not in word.key:
+                extras.append(Weighted(Term("author", word.key), _IN_NAME))
+    for one, other in pairwise(words):
+        if one in scored and other in scored and one.input == other.input:
+            field, prefix = place_of(one.clause.field)
+            tokens = f"{one.key} {other.key}".split()
+            if len(tokens) == 2:
+                extras.append(Weighted(Phrase(field, tuple(prefix + token for token in tokens)), _SIDE_BY_SIDE))
+    required = []
+    for at in range(len(attempt.typed.clauses)):  # no input of a form is left out whole
+        own = sorted((word for word in scored if word.input == at), key=records.__getitem__)
+        # A record that has none of the rarer words cannot come first, and most records are such.
+        rarer = [word for word in own if records[word] <= max(lookup.size // 20, 1000)] or own[:2]
+        extras += [scored[word] for word in own if word not in rarer]
+        if rarer:
+            required.append(AnyOf(tuple(scored[word] for word in rarer)))
+        elif not attempt.typed.constraints or len(attempt.typed.clauses) > 1:
+            return NOTHING
+    required += [lookup.node(constraint) for constraint in attempt.typed.constraints]
+    return Preferring(AllOf(tuple(required)), tuple(extras))
+
+
+def _as_one_word(lookup: Lookup, forms: Node, records: int) -> Node:
+    """An engine weighs each form of a word by its own rarity, so a rare form of a common word would count most."""
+    if not isinstance(forms, AnyOf):
+        return forms
+    counts = {form: count for form in forms.nodes if (count := lookup.remembered_count(form))}
+    rarity = _rarity(records or sum(counts.values()), lookup.size)
+    return AnyOf(tuple(Weighted(form, rarity / _rarity(count, lookup.size)) for form, count in counts.items()))
+
+
+def _whole_titles(
+    lookup: Lookup, seqs: Sequence[int], words: Sequence[_Word], weights: dict[_Word, float]
+) -> dict[int, tuple[str, float]]:
+    """The records whose whole title stands among the words, with that title and the weight of its words."""
+    typed = [(root, word) for word in words for root in roots(word.key)]
+    typed_roots = {root for root, _ in typed}
+    found: dict[int, tuple[str, float]] = {}
+    for entry in entries(lookup.view, seqs):
+        for title in dict.fromkeys((entry.title, entry.main)):
+            own = roots(without_article(title))
+            if typed_roots.issuperset(own) and (matched := _in_a_row(own, typed)):
+                weight = sum(weights.get(word, 0) for word in set(matched))
+                found[entry.seq] = max(found.get(entry.seq, ("", 0)), (entry.main, weight), key=lambda pair: pair[1])
+    return found
+
+
+def _in_a_row(title: list[str], typed: list[tuple[str, _Word]]) -> list[_Word]:
+    """The typed words that spell the title, in its order and with at most one other among them."""
+    for start in (at for at, (root, _) in enumerate(typed) if title and root == title[0]):
+        matched: list[_Word] = []
+        for root, word in typed[start : start + len(title) + 1]:
+            if len(matched) < len(title) and root == title[len(matched)]:
+                matched.append(word)
+        if len(matched) == len(title):
+            return matched
+    return []
+
+
+def _words_of(attempt: Attempt) -> Iterator[_Word]:
+    quoted = (one for one in attempt.typed.constraints if isinstance(one, Clause) and one.match is Match.PHRASE)
+    for at, clause in (*enumerate(attempt.typed.clauses), *((-1, one) for one in quoted)):
+        for chunk in clause.term.split():
+            for text in _pieces(chunk):
+                yield _Word(Clause(clause.field, text, stem=True, fuzzy=True), text, key_of(text), at)
+
+
+def _pieces(chunk: str) -> list[str]:
+    """The words of a compound, and each two neighbouring characters of an unspaced script. A number stays whole."""
+    found = list(located_words(chunk))
+    if not found:
+        return []
+    if not any(word.unspaced for _, _, word in found):
+        if all(end - start > 2 and chunk[start:end].isalpha() for start, end, _ in found):
+            return [chunk[start:end] for start, end, _ in found]
+        return [chunk[found[0][0] : found[-1][1]]]
+    pieces, paired = [], 0
+    for at, (start, end, word) in enumerate(found):
+        if word.unspaced and at + 1 < len(found) and found[at + 1][0] == end and found[at + 1][2].unspaced:
+            paired = found[at + 1][1]
+            pieces.append(chunk[start:paired])
+        elif end > paired:
+            pieces.append(chunk[start:end])
+    return pieces
+
+
+def _mended(attempt: Attempt, words: list[_Word]) -> list[_Word]:
+    """With the first few words that no record has replaced by the likeliest that some do."""
+    unknown = [word for word in dict.fromkeys(words) if not attempt.records(word.clause.field, word.typed, stem=True)]
+    better = {
+        word: word._replace(clause=replace(word.clause, term=text), key=key_of(text))
+        for word in unknown[:_WORDS_MENDED]
+        if word.input >= 0 and not word.frames and (text := likeliest_word(attempt, word.clause.field, word.key))
+    }
+    return [better.get(word, word) for word in words]
