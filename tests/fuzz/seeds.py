@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tests.fuzz.targets import PART
 from tests.support import files, isis, marc
+from tests.support import format_samples as samples
 from tests.support.running import CASES
 
 
@@ -59,13 +60,39 @@ def _iso2709():
     titles = ["Η ελιά", "Война и мир"]
     linked = ("001 x", "003 ORG", "245 10$6880-01$aElia", "880 10$6245-01/(S$aΕλιά", "650  0$aOlives$zCrete")
     unimarc = ("001 u", "100   $a19990101d1999    m  y0grey50      ga", "101 0 $agre", "200 1 $aΕλιά$dOlive")
+    shifting = ("100   $a19990101d1999    m  y0grey01050204ga", "200 1 $a\xc6\xee\xec\xa2\xe1 \x1bnmIR\x0f \x8fD")
     return [
         b"".join(marc.books(titles)),
         marc.books(titles[1:], "rus", encoding="cp1251", leader=marc.LEGACY_LEADER)[0] + b"\r\n",
         marc.books(["Caf\xe2e \x1b(NAB\x1b(B \x1b$1!0!\x1b(B"], encoding="latin-1", leader=marc.LEGACY_LEADER)[0],
         marc.iso2709(*linked),
+        marc.iso2709(*shifting, leader=marc.UNIMARC_LEADER, encoding="latin-1"),
         marc.iso2709(*unimarc, leader=marc.UNIMARC_LEADER),
     ]
+
+
+def _aleph():
+    return [samples.ALEPH.encode(), samples.ALEPH_DELETED.encode()]
+
+
+def _pica():
+    return [text.encode() for text in samples.PICA_FORMS.values()]
+
+
+def _endnote():
+    return [samples.ENDNOTE.encode()]
+
+
+def _onix():
+    return [samples.ONIX.encode(), samples.ONIX_SHORT.encode()]
+
+
+def _ead():
+    return [samples.EAD.encode(), samples.EAD3.encode()]
+
+
+def _table():
+    return [text.encode() for text in (samples.KBART, samples.LIBRARYTHING, samples.CALIBRE)]
 
 
 def _archive():

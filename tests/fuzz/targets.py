@@ -83,7 +83,7 @@ def _load(files, format):
         record.id.encode()
         content_digest(record), packed_body(record)
         assert structure.parse(output.to_marc21(record, Presentation()))[1]
-    for written in ("marcxml", "rfc1807"):
+    for written in ("marcxml", "rfc1807", "bibtex", "ris"):
         list(export(records, Presentation(), written))
 
 
@@ -100,6 +100,30 @@ def fuzz_isis(data):
 
 def fuzz_iso2709(data):
     _load({"file": data}, "marc")
+
+
+def fuzz_aleph(data):
+    _load({"file": data}, "aleph")
+
+
+def fuzz_pica(data):
+    _load({"file": data}, "pica-xml" if data.startswith(b"<") else "pica")
+
+
+def fuzz_endnote(data):
+    _load({"file": data}, "endnote")
+
+
+def fuzz_onix(data):
+    _load({"file": data}, "onix")
+
+
+def fuzz_ead(data):
+    _load({"file": data}, "ead")
+
+
+def fuzz_table(data):
+    _load({"file": data}, "csv")
 
 
 def fuzz_archive(data):

@@ -1,5 +1,6 @@
 """A record's fields, gathered from names and texts as a text file gives them."""
 
+import html
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
@@ -16,6 +17,8 @@ OWN_PREFIX = "own-"
 _BLANKS = re.compile(r"[\x00-\x20\x7f\xa0]+")
 _PARAGRAPH_BREAK = re.compile(r"\n[ \t]*\n")
 _LINE_END = re.compile(r"\r*\n|\r")
+_HTML_BLOCK = re.compile(r"</?(?:p|br|div|li|h\d|tr)(?:\s[^<>]*)?/?>", re.I)
+_HTML_TAG = re.compile(r"</?[a-z][a-z\d]*(?:\s+[\w-]+=[^<>]*)?\s*/?>", re.I)
 _SUFFIXED = re.compile(r"(.+)[_@-]([^\W\d_]{2,})")
 # Language codes that, at the end of a field's name, far more often mean something else.
 _ORDINARY_WORDS = {
@@ -35,6 +38,11 @@ def tidy(text: str) -> str:
     else:
         text = _BLANKS.sub(" ", text).strip()
     return text if text.isascii() else unicodedata.normalize("NFC", text)
+
+
+def without_markup(text: str) -> str:
+    """The text of what may be HTML, in paragraphs."""
+    return tidy(html.unescape(_HTML_TAG.sub("", _HTML_BLOCK.sub("\n\n", text))))
 
 
 def split_lines(text: str) -> list[str]:

@@ -5,10 +5,9 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from zakros.charsets.encodings import TextFile, head_text
-from zakros.formats.citations import iso_date
 from zakros.formats.field_building import FieldBuilder, name_language, split_lines, tidy
 from zakros.formats.text_records import BadRecord, cut, parse_each, unless_ended
-from zakros.formats.written_dates import month_number
+from zakros.formats.written_dates import iso_date, month_number
 from zakros.model.read_events import Event, ReadOptions
 from zakros.model.record import Record
 

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from zakros.formats import archives
 from zakros.formats.detection import HEAD_SIZE, UnknownFormat, format_of
+from zakros.formats.mending import mend
 from zakros.formats.registry import reader
 from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event, Found, Notice, Opened, ReadOptions, Reject
@@ -178,6 +179,8 @@ class _Walk:
                     if options.mended and isinstance(event, Found) and event.position in options.mended:
                         options.mended.remove(event.position)
                         event = event._replace(mended=True)
+                    if isinstance(event, Found) and event.record.own_fields:
+                        yield from (Notice(event.position, remark) for remark in mend(event.record.own_fields))
                     yield event._replace(file=item.name) if isinstance(event, Opened) else event
             except ZakrosError as error:
                 raise type(error)(str(error).removeprefix(f"{item.path}: ")) from None

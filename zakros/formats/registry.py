@@ -109,6 +109,10 @@ FORMATS = (
         "marc", "MARC 21 and UNIMARC", "marc.iso2709", other_names=("unimarc",),
         export=Export(_late("marc.writer:to_marc21")),
     ),
+    Format("pica-xml", "PICA XML", "pica.xml", is_xml=True),
+    Format("ead", "EAD", "ead", is_xml=True),
+    Format("onix", "ONIX 3", "onix", is_xml=True),
+    Format("endnote", "EndNote XML", "endnote", is_xml=True),
     Format(
         "marcxml", "MARCXML", "marc.marcxml", is_xml=True,
         export=_xml_file(_MARCXML, "collection", namespaces.MARCXML),
@@ -150,6 +154,8 @@ FORMATS = (
         ),
     ),
     Format("mrk", "MARCMaker text", "marc.mrk"),
+    Format("aleph", "Aleph sequential", "marc.aleph"),
+    Format("pica", "PICA+", "pica.text"),
     Format("jsonl", "JSON Lines", "jsonl.reader", export=Export(_late("jsonl.writer:write"))),
     Format(
         "rfc1807", "RFC 1807", "rfc1807.reader",

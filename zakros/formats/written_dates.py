@@ -8,6 +8,7 @@ from functools import cache
 from typing import NamedTuple
 
 _SPREADSHEET_EPOCH = datetime.date(1899, 12, 30)
+_ISO_DATE = re.compile(r"(\d{4})(?:-(0[1-9]|1[0-2])(?:-([0-3]\d))?)?")
 _TIME = re.compile(r"[T ]?\d\d?:\d\d.*")
 
 
@@ -99,3 +100,15 @@ def parse_date(written: str, languages: Sequence[str] = (), order: str | None = 
         return WrittenDate(datetime.date(int(year), month, day), ambiguous)
     except ValueError:
         return None
+
+
+def iso_date(year: str, month: int | None, day: str = "") -> str:
+    if not month or not 1 <= month <= 12:
+        return year
+    return f"{year}-{month:02}" + (f"-{int(day):02}" if re.fullmatch(r"0?[1-9]|[12][0-9]|3[01]", day) else "")
+
+
+def iso_parts(date: str) -> tuple[str, str, str] | None:
+    """The year, month and day of `1999`, `1999-03` or `1999-03-05`; what is missing is empty."""
+    found = _ISO_DATE.fullmatch(date)
+    return (found[1], found[2] or "", found[3] or "") if found else None

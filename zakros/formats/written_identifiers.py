@@ -1,6 +1,9 @@
 """DOIs, ISBNs, ISSNs, handles and addresses, told apart by their spelling."""
 
 import re
+from collections.abc import Iterator
+
+from zakros.model.standard_numbers import ISSN
 
 _IDENTIFIERS = (
     ("doi", re.compile(r"(?i)(?:doi:\s*|info:doi/|https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)")),
@@ -18,3 +21,12 @@ def identifier_field(text: str) -> tuple[str, str]:
         if found := pattern.fullmatch(text):
             return name, found[1]
     return "identifier", text
+
+
+def standard_numbers(text: str) -> Iterator[tuple[str, str]]:
+    """The field and text of each number, where a format has one place for ISBNs, ISSNs and report numbers."""
+    for number in re.split(r"\s*[;,]\s+(?=\d{3})", text):
+        digits = re.match(r"(?i)(?:e?-?is[bs]n:? *)?([\d -]*X?)", number)
+        length = len(re.sub("[ -]", "", digits[1])) if digits else 0
+        is_isbn = length in (9, 10, 13) or re.fullmatch(r"9[.,]7\d*E\+?12", number)
+        yield "isbn" if is_isbn else "issn" if ISSN.search(number.lower()) else "report-number", number

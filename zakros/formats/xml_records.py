@@ -1,7 +1,7 @@
 """Finding records, such as Dublin Core or MODS, in XML: bare, in any wrapper, or in OAI-PMH's and SRU's envelopes."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache
 from itertools import islice
 from types import ModuleType
@@ -13,11 +13,12 @@ from zakros.charsets.encodings import head_text
 from zakros.formats.detection import HEAD_SIZE
 from zakros.formats.marc import marcxml
 from zakros.formats.registry import FORMATS, reader
+from zakros.formats.text_records import BadRecord
 from zakros.formats.xml import parsing
-from zakros.formats.xml.parsing import XmlRecord, local_name
+from zakros.formats.xml.parsing import Element, XmlRecord, local_name
 from zakros.formats.xml.values import text_of
 from zakros.model.errors import ZakrosError
-from zakros.model.read_events import Event, Found, ReadOptions, Reject
+from zakros.model.read_events import Event, Found, Notice, ReadOptions, Reject
 from zakros.model.record import Record
 
 _MOST_WRAPPERS = 6
@@ -59,6 +60,30 @@ def read(stream: BinaryIO, name: str, options: ReadOptions, format: str) -> Iter
                 yield _event(module.record_from_element(element, options.languages), item.position, raw)
 
 
+def read_each(
+    stream: BinaryIO,
+    name: str,
+    options: ReadOptions,
+    format: str,
+    names: Collection[str],
+    parse: Callable[[Element, list[str]], Sequence[Record]],
+) -> Iterator[Event]:
+    """`parse` makes the records of each element that has one of these names, and may add remarks to the list."""
+    for item in parsing.read_elements(stream, name, format, options, names):
+        if not isinstance(item, XmlRecord):
+            yield item
+            continue
+        remarks: list[str] = []
+        try:
+            records = parse(item.element, remarks)
+        except BadRecord as error:
+            yield Reject(item.position, str(error), item.raw)
+            continue
+        yield from (Notice(item.position, remark) for remark in remarks)
+        for record in records:
+            yield Found(item.position, record) if record.withdrawn else _event(record, item.position, item.raw)
+
+
 def enveloped_event(envelope: Any, position: str, raw: bytes, languages: Sequence[str]) -> Found | Reject:
     """`envelope` is the `<record>` of OAI-PMH or SRU. An OAI identifier is the record's id."""
     header = envelope.find("{*}header")
@@ -91,7 +116,7 @@ def record_in_reply(element: Any) -> Record:
 def _event(record: Record, position: str, raw: bytes) -> Found | Reject:
     if not (record.marc or record.own_fields):
         return Reject(position, "the record is empty", raw)
-    record.original = record.original if record.marc else raw
+    record.original = record.original or (None if record.marc else raw)
     return Found(position, record)
 
 
@@ -99,7 +124,8 @@ def _payload_of(holder: Any, languages: Sequence[str]) -> Record:
     if holder is not None:
         if not len(holder) and text_of(holder):  # SRU may pack a record as a string
             holder = parsing.parse(holder.text.strip())
-        is_marc = holder.find("{*}record/{*}datafield") is not None  # spares a look at each of its subfields
+        field = holder.find("{*}record/{*}datafield")
+        is_marc = field is not None and len(field.get("tag", "")) <= 3  # spares a look at each of its subfields
         for module, element in () if is_marc else _payloads(holder):
             record: Record = module.record_from_element(element, languages)
             return record

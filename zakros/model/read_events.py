@@ -8,6 +8,8 @@ from zakros.model.fields import FieldInfo, default_field
 from zakros.model.record import Record
 from zakros.model.text import Value
 
+OWN_COLLECTION = ""  # in the links of a record that was just read: whichever collection it is loaded into
+
 
 @dataclass(frozen=True)
 class ReadOptions:

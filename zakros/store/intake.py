@@ -5,6 +5,7 @@ import re
 from dataclasses import dataclass, replace
 from typing import Literal
 
+from zakros.model.read_events import OWN_COLLECTION
 from zakros.model.record import Record
 from zakros.store.record_json import fill_from_json
 from zakros.store.versions import HELD, codec, content_digest, is_marked_deleted
@@ -142,6 +143,11 @@ class Intake:
         return row[0] if row else identifier
 
     def _store(self, record: Record) -> str | None:
+        if record.links:
+            record.links = tuple(
+                replace(link, collection=self._collection) if link.collection == OWN_COLLECTION else link
+                for link in record.links
+            )
         digest = content_digest(record)
         given = record.id = _UNPRINTABLE.sub(" ", record.id).strip() or digest.hex()[:16]
         current = self._writer.current(self._collection, given)
@@ -202,10 +208,11 @@ def _as_written(record: Record) -> bytes:
 def _with_additions(record: Record, body: bytes) -> Record:
     """A new export of the catalogue takes away no files, links, holdings records or type."""
     old = fill_from_json(Record(""), json.loads(codec.unpack(body)))
+    stated = {link.relation for link in record.links}
     return replace(
         record,
         type=record.type or old.type,
         attachments=record.attachments or old.attachments,
-        links=record.links or old.links,
+        links=(*record.links, *(link for link in old.links if link.relation not in stated)),
         holdings=record.holdings or old.holdings,
     )

@@ -9,10 +9,10 @@ from zakros.charsets.encodings import TextFile, head_text
 from zakros.formats.bibtex.syntax import STARTS_LINE, Entry, Scanner
 from zakros.formats.bibtex.tex import from_tex
 from zakros.formats.bibtex.writer import FIELDS, NAME_LISTS, UNREAD, VERBATIM
-from zakros.formats.citations import BY_BIBTEX, iso_date
+from zakros.formats.citations.kinds import BY_BIBTEX
 from zakros.formats.field_building import OWN_PREFIX, FieldBuilder, name_language, split_language, split_lines, tidy
 from zakros.formats.text_records import BadRecord, cut, unless_ended
-from zakros.formats.written_dates import month_number
+from zakros.formats.written_dates import iso_date, month_number
 from zakros.formats.written_identifiers import identifier_field
 from zakros.model.read_events import Event, Found, Notice, ReadOptions, Reject
 from zakros.model.record import Record

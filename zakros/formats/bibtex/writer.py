@@ -8,9 +8,10 @@ from collections.abc import Iterator
 from urllib.parse import quote
 
 from zakros.formats.bibtex.tex import to_tex
-from zakros.formats.citations import BY_BIBTEX, iso_parts, kind_of
+from zakros.formats.citations.kinds import BY_BIBTEX, kind_of
 from zakros.formats.field_building import OWN_PREFIX, tidy, without_implied_language
 from zakros.formats.field_writing import shown_fields
+from zakros.formats.written_dates import iso_parts
 from zakros.model.dates import year_of
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record

@@ -31,6 +31,7 @@ _ROLES = {
     "thesis advisor": "supervisor", "ths": "supervisor", "issuing body": "organization", "isb": "organization",
 }  # fmt: skip
 _IDENTIFIERS = {"hdl": "handle"} | {name: name for name in ("isbn", "issn", "lccn", "oclc", "report-number", "doi")}
+_COPIES = {"shelfLocator": "call-number", "physicalLocation": "library", "subLocation": "location"}
 _CLASSES = {"lcc": "lc-class", "ddc": "dewey", "sudocs": "gov-doc"}
 
 
@@ -85,6 +86,9 @@ def _add_child(gathered: FieldGatherer, child: Any, ours: bool) -> None:
         case "classification":
             gathered.add(_CLASSES.get(child.get("authority"), "class"), child)
         case "location":
+            for tag, field in _COPIES.items():
+                for found in child.iter(f"{{*}}{tag}"):
+                    gathered.add(field, found)
             for url in child.iterfind("{*}url"):
                 if field := url.get("note") if ours else "url":  # ours has no note on the link to its own page
                     gathered.add(field.lower(), url)

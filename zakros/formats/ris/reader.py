@@ -5,11 +5,12 @@ from collections.abc import Iterator
 from typing import BinaryIO
 
 from zakros.charsets.encodings import TextFile, head_text
-from zakros.formats.citations import BY_RIS, iso_date
+from zakros.formats.citations.kinds import BY_RIS
 from zakros.formats.field_building import FieldBuilder, name_language, split_lines, tidy
 from zakros.formats.ris.writer import KNOWN_TAGS, TAGS
 from zakros.formats.text_records import BadRecord, cut, parse_each, unless_ended
-from zakros.formats.written_identifiers import identifier_field
+from zakros.formats.written_dates import iso_date
+from zakros.formats.written_identifiers import identifier_field, standard_numbers
 from zakros.model.dates import year_of
 from zakros.model.read_events import Event, Notice, ReadOptions
 from zakros.model.record import Record
@@ -24,7 +25,6 @@ _FIELD_OF = {tag: name for name, tags in TAGS.items() for tag in tags}
 _ONE_A_LINE = ("KW", "UR", "L1", "L2", "SN")  # as EndNote continues them
 _PARTS_OF_WORKS = ("CHAP", "ECHAP", "CPAPER", "CONF")
 _DATE = re.compile(r"(\d{4})(?:/(\d{0,2})(?:/(\d{0,2})(?:/(.*))?)?)?")
-_ISSN = re.compile(r"(?<![\d-])\d{4}-?\d{3}[\dXx](?![\d-])")
 
 Tags = dict[str, list[str]]
 
@@ -101,7 +101,7 @@ def _described(tags: Tags, code: str) -> Iterator[tuple[str, str]]:
         name = _FIELD_OF.get(tag, "")
         for text in texts:
             if tag == "SN":
-                yield from _standard_numbers(text)
+                yield from standard_numbers(text)
             elif name in ("doi", "url"):
                 yield from (_link(name, part) for part in re.split(r";\s+(?=https?:)", text))
             elif name and name not in ("title", "journal", "author"):
@@ -122,13 +122,6 @@ def _plain_date(written: str) -> str:
         return written
     year, month, day, other = found.groups("")
     return iso_date(year, int(month), day) if month else f"{other.strip('/')} {year}".strip()
-
-
-def _standard_numbers(text: str) -> Iterator[tuple[str, str]]:
-    for number in re.split(r"\s*[;,]\s+(?=\d{3})", text):
-        digits = re.match(r"(?i)(?:e?-?is[bs]n:? *)?([\d -]*X?)", number)
-        length = len(re.sub("[ -]", "", digits[1])) if digits else 0
-        yield "issn" if _ISSN.search(number) else "isbn" if length in (9, 10, 13) else "report-number", number
 
 
 def _link(name: str, text: str) -> tuple[str, str]:

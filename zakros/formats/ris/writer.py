@@ -3,9 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from zakros.formats.citations import BY_RIS, iso_parts, kind_of
+from zakros.formats.citations.kinds import BY_RIS, kind_of
 from zakros.formats.field_building import tidy
 from zakros.formats.field_writing import bare_url, shown_fields
+from zakros.formats.written_dates import iso_parts
 from zakros.model.dates import year_of
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record

@@ -15,10 +15,11 @@ from zakros.model.read_events import ReadOptions
 
 BETWEEN_VALUES = "||"
 _LIST_FIELDS = frozenset(
-    ("author", "corp-author", "editor", "contributor", "supervisor", "subject", "keyword", "name-subject", "geographic",
-     "genre", "language", "isbn", "issn")
+    ("author", "corp-author", "editor", "translator", "illustrator", "contributor", "supervisor", "subject", "keyword",
+     "name-subject", "geographic", "genre", "language", "isbn", "issn")
 )  # fmt: skip
 _NAMESPACE = re.compile(r"(?i)^(?:dc|dcterms)[.:]")
+_DSPACE_LANGUAGE = re.compile(r"\[[a-z]{2,3}(?:[-_]\w+)?\]\s*$")  # it may stand after a date or an ISBN too
 
 
 class Column(NamedTuple):
@@ -33,7 +34,8 @@ class Column(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def _folded(heading: str) -> str:
+def folded(heading: str) -> str:
+    """Only its letters and digits, in lower case."""
     return "".join(filter(str.isalnum, unicodedata.normalize("NFD", _NAMESPACE.sub("", heading.strip())))).casefold()
 
 
@@ -42,9 +44,9 @@ def _standard_names() -> dict[str, str]:
     fields = {name: info for name, info in standard_fields().items() if name not in (ANYTHING, FULLTEXT)}
     spellings = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
     return {
-        **{_folded(label.text): name for name, info in reversed(fields.items()) for label in info.label},
-        **{_folded(heading): name for name, headings in spellings.items() for heading in headings},
-        **{_folded(name): name for name in fields},
+        **{folded(label.text): name for name, info in reversed(fields.items()) for label in info.label},
+        **{folded(heading): name for name, headings in spellings.items() for heading in headings},
+        **{folded(name): name for name in fields},
     }
 
 
@@ -59,7 +61,7 @@ def _slug(heading: str) -> str:
 def is_known(heading: str) -> bool:
     slug = _slug(heading[:80])
     base, _, suffix = slug.rpartition("_")
-    return _folded(slug) in _standard_names() or (len(suffix) == 2 and _folded(base) in _standard_names())
+    return folded(slug) in _standard_names() or (len(suffix) == 2 and folded(base) in _standard_names())
 
 
 def columns_of(headings: Sequence[str], options: ReadOptions) -> list[Column]:
@@ -68,18 +70,20 @@ def columns_of(headings: Sequence[str], options: ReadOptions) -> list[Column]:
     siblings = set(slugs)
 
     def field(slug: str) -> str:
-        name = _standard_names().get(_folded(slug), slug)
+        name = _standard_names().get(folded(slug), slug)
         if name != slug and name in siblings and name not in _LIST_FIELDS:
             name = slug
         return OWN_PREFIX + name if name in (ANYTHING, FULLTEXT) else name
 
-    def column(slug: str) -> Column:
-        if _folded(slug) not in _standard_names() and (found := re.fullmatch(r"(.+)[_-]([^_-]+)", slug)):
+    def column(slug: str, heading: str) -> Column:
+        if folded(slug) not in _standard_names() and (found := re.fullmatch(r"(.+)[_-]([^_-]+)", slug)):
             if found[2].isdecimal() and field(found[1]) in _LIST_FIELDS:  # Author 1, Author 2
                 return Column(field(found[1]))
+            if not options.field_info(base := field(found[1])).translatable and _DSPACE_LANGUAGE.search(heading):
+                return Column(base)
             name, lang = split_language(f"{field(found[1])}_{found[2]}", siblings, options)
             if lang:
                 return Column(name, lang)
         return Column(field(slug))
 
-    return [column(slug) for slug in slugs]
+    return [column(*names) for names in zip(slugs, headings, strict=True)]

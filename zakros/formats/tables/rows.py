@@ -1,13 +1,15 @@
 """Records out of the rows of a table, whether it came as text or as a spreadsheet."""
 
 import re
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
 from zakros.formats.field_building import FieldBuilder, name_language, tidy
-from zakros.formats.tables.columns import BETWEEN_VALUES, Column, columns_of, is_known
+from zakros.formats.tables.columns import BETWEEN_VALUES, Column, columns_of, folded, is_known
 from zakros.formats.tables.csv_writer import FORMULA
+from zakros.formats.tables.layouts import layout_of
 from zakros.formats.written_dates import date_in_cell, numeric_order
 from zakros.model.fields import standard_fields
 from zakros.model.read_events import Event, Found, Notice, ReadOptions, Reject
@@ -15,6 +17,7 @@ from zakros.model.record import Record
 from zakros.model.text import Value, plain
 
 HEADER_WITHIN = 30  # rows that are not empty
+_LOCAL_FILES = "fileattachments"  # Zotero's column of paths on its owner's computer
 _TOTALS = re.compile(r"(?i)(?:(?:grand )?totals?|sum|σύνολο|итого|всего):?[\W\d]*")
 
 
@@ -61,7 +64,15 @@ class Table:
         self._index = header_index([row.cells for row in top])
         self.header = None if self._index is None else top[self._index]
         self._headings = [tidy(_as_typed(cell)) for cell in self.header.cells] if self.header else []
-        self._columns = columns_of(self._headings, options)
+        self._keys = [folded(heading) for heading in self._headings]
+        self._layout = layout = layout_of(set(self._keys))
+        self._private = {_LOCAL_FILES, *(layout.private if layout else "").split()}
+        unread = self._private | set((layout.converted if layout else "").split())
+        renamed = dict.fromkeys(unread, "") | dict(layout.fields if layout else {})
+        self._columns = [
+            Column(renamed[key]) if key in renamed else column
+            for key, column in zip(self._keys, columns_of(self._headings, options), strict=True)
+        ]
         self._dates = [n for n, column in enumerate(self._columns) if options.field_info(column.name).kind == "date"]
 
     def labels(self) -> dict[str, Value]:
@@ -69,14 +80,18 @@ class Table:
         return {
             column.name: plain(heading)
             for heading, column in zip(self._headings, self._columns, strict=True)
-            if heading and not column.lang and column.name not in standard_fields() and heading.lower() != column.name
+            if heading and not column.lang and column.name not in ("", heading.lower(), *standard_fields())
         }
 
     def events(self) -> Iterator[Event]:
         assert self.header
         if self._index:
             yield Notice("", f"the header is {self.header.position}; what stands above it was skipped")
-        if renamed := [
+        if private := [name for name, key in zip(self._headings, self._keys, strict=True) if key in self._private]:
+            yield Notice("", f"left out as private: {', '.join(private)}")
+        if self._layout:
+            yield Notice("", f"took it for a {self._layout.name} table")
+        elif renamed := [
             f"{heading} as {column.name}"
             for heading, column in zip(self._headings, self._columns, strict=True)
             if column.name in standard_fields() and not heading.lower().startswith(column.name)
@@ -101,9 +116,16 @@ class Table:
                     unsure.remove(place)
                     yield Notice(row.position, f"{self._headings[place]}: {doubt}")
             texts = [(column, column.texts(cell)) for column, cell in zip(self._columns, cells, strict=False)]
-            record = record_of(texts, self._options)
+            record = record_of([*self._converted(cells), *(one for one in texts if one[0].name)], self._options)
             record.format, record.original = self._format, row.raw or None
             yield Found(row.position, record) if record.fields else Notice(row.position, "skipped: it has only an id")
+
+    def _converted(self, cells: list[str]) -> list[tuple[Column, list[str]]]:
+        if not self._layout:
+            return []
+        row = defaultdict(str, zip(self._keys, map(str.strip, cells), strict=False))
+        entries = dict.fromkeys((name, text.strip()) for name, text in self._layout.convert(row))
+        return [(Column(name), [text]) for name, text in entries]
 
     def _filled_rows(self) -> Iterator[Row]:
         """Without empty rows, and those that only draw a line."""

@@ -8,12 +8,14 @@ from itertools import groupby
 from typing import Any
 
 from zakros.formats.field_building import name_language, tidy
+from zakros.formats.xml.parsing import Element, local_name
 from zakros.model.fields import default_field
 from zakros.model.languages import language_code
 from zakros.model.record import Fields
 from zakros.model.text import Text, Value
 
 XML_LANG = "{http://www.w3.org/XML/1998/namespace}lang"
+_BLOCKS = ("p", "br", "lb", "div", "li", "head", "defitem", "chronitem", "row", "item")
 _SINGULAR = ("title", "abstract")  # a work has one, so an untagged one beside tagged ones is its original
 
 
@@ -27,6 +29,16 @@ def text_of(element: Any) -> str:
         return ""
     text = "".join(element.itertext()) if len(element) else element.text or ""
     return tidy(text)
+
+
+def paragraphs_of(element: Element) -> str:
+    """Like `text_of`, but each paragraph, heading or item of a list within it stands apart."""
+    for part in element.iterdescendants("{*}*"):
+        if local_name(part.getparent()) in ("defitem", "chronitem", "row", "eventgrp"):
+            part.text = " " + (part.text or "")
+        elif local_name(part) in _BLOCKS:
+            part.text, part.tail = "\n\n" + (part.text or ""), "\n\n" + (part.tail or "")
+    return text_of(element)
 
 
 class FieldGatherer:

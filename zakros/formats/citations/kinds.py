@@ -1,4 +1,4 @@
-"""What RIS and BibTeX have in common: kinds of work, and dates in parts."""
+"""The kinds of work that reference managers tell apart, with their names in RIS and BibTeX."""
 
 import re
 from typing import NamedTuple
@@ -51,7 +51,6 @@ BY_RIS = {code: kind for kind in reversed(KINDS) for code in kind.ris} | {
     "THES": BY_BIBTEX["thesis"],
     "BOOK": _BOOK,
 }
-_ISO_DATE = re.compile(r"(\d{4})(?:-(0[1-9]|1[0-2])(?:-([0-3]\d))?)?")
 
 
 def kind_of(fields: Fields) -> Kind:
@@ -66,15 +65,3 @@ def kind_of(fields: Fields) -> Kind:
     if "journal" in fields:
         return _ARTICLE
     return _BOOK if "isbn" in fields else GENERIC
-
-
-def iso_date(year: str, month: int | None, day: str = "") -> str:
-    if not month or not 1 <= month <= 12:
-        return year
-    return f"{year}-{month:02}" + (f"-{int(day):02}" if re.fullmatch(r"0?[1-9]|[12][0-9]|3[01]", day) else "")
-
-
-def iso_parts(date: str) -> tuple[str, str, str] | None:
-    """The year, month and day of `1999`, `1999-03` or `1999-03-05`; what is missing is empty."""
-    found = _ISO_DATE.fullmatch(date)
-    return (found[1], found[2] or "", found[3] or "") if found else None
