@@ -9,7 +9,7 @@ from zakros.config.configuration import Collection
 from zakros.fulltext.sources import text_values
 from zakros.marc.mapping.mapping import mapping_of
 from zakros.model.facets import ONLINE_POINT, TYPE_POINT, YES
-from zakros.model.fields import FieldInfo
+from zakros.model.fields import CALL_NUMBER, CLASS_FIELDS, FieldInfo
 from zakros.model.links import is_online
 from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID
 from zakros.model.record import Fields, Record
@@ -94,6 +94,9 @@ class RecordKeys:
         parts: tuple[Fields, ...] = indexed_fields(self._record, self._files) if point == FULLTEXT else self._parts
         if point in ("type", TYPE_POINT, ONLINE_POINT):
             parts += derived_fields(self._record)
+        if point == CALL_NUMBER and CALL_NUMBER not in parts[0]:
+            classes = (name for name in CLASS_FIELDS if feeds_of(self._collection.field(name), True))
+            parts = ({CALL_NUMBER: [value for name in classes for value in parts[0].get(name, ())]},)
         for shown, fields in zip(cycle((True, False)), parts):
             for name, values in fields.items():
                 field = self._collection.field(name)

@@ -22,6 +22,10 @@ def word_list(point: str) -> str:
     return f"words {point}"
 
 
+def shelf_list(point: str) -> str:
+    return f"shelf {point}"
+
+
 def heading_list(point: str) -> str:
     return f"headings {point}"
 

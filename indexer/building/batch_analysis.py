@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 
+from zakros.analysis.forms import call_number_keys
 from zakros.analysis.ordering import COLUMN_SORTS, packed_value, sorting_fields
 from zakros.analysis.romanised.spelling import SOUND_LIST, SOUND_POINTS, sound_lines
 from zakros.analysis.stemming import STEM_LIST, stem_lines
@@ -12,17 +13,21 @@ from zakros.indexer.building.columns import Column
 from zakros.indexer.building.derived_points import add_derived
 from zakros.indexer.building.engine_texts import engine_texts
 from zakros.indexer.building.segment_writer import facet_keys
+from zakros.indexer.building.shelf_column import ShelfColumn, in_place_of_call_numbers
 from zakros.indexer.feeds import feeds_of
-from zakros.indexer.layout import PROSE_POINTS, heading_list, word_list
+from zakros.indexer.layout import PROSE_POINTS, heading_list, shelf_list, word_list
 from zakros.indexer.storage.documents import Batch
 from zakros.indexer.storage.line_sets import Staged, sorted_run
 from zakros.indexer.storage.ranks import place_in
 from zakros.marc.mapping.bulk_mapping import add_marc
 from zakros.marc.mapping.mapping import MarcMapping, mapping_of
 from zakros.model.field_table import Cell, Cells, FieldTable, numbered, value_of
+from zakros.model.fields import SHELF_FIELDS
 from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID
 from zakros.model.record import Record
 from zakros.store.files import FileStore
+
+_UNLISTED_POINTS = PROSE_POINTS | SHELF_FIELDS  # the shelf has lists of its own
 
 
 def analyse_batch(
@@ -39,15 +44,20 @@ def analyse_batch(
     sort_columns = {point: _sort_column(collection, point, table, len(records)) for point in COLUMN_SORTS}
     batch.sort_values = list(zip(seqs, *(values for values, _ in sort_columns.values()), strict=True))
     batch.places = {point: places for point, (_, places) in sort_columns.items()}
-    has_headings = has_headings or (lambda point: point not in PROSE_POINTS or point in collection.facet_points)
+    has_headings = has_headings or (lambda point: point not in _UNLISTED_POINTS or point in collection.facet_points)
     by_point: dict[str, list[Column]] = {}
-    for shown, fields in ((True, table.shown), (False, table.unshown)):
-        for name, cells in fields.items():
-            for feed in feeds_of(collection.field(name), shown):
-                column = Column(feed, cells, collection.settings.language, any(map(has_headings, feed.headings)))
-                batch.languages |= column.languages
-                for point in feed.points:
-                    by_point.setdefault(point, []).append(column)
+    fed = [
+        (feed, cells)
+        for shown, fields in ((True, table.shown), (False, table.unshown))
+        for name, cells in fields.items()
+        for feed in feeds_of(collection.field(name), shown)
+    ]
+    for feed, cells in (*fed, *in_place_of_call_numbers(table, collection)):
+        kind = ShelfColumn if feed.keys_of is call_number_keys else Column
+        column = kind(feed, cells, collection.settings.language, any(map(has_headings, feed.headings)))
+        batch.languages |= column.languages
+        for point in feed.points:
+            by_point.setdefault(point, []).append(column)
     batch.texts = engine_texts(by_point, len(records))
     for point in by_point.keys() & collection.facet_points:
         batch.facets[point] = facet_keys(by_point[point], collection.field(point).kind == "date")
@@ -89,6 +99,9 @@ def _add_lines(
     for point, columns in by_point.items():
         words = columns[0].word_lines.union(*(column.word_lines for column in columns[1:]))
         batch.lines[word_list(point)] = sorted_run(staged.new_of(word_list(point), words))
+        if point in SHELF_FIELDS:
+            shelved = (one.shelf_lines for one in columns if isinstance(one, ShelfColumn) and one.feed.headings)
+            batch.lines[shelf_list(point)] = sorted_run(chain.from_iterable(shelved))
         if has_headings(point):
             listed = (column.heading_lines for column in columns if point in column.feed.headings)
             batch.lines[heading_list(point)] = sorted_run(chain.from_iterable(listed))

@@ -49,7 +49,7 @@ class HitKeys:
         field = view.collection.field(point)
         heading = view.snapshot.derived(
             (field, language, view.languages),
-            lambda: lru_cache(_HEADINGS_KEPT)(partial(_heading, view, point, language)),
+            lambda: lru_cache(_HEADINGS_KEPT)(partial(_heading, view, point, language, budget.seconds)),
             budget,
         )
         if point not in view.snapshot.state.facets:
@@ -199,9 +199,9 @@ def _tally_of(point: str, counts: Counter[str], heading: Callable[[str], Heading
     return Tally(np.array([*counts.values()], np.int64), hashes, keys.__getitem__, heading)
 
 
-def _heading(view: View, point: str, language: str | None, key: str) -> Heading | None:
+def _heading(view: View, point: str, language: str | None, seconds: float, key: str) -> Heading | None:
     field = view.collection.field(point)
-    entry = listed_entry(view.snapshot.lists.lines, field, key)
+    entry = listed_entry(view, field, key, Budget(seconds))
     if entry is None or (language and _has_twin(entry, language, view.languages)):
         return None
     return entry.heading(field, 0)

@@ -23,6 +23,7 @@ _RUN_BLOCK_CHARACTERS = 12_000
 _MERGED_AT_ONCE = 60_000  # lines
 _LINES_REMEMBERED = 300_000
 _BLOCKS_HELD = 3000
+_REPLACING = "words "  # how the names of `layout.word_list` begin
 _LAST = "\U0010ffff"
 _AROUND = "first <= ? ORDER BY first DESC"
 
@@ -148,7 +149,10 @@ class LineSets:
             later = self._query("SELECT min(first) FROM blocks WHERE name = ? AND first > ?", name, lines[at])[0][0]
             end = bisect_left(lines, later, at) if later else len(lines)
             if not set(old).issuperset(new := lines[at:end]):
-                kept = [line for line in old if not _is_replaced(line, new)]
+                if name.startswith(_REPLACING):
+                    kept = [line for line in old if not _is_replaced(line, new)]
+                else:  # every spelling of a heading stays; see `searching.spellings`
+                    kept = [*set(old).difference(new)]
                 self._query("DELETE FROM blocks WHERE name = ? AND first = ?", name, first)
                 blocks = _blocks(sorted(kept + new), _BLOCK_CHARACTERS, codec.pack)
                 self._insert("INSERT INTO blocks VALUES (?, ?, ?)", [(name, *block) for block in blocks])
@@ -164,7 +168,7 @@ def _each_once(in_order: list[str]) -> list[str]:
 
 
 def _is_replaced(line: str, new: list[str]) -> bool:
-    """A corrected record's way of showing a key replaces the old one."""
+    """A corrected record's way of showing a word replaces the old one."""
     key = key_in(line)
     at = bisect_left(new, key)
     return at < len(new) and key_in(new[at]) == key and (new[at] == line or not new[at].endswith(UNLISTED))

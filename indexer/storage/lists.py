@@ -11,11 +11,16 @@ from zakros.analysis.ordering import COLUMN_SORTS
 from zakros.indexer.storage import line_sets
 from zakros.indexer.storage.documents import Batch
 
+
+def _listed(columns: Sequence[str]) -> str:
+    return ", ".join(f"[{name}]" for name in columns)
+
+
 # Nothing is deleted, since older states of the engine are still being searched. A rebuild drops what is out of use.
 _SCHEMA = f"""
 CREATE TABLE progress (seq INTEGER NOT NULL, languages TEXT NOT NULL);
 INSERT INTO progress VALUES (0, '[]');
-CREATE TABLE columns (seq INTEGER PRIMARY KEY, gone INTEGER, {", ".join(COLUMN_SORTS)});
+CREATE TABLE columns (seq INTEGER PRIMARY KEY, gone INTEGER, {_listed(COLUMN_SORTS)});
 {line_sets.SCHEMA}
 """
 
@@ -47,14 +52,14 @@ class Lists:
     def columns(self, names: Sequence[str], at: int) -> Iterator[Any]:
         """The seq and these columns of each record published at that change. In pieces, to let other threads in."""
         where = "seq > ?1 AND seq <= ?2 AND coalesce(gone > ?2, 1)"
-        sql = f"SELECT {', '.join(('seq', *names))} FROM columns WHERE {where} LIMIT 2000"
+        sql = f"SELECT {_listed(('seq', *names))} FROM columns WHERE {where} LIMIT 2000"
         after = 0
         while rows := self._query(sql, after, at):
             yield from rows
             after = rows[-1][0]
 
     def columns_of(self, names: Sequence[str], seqs: Sequence[int]) -> list[Any]:
-        sql = f"SELECT seq, {', '.join(names)} FROM columns WHERE seq IN (SELECT value FROM json_each(?))"
+        sql = f"SELECT seq, {_listed(names)} FROM columns WHERE seq IN (SELECT value FROM json_each(?))"
         return self._query(sql, json.dumps(seqs))
 
     def begin(self) -> None:

@@ -6,6 +6,7 @@ letters and a whole number, and so make one shelf.
 
 import re
 import unicodedata
+from functools import lru_cache
 
 from zakros.analysis.words import LONGEST_TOKEN, MASKS
 from zakros.model.query import MASK_MANY
@@ -38,13 +39,8 @@ def _folded(number: str) -> str:
     return number
 
 
-def parts_of(number: str) -> list[str]:
-    """Its runs of letters and of digits: `QA76.73 .P98` and `QA 76.73.P98` have the same."""
-    return _PARTS(_folded(number))
-
-
 def sought_parts(term: str) -> list[str]:
-    """As `parts_of`, with the term's masks."""
+    """The parts that `tokens_of` gives, with the term's masks."""
     return _MASKED_PARTS(re.sub(rf"[^\w{MASKS}]+{MASK_MANY}$", "", _folded(term)))
 
 
@@ -54,7 +50,7 @@ def closed_up(number: str) -> str:
 
 
 def tokens_of(number: str) -> tuple[str, str]:
-    """The parts between blanks, and `closed_up` where that says more."""
+    """Its runs of letters and of digits, which `QA76 .P9` and `QA 76.P9` share; and `closed_up`, if that says more."""
     folded = _folded(number)
     closed = "_".join(_PARTS(folded.replace(" ", "")))[: 4 * LONGEST_TOKEN] if _SPACED(folded) else ""
     return " ".join(_PARTS(folded)), closed
@@ -66,6 +62,7 @@ def _whole(digits: str) -> str:
     return chr(48 + min(len(digits), 40)) + digits
 
 
+@lru_cache(maxsize=4096)  # a load asks twice: for the order of records, and for the list of numbers
 def shelf_key(number: str) -> str:
     """Text that sorts in shelf order: as LC, Dewey or SuDoc file, or else with each run of digits as a number."""
     folded = _folded(number := number[:_LONGEST])

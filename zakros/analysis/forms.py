@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
+from zakros.analysis.call_numbers import tokens_of
 from zakros.analysis.identifiers import has_no_other_form, indexed_numbers
 from zakros.analysis.words import BOUNDARY, LONGEST_TOKEN, keys_of
 from zakros.model.dates import year_of
-from zakros.model.fields import FieldInfo
+from zakros.model.fields import SHELF_FIELDS, FieldInfo
 from zakros.model.languages import language_code
 from zakros.model.query import RECORD_ID, literal
 from zakros.model.text import Text
@@ -24,10 +25,16 @@ def text_keys(text: Text) -> str:
     return _joined(keys_of(written[nonfiling:]) + keys_of(written))
 
 
+def call_number_keys(text: Text) -> str:
+    return BETWEEN_VALUES.join(filter(None, tokens_of(text.text)))
+
+
 def key_maker(field: FieldInfo) -> KeyMaker:
     """For the field's own access point."""
     if field.name == RECORD_ID:
         return lambda text: id_token(literal(text.text))
+    if field.name in SHELF_FIELDS:
+        return call_number_keys
     if field.kind == "language":
         return lambda text: language_code(text.text) or text_keys(text)
     if field.kind == "date":
@@ -44,7 +51,7 @@ def text_test(field: FieldInfo) -> Callable[[str], bool] | None:
 
 def anything_key_maker(field: FieldInfo) -> KeyMaker | None:
     """Where `anything` holds other keys: "en" or "el" as a language's code would be false hits there."""
-    if field.kind == "language" or field.name == RECORD_ID:
+    if field.kind == "language" or field.name == RECORD_ID or field.name in SHELF_FIELDS:
         return text_keys
     return _written_date_keys if field.kind == "date" else None
 

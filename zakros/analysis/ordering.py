@@ -7,18 +7,20 @@ from functools import lru_cache
 
 import icu
 
+from zakros.analysis.call_numbers import shelf_key
 from zakros.config.configuration import Collection
 from zakros.model.dates import year_of
-from zakros.model.fields import standard_fields
+from zakros.model.fields import CALL_NUMBER, CLASS_FIELDS, SHELF_FIELDS, standard_fields
 from zakros.model.query import RECORD_ID
 from zakros.model.record import Record
 from zakros.model.results import SortKey
 from zakros.model.text import Text, Value, pick, plain
 
-COLUMN_SORTS = ("title", "author", "date")  # an index keeps these at hand; other keys are read from the records
+# An index keeps these at hand; other keys are read from the records.
+COLUMN_SORTS = ("title", "author", "date", CALL_NUMBER)
 
-# Words that a cataloguer marked as non-filing, then any marks before the first letter.
-_NOT_FILED = re.compile(r"(?:[\x88\x98][^\x89\x9c]*[\x89\x9c]|<<[^>]*>>)?[\W_]*")
+# Words that a cataloguer marked as non-filing, then any marks before the first letter, then the Arabic article.
+_NOT_FILED = re.compile(r"(?:[\x88\x98][^\x89\x9c]*[\x89\x9c]|<<[^>]*>>)?[\W_]*(?:(?:[Aa]l|el)-(?=\w)[\W_]*)?")
 # Romanised ayn, hamza and soft signs. Catalogues pass over them; ICU would file ʻAbbās between H and I.
 _AYN_AND_THE_LIKE = re.compile("[\u02b9-\u02bf]")
 _INVERTED = bytes(range(255, -1, -1))
@@ -52,6 +54,7 @@ def sorting_fields(collection: Collection, point: str) -> list[str]:
     """A record sorts by the first value of the first of these that it has."""
     fields = {**standard_fields(), **collection.shared_fields, **collection.fields}  # the same before a first load
     feeding = [name for name, field in fields.items() if point in field.within and name != "responsibility"]
+    feeding += CLASS_FIELDS * (point == CALL_NUMBER)
     return [name for name in (point, *feeding) if name not in collection.hidden]
 
 
@@ -98,6 +101,8 @@ def place_maker(
         if is_date:
             year = year_of(text.text)
             ascending = (year + 10_000).to_bytes(2) if year else b""
+        elif key.field in SHELF_FIELDS:
+            ascending = shelf_key(text.text).encode(errors="replace") + b"\0" if text.text else b""
         else:
             ascending = filing_key(text.text, text.nonfiling, language) if text.text else b""
         if not ascending:

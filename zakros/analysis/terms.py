@@ -5,10 +5,11 @@ from collections.abc import Iterable
 from itertools import product
 from typing import NamedTuple
 
+from zakros.analysis.call_numbers import closed_up, sought_parts
 from zakros.analysis.forms import id_token
 from zakros.analysis.identifiers import sought_number
 from zakros.analysis.words import BOUNDARY, BREAK, MASKS, Word, closed, joined_words_of, tokens_of, words_of
-from zakros.model.fields import FieldInfo
+from zakros.model.fields import SHELF_FIELDS, FieldInfo
 from zakros.model.languages import language_code
 from zakros.model.query import ANYTHING, MASK_MANY, RECORD_ID, Clause, Match
 
@@ -30,6 +31,8 @@ def analyse_term(clause: Clause, field: FieldInfo) -> Sought:
     if field.name == RECORD_ID:
         ids = term.split() if clause.match is Match.ANY else [term]
         return Sought([[(id_token(one),)] for one in ids if one.strip(MASKS)])
+    if field.name in SHELF_FIELDS:
+        return _call_number(clause, term)
     if field.kind == "language" and (code := language_code(term)):
         return Sought([[(code,)]])
     if field.kind == "text" and not (clause.at_start or clause.at_end) and _PLAIN_WORDS.fullmatch(term):
@@ -47,6 +50,14 @@ def analyse_term(clause: Clause, field: FieldInfo) -> Sought:
     if number := _number(field, term):
         return Sought([[sought], [_anchored(clause, [number])]])
     return sought
+
+
+def _call_number(clause: Clause, term: str) -> Sought:
+    """Its parts stand together and in order, whatever the relation: as loose words they would mean nothing."""
+    numbers = [term, *term.split()] if clause.match is Match.ANY else [term]
+    forms = (form for number in numbers for form in (sought_parts(number), [closed_up(number)]))
+    runs = [_anchored(clause, form) for form in forms if "".join(form).strip(MASKS + "_")]
+    return Sought([[run] for run in dict.fromkeys(runs)])
 
 
 def _number(field: FieldInfo, term: str) -> str | None:

@@ -19,6 +19,11 @@ UNIVERSAL_POINTS = (
     FULLTEXT,
 )  # fmt: skip
 
+CALL_NUMBER = "call-number"
+# A record with no copy's call number has these in that access point, and sorts by the first.
+CLASS_FIELDS = ("gov-doc", "lc-class", "dewey", "class")
+SHELF_FIELDS = frozenset((CALL_NUMBER, *CLASS_FIELDS))
+
 
 @dataclass(frozen=True, slots=True)
 class FieldInfo:
@@ -65,8 +70,11 @@ def default_field(name: str) -> FieldInfo:
 
 def access_points(fields: Iterable[FieldInfo]) -> dict[str, FieldInfo]:
     """The access points that these fields feed."""
-    searchable = [field for field in fields if field.searchable and not field.hidden]
+    names = {field.name: field for field in fields}
+    searchable = [field for field in names.values() if field.searchable and not field.hidden]
     points = {ANYTHING: default_field(ANYTHING)} | {field.name: field for field in searchable}
     for name in (*(point for field in searchable for point in field.within), RECORD_ID, TYPE_POINT, ONLINE_POINT):
         points.setdefault(name, default_field(name))
+    if not points.keys().isdisjoint(CLASS_FIELDS) and CALL_NUMBER not in names:
+        points[CALL_NUMBER] = default_field(CALL_NUMBER)
     return points
