@@ -24,6 +24,13 @@ from zakros.model.record import Record
 from zakros.model.text import Value, plain
 
 LIBRARY_FILE = "zakros.toml"
+# The fields that MARC's values now go to, by the field that an earlier release gave them.
+_ROLES = ("editor", "translator", "illustrator", "supervisor", "contributor", "related-name")
+_SPLIT_FROM = {
+    "author": _ROLES, "corp-author": _ROLES, "conference": _ROLES, "date": ("original-date", "copyright-date"),
+    "publisher": ("manufacture",), "notes": ("thesis",), "copyright": ("access",), "gov-doc": ("class",),
+    "url": ("related-url",),
+}  # fmt: skip
 _RESERVED_NAMES = ("default", "ir-explain-1")
 
 
@@ -190,6 +197,10 @@ def make_collection(
         layers.setdefault(field, [])
         own[field] = None
     fields = {field: _field_info(field, given, library.languages) for field, given in layers.items()}
+    if {"type", "other"} <= own.keys():  # as every load of MARC lists; an earlier release's knew fewer fields
+        for field in (new for old in [*own] if not fields[old].hidden for new in _SPLIT_FROM.get(old, ())):
+            fields.setdefault(field, default_field(field))
+            own[field] = None
     order = dict.fromkeys((*settings.order, *standard_fields(), *own))
     return Collection(
         name,
