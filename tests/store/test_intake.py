@@ -19,7 +19,9 @@ def load(store, *records, on_duplicate="keep", withdraw_the_rest=False):
         intake = Intake(writer, "books", on_duplicate)
         for one in records:
             intake.take(replace(one))
-        return intake.finish(withdraw_the_rest)
+        if withdraw_the_rest:
+            intake.withdraw_the_rest()
+        return intake.report()
 
 
 def titles(store):

@@ -7,9 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from zakros.app.load_notes import LoadNotes, Say
+from zakros.app.marc_loading import MarcIntake, check_options, new_settings, with_sample
 from zakros.app.safeguards import NO_SAFEGUARDS, Safeguards, replaced_by_other_works
 from zakros.app.workspace import Workspace
 from zakros.config.configuration import LIBRARY_FILE, check_collection_name, collection_file
+from zakros.config.marc_rules import COPY_FIELDS
 from zakros.config.settings.collection import CollectionSettings
 from zakros.config.settings.reading import read_table, read_toml
 from zakros.indexer.building.head_start import HeadStart
@@ -71,6 +73,8 @@ def load_events(
     run: str = "",
     on_duplicate: OnDuplicate = "keep",
     engine: str | None = None,
+    system: str | None = None,
+    id_at: str | None = None,
     state: Mapping[str, object] | None = None,
     warn: Say | None = None,
     need_records: bool = False,
@@ -85,6 +89,7 @@ def load_events(
     check_collection_name(name)
     if engine:  # a wrong one in the collection's file would stop every command
         read_table(CollectionSettings, {"engine": engine}, name)
+    check_options(system, id_at)
     store, deleting, existed = workspace.store, command == "delete", workspace.config.find(name)
     index = index and not safeguards.dry_run
     with ExitStack() as stack:
@@ -97,9 +102,13 @@ def load_events(
                 raise ZakrosError(f"nothing was loaded: {name} was dropped meanwhile")
             collection = workspace.collection_to_be(name)
             name, first_load = collection.name, not store.head(collection.name) or not (existed or store.count(name))
+            events, sample = with_sample(events)
+            if settings := {} if deleting else new_settings(collection, sample, system, id_at, first_load, notes.say):
+                collection = workspace.collection_to_be(name, settings)
+            marc = MarcIntake(workspace, writer, collection, deleting)
             head_start = stack.enter_context(closing(HeadStart(store, collection, writer.start)))
             intake, mapping = Intake(writer, name, on_duplicate), mapping_of(collection)
-            seen = _take_all(events, mapping, intake, notes, head_start if index else None, deleting)
+            seen = _take_all(events, mapping, intake, marc, notes, head_start if index else None, deleting)
             if replace and (shortened := intake.spare_shortened()):
                 notes.cut = notes.cut or _SHORTENED.format(shortened)
             if notes.rejected and strict:
@@ -108,7 +117,7 @@ def load_events(
                 raise ZakrosError(f"nothing was loaded, because of --strict: {notes.cut}")
             if (need_records or (deleting and notes.rejected)) and not seen.records:
                 raise ZakrosError(f"nothing was loaded: no record could be read{notes.file and f' in {notes.file}'}")
-            report = _finish(intake, notes, replace, keep_deposits)
+            report = _finish(intake, marc, notes, replace, keep_deposits, first_load)
             if warning := replaced_by_other_works(writer, mapping):
                 (warn or log.warning)(warning if warn else f"{name}: {warning}")
             safeguards.check(store, writer, name, notes.say)
@@ -119,7 +128,7 @@ def load_events(
                 writer.set_state(key, value)
             if not (safeguards.dry_run or deleting):
                 chosen = engine or (_engine_for(workspace, name, report.added) if first_load else None)
-                workspace.configure(name, {"engine": chosen} if chosen else {}, seen.fields, seen.labels)
+                workspace.configure(name, settings | ({"engine": chosen} if chosen else {}), seen.fields, seen.labels)
         if index:
             index_stored(workspace, name, notes.say, progress, head_start)
     return report
@@ -129,6 +138,7 @@ def _take_all(
     events: Iterable[Event],
     mapping: MarcMapping,
     intake: Intake,
+    marc: MarcIntake,
     notes: LoadNotes,
     head_start: HeadStart | None,
     deleting: bool,
@@ -140,6 +150,11 @@ def _take_all(
     for event in events:
         if isinstance(event, Found):
             records += 1
+            if marc.took_holdings(event.record):
+                fields.update(dict.fromkeys(COPY_FIELDS))
+                continue
+            if warning := marc.prepare(event.record):
+                notes.take(Notice(event.position, warning))
             if names := mapping.field_names(event.record, seen_tags):
                 fields.update(dict.fromkeys(names))
             record = event.record
@@ -155,18 +170,26 @@ def _take_all(
             if isinstance(event, Opened):
                 labels.update(event.labels)
                 intake.begin_file(event.is_delta)
+                marc.holdings.begin_file(event.is_delta)
             notes.take(event)
     notes.sum_up()
     return _Seen(records, fields, labels)
 
 
-def _finish(intake: Intake, notes: LoadNotes, replace: bool, keep_deposits: bool) -> LoadReport:
+def _finish(
+    intake: Intake, marc: MarcIntake, notes: LoadNotes, replace: bool, keep_deposits: bool, is_new: bool
+) -> LoadReport:
     if replace and notes.rejected:
         # A rejected record is one that the files still hold, and its id may be what cannot be read.
         notes.say("nothing was withdrawn, because some records were rejected; mend them and load again")
     elif replace and notes.cut:
         notes.say(f"nothing was withdrawn for being absent: {notes.cut}")
-    report = intake.finish(replace and not notes.rejected and not notes.cut, keep_deposits)
+    complete = replace and not notes.rejected and not notes.cut
+    # A file of holdings records alone is the whole of the holdings, and says nothing of the books.
+    if complete and not marc.only_holdings:
+        intake.withdraw_the_rest(keep_deposits)
+    marc.finish(complete, is_new, notes.say)
+    report = intake.report()
     report.rejected = notes.rejected
     return report
 

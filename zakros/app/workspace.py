@@ -109,12 +109,15 @@ class Workspace:
         collections = self.config.collections.values()
         return [one for one in collections if not (one.settings.source and one.settings.source.searched_live)]
 
-    def collection_to_be(self, name: str) -> Collection:
-        """As it is, or as a first load would make it."""
-        if known := self.config.find(name):
+    def collection_to_be(self, name: str, changes: Table | None = None) -> Collection:
+        """As it is, or as a first load would make it; with `changes`, as it would be with these keys set."""
+        known = self.config.find(name)
+        if known and not changes:
             return known
         defaults = read_toml(self.root / LIBRARY_FILE).get("defaults", {})
-        table = self._in_place_of_lost(name)
+        name = known.name if known else name
+        own = read_toml(collection_file(self.root, name)) if known else {}
+        table = (own or self._in_place_of_lost(name)) | (changes or {})
         return make_collection(self.root, name, table, defaults, self.config.settings, self.config.types)
 
     def writable(self, name: str) -> None:

@@ -24,8 +24,9 @@ class HoldingsIntake:
         self._start = self._file_start = self._last_place()  # rows above `_start` are this load's
         self.given = 0
 
-    def begin_delta(self) -> None:
-        self._file_start = self._last_place()
+    def begin_file(self, is_delta: bool) -> None:
+        if is_delta:
+            self._file_start = self._last_place()
 
     def take(self, marc: bytes, deleted: bool) -> None:
         """It replaces those with its number, but for its neighbours: several may share their book's 001."""

@@ -109,13 +109,15 @@ class Intake:
                 self._writer.discard(own)
         return spared
 
-    def finish(self, withdraw_the_rest: bool, keep_deposits: bool = False) -> LoadReport:
-        if withdraw_the_rest:
-            where = f"collection = ? AND seq <= ? AND replaced_by IS NULL AND {HELD}"
-            where += " AND seq NOT IN (SELECT seq FROM kept)" + " AND format != 'deposit'" * keep_deposits
-            rows = self._execute(f"SELECT id FROM versions WHERE {where}", (self._collection, self._writer.start))
-            for (record_id,) in rows.fetchall():
-                self._writer.withdraw(self._collection, record_id)
+    def withdraw_the_rest(self, keep_deposits: bool = False) -> None:
+        """Withdraws the records that the load did not hold."""
+        where = f"collection = ? AND seq <= ? AND replaced_by IS NULL AND {HELD}"
+        where += " AND seq NOT IN (SELECT seq FROM kept)" + " AND format != 'deposit'" * keep_deposits
+        rows = self._execute(f"SELECT id FROM versions WHERE {where}", (self._collection, self._writer.start))
+        for (record_id,) in rows.fetchall():
+            self._writer.withdraw(self._collection, record_id)
+
+    def report(self) -> LoadReport:
         added, updated, withdrawn = self._writer.tally()
         kept = "SELECT count(*) FROM kept JOIN versions USING (seq) WHERE replaced_by IS NULL AND NOT withdrawn"
         return LoadReport(added, updated, self._execute(kept).fetchone()[0], withdrawn, self._repeated)

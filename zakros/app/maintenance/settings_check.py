@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Set
 
+from zakros.app.maintenance.marc_check import marc_warnings
 from zakros.config.configuration import LIBRARY_FILE, Collection, Config
 from zakros.marc.mapping.mapping import mapping_of
 from zakros.model.errors import suggestion
@@ -14,6 +15,8 @@ def settings_warnings(config: Config, store: Store) -> Iterator[str]:
     shared = {name for name, field in config.settings.defaults.fields.items() if field.hidden}
     anywhere: set[str] = set()
     for collection in config.collections.values():
+        if not (collection.settings.source and collection.settings.source.kind == "replica"):
+            yield from marc_warnings(store, collection)
         if not collection.hidden or not store.count(collection.name):
             continue
         anywhere |= (found := _fields_in_use(store, collection))

@@ -14,6 +14,8 @@ ENGINES = click.Choice(["whoosh", "tantivy", "opensearch"])
 @click.option("--format", "file_format", metavar="F", help="The files' format, where it cannot be told.")
 @click.option("--encoding", metavar="E", help="The files' encoding, where it cannot be told.")
 @click.option("--engine", type=ENGINES, help="By default whoosh, or tantivy for over 10,000 records.")
+@click.option("--system", metavar="S", help="The library system of a MARC export, such as koha, or none.")
+@click.option("--id", "id_at", metavar="TAG$CODE", help="Where a MARC record's id is, such as '999$c'; by default 001.")
 @click.option("--replace", is_flag=True, help="Also withdraw the records that the files do not hold, deposits too.")
 @click.option("--keep-deposits", is_flag=True, help="With --replace, spare what was deposited or entered here.")
 @dry_run_option
