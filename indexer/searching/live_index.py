@@ -64,8 +64,8 @@ class LiveIndex:
             if usable[-1:] != self._snapshots[-1:]:
                 self._seen = None
             self._collection, self._snapshots = collection, usable
-        if collection.settings.engine == "opensearch" and collection.settings.opensearch != self._cluster:
-            self._cluster, self._seen = collection.settings.opensearch, None  # other hosts, or a new password
+        if (settings := collection.settings.of_engine) != self._cluster:
+            self._cluster, self._seen = settings, None  # other hosts, or a new password
         stamp = self._stamp.afresh()
         if stamp == self._seen or stamp is None:
             return
