@@ -15,6 +15,7 @@ from zakros.analysis.ordering import filing_key, starting_key
 from zakros.analysis.words import BOUNDARY, term_of
 from zakros.indexer.engine import Node, Phrase, Term
 from zakros.indexer.layout import PROSE_POINTS, heading_list, place_of, shelf_list, word_list
+from zakros.indexer.searching.across_scripts import alike_headings
 from zakros.indexer.searching.snapshot import View
 from zakros.indexer.searching.spellings import commonest
 from zakros.indexer.storage.line_sets import SHOWN, UNLISTED, Block, LineSets, key_in, sorted_run
@@ -81,7 +82,7 @@ def scan_headings(view: View, scan: Scan, budget: Budget) -> ScanResult:
     name, lines = word_list(field.name) if words else heading_list(field.name), snapshot.lists.lines
     if not words and field.name in PROSE_POINTS:
         lines = snapshot.derived(name, lambda: _prose_headings(view, field.name, budget), budget)
-    language = None if field.kind == "date" else scan.language
+    language = None if field.kind == "date" or scan.other_script else scan.language
     if language:
         by_key = lines
         lines = snapshot.derived((name, language), lambda: _collated(by_key, name, field, language), budget)
@@ -97,6 +98,10 @@ def scan_headings(view: View, scan: Scan, budget: Budget) -> ScanResult:
             entries = ((entry, b"") for entry in map(Entry.of, _listed_keys(blocks, field)))
         return _counted(view, field, scan, entries, wanted, words, budget)
 
+    if scan.other_script:
+        return ScanResult(
+            [], side(iter([alike_headings(view, field.name, scan.start, scan.after, budget)]), scan.after)
+        )
     return ScanResult(
         side(lines.before_line(name, start), scan.before)[::-1], side(lines.from_line(name, start), scan.after)
     )

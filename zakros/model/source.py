@@ -37,6 +37,8 @@ class Scan:
     language: str | None = None  # order by this language's collation, or else by the folded form
     via: tuple[str, ...] = ()
     counted: bool = True  # if not, it is quicker, counts mean nothing, and entries with no record left may show
+    # Gives, as `after`, just the values that begin with `start` in another script. Only for local collections.
+    other_script: bool = False
     references: bool = False  # with the "see" and "see also" of the authority records
 
 

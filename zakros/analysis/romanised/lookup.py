@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from zakros.analysis.romanised.matching import sizes_of
+from zakros.analysis.romanised.matching import begins_with, sizes_of
 from zakros.analysis.romanised.spelling import LATIN, VOWELS, Speller, is_latin, sound_key
 
 _LONGEST_SYLLABLE = 7
@@ -43,16 +43,24 @@ class Vocabulary:
                 return []
         return [group for at in sorted(found) for group in found[at]]
 
-    def beginning_with(self, speller: Speller, typed: str) -> list[str]:
-        """Words that an unfinished one may be the beginning of. They are not confirmed."""
-        if is_latin(typed):
-            keys = [typed] if speller.unspaced else [*map(sound_key, speller.without_article(typed))]
-            prefixes = [f"{speller.rules.code} {key}" for key in keys if len(key) > 1]
+    def first_words(self, speller: Speller, typed: Sequence[str]) -> list[str]:
+        """Those that a heading may begin with, if it begins with these words. The last may be unfinished."""
+        words = [word for word in typed if word not in speller.particles] or [*typed]
+        first, code = words[0], speller.rules.code
+        if is_latin(first) and speller.unspaced:
+            return [
+                one for end in range(len(first[:_LONGEST_SYLLABLE]), 0, -1) for one in self._words(code, first[:end])
+            ]
+        found = [token for group in self._groups(speller, words, 0) for token in group]
+        if is_latin(first) and len(words) == 1:
+            keys = [*map(sound_key, speller.without_article(first))]
+        elif speller.reads(first) and (len(words) == 1 or speller.unspaced):
+            keys, code = speller.keys("".join(words)), LATIN
         else:
-            prefixes = [f"{LATIN} {key}" for key in speller.keys(typed) if len(key) > 1 and speller.reads(typed)]
-        return [
-            *{line.rpartition(" ")[2]: None for one in prefixes for lines in self._with_prefix(one) for line in lines}
-        ]
+            return found
+        blocks = (lines for key in keys if len(key) > 1 for lines in self._with_prefix(f"{code} {key}"))
+        longer = dict.fromkeys(line.rpartition(" ")[2] for lines in blocks for line in lines)
+        return [*dict.fromkeys([*found, *(token for token in longer if begins_with(speller, [token], words))])]
 
     def _groups(self, speller: Speller, typed: Sequence[str], at: int) -> list[tuple[str, ...]]:
         word = typed[at]

@@ -151,6 +151,38 @@ def chains_of(speller: Speller, typed: Words, value: Words) -> list[Chain]:
     return chains
 
 
+def begins_with(speller: Speller, heading: Sequence[str], typed: Sequence[str]) -> bool:
+    """Whether a heading begins with the typed words in the other script. The last of them may be unfinished."""
+    in_latin = is_latin(typed[0])
+    native, latin = (heading, " ".join(typed)) if in_latin else (typed, " ".join(heading[: 2 * len(typed) + 2]))
+    most = 1 + sum(map(len, typed)) // 3
+
+    def after(word: str, places: dict[int, int]) -> dict[int, int]:
+        reached: dict[int, int] = {}
+        for place, cost in places.items():
+            start = place + latin.startswith(" ", place)
+            ends = {len(word): 0} if latin.startswith(word, start) else speller.ends(word, latin[start:])
+            for length, added in ends.items():
+                if cost + added <= reached.get(start + length, most):
+                    reached[start + length] = cost + added
+        return reached
+
+    places = {0: 0}
+    for word in native:
+        if in_latin and any(len(latin) in after(word[:cut], places) for cut in range(len(word), 0, -1)):
+            return True
+        before, places = places, after(word, places)
+        if in_latin and speller.unspaced and any(place and _opens(speller, word, latin[place:]) for place in before):
+            return True
+        if not places:
+            return False
+    return not in_latin
+
+
+def _opens(speller: Speller, character: str, latin: str) -> bool:
+    return any(spelling.startswith(latin.lstrip()) for spelling in speller.spellings(character))
+
+
 def typed_in(chain: Chain) -> range:
     return range(chain[0].typed.start, chain[-1].typed.stop)
 

@@ -11,6 +11,7 @@ from zakros.gateway.results.filters import FILTERS
 from zakros.gateway.results.request import chosen_collections
 from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.heading_links import filed_form
+from zakros.gateway.site.other_script import start_in_other_script
 from zakros.gateway.site.page import Page
 from zakros.model.query import literal
 from zakros.model.results import Heading
@@ -49,6 +50,9 @@ async def browse(page: Page) -> web.Response:
     source = page.service.directory.open(names, page.reader)
     start, other_start = await _starts(page, source, by)
     window = await _window(page, source, by, start)
+    other_script = None if by == "year" else await start_in_other_script(page, names, LISTS[by], start)
+    if other_script and not any(key_of(filed_form(one)).startswith(key_of(start)) for one in window.headings):
+        window, other_script = await _window(page, source, by, other_script), None
     first = filed_form(window.headings[0]) if window.headings else ""
     remote = any(page.collections[name].remote for name in names or page.collections)
     scripts = [] if by == "year" else await _alphabets_in_use(page, source, LISTS[by], remote)
@@ -62,6 +66,7 @@ async def browse(page: Page) -> web.Response:
         earlier=first if window.has_earlier else None,
         later=window.following and filed_form(window.following),
         other_start=other_start,
+        other_script=other_script,
         scripts=scripts,
         alphabet=alphabet or next(iter(scripts), None),
         letter=alphabet and letter_of(first, alphabet, page.lang),

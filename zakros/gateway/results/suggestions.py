@@ -4,6 +4,7 @@ from aiohttp import web
 
 from zakros.analysis.words import key_of
 from zakros.gateway.results.request import access_point, chosen_collections
+from zakros.gateway.site.other_script import headings_in_other_script
 from zakros.gateway.site.page import Page
 from zakros.indexer.layout import PROSE_POINTS
 from zakros.model.diagnostics import Diagnostic
@@ -26,10 +27,14 @@ async def suggest(page: Page) -> web.Response:
     # A key press is not worth a round trip to other institutions.
     names = page.local_collections(chosen_collections(page))
     found: list[Heading] = []
-    if names and key_of(typed) and (not field or has_suggestions(access_point(page, field))):
-        for point in [field] if field else _FOR_ANYTHING:
-            found += await _starting_with(page, names, point, typed)
+    able = names and key_of(typed) and (not field or has_suggestions(access_point(page, field)))
+    points = () if not able else (field,) if field else _FOR_ANYTHING
+    for point in points:
+        found += await _starting_with(page, names, point, typed)
     found.sort(key=lambda heading: -heading.records)
+    if points and len({heading.display for heading in found}) < _SUGGESTIONS:
+        others = [one for point in points for one in await headings_in_other_script(page, names, point, typed)]
+        found += sorted(others, key=lambda heading: -heading.records)
     return page.respond_json([typed, list(dict.fromkeys(heading.display for heading in found))[:_SUGGESTIONS]])
 
 

@@ -41,10 +41,12 @@ def in_other_script(attempt: Attempt, partly: bool = False) -> Answer | None:
             picks[name] |= scores
     if not picks:
         return None
-    sure = any(found[field][name, seq].grade is Grade.SURE for field in found for name, seq in found[field])
-    matched = (Clause(field, form) for field, own in found.items() for one in own.values() for form in one.forms)
-    shown = Or((typed.unfiltered, *dict.fromkeys(matched)))
-    reading = Reading("script", shown, other_script=True)
+    kept = [
+        (field, one) for field, own in found.items() for (name, seq), one in own.items() if seq in picks.get(name, ())
+    ]
+    matched = {words_in(form).tokens: Clause(field, form) for field, one in kept for form in one.forms}
+    reading = Reading("script", Or((typed.unfiltered, *matched.values())), other_script=True)
+    sure = any(one.grade is Grade.SURE for _, one in kept)
     return Answer(reading, sure, together([*either.values(), *typed.constraints]), picks)
 
 
