@@ -265,7 +265,8 @@ def likeness_of(speller: Speller, typed: Words, values: Iterable[tuple[Words, fl
         return None
     scored.sort(key=lambda one: -one[0])
     taken: set[int] = set()
-    forms, evidence, cost, elsewhere = [], 0.0, 0, 0.0
+    forms: list[str] = []
+    evidence, cost, elsewhere = 0.0, 0, 0.0
     for rank, (_, _, value, chains) in enumerate(scored):
         for chain in chains:
             # A chain may begin with a word that the best value has too.

@@ -57,7 +57,8 @@ def _hanja() -> dict[str, set[str]]:
     syllables = {collator.getSortKey(one): one for one in _common_characters(0xB0, 0xC8)}
     pairs = [(one, syllables.get(collator.getSortKey(one))) for one in _common_characters(0xCA, 0xFD)]
     readings = defaultdict(set)
-    for character, syllable in (*pairs, *map(tuple, _MORE_READINGS.split())):
+    pairs += [(pair[0], pair[1]) for pair in _MORE_READINGS.split()]
+    for character, syllable in pairs:
         if syllable:
             readings[HAN.fold_letter(character)].add(syllable)
     return dict(readings)
