@@ -15,8 +15,8 @@ from zakros.analysis.ordering import filing_key, starting_key
 from zakros.analysis.words import BOUNDARY, term_of
 from zakros.indexer.engine import Node, Phrase, Term
 from zakros.indexer.layout import PROSE_POINTS, heading_list, place_of, shelf_list, word_list
-from zakros.indexer.searching.across_scripts import alike_headings
 from zakros.indexer.searching.snapshot import View
+from zakros.indexer.searching.sounds import alike_headings
 from zakros.indexer.searching.spellings import commonest
 from zakros.indexer.storage.line_sets import SHOWN, UNLISTED, Block, LineSets, key_in, sorted_run
 from zakros.indexer.storage.lists import Lists

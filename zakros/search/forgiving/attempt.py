@@ -37,6 +37,7 @@ class Reading:
     left_out: tuple[str, ...] = ()  # words that the best hit lacks
     suggested: tuple[tuple[str, str], ...] = ()  # as `changed`, for a spelling that has hits but was not searched
     other_script: bool = False  # some of the hits have the words in another script
+    forms: tuple[str, ...] = ()  # the words as the first of those hits write them
 
 
 @dataclass(frozen=True)

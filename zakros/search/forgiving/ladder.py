@@ -33,8 +33,7 @@ def climb(attempt: Attempt) -> Answer:
     """The answer of the first step that is sure of it, or else of the first that has one."""
     good, script = _is_plainly_good(attempt), in_other_script(attempt)
     if script and script.sure:
-        follows = good or attempt.named  # sure hits in another script are no padding
-        return replace(script, reading=replace(script.reading, match="all")) if follows else script
+        return script  # it has the hits as typed too, and first
     if good:
         return _AS_TYPED
     spelling = respelled(attempt)

@@ -1,7 +1,7 @@
 """The step `script`: the same words in another script."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from zakros.analysis.romanised.matching import Grade, Likeness, words_in
 from zakros.indexer.searching.across_scripts import alike_records
@@ -9,6 +9,7 @@ from zakros.model.query import Clause, Or, Query, all_of, any_of, literal
 from zakros.search.forgiving.attempt import Answer, Attempt, Reading, together
 
 _MOST_FORMS = 8
+_FORMS_SHOWN = 3
 _FORM_BOOST = 1e-6  # hits that were not read follow those that were
 _CLOSE = 0.12  # a partial match is kept if it scores within this of the best
 
@@ -45,7 +46,12 @@ def in_other_script(attempt: Attempt, partly: bool = False) -> Answer | None:
         (field, one) for field, own in found.items() for (name, seq), one in own.items() if seq in picks.get(name, ())
     ]
     matched = {words_in(form).tokens: Clause(field, form) for field, one in kept for form in one.forms}
-    reading = Reading("script", Or((typed.unfiltered, *matched.values())), other_script=True)
+    reading = Reading(
+        "all" if attempt.hits else "script",
+        Or((typed.unfiltered, *matched.values())),
+        other_script=True,
+        forms=tuple(_written(one for _, one in kept)[:_FORMS_SHOWN]),
+    )
     sure = any(one.grade is Grade.SURE for _, one in kept)
     return Answer(reading, sure, together([*either.values(), *typed.constraints]), picks)
 
@@ -69,9 +75,16 @@ def _found(attempt: Attempt, field: str, text: str, least: Grade) -> _Found:
 
 def _forms(field: str, found: _Found) -> list[Query]:
     """Searches for the words as the best records write them. These find the records that were not read."""
-    whole = (one.forms for one in found.values() if one.share == 1 and one.grade >= Grade.LIKELY)
-    texts = {words_in(text).tokens: text for forms in whole for text in [" ".join(forms)]}
-    return [Clause(field, text, boost=_FORM_BOOST) for text in [*texts.values()][:_MOST_FORMS]]
+    whole = (one for one in found.values() if one.share == 1 and one.grade >= Grade.LIKELY)
+    return [Clause(field, text, boost=_FORM_BOOST) for text in _written(whole)[:_MOST_FORMS]]
+
+
+def _written(found: Iterable[Likeness]) -> list[str]:
+    """The words that matched, as the records write them. Of those that are indexed alike, the first is kept."""
+    texts: dict[frozenset[str], str] = {}
+    for text in (" ".join(one.forms) for one in found):
+        texts.setdefault(frozenset(words_in(text).tokens), text)
+    return [*texts.values()]
 
 
 def _not_as_typed(attempt: Attempt, found: _Found, others: Query) -> Mapping[str, dict[int, float]]:
