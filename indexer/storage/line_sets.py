@@ -23,7 +23,7 @@ _RUN_BLOCK_CHARACTERS = 12_000
 _MERGED_AT_ONCE = 60_000  # lines
 _LINES_REMEMBERED = 300_000
 _BLOCKS_HELD = 3000
-_REPLACING = "words "  # how the names of `layout.word_list` begin
+_KEEPING_ALL = ("headings ", "shelf ")  # how the names of those lists begin; see `layout`
 _LAST = "\U0010ffff"
 _AROUND = "first <= ? ORDER BY first DESC"
 
@@ -149,10 +149,10 @@ class LineSets:
             later = self._query("SELECT min(first) FROM blocks WHERE name = ? AND first > ?", name, lines[at])[0][0]
             end = bisect_left(lines, later, at) if later else len(lines)
             if not set(old).issuperset(new := lines[at:end]):
-                if name.startswith(_REPLACING):
-                    kept = [line for line in old if not _is_replaced(line, new)]
-                else:  # every spelling of a heading stays; see `searching.spellings`
+                if name.startswith(_KEEPING_ALL):  # `searching.spellings` chooses among a heading's spellings
                     kept = [*set(old).difference(new)]
+                else:
+                    kept = [line for line in old if not _is_replaced(line, new)]
                 self._query("DELETE FROM blocks WHERE name = ? AND first = ?", name, first)
                 blocks = _blocks(sorted(kept + new), _BLOCK_CHARACTERS, codec.pack)
                 self._insert("INSERT INTO blocks VALUES (?, ?, ?)", [(name, *block) for block in blocks])
