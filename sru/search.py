@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 from zakros.attrsets import cql
 from zakros.formats.registry import Schema
@@ -16,6 +17,7 @@ from zakros.sru import facets, responses
 from zakros.sru.call import Call
 from zakros.sru.protocol import DIAGNOSTIC_SCHEMA, LATEST, RECORDS, Version
 from zakros.sru.record_schemas import FOR_NODES, MARCXML, schema_named
+from zakros.store.status_dates import status_day
 
 DEFAULT_PAGE = 10
 # Writing this many records takes about as long as handing them to a thread.
@@ -106,7 +108,8 @@ def _presentations(call: Call, hits: Sequence[Hit]) -> dict[str, Presentation]:
         else:  # another server may have told of more than its file lists
             described = call.service.directory.collections(call.reader).get(name)
             fields = described.fields if described else {}
-        presentations[name] = Presentation(name, config.languages, fields, base_url)
+        day = partial(status_day, call.service.store, name)
+        presentations[name] = Presentation(name, config.languages, fields, base_url, status_day=day)
     return presentations
 
 

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 from zakros.formats import plain_text
+from zakros.formats.marc import opac
 from zakros.formats.registry import known_schema
 from zakros.marc import output
-from zakros.marc.structure import Field
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
@@ -16,9 +16,7 @@ from zakros.zserver.pdu.present import MARC21, OPAC, SUTRS, UNIMARC, XML
 
 SYNTAXES = {MARC21: "MARC 21", UNIMARC: "UNIMARC", SUTRS: "SUTRS", OPAC: "OPAC", XML: "XML"}
 _BRIEF = {"f": False, "fi": False, "b": True}  # Evergreen asks for FI
-OPAC_BIBLIOGRAPHIC_RECORD, _HOLDINGS, _HOLDINGS_AND_CIRCULATION = 1, 2, 2
-# Institution, location, shelf, call number, copy and note: each with the subfields of MARC 852 that make it.
-_HOLDING_PARTS = {8: "a", 9: "b", 10: "c", 11: "khijm", 13: "t", 14: "z"}
+OPAC_BIBLIOGRAPHIC_RECORD, _HOLDINGS, _HOLDINGS_AND_CIRCULATION, _CIRCULATION_DATA = 1, 2, 2, 19
 
 Writer = Callable[[Record, Presentation], bytes]
 
@@ -43,21 +41,27 @@ def writer(syntax: str, elements: str | None, codec: str) -> Writer:
         return lambda record, presentation: output.to_unimarc(record, presentation, brief=brief)
     to_marc = output.to_marc8 if codec == charsets.MARC8 else output.to_marc21
     if syntax == OPAC:
-        return lambda record, presentation: _opac(to_marc(record, presentation, brief=brief), record, codec)
+        return lambda record, presentation: _opac(
+            to_marc(record, presentation, brief=brief), record, presentation, codec
+        )
     return (lambda record, presentation: to_marc(record, presentation, brief=True)) if brief else to_marc
 
 
-def _opac(marc: bytes, record: Record, codec: str) -> bytes:
-    _, fields = output.marc_fields(record, Presentation())
+def _opac(marc: bytes, record: Record, presentation: Presentation, codec: str) -> bytes:
     codec = codec if codec == charsets.MARC8 else "utf-8"
-    holdings = [_holding(field, codec) for field in fields if field.tag == "852"]
+    holdings = [_holding(holding, codec) for holding in opac.holdings(record, presentation)]
     bibliographic = common.external_octets(OPAC_BIBLIOGRAPHIC_RECORD, MARC21, marc)
     return ber.group(ber.SEQUENCE, bibliographic, ber.group(_HOLDINGS, *holdings) if holdings else b"")
 
 
-def _holding(location: Field, codec: str) -> bytes:
-    parts = []
-    for tag, codes in _HOLDING_PARTS.items():
-        if text := " ".join(text for code, text in location.subfields if code in codes):
-            parts.append(ber.octets(tag, charsets.encode(text, codec)))
-    return ber.group(_HOLDINGS_AND_CIRCULATION, *parts)
+def _holding(holding: opac.Holding, codec: str) -> bytes:
+    place, circulation = (
+        [
+            ber.boolean(tag, value) if isinstance(value, bool) else ber.octets(tag, charsets.encode(value, codec))
+            for tag, _, value in elements
+        ]
+        for elements in holding
+    )
+    if circulation:
+        place.append(ber.group(_CIRCULATION_DATA, ber.group(ber.SEQUENCE, *circulation)))
+    return ber.group(_HOLDINGS_AND_CIRCULATION, *place)

@@ -4,12 +4,14 @@ import asyncio
 import logging
 import time
 from dataclasses import dataclass, field
+from functools import partial
 
 from zakros.config.configuration import Config
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
 from zakros.server.service import Service
+from zakros.store.status_dates import status_day
 from zakros.zserver import charsets, explain, record_forms
 from zakros.zserver.pdu import present
 from zakros.zserver.pdu.present import Form, Page, Status
@@ -123,7 +125,8 @@ class Retrieval:
             return Presentation(name, config.languages, found.description.fields, self._service.base_url())
         if name not in self._presentations:
             fields = collection.description.fields
-            self._presentations[name] = Presentation(name, config.languages, fields, self._service.base_url())
+            base_url, day = self._service.base_url(), partial(status_day, self._service.store, name)
+            self._presentations[name] = Presentation(name, config.languages, fields, base_url, status_day=day)
         return self._presentations[name]
 
 

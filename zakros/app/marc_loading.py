@@ -19,6 +19,7 @@ from zakros.model.read_events import Event, Found
 from zakros.model.record import Record
 from zakros.store import suppression
 from zakros.store.holdings import HoldingsIntake
+from zakros.store.status_dates import note_complete_load
 from zakros.store.versions import is_marked_deleted
 from zakros.store.writer import Writer
 
@@ -129,6 +130,8 @@ class MarcIntake:
             raise ZakrosError(f"nothing was loaded: ids are to come from {self._given.id}, which no record has")
         joined = self.holdings.join(complete)
         suppression.apply(self._store, self._writer, self._collection)
+        if complete and (self._given.system or self._given.copies.tag):
+            note_complete_load(self._writer, self._collection.name)
         if joined.given:
             say(f"{joined.given:,} MARC holdings records were read; they add copies to their books")
         if joined.waiting:

@@ -175,6 +175,10 @@ FORMATS = (
     ),
     Format("xlsx", "Excel workbook", "tables.xlsx_reader"),
     Format(
+        "opacxml", "MARCXML with copies",
+        sru=Schema("opacxml", "info:srw/schema/1/opacxml-v1.0", "MARCXML with copies", _late("marc.opac:write")),
+    ),
+    Format(
         "csv", "CSV and TSV", "tables.csv_reader", other_names=("tsv",),
         download=Download("CSV", "csv", "text/csv", for_records=False, write=_late("tables.csv_writer:write_csv")),
     ),

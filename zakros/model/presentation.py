@@ -1,7 +1,8 @@
 """What a writer needs to know besides the record."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from datetime import date
 
 from zakros.model.fields import FieldInfo, default_field
 from zakros.model.record import Record
@@ -15,6 +16,7 @@ class Presentation:
     fields: Mapping[str, FieldInfo] = field(default_factory=dict)  # the collection's, in display order
     base_url: str = ""  # empty where there is no web page to point to
     language: str | None = None  # the reader's
+    status_day: Callable[[Record], date | None] = lambda record: None  # of its copies; `store.status_dates` tells
 
     def field_info(self, name: str) -> FieldInfo:
         return self.fields.get(name) or default_field(name)

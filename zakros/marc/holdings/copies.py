@@ -11,7 +11,7 @@ from zakros.marc.picking import ByTag, contents_of, picked
 from zakros.marc.structure import SUBFIELD, Field
 from zakros.marc.values import readable
 from zakros.model.record import Fields
-from zakros.model.text import Text
+from zakros.model.text import Text, Value
 
 
 class Copy(NamedTuple):
@@ -177,7 +177,8 @@ def copy_values(copies: Sequence[Copy], given: MarcRules) -> tuple[Fields, Field
     shown: Fields = {}
     unshown: Fields = {}
     for name, texts in zip(COPY_FIELDS, zip(*copies, strict=True), strict=False):
-        if values := [(Text(text),) for text in dict.fromkeys(texts) if text]:
+        values: list[Value] = [(Text(text),) for text in dict.fromkeys(texts) if text]
+        if values:
             shown[name] = values
             if name in given.codes and (labels := [one for (code,) in values if (one := given.label(name, code.text))]):
                 unshown[name] = labels
