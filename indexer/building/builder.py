@@ -1,6 +1,7 @@
 """Brings a collection's index up to date with the change log, or builds it anew."""
 
 import logging
+import os
 import secrets
 import shutil
 import sqlite3
@@ -103,12 +104,20 @@ class IndexBuilder:
                 self._remove_builds(but=current.build if (current := self._folder.read()) else "", searched=previous)
             return state
 
-    def drop_retired(self) -> None:
+    def drop_retired(self, at_once: bool = False) -> None:
         """Drops the indexes that removed builds left in a cluster, once their time is up."""
         if files := list(self._folder.path.glob(f"*{RETIRED}")):
+            for file in files if at_once else ():
+                os.utime(file, (0, 0))
             from zakros.indexer.engines.opensearch.indexes import drop_retired
 
             drop_retired(files, self._collection)
+
+    def remove(self) -> None:
+        """Removes the index, also from a cluster. Call it with the folder's lock."""
+        self._folder.state_file.unlink(missing_ok=True)
+        self._remove_builds(but="")
+        self.drop_retired(at_once=True)
 
     def _fits(self, state: IndexState) -> bool:
         return (

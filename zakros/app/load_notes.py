@@ -1,6 +1,7 @@
 """What a load has to say: every rejected record, a few notes of each kind, and the files that keep the rest."""
 
 import os
+import re
 import time
 from collections import Counter
 from collections.abc import Callable
@@ -13,6 +14,13 @@ from zakros.model.read_events import Notice, Opened, Reject
 Say = Callable[[str], object]
 _SHOWN_OF_A_KIND = 5
 _UNENDED = "its last line has no line end, so it may have been cut short"
+
+
+def kept_files(root: Path, collection: str) -> list[Path]:
+    """The files of rejects and of notes that the collection's loads have left."""
+    pattern = re.compile(rf"{re.escape(collection)}-\d{{8}}-\d{{6}}-\d+")
+    files = (file for folder in ("rejects", "notes") for file in (root / "data" / folder).glob("*"))
+    return [file for file in files if pattern.fullmatch(file.stem)]
 
 
 class _LateFile:

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from zakros.app.wording import printable
+from zakros.model.errors import ZakrosError
 
 _ANSWER_SECONDS = 120  # other writers wait meanwhile
 
@@ -51,6 +52,14 @@ def confirmation(bars: Bars | None = None) -> Callable[[str], bool] | None:
             return bool(answered) and sys.stdin.readline().strip().lower() in ("y", "yes")
 
     return ask
+
+
+def require_consent(given: bool, warning: str) -> None:
+    """For a step that cannot be taken back. Without `--yes`, it asks at a terminal and refuses elsewhere."""
+    if not given:
+        ask = confirmation()
+        if not (ask and ask(warning)):
+            raise ZakrosError("nothing was changed" if ask else f"{warning}; add --yes to go on")
 
 
 @contextmanager

@@ -47,6 +47,11 @@ class Collection:
     others_facets: frozenset[str] = frozenset()  # those that the library's other collections offer
     marc_settings: MarcRules = dataclass_field(default_factory=MarcRules, compare=False)
 
+    @property
+    def first_name(self) -> str:
+        """The name that it had before any `rename`, for what must not change with one."""
+        return next(iter(self.settings.former_names), self.name)
+
     def field(self, name: str) -> FieldInfo:
         return self.fields.get(name) or self.shared_fields.get(name) or default_field(name)
 
@@ -112,11 +117,14 @@ class Config:
         return self.settings.limits
 
     def find(self, name: str) -> Collection | None:
-        """By its name in any letter case."""
-        folded = name.casefold()
-        return self.collections.get(name) or next(
-            (collection for known, collection in self.collections.items() if known.casefold() == folded), None
-        )
+        """By its name or a former one, in any letter case."""
+        return self.collections.get(name) or self._by_folded_name.get(name.casefold())
+
+    @cached_property
+    def _by_folded_name(self) -> dict[str, Collection]:
+        collections = self.collections.values()
+        former = {name.casefold(): one for one in collections for name in one.settings.former_names}
+        return former | {one.name.casefold(): one for one in collections}
 
     def collection(self, name: str) -> Collection:
         if found := self.find(name):

@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Callable, Iterable, Iterator
+from typing import BinaryIO, cast
 
 from zakros.charsets.encodings import LONGEST_RECORD, TextFile
 from zakros.model.errors import ZakrosError
@@ -63,9 +64,10 @@ def parse_each(file: TextFile, chunks: Iterable[Chunk], parse: Parser) -> Iterat
 
 def last_characters(file: TextFile) -> str:
     """The end of a file that has been read, without the padding that may follow its text."""
-    size = file.buffer.seek(0, io.SEEK_END)
-    file.buffer.seek(max(size - _TAIL_BYTES, 0) // 4 * 4)  # so that a wide character is not split
-    return file.buffer.read().decode(file.encoding, "replace").rstrip("\0\x1a \t")
+    stream = cast(BinaryIO, file.buffer)
+    size = stream.seek(0, io.SEEK_END)
+    stream.seek(max(size - _TAIL_BYTES, 0) // 4 * 4)  # so that a wide character is not split
+    return stream.read().decode(file.encoding, "replace").rstrip("\0\x1a \t")
 
 
 def unless_ended(file: TextFile, end_mark: Callable[[str], object] = lambda line: False) -> Iterator[Notice]:

@@ -48,7 +48,7 @@ def begin(
 def resume(store: Store, token: str) -> Position:
     if found := _TOKEN.fullmatch(token):
         after, head, last, until, cursor, size = map(int, found.groups()[2:8])
-        if size and store.mark(head) == found[9]:
+        if size and store.mark(head) == found[9] and head >= store.compacted_until():
             return Position(found[1], found[2], after, head, last, until, cursor, size, found[9])
     raise OaiError("badResumptionToken", "This resumptionToken is not from this repository; begin the list again.")
 

@@ -3,6 +3,8 @@
 import logging
 import time
 from collections.abc import Mapping, Sequence
+from functools import cached_property
+from urllib.parse import unquote
 
 from zakros.config.configuration import Collection, Config
 from zakros.formats.dublin_core import writer as dc_output
@@ -27,6 +29,7 @@ from zakros.oai.protocol import (
     repository_identifier,
     set_spec,
 )
+from zakros.store.collections import dropped_collections
 from zakros.store.store import Change, Store
 
 PAGE_RECORDS = 500
@@ -45,6 +48,8 @@ class Provider:
 
     def __init__(self, store: Store, config: Config, collections: Mapping[str, Collection], site_url: str) -> None:
         self._store, self._config, self._collections = store, config, collections
+        self._dropped = dropped_collections(store, config)
+        self._asked_set = ""
         self._base_url = escape(f"{site_url}/oai")
         self._repository = repository_identifier(config.settings, store.node_id)
         self._presentations = {
@@ -80,7 +85,7 @@ class Provider:
                 return self._list_page(self._position(arguments), with_metadata=verb == "ListRecords")
 
     def _identify(self) -> str:
-        sample = item_identifier(self._repository, next(iter(self._collections), "books"), "1")
+        sample = item_identifier(self._repository, next(iter(self._item_names.values()), "books"), "1")
         location = schema_location(_IDENTIFIER_NAMESPACE, f"{_IDENTIFIER_NAMESPACE}.xsd")
         return (
             f"<repositoryName>{self._shown(self._config.name)}</repositoryName>"
@@ -136,6 +141,7 @@ class Provider:
 
     def _list_page(self, position: listing.Position, with_metadata: bool) -> str:
         page: list[str] = []
+        self._asked_set = position.set
         page_records = min(PAGE_RECORDS, self._config.limits.page_records)
         characters, after, token = 0, position.after, ""
         for seq, change in listing.items(self._store, self._in_set(position.set), position):
@@ -155,12 +161,33 @@ class Provider:
             page.append(f"<resumptionToken {counts}>{token}</resumptionToken>")
         return "\n".join(page)
 
+    @cached_property
+    def _item_names(self) -> dict[str, str]:
+        """Each collection's name in identifiers. It outlasts a rename, or harvesters would get all records twice."""
+        collections = {**self._config.collections, **self._dropped.collections}
+        owners = {one.first_name: name for name, one in collections.items()}
+        owners |= {name: name for name, one in collections.items() if one.first_name == name}
+        return {
+            name: one.first_name if owners[one.first_name] == name else name
+            for name, one in {**self._collections, **self._dropped.collections}.items()
+        }
+
     def _in_set(self, spec: str) -> list[str]:
-        return [name for name in self._collections if not spec or set_spec(name).lower() == spec.lower()]
+        if not spec:
+            return list(self._item_names)
+        found = self._named(unquote(spec.replace("~", "%")))
+        return [found] if found else []
+
+    def _named(self, name: str) -> str | None:
+        """The collection that this reader may see under a present or former name."""
+        found = self._config.find(name) or self._dropped.find(name)
+        return found.name if found and found.name in self._item_names else None
 
     def _item(self, identifier: str) -> Change:
-        for collection, record_id in possible_items(self._repository, identifier):
-            if collection in self._collections and (change := self._store.latest(collection, record_id)):
+        by_item_name = {item_name: name for name, item_name in self._item_names.items()}
+        for name, record_id in possible_items(self._repository, identifier):
+            collection = by_item_name.get(name) or self._named(name)
+            if collection and (change := self._store.latest(collection, record_id)):
                 return change
         raise OaiError("idDoesNotExist", "No record has this identifier.")
 
@@ -169,10 +196,13 @@ class Provider:
 
     def _header(self, change: Change) -> str:
         status = ' status="deleted"' if self._is_deleted(change) else ""
-        identifier = escape(item_identifier(self._repository, change.collection, change.record.id))
+        identifier = escape(item_identifier(self._repository, self._item_names[change.collection], change.record.id))
+        sets = [set_spec(change.collection)]
+        if self._asked_set.lower() not in ("", sets[0].lower()):  # a former name
+            sets.append(escape(self._asked_set))
         return (
             f"<header{status}><identifier>{identifier}</identifier><datestamp>{datestamp(change.time)}</datestamp>"
-            f"<setSpec>{set_spec(change.collection)}</setSpec></header>"
+            f"<setSpec>{'</setSpec><setSpec>'.join(sets)}</setSpec></header>"
         )
 
     def _record(self, change: Change, prefix: str) -> str | None:

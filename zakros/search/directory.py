@@ -40,6 +40,7 @@ class LibraryDirectory:
         self._authenticate = authenticate
         self._workload = Workload()
         self._indexes: dict[str, LiveIndex] = {}
+        self._arranged: Mapping[str, Collection] = {}
         self._config: Config | None = None
         self._sources: dict[str, Source] = {}
         self._owners: dict[str, Collection] = {}  # a collection of a connected node has no file of its own
@@ -129,6 +130,11 @@ class LibraryDirectory:
         self.remotes.configure(config)
         remote, origins = self.remotes.collections(config), self.remotes.origins()
         self._sources, self._owners = {}, {}
+        # After a drop or a rename, a name may come to stand for other records.
+        before = {name: one.first_name for name, one in self._arranged.items()}
+        same = {name for name, one in config.collections.items() if before.get(name) == one.first_name}
+        self._indexes = {name: index for name, index in self._indexes.items() if name in same}
+        self._arranged = config.collections
         for name, collection in config.collections.items():
             if collection.settings.source and collection.settings.source.searched_live:
                 own: dict[str, Source] = {key: one.source for key, one in remote.items() if one.owner is collection}

@@ -17,6 +17,7 @@ from zakros.model.record import Record
 from zakros.model.text import Value
 from zakros.store.record_json import body_to_json
 from zakros.store.store import Store
+from zakros.store.versions import PURGED
 
 FEED_VERSION = 1
 SHARED_SETTINGS = ("label", "description", "language", "legacy_charset", "login", "order", "types", "fields")
@@ -54,13 +55,13 @@ def feed_page(store: Store, collection: Collection, cursor: str) -> bytes:
 def _cursor(store: Store, collection: Collection, last: int, head: int) -> str:
     # It vouches for the history up to the head, not just up to `last`: the page left out versions
     # that later ones had replaced, and a restore that loses those later ones brings them back.
-    facts = [store.node_id, collection.name, last, head, store.mark(head), mapping_of(collection).secrets]
+    facts = [store.node_id, collection.first_name, last, head, store.mark(head), mapping_of(collection).secrets]
     return f"{last}-{head}-{hashlib.sha256(_json(facts).encode()).hexdigest()[:24]}"
 
 
 def _record_to_json(record: Record) -> dict[str, Any]:
     if record.withdrawn:
-        return {"id": record.id, "withdrawn": True}
+        return {"id": record.id, "withdrawn": True} | ({"purged": True} if record.format == PURGED else {})
     marc = record.marc and base64.b64encode(record.marc).decode()
     given = {"format": record.format, "authority": record.id_source, "revision": record.revision, "marc": marc}
     return {"id": record.id} | {key: value for key, value in given.items() if value} | body_to_json(record)

@@ -3,6 +3,7 @@
 import os
 import sqlite3
 import threading
+import time
 from collections.abc import Callable, Iterator
 from contextlib import closing, contextmanager, suppress
 from contextvars import ContextVar
@@ -23,6 +24,7 @@ MIGRATIONS: dict[int, Callable[[sqlite3.Connection], None]] = {
 }
 WRITE_WAIT_SECONDS = 3600  # a second load waits for the first
 _WAIT: ContextVar[float] = ContextVar("write_wait", default=WRITE_WAIT_SECONDS)
+_READER_WAIT_SECONDS = 60
 _MAPPED_BYTES = 150_000_000
 RESTORE = "bring back the last backup with `zakros -C NEW restore FILE`"
 
@@ -86,6 +88,29 @@ class Database:
             finally:
                 if connection.in_transaction:
                     connection.execute("ROLLBACK")
+
+    def size(self) -> int:
+        """In bytes, with the log."""
+        return sum(file.stat().st_size for file in (self.path, Path(f"{self.path}-wal")) if file.exists())
+
+    def rewrite(self) -> None:
+        """Writes the file anew without its free space, and empties the log. Nothing deleted stays in either."""
+        self._refuse_if_replaced()
+        deadline = time.monotonic() + _READER_WAIT_SECONDS
+        try:
+            with write_lock(self.path, WRITE_WAIT_SECONDS):
+                self.connection.execute("VACUUM")
+            with closing(sqlite3.connect(self.path, timeout=0.2)) as impatient:  # writers get a turn between attempts
+                while not self._empty_log(impatient):
+                    if time.monotonic() > deadline:
+                        raise ZakrosError(f"{self.path}: a long reading, such as an export, keeps its old pages in use")
+                    time.sleep(0.1)
+        except sqlite3.OperationalError as error:
+            raise ZakrosError(f"{self.path}: cannot rewrite it, which needs room for two copies: {error}") from None
+
+    def _empty_log(self, connection: sqlite3.Connection) -> bool:
+        with write_lock(self.path, WRITE_WAIT_SECONDS):
+            return not connection.execute("PRAGMA wal_checkpoint(TRUNCATE)").fetchone()[0]
 
     def _begin(self, connection: sqlite3.Connection, wait_seconds: float) -> None:
         """Another program, such as the sqlite3 shell, may hold SQLite's lock without holding ours."""

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 from zakros.model.errors import ZakrosError
 from zakros.model.record import Attachment, Record
+from zakros.store import file_moves
 from zakros.store.database import RESTORE, Database
 from zakros.store.deltas import content_of
 from zakros.store.files import FileStore
@@ -93,10 +94,18 @@ class Store:
     def write(self) -> Iterator[Writer]:
         """One transaction. A running server indexes what it changed by itself."""
         with self.database.transaction() as connection:
+            file_moves.carry_out(connection, self.root)  # those of the last writer, if it has not come to them
             writer = Writer(connection)
             yield writer
             writer.withdrawn_parts += withdraw_parts(writer)
             writer.date_changes()
+        self.finish_moves()
+
+    def finish_moves(self) -> None:
+        """Moves and removes the files that a committed change has planned to."""
+        if file_moves.has_plan(self.root):
+            with self.database.transaction() as connection:
+                file_moves.carry_out(connection, self.root)
 
     def get(self, collection: str, record_id: str) -> Record | None:
         """The current version, unless it is withdrawn."""

@@ -7,10 +7,11 @@ from zakros.store.store import Store
 from zakros.store.writer import Writer
 
 _COMMIT_END = "(SELECT min(last_seq) FROM commits WHERE last_seq > after)"
+_LAST_RUNS = "SELECT run FROM (SELECT run, max(after) FROM loads GROUP BY collection)"
 # The versions that each collection's next `undo` reads.
 NEEDED_VERSIONS = f"""
 SELECT coalesce(replaces, seq) FROM loads JOIN versions ON seq > after AND seq <= {_COMMIT_END}
-WHERE run IN (SELECT run FROM (SELECT run, max(after) FROM loads GROUP BY collection))
+WHERE run IN ({_LAST_RUNS})
 """
 
 
@@ -44,6 +45,12 @@ def undo(store: Store, writer: Writer, collection: str) -> Undone | None:
                 left.append(record_id)
     execute("DELETE FROM loads WHERE run = ?", last[:1])
     return Undone(last[1], commits[0][2], *writer.tally(), left)
+
+
+def forget_loads(writer: Writer, until: int) -> None:
+    """Those up to a change can no longer be taken back, except for each collection's last."""
+    old = "SELECT run FROM loads WHERE after < ?"
+    writer.connection.execute(f"DELETE FROM loads WHERE run IN ({old}) AND run NOT IN ({_LAST_RUNS})", (until,))
 
 
 def _take_back(store: Store, writer: Writer, collection: str, seq: int, earlier: int | None, current: int) -> None:

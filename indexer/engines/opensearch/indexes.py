@@ -34,7 +34,7 @@ class Claim(NamedTuple):
 
 
 def alias_of(collection: Collection) -> str:
-    return collection.settings.opensearch.alias or f"zakros-{collection.name.lower()[:50]}"
+    return collection.settings.opensearch.alias or f"zakros-{collection.first_name.lower()[:50]}"
 
 
 def create_index(cluster: Cluster, name: str) -> None:

@@ -22,6 +22,7 @@ from zakros.config.settings.reading import ConfigError
 from zakros.indexer.engine import is_service
 from zakros.indexer.storage.state import IndexBusy, IndexFolder
 from zakros.model.errors import ZakrosError
+from zakros.store.file_moves import files_lock
 from zakros.store.files import publish
 from zakros.store.store import Store
 
@@ -42,7 +43,8 @@ def back_up(root: Path, file: Path, warn: Say) -> Backup:
     named = _named_in_settings(root, warn)
     _check_place(root, file)
     store = Store(root.absolute())
-    with closing(store.database), _scratch(file) as scratch:
+    with closing(store.database), files_lock(store.root, removing=False), _scratch(file) as scratch:
+        store.finish_moves()
         copy = scratch / "library"
         # Before the store, which they must not be ahead of.
         for name in (path.parent.name for path in root.glob("data/indexes/*/state.json")):
@@ -61,7 +63,7 @@ def back_up(root: Path, file: Path, warn: Say) -> Backup:
                 f"{problems[0]}. {file} may hold the only sound copy, so it is not replaced; name a new file"
             )
         members = {str(path.relative_to(copy)): path for path in sorted(copy.rglob("*")) if path.is_file()}
-        # A published file is never changed or removed, so these are all that the copy names.
+        # A published file is never changed, nor removed while the lock is held, so these are all that the copy names.
         members |= {str(path.relative_to(store.root)): path for path in sorted(store.files.folder.glob("??/*"))}
         _write(scratch / "archive", members)
         publish(scratch / "archive", file)

@@ -16,6 +16,7 @@ from zakros.indexer.building.verifying import index_fault
 from zakros.indexer.engine import EngineUnavailable
 from zakros.indexer.storage.state import IndexBusy
 from zakros.model.errors import ZakrosError
+from zakros.store.erasing import has_traces
 from zakros.store.store import Store
 
 
@@ -43,6 +44,8 @@ def problems(root: Path, note: Say) -> Iterator[str]:
     for name, count in store.counts().items():
         if name not in workspace.fresh_config().collections:
             note(f"{name}: {count:,} stored records are not served; the file collections/{name}.toml brings them back")
+    if has_traces(store):
+        note("a purge or drop has left traces on the disk; `zakros compact` or a running server removes them")
     for line in settings_warnings(workspace.config, store):
         note(line)
     for collection in local.values():

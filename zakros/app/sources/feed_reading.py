@@ -15,6 +15,7 @@ from zakros.model.errors import ZakrosError
 from zakros.model.record import Record
 from zakros.store.change_feed import FEED_VERSION, MARC_SETTINGS, SHARED_SETTINGS
 from zakros.store.record_json import fill_from_json
+from zakros.store.versions import PURGED
 
 
 class Page(NamedTuple):
@@ -63,6 +64,7 @@ def _settings(given: dict[str, Any], origin: str) -> dict[str, Any]:
 def _record(change: dict[str, Any]) -> Record:
     record = Record(_matching(change["id"], r"(?s).+"), withdrawn=_typed(change.get("withdrawn", False), bool))
     if record.withdrawn:
+        record.format = PURGED if _typed(change.get("purged", False), bool) else ""
         return record
     record.format, record.id_source = (_typed(change.get(key, ""), str) for key in ("format", "authority"))
     record.revision = _typed(change.get("revision"), str, optional=True)

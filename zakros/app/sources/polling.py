@@ -25,7 +25,7 @@ def poll(
     """Until `stop`, or until the collection has no such source. A failure is logged once, however long it lasts."""
     failure = ""
     while True:
-        collection = workspace.config.find(name)
+        collection = workspace.config.collections.get(name)
         source = collection.settings.source if collection else None
         if source is None or source.kind != kind:
             return

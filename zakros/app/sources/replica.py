@@ -1,10 +1,13 @@
 """Keeps a collection equal to one on another Zakros node, from that node's change log."""
 
+import logging
 import threading
 from collections import Counter
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import replace
 
+from zakros.app.changes.erasing import purge_records, remove_traces
 from zakros.app.sources.configuring import engine_setting
 from zakros.app.sources.feed_reading import Page, read_page
 from zakros.app.sources.origin import Origin
@@ -15,6 +18,10 @@ from zakros.config.settings.reading import Table, read_toml
 from zakros.config.settings.source import SourceSettings
 from zakros.model.errors import ZakrosError
 from zakros.model.record import Record
+from zakros.store.file_moves import files_lock
+from zakros.store.parts import Place
+from zakros.store.store import Store
+from zakros.store.versions import PURGED
 from zakros.store.writer import Writer
 
 EVERY_SECONDS = 2
@@ -42,6 +49,8 @@ def catch_up(
             raise ZakrosError(f"{origin.url}: its change log does not move on")
         if not workspace.config.types.keys() >= set(page.settings["types"]):
             page.settings["types"] = []  # not just the unknown ones: the first is that of records that name none
+        if stop and name not in workspace.fresh_config().collections:
+            break  # it was renamed or dropped meanwhile
         # Before the records, so that none is ever served without the login that its origin asks for.
         _adopt_settings(workspace, name, page, known.get("settings", {}))
         if on_answer:
@@ -52,11 +61,19 @@ def catch_up(
             records = [_localised(record, page.collection, name, source.files) for record in page.changes]
             for record in records:
                 _fetch_files(workspace, origin, record)
-            with workspace.store.write() as writer:
+            purged = _newly_purged(workspace.store, name, records)
+            with (
+                files_lock(workspace.root, removing=True) if purged else nullcontext(),
+                workspace.store.write() as writer,
+            ):
                 if (workspace.store.state(key) or {}) != known:
                     continue  # another process was first
                 done += _apply(writer, name, page, records)
+                if purged:
+                    purge_records(workspace, writer, purged)
                 writer.set_state(key, position)
+            if purged and not stop:  # a server has a job for this
+                remove_traces(workspace, logging.getLogger(__name__).warning)
         if not page.more:
             break
     return done
@@ -75,6 +92,12 @@ def _apply(writer: Writer, name: str, page: Page, records: list[Record]) -> Coun
     if not page.more:
         done["withdrawn"] += writer.withdraw_unconfirmed(name)
     return done
+
+
+def _newly_purged(store: Store, name: str, records: list[Record]) -> list[Place]:
+    """The records that the origin has purged, and of which this library still holds something."""
+    places = ((name, record.id) for record in records if record.withdrawn and record.format == PURGED)
+    return [place for place in places if (latest := store.latest(*place)) and latest.record.format != PURGED]
 
 
 def _localised(record: Record, theirs: str, ours: str, files: bool) -> Record:

@@ -36,6 +36,7 @@ class LibrarySettings:
     repository_id: str = ""  # the domain name in OAI identifiers
     logo: str = ""  # a file in the library's folder
     colour: str = ""
+    keep_days: int | None = None  # of replaced versions; without it, only the command `compact` erases any
     server: ServerSettings = field(default_factory=ServerSettings)
     limits: Limits = field(default_factory=Limits)
     mail: MailSettings = field(default_factory=MailSettings)
@@ -52,3 +53,7 @@ class LibrarySettings:
             raise ValueError(f"public_url must look like https://example.org/catalogue, not {self.public_url!r}")
         if self.colour and not re.fullmatch(r"#([0-9a-fA-F]{3}){1,2}", self.colour):
             raise ValueError(f'colour must look like "#1d5c63", not {self.colour!r}')
+        if (self.keep_days or 0) < 0:
+            raise ValueError("keep_days cannot be below 0")
+        if self.defaults.former_names:
+            raise ValueError("defaults.former_names belongs in the file of the collection that had those names")

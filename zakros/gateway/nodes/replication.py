@@ -12,6 +12,7 @@ from zakros.model.diagnostics import Diagnostic
 from zakros.server.basic_auth import requester_for
 from zakros.server.service import Service
 from zakros.store.change_feed import feed_page
+from zakros.store.collections import dropped_collections
 
 _Answer = Callable[[web.Request, Service, Collection], Awaitable[web.StreamResponse]]
 
@@ -23,7 +24,8 @@ def add_routes(app: web.Application, service: Service) -> None:
 
 def _for_readers(service: Service, answer: _Answer) -> Handler:
     async def handler(request: web.Request) -> web.StreamResponse:
-        collection = service.directory.config.find(request.match_info["name"])
+        config, name = service.directory.config, request.match_info["name"]
+        collection = config.find(name) or dropped_collections(service.store, config).find(name)
         if collection is None or (collection.settings.source and collection.settings.source.searched_live):
             return refusal(404, "this node holds no such collection")
         if collection.settings.login:
