@@ -24,4 +24,30 @@ for (const input of document.querySelectorAll("input[type=file]")) {
   });
 }
 
+// A second click, while the first is on its way, would find the step already taken.
+let sentAt = -Infinity;
+addEventListener("pageshow", () => { sentAt = -Infinity; });
+document.addEventListener("submit", (event) => {
+  if (event.timeStamp - sentAt < 2000) event.preventDefault();
+  else sentAt = event.timeStamp;
+});
+
+// The language links post the form, which then comes back in that language with what was typed.
+const cameBack = performance.getEntriesByType("navigation")[0]?.type !== "navigate";
+let typedIn = (cameBack || document.getElementById("was-posted")) && document.querySelector("form[data-typed]");
+document.addEventListener("input", (event) => { typedIn = event.target.closest("form[method=post]") ?? typedIn; });
+for (const link of document.querySelectorAll(".languages a[hreflang]")) {
+  link.addEventListener("click", (event) => {
+    if (!typedIn) return;
+    event.preventDefault();
+    const address = new URL(typedIn.getAttribute("action"), location);
+    address.searchParams.set("lang", link.hreflang);
+    typedIn.setAttribute("action", address);
+    if (typedIn.dataset.typed !== "question") {
+      typedIn.append(Object.assign(document.createElement("input"), { type: "hidden", name: "resume", value: "yes" }));
+    }
+    typedIn.submit();
+  });
+}
+
 document.querySelector("[aria-invalid=true]")?.focus();

@@ -123,7 +123,7 @@ def test_review_suggests_from_a_text_that_nobody_finds_until_it_is_published(ser
     assert search(server, "fulltext=bell").count == 0
     anna.press("Add to the description", add=["keyword:bell tower", "subject:Crete"])
     assert anna.tree.xpath("//input[@name='add']/@value") == ["subject:earthquakes"]
-    anna.press("Approve and publish")
+    anna.approve()
     eventually(lambda: search(server, 'fulltext=shook and subject=Κρήτη and subject="bell tower"').ids == [author.id])
     eventually(lambda: passages(server, "shook"))
     assert not (server.library / "data" / "files" / "pending" / author.id).exists()

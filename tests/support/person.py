@@ -42,7 +42,7 @@ class Person:
             response = error
         with response:
             self.status, self.headers, self.body = response.status, response.headers, response.read()
-            self.path = urlsplit(response.url).path
+            self.address, self.path = response.url, urlsplit(response.url).path
         if self.headers.get_content_type() == "text/html":
             self.tree = lxml.html.fromstring(self.body.decode())
         assert status in (None, self.status), (address, self.status, self.text[:500])
@@ -71,7 +71,8 @@ class Person:
         pairs += [(button.get("name"), button.get("value"))] if button.get("name") else []
         if form.method == "GET":
             return self.open(f"{form.action}?{urlencode(pairs)}", status)
-        return self.open(form.action, status, *(multipart(pairs, file) if file else (urlencode(pairs).encode(),)))
+        action = button.get("formaction", form.action).partition("#")[0]
+        return self.open(action, status, *(multipart(pairs, file) if file else (urlencode(pairs).encode(),)))
 
     def confirm(self, status=200):
         return self.press("Yes, go on", status=status)
@@ -90,6 +91,10 @@ class Person:
     def publish(self, record_id, title, collection="theses", kind="thesis", typed=None):
         """As a librarian; it ends on the page that manages the record."""
         typed = {"f.title@en": title, "f.author@en": "Petraki, Eleni", **(typed or {})}
-        return self.open(f"/review/new?collection={collection}&type={kind}").press(
-            "Save and publish", typed, id=record_id
-        )
+        self.open(f"/review/new?collection={collection}&type={kind}").press("Save and publish", typed, id=record_id)
+        return self.confirm() if "No file is attached" in self.text else self
+
+    def approve(self):
+        """From a review page, answering any question with yes."""
+        self.press("Approve and publish")
+        return self.confirm() if "Are you sure?" in self.text else self

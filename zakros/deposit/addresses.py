@@ -1,6 +1,9 @@
 """The addresses of attachments and of their pages. All are paths without the server's prefix."""
 
 import hashlib
+import os
+from collections.abc import Iterable
+from dataclasses import replace
 from urllib.parse import quote
 
 from zakros.config.settings.object_type import ARCHIVE_FORMATS, PAGES_FORMAT
@@ -12,6 +15,15 @@ def attachment_key(attachment: Attachment) -> str:
     """Tells it from the record's others, and stays when the file is replaced by one of the same name."""
     identity = f"{attachment.format}\n{attachment.language or ''}\n{attachment.name}"
     return hashlib.sha256(identity.encode()).hexdigest()[:12]
+
+
+def named_apart(attachment: Attachment, others: Iterable[Attachment]) -> Attachment:
+    """As `thesis (2).pdf`, if another has its key. A download keeps the name that the file came with."""
+    taken, (stem, extension), number = set(map(attachment_key, others)), os.path.splitext(attachment.name), 1
+    while attachment_key(attachment) in taken:
+        number += 1
+        attachment = replace(attachment, name=f"{stem} ({number}){extension}")
+    return attachment
 
 
 def originals(attachment: Attachment) -> list[StoredFile]:

@@ -113,5 +113,5 @@ def _follow_in_submissions(store: Store, config: Config, outcome: _Outcome) -> N
         for found in submissions.queue(state, list(config.collections), 0, -1):
             collection = config.collections[found.collection]
             if outcome.applied(collection, found.record) is not found.record:
-                with suppress(Refusal), submissions.editing(found.id, None) as (submission, _):  # closed meanwhile
+                with suppress(Refusal), submissions.editing(found.id, None) as submission:  # closed meanwhile
                     submission.record = outcome.applied(collection, submission.record)

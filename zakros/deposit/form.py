@@ -3,6 +3,7 @@
 What a person leaves alone comes back exactly as it was, however little it suits the form.
 """
 
+import difflib
 import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -24,6 +25,7 @@ from zakros.model.text import Text, Value, plain
 from zakros.model.xml_text import allowed
 
 UNSTATED = ""  # the column of a text in no stated language
+_FURTHER = "-x-"  # before the number, in the column of a value's second text in one language, such as an 880's
 MOST_VALUES = 500
 Row = dict[str, str]  # a text for each column
 Posted = Callable[[str], Sequence[str]]  # every value of the inputs of one name
@@ -60,7 +62,7 @@ class Input:
         self.repeatable = self.rules.repeatable or bool(self.rules.separator) or len(self.saved) > 1
         self.long = self.rules.long or any("\n" in text.text or len(text.text) > 200 for text in texts)
         own = self.languages if self.info.translatable else ()
-        self.columns = list(dict.fromkeys([*own, *(text.lang or UNSTATED for text in texts)]))
+        self.columns = list(dict.fromkeys([*own, *(column for value in self.saved for column in _columns_of(value))]))
         if self.choices or not self.columns:
             self.columns = [UNSTATED]
         self.rows = self._saved_rows()
@@ -71,6 +73,9 @@ class Input:
 
     def input_name(self, column: str) -> str:
         return f"f.{self.info.name}" + (f"@{column}" if column else "")
+
+    def language(self, column: str) -> str | None:
+        return column.partition(_FURTHER)[0].removeprefix("und") or None
 
     def read(self, posted: Posted) -> list[Value]:
         """Notes what was typed, and any error."""
@@ -96,16 +101,12 @@ class Input:
             yield from (value for value in self.saved if value)
 
     def _row(self, texts: Iterator[tuple[str, str]]) -> Row:
-        row: Row = {}
-        for column, text in texts:
-            if text := cleaned(text, long=self.long):
-                row[column] = f"{row[column]} = {text}" if column in row else text  # two texts in one language
-        return row
+        return {column: text for column, typed in texts if (text := cleaned(typed, long=self.long))}
 
     def _row_of(self, value: Value) -> Row:
         if self.choices:
             return self._row((UNSTATED, text.text) for text in value[:1])
-        return self._row((text.lang or UNSTATED, text.text) for text in value)
+        return self._row(zip(_columns_of(value), (text.text for text in value), strict=True))
 
     def _saved_rows(self) -> list[Row]:
         rows = [row for row in map(self._row_of, self.saved) if row]
@@ -128,9 +129,7 @@ class Input:
             column: [part.strip() for part in text.split(self.separator) if part.strip()]
             for column, text in row.items()
         }
-        if len({len(parts) for parts in lists.values()}) == 1:  # lists of one length translate each other
-            return [dict(zip(lists, parts, strict=True)) for parts in zip(*lists.values(), strict=True)]
-        return [{column: part} for column, parts in lists.items() for part in parts]
+        return _paired(lists, [self._row_of(value) for value in self.saved])
 
     def _value(self, row: Row) -> Value:
         if self.choices:
@@ -142,8 +141,46 @@ class Input:
                 raise Refusal(message, text=text)
         if self.check == "language":
             row = {column: language_code(text) or text for column, text in row.items()}
-        kept = {(text.text, text.lang or UNSTATED): text for value in self.saved for text in value}
-        return tuple(kept.get((text, column), Text(text, column or None)) for column, text in row.items())
+        kept = {text[:2]: text for value in self.saved for text in value}
+        typed = (Text(text, self.language(column)) for column, text in row.items())
+        return tuple(kept.get(text[:2], text) for text in typed)
+
+
+def _columns_of(value: Value) -> list[str]:
+    columns: list[str] = []
+    for number, text in enumerate(value, 1):
+        column = text.lang or UNSTATED
+        columns.append(f"{column or 'und'}{_FURTHER}{number}" if column in columns else column)
+    return columns
+
+
+def _paired(lists: dict[str, list[str]], saved: list[Row]) -> list[Row]:
+    """Makes values of each language's list of words.
+
+    A word that was saved, or is a correction of one, keeps the translations that it had. New words translate each
+    other only if they stand at the same places of their lists.
+    """
+    kept: list[Row] = [{} for _ in saved]
+    new: dict[str, list[str]] = {}
+    for column, words in lists.items():
+        free = {at: row[column] for at, row in enumerate(saved) if column in row}
+        for word in sorted(words, key=lambda word: word not in free.values()):
+            if close := difflib.get_close_matches(word, free.values(), 1, 0.8):
+                at = next(at for at, old in free.items() if old == close[0])
+                kept[at][column] = word
+                del free[at]
+            else:
+                new.setdefault(column, []).append(word)
+    if len({tuple(map(lists[column].index, words)) for column, words in new.items()}) == 1:
+        added = [dict(zip(new, words, strict=True)) for words in zip(*new.values(), strict=True)]
+    else:
+        added = [{column: word} for column, words in new.items() for word in words]
+    columns = list(lists)
+
+    def place(row: Row) -> tuple[int, int]:
+        return min((columns.index(column), lists[column].index(word)) for column, word in row.items())
+
+    return sorted(filter(None, kept + added), key=place)
 
 
 def blank_record(config: Config, object_type: ObjectType | None) -> Record:
@@ -194,6 +231,11 @@ class Form:
     @property
     def valid(self) -> bool:
         return not any(one.error for one in self.inputs)
+
+    def changes(self, record: Record) -> Fields:
+        """The fields in which a record that `read` gave departs from the one that the form showed."""
+        typed = {one.info.name: record.fields.get(one.info.name, []) for one in self.inputs}
+        return {name: values for name, values in typed.items() if values != self.record.fields.get(name, [])}
 
     def read(self, posted: Posted) -> Record:
         """The record with what was typed. Fields that the form does not offer stay as they are."""

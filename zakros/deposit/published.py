@@ -3,12 +3,15 @@
 from dataclasses import replace
 
 from zakros.config.configuration import Collection
+from zakros.marc.structure import Field, build, parse
 from zakros.model.record import CHILD, PARENT, Link, Record
 from zakros.model.refusal import N_, Conflict, Refusal
 from zakros.store.store import Change, Store
 from zakros.store.writer import Writer
 
 REVERSE = "reverse:"  # before a relation's name, on the record that it points to
+# Keys of the store's state. After each stands a version's number: of the withdrawal, and of the new id's first.
+_MOVED_TO, _FORMER_ID = "moved-to:", "former-id:"
 
 
 def is_editable(collection: Collection) -> bool:
@@ -43,8 +46,13 @@ def edition(store: Store, seq: int) -> int:
 
 
 def editions(store: Store, collection: str, record_id: str) -> list[Change]:
-    """The history, newest first, without the versions that changed nothing."""
+    """The history, under earlier ids too, newest first and without the versions that changed nothing."""
     history = store.history(collection, record_id)
+    while history and (former := store.state(f"{_FORMER_ID}{history[-1].seq}")):
+        former_id, last = former
+        if not (earlier := [one for one in store.history(collection, former_id) if one.seq < last]):
+            break
+        history += earlier
     return [new for new, old in zip(history, [*history[1:], None], strict=False) if not old or old.record != new.record]
 
 
@@ -65,15 +73,43 @@ def withdraw(store: Store, collection: str, record_id: str, seen: int) -> None:
 
 
 def restore(store: Store, collection: str, record_id: str, seq: int, seen: int) -> None:
-    """Publish an earlier version again. Links are held at both ends, so the record keeps its latest ones."""
+    """Publish an earlier version again, with the parts that were withdrawn with it."""
     with store.write() as writer:
         history = editions(store, collection, record_id)
-        published = {change.seq: change.record for change in history if not change.record.withdrawn}
-        if seq not in published or history[0].seq != seen:
+        if history[0].seq != seen or all(change.seq != seq or change.record.withdrawn for change in history):
             raise Conflict
-        latest = next(iter(published.values()))
-        links = tuple(link for link in latest.links if _is_returned(store, collection, record_id, link))
-        writer.put(collection, replace(whole_version(store, seq), links=links, revision=latest.revision))
+        _restore(store, writer, history, seq)
+
+
+def _restore(store: Store, writer: Writer, history: list[Change], seq: int) -> None:
+    """Links are held at both ends, so the record keeps its latest ones."""
+    last = history[0]
+    collection, record_id = last.collection, last.record.id
+    latest = next(change.record for change in history if not change.record.withdrawn)
+    links = tuple(link for link in latest.links if _is_returned(store, collection, record_id, link))
+    version = with_id(whole_version(store, seq), record_id)
+    writer.put(collection, replace(version, links=links, revision=latest.revision))
+    for link in links if last.record.withdrawn else ():
+        part = editions(store, link.collection, link.id) if link.relation == CHILD else []
+        if len(part) > 1 and part[0].record.withdrawn and store.mark(part[0].seq) == store.mark(last.seq):
+            _restore(store, writer, part, part[1].seq)
+
+
+def with_id(record: Record, record_id: str) -> Record:
+    """A MARC record's 001 follows, if that held the old id."""
+    if record.marc and record.id != record_id:
+        leader, fields = parse(record.marc)
+        old, new = ("001", record.id), Field("001", record_id)
+        marc = build(leader, (new if (one.tag, one.content.strip()) == old else one for one in fields))
+        record = replace(record, marc=marc, original=None)
+    return replace(record, id=record_id)
+
+
+def present_id(store: Store, collection: str, record_id: str) -> str:
+    """The id itself, unless a librarian has given the record another."""
+    latest = store.latest(collection, record_id)
+    moved = store.state(f"{_MOVED_TO}{latest.seq}") if latest and latest.record.withdrawn else None
+    return present_id(store, collection, moved) if moved else record_id
 
 
 def _is_returned(store: Store, collection: str, record_id: str, link: Link) -> bool:
@@ -81,8 +117,13 @@ def _is_returned(store: Store, collection: str, record_id: str, link: Link) -> b
     return other is None or Link(opposite(link.relation), collection, record_id) in other.links
 
 
-def repoint_links(store: Store, writer: Writer, collection: str, old_id: str, record: Record) -> None:
-    """After a record's id has changed."""
+def leave_old_id(store: Store, writer: Writer, collection: str, old_id: str, record: Record) -> None:
+    """After the record was put under its new id. Its old address, its history and links to it lead there."""
+    writer.withdraw(collection, old_id)
+    old, new = writer.current(collection, old_id), writer.current(collection, record.id)
+    assert old and new
+    writer.set_state(f"{_MOVED_TO}{old.seq}", record.id)
+    writer.set_state(f"{_FORMER_ID}{new.seq}", (old_id, old.seq))
     for link in record.links:
         if store.get(link.collection, link.id):
             other = current_record(store, link.collection, link.id)

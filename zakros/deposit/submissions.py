@@ -4,7 +4,7 @@ import json
 import secrets
 import shutil
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from datetime import date
@@ -12,6 +12,8 @@ from pathlib import Path
 from typing import Any, Literal
 
 from zakros.accounts.sessions import token_hash
+from zakros.deposit.addresses import named_apart
+from zakros.deposit.submission_rows import COLUMNS, Row, SubmissionRows
 from zakros.model.record import Attachment, Record
 from zakros.model.refusal import N_, Conflict, Refusal
 from zakros.store.files import FileStore
@@ -21,8 +23,9 @@ from zakros.store.writer import Writer
 
 State = Literal["draft", "waiting", "kept", "approved", "rejected", "discarded"]
 OPEN_STATES: tuple[State, ...] = ("waiting", "kept", "draft")
-_SERIAL = "deposit-serial"
-_COLUMNS = "id, collection, state, version, changed, body"
+_PLAIN_KEYS = (
+    "base", "librarian", "note", "edited", "ticks", "unsent", "checked", "form_digest", "code_mailed", "in_part",
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -43,11 +46,18 @@ class Submission:
     base: int = 0  # the published version that it is a copy of, if it proposes a change
     librarian: str = ""  # who began it, if no author did
     note: str = ""  # why it was kept, or rejected
-    replacement: Attachment | None = None  # an upload that waits for "yes, replace"
+    replacement: Attachment | None = None  # the latest upload as it came, while it is open whether it replaces a file
     id: str = ""
     state: State = "draft"
     version: int = 1
     changed: int = 0
+    edited: list[str] | None = None  # the fields in which a copy departs from its base; see `working_copy.py`
+    ticks: dict[str, bool] = field(default_factory=dict)  # a librarian's, where they depart from the usual ones
+    unsent: dict[str, str] = field(default_factory=dict)  # a note or reason that a librarian has only typed
+    checked: list[str] = field(default_factory=list)  # doubts about files that somebody has looked into
+    form_digest: str = ""  # of the form that began it, to know that form when it comes again
+    code_mailed: bool = False
+    in_part: bool = False  # it was approved with something left out
 
     @property
     def is_open(self) -> bool:
@@ -55,33 +65,34 @@ class Submission:
 
     @property
     def attachments(self) -> tuple[Attachment, ...]:
-        return self.record.attachments + ((self.replacement,) if self.replacement else ())
+        return self.record.attachments
 
     def close(self, state: State, note: str = "") -> None:
         """Only what its author is told remains."""
         title = {"title": self.record.fields["title"]} if "title" in self.record.fields else {}
         self.record = Record(self.record.id, title, type=self.record.type)
         self.state, self.note, self.replacement, self.contact = state, note, None, Contact()
+        self.edited, self.ticks, self.unsent, self.checked = [], {}, {}, []
 
 
 class Submissions:
     def __init__(self, store: Store) -> None:
         self.store = store
+        self.rows = SubmissionRows(store)
 
-    def create(self, submission: Submission) -> str:
-        """Gives it an id, and returns its code."""
-        code = secrets.token_hex(16)
-        with self.store.write() as writer:
-            serial = self.store.state(_SERIAL) or 0
-            while not submission.id or writer.current(submission.collection, submission.id):
+    def create(self, submission: Submission, code: str = "") -> str:
+        """Gives it an id, and returns its code. If a submission has that code already, nothing is made."""
+        code = code or secrets.token_hex(16)
+        with self.rows.locked():
+            if self.with_code(code):
+                return code
+            serial = self.rows.last_serial()
+            while not submission.id or self.store.latest(submission.collection, submission.id):
                 serial += 1
                 submission.id = f"{date.today().isoformat()}-{serial}"
-            writer.set_state(_SERIAL, serial)
             submission.record = replace(submission.record, id=submission.record.id or submission.id)
             submission.changed = int(time.time())
-            row = (submission.id, submission.collection, submission.state, 1, submission.changed, _body(submission))
-            insert = f"INSERT INTO submissions ({_COLUMNS}, code_hash) VALUES (?, ?, ?, ?, ?, ?, ?)"
-            writer.connection.execute(insert, (*row, token_hash(code)))
+            self.rows.save(_row(submission, token_hash(code)))
         return code
 
     def get(self, submission_id: str) -> Submission | None:
@@ -93,21 +104,20 @@ class Submissions:
     def queue(self, state: State, collections: list[str], skip: int, limit: int) -> list[Submission]:
         """The oldest first; of drafts, which mostly are abandoned, the newest."""
         where = f"state = ? AND collection IN ({','.join('?' * len(collections))})"
-        order = "changed DESC, rowid DESC" if state == "draft" else "changed, rowid"
+        order = "changed DESC, place DESC" if state == "draft" else "changed, place"
         return list(self._select(f"{where} ORDER BY {order} LIMIT ? OFFSET ?", state, *collections, limit, skip))
 
     def counts(self, collections: list[str]) -> dict[str, int]:
         where = f"collection IN ({','.join('?' * len(collections))})"
-        query = f"SELECT state, count(*) FROM submissions WHERE {where} GROUP BY state"
-        return dict(self.store.database.connection.execute(query, collections).fetchall())
+        return dict(self.rows.select("state, count(*)", f"WHERE {where} GROUP BY state", *collections))
 
     def base_of(self, submission: Submission) -> Record | None:
         return self.store.versions([submission.base])[0][0] if submission.base else None
 
     def begun_today(self) -> int:
         """By authors, and whatever became of them."""
-        query = "SELECT count(*) FROM submissions WHERE id GLOB ? AND json_extract(body, '$.librarian') = ''"
-        return int(self.store.database.connection.execute(query, (f"{date.today().isoformat()}-*",)).fetchone()[0])
+        where = "WHERE id GLOB ? AND json_extract(body, '$.librarian') = ''"
+        return int(self.rows.select("count(*)", where, f"{date.today().isoformat()}-*")[0][0])
 
     @property
     def pending_folder(self) -> Path:
@@ -117,23 +127,31 @@ class Submissions:
         return FileStore(self.pending_folder / submission_id)
 
     @contextmanager
-    def editing(self, submission_id: str, version: int | None) -> Iterator[tuple[Submission, Writer]]:
-        """One transaction. `version` is the one that the person saw; None suits a change that overwrites nothing."""
-        with self.store.write() as writer:
+    def editing(self, submission_id: str, version: int | None) -> Iterator[Submission]:
+        """All or nothing. `version` is the one that the person saw; None suits a change that overwrites nothing."""
+        with self.rows.locked():
+            submission = self.still_open(submission_id, version)
+            before = _digests(submission)
+            yield submission
+            self.rows.save(self._next_row(submission))
+            self._delete_files(submission, before)
+
+    @contextmanager
+    def publishing(self, submission_id: str, version: int) -> Iterator[tuple[Submission, Writer]]:
+        """As `editing`, in one transaction with changes to published records. It waits for a load."""
+        with self.rows.with_the_store() as writer:
             submission = self.still_open(submission_id, version)
             before = _digests(submission)
             yield submission, writer
-            submission.version += 1
-            writer.connection.execute(
-                "UPDATE submissions SET state = ?, version = ?, changed = ?, body = ? WHERE id = ?",
-                (submission.state, submission.version, int(time.time()), _body(submission), submission.id),
-            )
-        files = self.files(submission_id)
-        if submission.is_open:
-            for digest in before - _digests(submission):
-                files.path(digest).unlink(missing_ok=True)
-        else:
-            shutil.rmtree(files.folder, ignore_errors=True)
+            self.rows.put(writer, self._next_row(submission))
+        self._delete_files(submission, before)
+
+    def annotate(self, submission_id: str, note: Callable[[Submission], None]) -> None:
+        """A change that is no new version, such as a tick, so that it makes nobody's open form stale."""
+        with self.rows.locked():
+            if (submission := self.get(submission_id)) and submission.is_open:
+                note(submission)
+                self.rows.save(_row(submission, self._code_hash(submission_id)))
 
     def still_open(self, submission_id: str, version: int | None) -> Submission:
         submission = self.get(submission_id)
@@ -144,30 +162,50 @@ class Submissions:
         return submission
 
     def _select(self, where: str, *parameters: object) -> Iterator[Submission]:
-        rows = self.store.database.connection.execute(f"SELECT {_COLUMNS} FROM submissions WHERE {where}", parameters)
-        return map(_submission, rows.fetchall())
+        return map(_submission, self.rows.select(COLUMNS, f"WHERE {where}", *parameters))
+
+    def _code_hash(self, submission_id: str) -> bytes:
+        return bytes(self.rows.select("code_hash", "WHERE id = ?", submission_id)[0][0])
+
+    def _next_row(self, submission: Submission) -> Row:
+        submission.version, submission.changed = submission.version + 1, int(time.time())
+        return _row(submission, self._code_hash(submission.id))
+
+    def _delete_files(self, submission: Submission, before: set[str]) -> None:
+        """Those that it no longer needs."""
+        files = self.files(submission.id)
+        if submission.is_open:
+            for digest in before - _digests(submission):
+                files.path(digest).unlink(missing_ok=True)
+        else:
+            shutil.rmtree(files.folder, ignore_errors=True)
 
 
 def _digests(submission: Submission) -> set[str]:
     return {file.digest for attachment in submission.attachments for file in attachment.files}
 
 
-def _body(submission: Submission) -> str:
-    body = {key: getattr(submission, key) for key in ("base", "librarian", "note")}
+def _row(submission: Submission, code_hash: bytes) -> Row:
+    body = {key: getattr(submission, key) for key in _PLAIN_KEYS}
     body["contact"] = asdict(submission.contact)
     body["id"] = submission.record.id
-    body["record"] = body_to_json(replace(submission.record, attachments=submission.attachments, links=()))
+    attachments = submission.attachments
+    if submission.replacement:
+        attachments = (*attachments[:-1], submission.replacement)
+    body["record"] = body_to_json(replace(submission.record, attachments=attachments, links=()))
     body["replacing"] = submission.replacement is not None  # then the last attachment is the replacement
-    return json.dumps(body)
+    head = submission.id, submission.collection, submission.state, submission.version, submission.changed
+    return Row(*head, json.dumps(body), code_hash)
 
 
 def _submission(row: Any) -> Submission:
-    submission_id, collection, state, version, changed, written = row
+    submission_id, collection, state, version, changed, written, _ = row
     body = json.loads(written)
     record, replacement = fill_from_json(Record(body["id"], format="deposit"), body["record"]), None
     if body["replacing"]:
-        record.attachments, replacement = record.attachments[:-1], record.attachments[-1]
+        *others, replacement = record.attachments
+        record.attachments = (*others, named_apart(replacement, others))
     return Submission(
-        collection, record, Contact(**body["contact"]), body["base"], body["librarian"], body["note"], replacement,
-        submission_id, state, version, changed,
+        collection, record, Contact(**body["contact"]), replacement=replacement, id=submission_id, state=state,
+        version=version, changed=changed, **{key: body[key] for key in _PLAIN_KEYS if key in body},
     )  # fmt: skip

@@ -1,11 +1,12 @@
 """Keywords and concepts that a submission's files suggest."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 from zakros.analysis.words import key_of
 from zakros.config.configuration import Collection, Config
 from zakros.deposit.form import Form, in_library_languages
 from zakros.deposit.submissions import Submission, Submissions
+from zakros.deposit.working_copy import WorkingCopy, working_copy
 from zakros.fulltext.keywords import keywords_in
 from zakros.fulltext.sources import language_of, text_sources
 from zakros.fulltext.texts import Texts
@@ -39,7 +40,8 @@ def suggestions_for(
     config: Config, collection: Collection, submissions: Submissions, submission: Submission
 ) -> Suggestions:
     """For the fields that its form has, less what it says already. It blocks."""
-    found, record = Suggestions(), submission.record
+    copy = working_copy(submissions, collection, submission)
+    found, record = Suggestions(), copy.record(librarian=True)
     stores = Texts(submissions.files(submission.id)), Texts(submissions.store.files)
     parts: list[str] = []
     languages = set()
@@ -63,7 +65,7 @@ def suggestions_for(
         found.offered += (Suggestion(name, value, is_concept) for value in new)
         said.update(_stems(text) for value in new for text in value)
 
-    form = Form(config, collection, record, submissions.base_of(submission), librarian=True)
+    form = Form(config, collection, record, copy.base, librarian=True)
     names = [one.info.name for one in form.inputs if one.repeatable and not one.choices]
     if usable := [name for name in ("subject", "keyword") if name in names or not collection.types]:
         concepts = (mention.concept for mention in concepts_mentioned(submissions.store, words, 2 * _OFFERED))
@@ -76,8 +78,7 @@ def _stems(text: Text) -> str:
     return stemmed_key(key_of(text.text))
 
 
-def accept(submission: Submission, chosen: list[Suggestion]) -> None:
-    fields = dict(submission.record.fields)
-    for one in chosen:
-        fields[one.field] = [*fields.get(one.field, ()), one.value]
-    submission.record = replace(submission.record, own_fields=fields)
+def accept(copy: WorkingCopy, submission: Submission, chosen: list[Suggestion]) -> None:
+    fields = copy.record(librarian=True).fields
+    added = {one.field: [other.value for other in chosen if other.field == one.field] for one in chosen}
+    copy.edit(submission, {name: [*fields.get(name, ()), *values] for name, values in added.items()})

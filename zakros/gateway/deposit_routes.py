@@ -14,20 +14,22 @@ from zakros.gateway.depositing import (
     delivery,
     editing,
     managing,
+    marc_editor,
     queue,
+    resuming,
     reviewing,
     signing_in,
     uploading,
 )
-from zakros.gateway.depositing.receiving import read_form
-from zakros.gateway.depositing.visit import Visit
-from zakros.gateway.site.failures import PageError
+from zakros.gateway.depositing.receiving import FormExpired, read_form, read_unchecked
+from zakros.gateway.depositing.visit import STORE_BUSY, NotSaved, Visit
 from zakros.gateway.site.page import Page, page_handler
 from zakros.gateway.thesaurus import desk
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.errors import ZakrosError
 from zakros.model.refusal import N_, Refusal
 from zakros.server.service import Service
+from zakros.store.locking import StoreBusy
 
 log = logging.getLogger(__name__)
 Handler = Callable[[Any], Awaitable[web.StreamResponse]]  # takes the kind of visit that its area gives
@@ -41,13 +43,17 @@ class Area:
     pages: Mapping[str, Handler]  # GET
     forms: Mapping[str, Handler]  # GET and POST
     actions: Mapping[str, Handler]  # POST
+    has_steps: bool = False  # its home page is one form, whose buttons name an action in `step`
 
 
 _SUBMISSION = "{submission:[0-9-]{12,30}}"
 _RECORD = "{collection}/{id:[^/]+}"
 _FILE, _PAGES = r"{key}/{name:[\s\S]*}", "{key}"
 _FILE_PAGES = {f"/files/{_FILE}": delivery.pending_file, f"/pages/{_PAGES}": delivery.pending_pages}
-_FILE_ACTIONS = {"/upload": uploading.upload, "/replace": uploading.replace_file, "/remove": uploading.remove_file}
+_FILE_ACTIONS = {
+    "/upload": uploading.upload, "/replace": uploading.replace_file, "/remove": uploading.remove_file,
+    "/checked": uploading.dismiss_doubt,
+}  # fmt: skip
 
 AREAS = (
     Area(
@@ -58,6 +64,7 @@ AREAS = (
         f"/deposit/{_SUBMISSION}", admission.author, authoring.overview,
         {"": authoring.overview, **_FILE_PAGES}, {"/edit": editing.edit},
         {"/send": authoring.send, "/discard": authoring.discard, "/leave": authoring.leave, **_FILE_ACTIONS},
+        has_steps=True,
     ),
     Area("/review/sign-in", admission.anybody, signing_in.sign_in_form, {}, {"": signing_in.sign_in}, {}),
     Area(
@@ -71,11 +78,12 @@ AREAS = (
         f"/review/{_SUBMISSION}", admission.reviewer, reviewing.review,
         {"": reviewing.review, **_FILE_PAGES}, {"/edit": editing.edit},
         {"/approve": reviewing.approve, "/reject": reviewing.reject, "/keep": reviewing.keep,
-         "/suggestions": reviewing.add_suggestions, **_FILE_ACTIONS},
+         "/discard": reviewing.discard, "/suggestions": reviewing.add_suggestions, **_FILE_ACTIONS},
+        has_steps=True,
     ),
     Area(
         f"/review/record/{_RECORD}", admission.record_librarian, managing.manage,
-        {"": managing.manage}, {},
+        {"": managing.manage}, {"/marc": marc_editor.edit_marc},
         {"/withdraw": managing.withdraw, "/restore": managing.restore, "/link": managing.link,
          "/unlink": managing.unlink, "/children": managing.add_children},
     ),
@@ -90,7 +98,8 @@ def add_routes(app: web.Application, service: Service) -> None:
         # The language links of a page that answered a POST come back to its address with GET.
         for path, handler in {**dict.fromkeys(area.actions, _go_home), **area.pages, **area.forms}.items():
             router.add_get(area.path + path, page_handler(service, partial(_answer, area, handler)))
-        for path, handler in {**area.forms, **area.actions}.items():
+        steps: dict[str, Handler] = {"": partial(_take_step, area)} if area.has_steps else {}
+        for path, handler in {**area.forms, **area.actions, **steps}.items():
             router.add_post(area.path + path, page_handler(service, partial(_answer, area, handler)))
 
 
@@ -99,10 +108,10 @@ async def _answer(area: Area, handler: Handler, page: Page) -> web.StreamRespons
         visit = await area.admit(page)
         response = await _handle(area, handler, visit)
     except admission.SignInNeeded:
-        visit = await admission.anybody(page)
+        visit = await _turned_away(page)
         response = await signing_in.sign_in_form(visit, 200 if handler is queue.queue else 403)
     except admission.CodeNeeded:
-        visit = await admission.anybody(page)
+        visit = await _turned_away(page)
         visit.refusal = Refusal(N_("Give the submission's code to open it."))
         response = await authoring.start(visit, 403)
     if type(visit) is Visit and not visit.account:
@@ -110,20 +119,51 @@ async def _answer(area: Area, handler: Handler, page: Page) -> web.StreamRespons
     return response
 
 
+async def _turned_away(page: Page) -> Visit:
+    """A visit that holds what was typed, for the way back in."""
+    visit = await admission.anybody(page)
+    if visit.is_post:
+        await read_unchecked(visit)
+        resuming.keep_typed(visit)
+    return visit
+
+
 async def _handle(area: Area, handler: Handler, visit: Visit) -> web.StreamResponse:
+    shows_it = handler if handler in area.forms.values() else area.home
+    refusal: Refusal
     try:
         if visit.is_post:
             await read_form(visit)
-        return await handler(visit)
-    except Refusal as refusal:
-        fresh = await area.admit(visit.page)
-        fresh.posted, fresh.refusal = visit.posted, refusal
-        return await area.home(fresh)
+            await visit.remember()
+        return await (shows_it if visit.is_resumed else handler)(visit)
+    except FormExpired:
+        visit.refusal = Refusal(N_("This form has expired, or cookies are turned off. Open the page again."))
+        return resuming.offer_typed(visit)
+    except Refusal as error:
+        refusal, shows_it = error, area.home
     except Diagnostic:
         raise  # it has a page of its own
+    except StoreBusy:
+        refusal = NotSaved(STORE_BUSY)
     except (ZakrosError, OSError) as error:  # a full disk, above all
         log.error("%s failed: %s", visit.home, error)
-        raise PageError(503, N_("The server could not save this. Try again later.")) from None
+        refusal = NotSaved(N_("The server could not save this. Try again later."))
+    fresh = await area.admit(visit.page)
+    fresh.posted, fresh.refusal = visit.posted, refusal
+    fresh.posted["resume"] = "yes"
+    return await shows_it(fresh)
+
+
+async def _take_step(area: Area, visit: Visit) -> web.StreamResponse:
+    """`step` is the name of an action, and after it any `key`. One form lets every button keep all that was typed."""
+    step, _, key = ("upload" if visit.upload else visit.given("step")).partition(" ")
+    if key:
+        visit.posted["key"] = key
+    if not visit.upload and (chosen := visit.given("file")):
+        raise Refusal(N_("%(name)s was chosen but not uploaded. Choose it again and press Upload."), name=chosen)
+    if step == "edit":
+        return visit.page.redirect(f"{visit.home}/edit")
+    return await area.actions.get(f"/{step}", _go_home)(visit)
 
 
 async def _go_home(visit: Visit) -> web.Response:

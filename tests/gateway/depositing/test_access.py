@@ -33,7 +33,7 @@ class Target:
 
     def __init__(self, desk, anna):
         self.author = Person(desk).begin("Secret olives").upload("s.zip", scans(1), format="pages")
-        self.key = self.author.tree.xpath("string(//input[@name='key']/@value)")
+        self.key = self.author.tree.xpath("substring-after(//button[starts-with(@value, 'remove')]/@value, ' ')")
         self.author.press("Send for review")
         self.seen = anna.publish("guarded", "Guarded").tree.xpath("string(//input[@name='seen']/@value)")
 
@@ -100,7 +100,7 @@ def test_no_form_is_taken_without_its_token(path, target, anna, outsiders, nothi
 def test_a_collection_behind_a_login_keeps_its_files_and_its_form(anna, stranger):
     anna.publish("inner", "Inner", "staff", "report").follow("Edit, or add files").press("Save and go on to the files")
     anna.upload("s.zip", scans(1), format="pages")
-    key = anna.tree.xpath("string(//input[@name='key']/@value)")
+    key = anna.tree.xpath("substring-after(//button[starts-with(@value, 'remove')]/@value, ' ')")
     anna.press("Approve and publish")
     for _, path in PUBLISHED:
         address = path.format(collection="staff", id="inner", key=key, name="book/p1.tiff")

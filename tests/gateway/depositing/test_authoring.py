@@ -68,7 +68,7 @@ def test_a_proposed_change_is_a_copy_that_shows_no_hidden_field(author, anna, st
     assert b"Hush" not in author.body
     assert b"Hush" not in author.press(NEXT, {"f.title@en": "A better memo"}).body
     assert store.get("theses", "memo1").fields["title"] == [(Text("A memo", "en"),)]
-    anna.open(author.path.replace("deposit", "review")).press("Approve and publish")
+    anna.open(author.path.replace("deposit", "review")).approve()
     fields = store.get("theses", "memo1").fields
     assert [fields[name][0][0].text for name in ("title", "donor", "shelf")] == ["A better memo", "Mrs Hush", "B2"]
 
@@ -87,14 +87,15 @@ def test_mail_goes_to_the_collections_librarians_and_to_the_author(desk, smtp, a
         return eventually(lambda: len(found := smtp.handler.about(author.id, to)) == count and found)
 
     author.begin("Ελιές\r\nBcc: x@example.org", email="eleni@example.org")
+    assert author.code in letters("eleni@example.org", 1)[0].get_content()
     author.open(f"{author.path}/edit?lang=el").press("Αποθήκευση")
     author.press("Αποστολή για έλεγχο")
-    (told,), (receipt,) = letters("anna@example.org", 1), letters("eleni@example.org", 1)
+    (told,), (_, receipt) = letters("anna@example.org", 1), letters("eleni@example.org", 2)
     assert f"{desk.url}/review/{author.id}" in told.get_content() and "Ελιές" in told.get_content()
     assert author.code in receipt.get_content() and author.code not in told.get_content()
     assert "παραλήφθηκε" in receipt["Subject"] and not smtp.handler.about(author.id, "mapper@example.org")
     anna.open(f"/review/{author.id}").press("Approve and publish")
-    assert f"{desk.url}/record/theses/{author.id}" in letters("eleni@example.org", 2)[1].get_content()
+    assert f"{desk.url}/record/theses/{author.id}" in letters("eleni@example.org", 3)[2].get_content()
 
 
 def test_a_mail_failure_loses_no_submission(desk, author, anna):

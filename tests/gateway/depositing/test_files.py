@@ -18,7 +18,7 @@ def addresses(person):
 
 
 def published(author, anna):
-    return anna.open(f"/review/{author.id}").press("Approve and publish").follow("See the public page")
+    return anna.open(f"/review/{author.id}").approve().follow("See the public page")
 
 
 def test_the_type_is_checked_by_content(author):

@@ -61,7 +61,7 @@ def test_a_thesis_is_deposited_corrected_approved_and_then_served(chromium, desk
 
         sign_in(librarian)
         press(librarian, "Sponge divers of Kalimnos", "link")
-        press(librarian, "Edit the description", "link")
+        press(librarian, "Edit the description")
         librarian.get_by_label("Title English").fill("Sponge divers of Kalymnos")
         librarian.get_by_label("Record id").fill("UOC//sponge")
         press(librarian, "Save")
@@ -103,7 +103,7 @@ def test_an_html_work_shows_but_cannot_act_as_the_librarian(chromium, desk, auth
         styled = "[getComputedStyle(document.querySelector('p')).color, document.images[0].naturalWidth]"
         assert (page.inner_text("p"), page.evaluate(styled)) == ("still", ["rgb(1, 2, 3)", 60])
 
-        anna.open(f"/review/{author.id}").press("Approve and publish")
+        anna.open(f"/review/{author.id}").approve()
         page.goto(f"/record/theses/{author.id}")
         page.goto(page.get_by_role("link", name="site.zip").get_attribute("href"))
         assert page.locator("p", has_not_text="still").inner_text() == "null refused refused"

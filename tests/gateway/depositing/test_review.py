@@ -70,7 +70,7 @@ def test_a_refused_approval_changes_nothing(author, anna, store):
     head = store.head()
     assert "mandatory field shelf" in anna.open(f"/review/{author.id}").press(APPROVE, status=422).text
     assert store.head() == head and Submissions(store).get(author.id).is_open
-    anna.follow("Edit the description").press("Save and publish", {"f.shelf": "C3"})
+    anna.press("Edit the description").press("Save and publish", {"f.shelf": "C3"}).confirm()
     assert store.get("theses", author.id).attachments
 
 
@@ -82,7 +82,7 @@ def test_a_second_editor_sees_the_first_ones_change_and_keeps_their_own(author, 
     assert "By Anna" in texts(boris.tree, "//fieldset[@data-field='title']//*[@class='notice']")[0]
     assert boris.tree.xpath("//input[@name='f.date']/@value") == ["2001"]
     assert Submissions(store).get(author.id).record.fields["title"][0][0].text == "By Anna"
-    boris.press("Save and publish", {"f.title@en": "By both"})
+    boris.press("Save and publish", {"f.title@en": "By both"}).confirm()
     assert first_texts(store, author.id, "title", "date") == ["By both", "2001"]
 
 
@@ -94,7 +94,7 @@ def test_no_decision_is_taken_on_a_version_that_was_not_seen(button, author, ann
 
 
 def test_of_simultaneous_approvals_one_goes_through(desk, author, store):
-    address = f"/review/{author.begin('Raced').upload('a.pdf', pdf()).id}"
+    address = f"/review/{author.begin('Raced').upload('a.pdf', pdf()).press('Send for review').id}"
     librarians = [Person(desk, "anna").open(address) for _ in range(4)]
     with ThreadPoolExecutor() as pool:
         statuses = pool.map(lambda one: one.press(APPROVE, status=None).status, librarians)

@@ -13,6 +13,7 @@ from zakros.app.priority import give_way
 from zakros.app.serving.ports import Ports
 from zakros.app.serving.spare_memory import SpareMemory
 from zakros.app.workspace import Workspace
+from zakros.deposit.submission_rows import SubmissionRows
 from zakros.model.errors import ZakrosError
 from zakros.thesaurus.tables import Concepts
 
@@ -51,6 +52,8 @@ def _jobs(workspace: Workspace) -> Iterator[tuple[object, Job]]:
         if source := collection.settings.source:
             module = importlib.import_module(f"zakros.app.sources.{source.kind}")
             yield (source, name), partial(module.keep_current, workspace, name)
+    if (submissions := SubmissionRows(workspace.store)).spool.exists():
+        yield "spool", submissions.keep_spool_empty
     if workspace.store.files.folder.exists():
         yield "full text", partial(importlib.import_module("zakros.app.fulltext.following").keep_current, workspace)
     if (thesaurus := workspace.config.settings.thesaurus).central or Concepts(workspace.store).version:

@@ -9,7 +9,7 @@ from zakros.accounts.sessions import session_name
 from zakros.accounts.users import Account, find_account
 from zakros.config.configuration import Collection, Config
 from zakros.deposit.addresses import record_place
-from zakros.deposit.published import is_editable, takes_deposits
+from zakros.deposit.published import is_editable, present_id, takes_deposits
 from zakros.deposit.submissions import Submissions
 from zakros.gateway.depositing.visit import RecordVisit, SubmissionVisit, Visit, in_thread
 from zakros.gateway.site.failures import PageError
@@ -59,6 +59,17 @@ def open_collection(page: Page, name: str) -> Collection:
 
 def ids_asked_for(page: Page) -> Iterator[str]:
     return (one.encode(errors="replace").decode() for one in ids_in_path(page.request.match_info["id"]))
+
+
+def moved_or_missing(page: Page, collection: str) -> Exception:
+    """What to raise when an address names no record: the way to its new id, if a librarian gave it one."""
+    for record_id in ids_asked_for(page):
+        if (present := present_id(page.service.store, collection, record_id)) != record_id:
+            _, area, _, _, *rest = page.here().partition("?")[0].split("/")
+            path = "/".join((f"/{area}{record_place(collection, present)}", *rest))
+            address = page.link(path, page.request.query.items())
+            return web.HTTPMovedPermanently(address, headers={"Cache-Control": "no-cache"})
+    return PageError(404, NO_RECORD, page.request.match_info["id"][:200])
 
 
 def managing_path(collection: str, record_id: str) -> str:

@@ -8,11 +8,13 @@ from zakros.deposit.form import Form
 from zakros.deposit.published import takes_deposits
 from zakros.deposit.submissions import Submission
 from zakros.gateway.depositing import notifications
-from zakros.gateway.depositing.admission import CODE_COOKIE, set_cookie
+from zakros.gateway.depositing.admission import CODE_COOKIE, VISITOR_COOKIE, set_cookie
 from zakros.gateway.depositing.editing import offered_types
 from zakros.gateway.depositing.file_list import pending_files
+from zakros.gateway.depositing.file_warnings import doubts, lacks_file
+from zakros.gateway.depositing.resuming import offer_kept
 from zakros.gateway.depositing.visit import SubmissionVisit, Visit
-from zakros.model.refusal import N_, Refusal
+from zakros.model.refusal import N_, Conflict, Refusal
 from zakros.model.text import plain
 
 
@@ -28,17 +30,22 @@ async def come_back(visit: Visit) -> web.Response:
     if submission is None:
         visit.refusal = Refusal(N_("No submission has this code."))
         return await start(visit, 403)
-    response = visit.page.redirect(f"/deposit/{submission.id}")
-    set_cookie(visit.page, response, CODE_COOKIE, code, f"/deposit/{submission.id}")
+    home = f"/deposit/{submission.id}"
+    response = offer_kept(Visit(visit.page, code, home), visit.given("kept"))
+    if response is None:
+        response = visit.page.redirect(home)
+    set_cookie(visit.page, response, CODE_COOKIE, code, home)
     return response
 
 
 async def overview(visit: SubmissionVisit) -> web.Response:
-    # Only what the author's form shows: a copy also holds the published record's hidden fields.
-    form = Form(visit.config, visit.collection, visit.submission.record, visit.base, librarian=False)
+    form = Form(visit.config, visit.collection, visit.record, visit.base, librarian=False)
     shown = {one.info.name: one.saved for one in form.inputs if one.saved}
     title = shown["title"][0] if "title" in shown else plain(visit.submission.id)
-    return visit.render("submission", fields=shown, title=title, file_list=pending_files(visit))
+    files = pending_files(visit)
+    return visit.render(
+        "submission", fields=shown, title=title, file_list=files, doubts=doubts(visit), lacks_file=lacks_file(visit)
+    )
 
 
 async def send(visit: SubmissionVisit) -> web.Response:
@@ -46,8 +53,15 @@ async def send(visit: SubmissionVisit) -> web.Response:
         submission.state = "waiting"
 
     if visit.submission.state != "waiting":
-        await visit.change(wait)
-        notifications.tell_sent(visit)
+        if visit.copy.is_withdrawn:
+            raise Refusal(N_("This record has been withdrawn."))
+        try:
+            await visit.change(wait)
+        except Conflict:  # perhaps only with the first half of a double click
+            if visit.submissions.still_open(visit.submission.id, None).state != "waiting":
+                raise
+        else:
+            notifications.tell_sent(visit)
     return visit.go_home("sent")
 
 
@@ -61,4 +75,5 @@ async def discard(visit: SubmissionVisit) -> web.Response:
 async def leave(visit: SubmissionVisit) -> web.Response:
     response = visit.page.redirect("/deposit")
     set_cookie(visit.page, response, CODE_COOKIE, "", visit.home)
+    set_cookie(visit.page, response, VISITOR_COOKIE, "")  # with it, the first form would lead to the code again
     return response

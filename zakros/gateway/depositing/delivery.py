@@ -8,9 +8,9 @@ from aiohttp import web
 
 from zakros.config.settings.object_type import HTML_FORMAT
 from zakros.deposit.addresses import is_archive, is_paged, originals
-from zakros.deposit.files.intake import ENTRY_PAGE
+from zakros.deposit.files.intake import ENTRY_PAGE, WHOLE_TIFF
 from zakros.deposit.files.media_types import UNKNOWN, is_among, is_utf8
-from zakros.gateway.depositing.admission import NO_RECORD, ids_asked_for, signed_in
+from zakros.gateway.depositing.admission import ids_asked_for, moved_or_missing, signed_in
 from zakros.gateway.depositing.file_list import SHOWN_IMAGES, FileList, pending_files, published_files
 from zakros.gateway.depositing.visit import SubmissionVisit, whole_number
 from zakros.gateway.results.passages import scan_text, shows_text
@@ -60,7 +60,7 @@ async def _published(page: Page) -> tuple[str, FileList]:
         record = await page.service.directory.record(collection, record_id, page.reader)
         if record and record.attachments:
             return collection, published_files(page, collection, record)
-    raise PageError(404, NO_RECORD)
+    raise moved_or_missing(page, collection)
 
 
 def _file(file_list: FileList, work_policy: str, headers: dict[str, str]) -> web.FileResponse:
@@ -75,7 +75,9 @@ def _file(file_list: FileList, work_policy: str, headers: dict[str, str]) -> web
     name = file.name.rpartition("/")[2] if is_archive(attachment) else file.name
     headers = headers | {
         "Content-Type": media_type + charset,
-        "Content-Disposition": _disposition(name if file.role == "original" else f"{name}.jpg", shown or in_work),
+        "Content-Disposition": _disposition(
+            name if file.role in ("original", WHOLE_TIFF) else f"{name}.jpg", shown or in_work
+        ),
         "X-Content-Type-Options": "nosniff",
     }
     if not shown:

@@ -7,6 +7,7 @@ from zakros.config.labels import label_value
 from zakros.config.settings.object_type import OTHER_FORMAT
 from zakros.deposit.addresses import attachment_key, file_tail, is_paged, originals, record_place
 from zakros.deposit.files.formats import Formats
+from zakros.deposit.uploads import rivals
 from zakros.gateway.depositing.visit import SubmissionVisit
 from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page
@@ -45,6 +46,10 @@ class FileList:
             if (path := store.path(file.digest)).is_file():
                 return path
         raise PageError(404)
+
+    def rivals(self, upload: Attachment) -> list[Attachment]:
+        """The files that the latest upload, which is the last one, may be meant to replace."""
+        return rivals(self.record.attachments[:-1], upload)
 
     def key(self, attachment: Attachment) -> str:
         return attachment_key(attachment)
@@ -92,4 +97,4 @@ def pending_files(visit: SubmissionVisit) -> FileList:
     """The copy of a published record keeps its old files where they are."""
     stores = (visit.submissions.files(visit.submission.id), visit.store.files)
     home = visit.home
-    return FileList(visit.page, visit.submission.record, visit.formats, stores, f"{home}/files", f"{home}/pages", home)
+    return FileList(visit.page, visit.record, visit.formats, stores, f"{home}/files", f"{home}/pages", home)

@@ -6,11 +6,13 @@ from aiohttp import web
 
 from zakros.deposit import attaching, links, published
 from zakros.deposit.files.formats import Formats
-from zakros.gateway.depositing.admission import own_collection, reviewed_by
+from zakros.deposit.marc_text import difference
+from zakros.gateway.depositing.admission import managing_path, own_collection, reviewed_by
 from zakros.gateway.depositing.receiving import received_file
 from zakros.gateway.depositing.record_extras import linked_records, relation_label
 from zakros.gateway.depositing.visit import RecordVisit, in_thread, whole_number
 from zakros.gateway.site.record_text import title_of
+from zakros.marc.mapping.mapping import mapping_of
 from zakros.model.record import CHILD, Link
 from zakros.model.refusal import N_, Refusal
 
@@ -18,8 +20,12 @@ from zakros.model.refusal import N_, Refusal
 async def manage(visit: RecordVisit) -> web.Response:
     """`version` names an earlier one to show beside the latest."""
     page, name = visit.page, visit.collection.name
-    history = published.editions(visit.store, name, visit.record_id)
+    if (present := published.present_id(visit.store, name, visit.record_id)) != visit.record_id:
+        return page.redirect(managing_path(name, present))
+    whole = mapping_of(visit.collection).whole
+    history = [one._replace(record=whole(one.record)) for one in published.editions(visit.store, name, present)]
     record = history[0].record
+    earlier = next((change for change in history if change.seq == whole_number(visit.asked("version"))), None)
     described = next((change.record for change in history if not change.record.withdrawn), record)
     relations = links.relations_of(visit.config, visit.collection.type_of(described))
     return visit.render(
@@ -28,7 +34,9 @@ async def manage(visit: RecordVisit) -> web.Response:
         record=record,
         seen=history[0].seq,
         history=[(change, datetime.fromtimestamp(change.time, UTC)) for change in history],
-        earlier=next((change for change in history if change.seq == whole_number(visit.asked("version"))), None),
+        earlier=earlier,
+        marc=difference(record.marc, earlier.record.marc) if record.marc and earlier and earlier.record.marc else None,
+        last_published=next((change.seq for change in history if not change.record.withdrawn), None),
         links=await linked_records(page, name, record),
         relations={relation: relation_label(page, name, described, relation) for relation in relations},
         collections=reviewed_by(visit.config, visit.account),
@@ -37,16 +45,21 @@ async def manage(visit: RecordVisit) -> web.Response:
 
 
 async def withdraw(visit: RecordVisit) -> web.Response:
-    if question := visit.ask_first(N_("Withdraw the record %(id)s? It can be restored later."), id=visit.record_id):
+    record = visit.store.get(visit.collection.name, visit.record_id)
+    asked = N_("Withdraw the record %(id)s? It can be restored later.")
+    if record and any(one.relation == CHILD for one in record.links):
+        asked = N_("Withdraw the record %(id)s with its pages and parts? They can be restored later.")
+    if question := visit.ask_first(asked, id=visit.record_id):
         return question
     await in_thread(published.withdraw, visit.store, visit.collection.name, visit.record_id, visit.number("seen"))
     return visit.go_home()
 
 
 async def restore(visit: RecordVisit) -> web.Response:
-    if question := visit.ask_first(N_("Publish this earlier version in place of the present one?")):
-        return question
     place = (visit.collection.name, visit.record_id)
+    asked = N_("Publish this earlier version in place of the present one?")
+    if question := visit.ask_first(asked if visit.store.get(*place) else N_("Publish this record again?")):
+        return question
     await in_thread(published.restore, visit.store, *place, visit.number("version"), visit.number("seen"))
     return visit.go_home("published")
 

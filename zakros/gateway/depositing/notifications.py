@@ -1,6 +1,7 @@
 """The mail to authors and librarians. An author's address is not verified, so its letters repeat nothing typed."""
 
 from zakros.deposit import mail
+from zakros.deposit.submissions import Submission
 from zakros.gateway.depositing.visit import SubmissionVisit
 from zakros.gateway.site.messages import catalogue
 from zakros.gateway.site.record_text import title_of
@@ -8,13 +9,22 @@ from zakros.model.refusal import N_
 from zakros.model.text import pick
 from zakros.model.urls import record_path
 
+_BEGUN = (
+    N_("Submission %(id)s was saved as a draft"),
+    N_("It is not sent yet. To finish and send it, give the code %(code)s at %(address)s"),
+)
 _RECEIVED = (
     N_("Submission %(id)s was received"),
     N_("A librarian will review it. To see or change it, give the code %(code)s at %(address)s"),
 )
 _WAITING = (N_("Submission %(id)s waits for review"), N_("Review “%(title)s” at %(address)s"))
 _APPROVED = (N_("Submission %(id)s was approved"), N_("The record is at %(address)s"))
+_APPROVED_IN_PART = (N_("Submission %(id)s was approved in part"), _APPROVED[1])
 _REJECTED = (N_("Submission %(id)s was rejected"), N_("The librarian's reason: %(reason)s"))
+
+
+def tell_code(visit: SubmissionVisit) -> None:
+    mail.send(visit.config, [_to_author(visit, _BEGUN, "/deposit", code=visit.secret)])
 
 
 def tell_sent(visit: SubmissionVisit) -> None:
@@ -28,8 +38,10 @@ def tell_sent(visit: SubmissionVisit) -> None:
     mail.send(config, [*letters, _to_author(visit, _RECEIVED, "/deposit", code=visit.secret)])
 
 
-def tell_approved(visit: SubmissionVisit, record_id: str) -> None:
-    mail.send(visit.config, [_to_author(visit, _APPROVED, record_path(visit.collection.name, record_id))])
+def tell_approved(visit: SubmissionVisit, approved: Submission) -> None:
+    """`visit` still has the submission as it was, with its author's address. So it is for `tell_rejected`."""
+    wording = _APPROVED_IN_PART if approved.in_part else _APPROVED
+    mail.send(visit.config, [_to_author(visit, wording, record_path(visit.collection.name, approved.record.id))])
 
 
 def tell_rejected(visit: SubmissionVisit, reason: str) -> None:

@@ -17,7 +17,7 @@ from zakros.gateway.depositing.visit import Visit, in_thread
 from zakros.gateway.site.failures import PageError
 from zakros.model.refusal import N_, Refusal
 
-_MOST_PARTS = 10  # before the file
+_MOST_PARTS = 1000  # besides the file
 _FORM_BYTES = 1 << 16  # what an upload's request may hold besides the file
 _UNREADABLE = N_("This request cannot be answered.")
 
@@ -28,15 +28,24 @@ class Received(NamedTuple):
     name: str
 
 
+class FormExpired(Exception):
+    """Its token is not this visit's."""
+
+
 async def read_form(visit: Visit) -> None:
+    await read_unchecked(visit)
+    if not hmac.compare_digest(visit.given("token").encode(errors="replace"), visit.token.encode()):
+        raise FormExpired
+
+
+async def read_unchecked(visit: Visit) -> None:
     request = visit.page.request
     with _bad_requests_refused():
         if request.content_type == "multipart/form-data":
-            await _read_up_to_file(visit)
+            visit.later_parts = await request.multipart()
+            visit.upload = await _read_up_to_file(visit)
         else:
             visit.posted.extend((name, str(value)) for name, value in (await request.post()).items())
-    if not hmac.compare_digest(visit.given("token").encode(errors="replace"), visit.token.encode()):
-        raise PageError(403, N_("This form has expired, or cookies are turned off. Open the page again."))
 
 
 @asynccontextmanager
@@ -62,25 +71,28 @@ async def received_file(visit: Visit) -> AsyncIterator[Received]:
                 await in_thread(file.write, chunk)
                 if file.tell() > limit:
                     raise too_large(limit)
+            await _read_up_to_file(visit)
+        await visit.remember()
         yield Received(incoming, path, name)
     finally:
         await in_thread(folder.close)  # an archive leaves thousands of files to delete
 
 
-async def _read_up_to_file(visit: Visit) -> None:
-    parts = await visit.page.request.multipart()
+async def _read_up_to_file(visit: Visit) -> BodyPartReader | None:
+    size = 0
     for _ in range(_MOST_PARTS):
-        part = await parts.next()
+        part = await visit.later_parts.next() if visit.later_parts else None
         if not isinstance(part, BodyPartReader):
-            return
+            break
         if _file_name(part) is not None:
-            visit.upload = part
-            return
+            return part
         text = b""
         while not part.at_eof():
-            if len(text := text + await part.read_chunk()) > _FORM_BYTES:
+            if size + len(text := text + await part.read_chunk()) > _FORM_BYTES:
                 raise PageError(400, _UNREADABLE)
+        size += len(text)
         visit.posted.add(part.name or "", text.decode(errors="replace"))
+    return None
 
 
 def _file_name(part: BodyPartReader) -> str | None:

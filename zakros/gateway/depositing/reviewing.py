@@ -2,61 +2,55 @@
 
 from aiohttp import web
 
-from zakros.deposit import approval, suggesting
+from zakros.deposit import suggesting
+from zakros.deposit.approval import Comparison
 from zakros.deposit.form import cleaned
-from zakros.deposit.marc_editing import changed_lines
-from zakros.deposit.published import edition
+from zakros.deposit.marc_text import COME, GONE
 from zakros.deposit.submissions import Submission
-from zakros.gateway.depositing import notifications
-from zakros.gateway.depositing.admission import managing_path
-from zakros.gateway.depositing.file_list import pending_files, published_files
+from zakros.gateway.depositing import notifications, publishing
+from zakros.gateway.depositing.file_warnings import doubts, lacks_file
 from zakros.gateway.depositing.visit import SubmissionVisit, in_thread
 from zakros.gateway.site.record_text import title_of
 from zakros.model.refusal import N_, Conflict, Refusal
 
 
 async def review(visit: SubmissionVisit) -> web.Response:
-    submission = visit.submission
-    if not submission.is_open:
-        return visit.render("submission", title=title_of(submission.record))
-    comparison, seen = _compared(visit)
-    published = comparison.published
-    places = {name: place for place, name in enumerate(visit.collection.fields)}
-    comparison.fields.sort(key=lambda change: places.get(change.name, len(places)))
+    if not visit.submission.is_open:
+        return visit.render("submission", title=title_of(visit.record))
+    comparison, marc, marc_refusal = Comparison(visit.copy), None, None
+    try:
+        marc = publishing.marc_difference(comparison, comparison.merged(visit.config, comparison.ticked))
+    except Refusal as refusal:
+        marc_refusal = refusal
     return visit.render(
         "review",
-        title=title_of(submission.record),
-        comparison=comparison,
-        seen=seen,
-        marc_lines=_marc_lines(visit, comparison),
+        **publishing.comparison_context(visit, comparison),
+        marc=marc,
+        marc_digest=publishing.digest_of(marc) if marc else "",
+        marc_refusal=marc_refusal,
+        # For libraries' own templates.
+        marc_lines=marc and [[line for sign, line in marc if sign == wanted] for wanted in (GONE, COME)],
         suggestions=await _suggestions(visit),
-        file_list=pending_files(visit),
-        published_files=published_files(visit.page, submission.collection, published) if published else None,
+        doubts=doubts(visit),
+        lacks_file=lacks_file(visit),
     )
 
 
 async def approve(visit: SubmissionVisit) -> web.Response:
-    version, chosen = visit.number("version"), visit.posted.getall("take", [])
-    visit.submissions.still_open(visit.submission.id, version)
-    comparison, seen = _compared(visit)
-    if visit.number("seen") != seen:
+    visit.now_is(visit.submissions.still_open(visit.submission.id, visit.number("version")))
+    if visit.number("seen") != visit.copy.seen:
         raise Conflict
-    overwrites = [change.key for change in comparison.fields if change.overtaken]
-    overwrites += [change.key for change in comparison.files if change.removed]
-    question = None
-    if set(comparison.keys) - set(chosen):
-        question = visit.ask_first(N_("Publish only what is ticked? The rest of the submission is deleted."))
-    elif overwrites:
-        question = visit.ask_first(
-            N_("This replaces published files, or changes that were made meanwhile. Publish it?")
-        )
-    if question:
+    return await publishing.publish(visit, visit.posted.getall("take", []), from_review=True)
+
+
+async def discard(visit: SubmissionVisit) -> web.Response:
+    """An author's submission is rejected instead, so that the author is told."""
+    if not visit.submission.librarian:
+        raise Refusal(N_("Give the author a reason."))
+    if question := visit.ask_first(N_("Discard this submission and its files? This cannot be undone.")):
         return question
-    done = await in_thread(
-        approval.approve, visit.config, visit.submissions, visit.submission.id, version, seen, chosen
-    )
-    notifications.tell_approved(visit, done.record.id)
-    return visit.page.redirect(managing_path(done.collection, done.record.id), done="published")
+    await visit.change(lambda submission: submission.close("discarded"))
+    return visit.page.redirect("/review", done="discarded")
 
 
 async def reject(visit: SubmissionVisit) -> web.Response:
@@ -65,7 +59,9 @@ async def reject(visit: SubmissionVisit) -> web.Response:
         raise Refusal(N_("Give the author a reason."))
     if question := visit.ask_first(N_("Reject this submission and delete its files? This cannot be undone.")):
         return question
+    open_one = visit.submission
     await visit.change(lambda submission: submission.close("rejected", reason))
+    visit.now_is(open_one)
     notifications.tell_rejected(visit, reason)
     return visit.page.redirect("/review", done="rejected")
 
@@ -73,6 +69,7 @@ async def reject(visit: SubmissionVisit) -> web.Response:
 async def keep(visit: SubmissionVisit) -> web.Response:
     def put_aside(submission: Submission) -> None:
         submission.state, submission.note = "kept", cleaned(visit.given("note"), long=True)
+        submission.unsent.pop("note", None)
 
     await visit.change(put_aside)
     return visit.page.redirect("/review", done="kept")
@@ -81,29 +78,10 @@ async def keep(visit: SubmissionVisit) -> web.Response:
 async def add_suggestions(visit: SubmissionVisit) -> web.Response:
     ticked = visit.posted.getall("add", [])
     chosen = [one for one in (await _suggestions(visit)).offered if one.key in ticked]
-    await visit.change(lambda submission: suggesting.accept(submission, chosen))
+    await visit.change(lambda submission: suggesting.accept(visit.copy, submission, chosen))
     return visit.go_home("saved" if chosen else None)
 
 
 async def _suggestions(visit: SubmissionVisit) -> suggesting.Suggestions:
     arguments = visit.config, visit.collection, visit.submissions, visit.submission
     return await in_thread(suggesting.suggestions_for, *arguments)
-
-
-def _compared(visit: SubmissionVisit) -> tuple[approval.Comparison, int]:
-    """With the number of the published version."""
-    base = visit.base
-    latest = visit.store.latest(visit.collection.name, base.id) if base else None
-    published = latest.record if latest and not latest.record.withdrawn else None
-    return approval.Comparison(visit.submission, base, published), edition(visit.store, latest.seq) if latest else 0
-
-
-def _marc_lines(visit: SubmissionVisit, comparison: approval.Comparison) -> tuple[list[str], list[str]] | None:
-    """What approving everything would do to a MARC record."""
-    if not (comparison.published and comparison.published.marc):
-        return None
-    try:
-        merged = comparison.merged(visit.config, visit.collection, comparison.keys)
-    except Refusal as refusal:
-        return [], [visit.explain(refusal)]
-    return changed_lines(comparison.published.marc, merged.marc or b"")

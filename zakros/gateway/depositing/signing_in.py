@@ -9,6 +9,7 @@ from aiohttp import web
 from zakros.accounts import sessions
 from zakros.accounts import users as accounts
 from zakros.gateway.depositing.admission import SESSION_COOKIE, set_cookie
+from zakros.gateway.depositing.resuming import offer_kept
 from zakros.gateway.depositing.visit import Visit, in_thread
 from zakros.model.refusal import N_, Refusal
 from zakros.search.waiting import WaitingLine
@@ -28,7 +29,7 @@ async def sign_in_form(visit: Visit, status: int = 200) -> web.Response:
 
 async def sign_in(visit: Visit) -> web.Response:
     if not visit.is_post:
-        return visit.page.redirect("/review")
+        return await sign_in_form(visit) if visit.is_resumed else visit.page.redirect("/review")
     store, name = visit.store, visit.given("name").strip()
     if wait := await in_thread(accounts.seconds_to_wait, store, name):
         visit.refusal = Refusal(N_("Too many wrong passwords. Try again in %(number)s s."), number=math.ceil(wait))
@@ -40,9 +41,11 @@ async def sign_in(visit: Visit) -> web.Response:
     if account is None or not account.librarian:
         visit.refusal = Refusal(N_("No librarian has this name and password."))
         return await sign_in_form(visit, 403)
-    wanted = visit.given("next")
-    response = visit.page.redirect(wanted if re.fullmatch(r"/review[/?][!-~]*", wanted) else "/review")
-    set_cookie(visit.page, response, SESSION_COOKIE, await in_thread(sessions.begin_session, store, account.name))
+    wanted, session = visit.given("next"), await in_thread(sessions.begin_session, store, account.name)
+    response = offer_kept(Visit(visit.page, session, "/review", account), visit.given("kept"))
+    if response is None:
+        response = visit.page.redirect(wanted if re.fullmatch(r"/review[/?][!-~]*", wanted) else "/review")
+    set_cookie(visit.page, response, SESSION_COOKIE, session)
     return response
 
 

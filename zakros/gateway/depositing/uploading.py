@@ -4,6 +4,7 @@ from aiohttp import web
 
 from zakros.deposit import uploads
 from zakros.gateway.depositing.file_list import pending_files
+from zakros.gateway.depositing.file_warnings import check_mark
 from zakros.gateway.depositing.receiving import received_file
 from zakros.gateway.depositing.visit import SubmissionVisit, in_thread
 from zakros.model.refusal import N_, Refusal
@@ -21,13 +22,22 @@ async def upload(visit: SubmissionVisit) -> web.Response:
 
 
 async def replace_file(visit: SubmissionVisit) -> web.Response:
-    await visit.change(lambda submission: uploads.settle_replacement(submission, bool(visit.given("confirmed"))))
+    choice = visit.given("key") or ("" if visit.given("confirmed") else uploads.KEEP_OLD)
+    await visit.change(lambda submission: uploads.settle_replacement(submission, choice))
     return visit.go_home()
 
 
 async def remove_file(visit: SubmissionVisit) -> web.Response:
     key = visit.given("key")
+    visit.submissions.still_open(visit.submission.id, visit.number("version"))
     if question := visit.ask_first(N_("Remove the file %(name)s?"), name=pending_files(visit).find(key).name):
         return question
     await visit.change(lambda submission: uploads.remove_file(submission, key))
+    return visit.go_home()
+
+
+async def dismiss_doubt(visit: SubmissionVisit) -> web.Response:
+    visit.submissions.still_open(visit.submission.id, visit.number("version"))
+    mark = check_mark(visit, pending_files(visit).find(visit.given("key")))
+    await in_thread(visit.submissions.annotate, visit.submission.id, lambda one: one.checked.append(mark))
     return visit.go_home()

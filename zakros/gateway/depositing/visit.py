@@ -7,9 +7,10 @@ import re
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any, TypeVar
 
-from aiohttp import BodyPartReader, web
+from aiohttp import BodyPartReader, MultipartReader, web
 from multidict import MultiDict
 
 from zakros.accounts.users import Account
@@ -17,26 +18,42 @@ from zakros.config.configuration import Collection, Config
 from zakros.deposit.files.formats import Formats
 from zakros.deposit.quota import Quota, QuotaExceeded
 from zakros.deposit.submissions import Submission, Submissions
+from zakros.deposit.working_copy import WorkingCopy, working_copy
 from zakros.gateway.site.page import Page
 from zakros.model.record import Record
 from zakros.model.refusal import N_, Conflict, Refusal, size_text
+from zakros.store.database import waiting_at_most
 from zakros.store.store import Store
 
 Result = TypeVar("Result")
 _log = logging.getLogger(__name__)
-# Writes wait for a running load. In threads of their own they do not hold up the sign-in of other protocols.
+_WAIT_SECONDS = 4  # for a running load, before a change to published records is refused
+# In threads of their own, writes do not hold up the sign-in of other protocols.
 _THREADS = ThreadPoolExecutor(16, "deposit")
 _DONE = {
     "saved": N_("Saved."),
     "sent": N_("Thank you. A librarian will review your submission."),
     "published": N_("The record is published."),
     "rejected": N_("The submission was rejected."),
+    "unchanged": N_("Nothing was changed, so nothing was published."),
+    "discarded": N_("The draft was discarded."),
     "kept": N_("The submission is kept for later."),
 }
 
 
+STORE_BUSY = N_("Records are being loaded, so this was not done. Try again in a few minutes.")
+
+
+class NotSaved(Refusal):
+    """Through no fault of the form, which can be sent again later."""
+
+
 async def in_thread(work: Callable[..., Result], *arguments: Any) -> Result:
-    return await asyncio.get_running_loop().run_in_executor(_THREADS, work, *arguments)
+    def impatiently() -> Result:
+        with waiting_at_most(_WAIT_SECONDS):
+            return work(*arguments)
+
+    return await asyncio.get_running_loop().run_in_executor(_THREADS, impatiently)
 
 
 def whole_number(text: str) -> int:
@@ -53,6 +70,7 @@ class Visit:
     account: Account | None = None
     posted: MultiDict[str] = field(default_factory=MultiDict)
     upload: BodyPartReader | None = None  # not yet read
+    later_parts: MultipartReader | None = None  # those of the form that follow the upload
     refusal: Refusal | None = None
 
     @property
@@ -74,7 +92,13 @@ class Visit:
 
     @property
     def is_post(self) -> bool:
-        return self.page.request.method == "POST"
+        """Whether a form was sent to be acted on."""
+        return self.page.request.method == "POST" and not self.is_resumed
+
+    @property
+    def is_resumed(self) -> bool:
+        """Whether a form was sent only to be shown again with what was typed; see `resuming.py`."""
+        return "resume" in self.posted
 
     @property
     def token(self) -> str:
@@ -106,9 +130,14 @@ class Visit:
         if isinstance(self.refusal, QuotaExceeded):
             _log.warning("a deposit was refused: %s", self.refusal.cause)
             status, headers["Retry-After"] = 503, "3600"
+        elif isinstance(self.refusal, NotSaved):
+            status = 503
         elif self.refusal and status == 200:
             status = 409 if isinstance(self.refusal, Conflict) else 422
         return self.page.render(f"deposit/{template}.html", status=status, headers=headers, visit=self, **context)
+
+    async def remember(self) -> None:
+        """Stores what a page's form holds besides the step that was asked for."""
 
     def go_home(self, done: str | None = None) -> web.Response:
         return self.page.redirect(self.home, done=done)
@@ -127,22 +156,62 @@ class SubmissionVisit(Visit):
     collection: Collection
     submission: Submission
 
+    @cached_property
+    def copy(self) -> WorkingCopy:
+        return working_copy(self.submissions, self.collection, self.submission)
+
     @property
     def base(self) -> Record | None:
-        return self.submissions.base_of(self.submission)
+        return self.copy.base
+
+    @property
+    def record(self) -> Record:
+        """The submission's record, as this person may see it."""
+        return self.copy.record(librarian=bool(self.account)) if self.submission.is_open else self.submission.record
+
+    @property
+    def done(self) -> str | None:
+        """An address that says "sent" may be opened again after the decision."""
+        return super().done if self.submission.is_open else None
+
+    def now_is(self, submission: Submission) -> None:
+        self.submission = submission
+        vars(self).pop("copy", None)
+
+    async def remember(self) -> None:
+        """A librarian's ticks, and a note or reason that is not sent yet.
+
+        `shown` names the changes that are ticked at first, and `overtaken` those that are not.
+        """
+        taken = self.posted.getall("take", [])
+
+        def note(submission: Submission) -> None:
+            for name, usual in (("shown", True), ("overtaken", False)):
+                for key in self.posted.getall(name, []):
+                    submission.ticks.pop(key, None)
+                    if (key in taken) != usual:
+                        submission.ticks[key] = not usual
+            submission.unsent |= {name: self.given(name) for name in ("note", "reason") if name in self.posted}
+
+        if self.account and self.submission.is_open:
+            before = dict(self.submission.ticks), dict(self.submission.unsent)
+            note(self.submission)
+            if before != (self.submission.ticks, self.submission.unsent):
+                await in_thread(self.submissions.annotate, self.submission.id, note)
 
     @property
     def formats(self) -> Formats:
         return Formats(self.config, self.collection.type_of(self.base or self.submission.record))
 
-    async def change(self, edit: Callable[[Submission], None]) -> None:
-        """Refused unless the submission is still the version that the form showed."""
+    async def change(self, edit: Callable[[Submission], None], version: int | None = None) -> None:
+        """Refused unless the submission is still that version, by default the one that the form showed."""
 
-        def write() -> None:
-            with self.submissions.editing(self.submission.id, self.number("version")) as (submission, _):
+        def write() -> Submission:
+            with self.submissions.editing(self.submission.id, version or self.number("version")) as submission:
                 edit(submission)
+            return submission
 
-        await in_thread(write)
+        self.now_is(await in_thread(write))
 
 
 @dataclass(kw_only=True)
@@ -151,3 +220,8 @@ class RecordVisit(Visit):
 
     collection: Collection
     record_id: str
+
+    @property
+    def done(self) -> str | None:
+        """An address that says "published" may be opened again after a withdrawal."""
+        return super().done if self.store.get(self.collection.name, self.record_id) else None

@@ -6,10 +6,10 @@ from typing import NamedTuple
 from aiohttp import web
 
 from zakros.formats.field_writing import bare_url, shown_fields
+from zakros.gateway.depositing.admission import moved_or_missing
 from zakros.gateway.depositing.record_extras import record_extras
 from zakros.gateway.records.citation_tags import citation_tags
 from zakros.gateway.results import downloads
-from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import live_link, title_of, translated_date, translated_type, viewed_fields
 from zakros.marc.output import marc_fields
@@ -17,7 +17,6 @@ from zakros.model.fields import FieldInfo, default_field
 from zakros.model.languages import language_code
 from zakros.model.query import RECORD_ID
 from zakros.model.record import Record
-from zakros.model.refusal import N_
 from zakros.model.text import Text, Value, plain
 from zakros.model.urls import ids_in_path
 
@@ -67,7 +66,7 @@ async def _record_at(page: Page, collection: str, segment: str) -> Record:
     for record_id in ids_in_path(segment):
         if record := await page.service.directory.record(collection, record_id, page.reader):
             return record
-    raise PageError(404, N_("There is no such record."), segment[:200])
+    raise moved_or_missing(page, collection)
 
 
 def _rows(page: Page, collection: str, record: Record, title: Value) -> Iterator[Row]:
