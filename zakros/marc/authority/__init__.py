@@ -1,1 +1,0 @@
-"""Authority records: the agreed form of a name, title or subject, with its references."""
