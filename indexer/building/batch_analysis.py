@@ -21,6 +21,7 @@ from zakros.indexer.storage.line_sets import Staged, sorted_run
 from zakros.indexer.storage.ranks import place_in
 from zakros.marc.mapping.bulk_mapping import add_marc
 from zakros.marc.mapping.mapping import MarcMapping, mapping_of
+from zakros.model.authority import is_authority
 from zakros.model.field_table import Cell, Cells, FieldTable, numbered, value_of
 from zakros.model.fields import SHELF_FIELDS
 from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID
@@ -68,10 +69,12 @@ def analyse_batch(
 def _table_of(records: Sequence[Record], files: FileStore | None, mapping: MarcMapping) -> FieldTable:
     """What `feeds.indexed_fields` gives for each."""
     table = FieldTable()
-    marc = {row: record for row, record in enumerate(records) if record.marc and record.own_fields is None}
+    marc = {row: record for row, record in enumerate(records) if _is_bibliographic_marc(record)}
     if marc:
         add_marc(table, marc, mapping)
-    table.add_records((row, record.fields, {}) for row, record in enumerate(records) if row not in marc)
+    table.add_records(
+        (row, *mapping.whole(record).indexed_fields()) for row, record in enumerate(records) if row not in marc
+    )
     if files:
         attached = ((row, record) for row, record in enumerate(records) if record.attachments)
         table.add_records((row, {}, {FULLTEXT: text_values(record, files)}) for row, record in attached)
@@ -110,3 +113,7 @@ def _add_lines(
     batch.lines[STEM_LIST] = sorted_run(stem_lines(staged.new_of(STEM_LIST, words)))
     words = set().union(*(column.words for point in SOUND_POINTS for column in by_point.get(point, ())))
     batch.lines[SOUND_LIST] = sorted_run(sound_lines(staged.new_of(SOUND_LIST, words)))
+
+
+def _is_bibliographic_marc(record: Record) -> bool:
+    return bool(record.marc) and record.own_fields is None and not is_authority(record)

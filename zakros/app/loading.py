@@ -17,9 +17,10 @@ from zakros.config.settings.reading import read_table, read_toml
 from zakros.indexer.building.head_start import HeadStart
 from zakros.marc.mapping.mapping import MarcMapping, mapping_of
 from zakros.model.errors import ZakrosError
-from zakros.model.read_events import Event, Found, Notice, Opened, ReadOptions
+from zakros.model.read_events import Event, Found, Notice, Opened, ReadOptions, Reject
 from zakros.model.text import Value
 from zakros.store.intake import Intake, LoadReport, OnDuplicate
+from zakros.thesaurus.references import OneKind
 
 if TYPE_CHECKING:
     from zakros.indexer.building.builder import Progress
@@ -108,7 +109,8 @@ def load_events(
             marc = MarcIntake(workspace, writer, collection, deleting)
             head_start = stack.enter_context(closing(HeadStart(store, collection, writer.start)))
             intake, mapping = Intake(writer, name, on_duplicate), mapping_of(collection)
-            seen = _take_all(events, mapping, intake, marc, notes, head_start if index else None, deleting)
+            kinds = OneKind(store, name)
+            seen = _take_all(events, mapping, intake, marc, kinds, notes, head_start if index else None, deleting)
             if replace and (shortened := intake.spare_shortened()):
                 notes.cut = notes.cut or _SHORTENED.format(shortened)
             if notes.rejected and strict:
@@ -139,6 +141,7 @@ def _take_all(
     mapping: MarcMapping,
     intake: Intake,
     marc: MarcIntake,
+    kinds: OneKind,
     notes: LoadNotes,
     head_start: HeadStart | None,
     deleting: bool,
@@ -150,6 +153,9 @@ def _take_all(
     for event in events:
         if isinstance(event, Found):
             records += 1
+            if reason := kinds.misfit(event.record):
+                notes.take(Reject(event.position, reason, event.record.original or event.record.marc or b""))
+                continue
             if marc.took_holdings(event.record):
                 fields.update(dict.fromkeys(COPY_FIELDS))
                 continue

@@ -15,7 +15,10 @@ _MANY = 150  # records that repay the import of NumPy
 _LONGEST = 8 << 20  # of a stretch with no record terminator
 _FILLER = re.compile(rb"(?:[\s\0\x1a\x1d]|\xef\xbb\xbf)*")
 # The directory is what gives a record away. Bounded, so that a file of digits is not scanned again and again.
-RECORD_START = re.compile(rb"[ -~]{5}[A-Za-z ][A-Za-z][ -~]{17}(?:[0-9A-Za-z]{3}\d{9}){1,9000}+\x1e")
+# Koha may leave the type of record blank.
+RECORD_START = re.compile(
+    rb"[ -~]{5}[A-Za-z ](?:[A-Za-z]|(?=   .22\d{5}) )[ -~]{17}(?:[0-9A-Za-z]{3}\d{9}){1,9000}+\x1e"
+)
 _LOOSE_START = re.compile(rb"[^\x1e\x1f\r\n]{24}(?:[0-9A-Za-z ]{3}[ -~]{9})+\x1e")
 
 

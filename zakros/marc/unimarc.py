@@ -8,6 +8,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
+from zakros.marc import unimarc_authority
 from zakros.marc.filing_marks import unmarked
 from zakros.marc.structure import Field, data_field
 from zakros.model.roles import role_code, role_field
@@ -40,10 +41,12 @@ def is_unimarc(fields: list[Field]) -> bool:
     """The title is in 200 and not in 245, or field 100 holds a date and not a name."""
     tags = {field.tag for field in fields}
     coded = any(field.tag == "100" and field.first("a")[:8].isdigit() for field in fields)
-    return "245" not in tags and ("200" in tags or coded)
+    return "245" not in tags and ("200" in tags or coded or ("152" in tags and "008" not in tags))
 
 
 def to_marc21(leader: str, fields: list[Field]) -> tuple[str, list[Field]]:
+    if unimarc_authority.is_authority(leader, fields):
+        return unimarc_authority.to_marc21(leader, fields)
     converted = [Field("008", _fixed_field(MATERIALS.get(leader[6], leader[6]), fields))]
     for field in fields:
         converted += _converted(field, {done.tag for done in converted})

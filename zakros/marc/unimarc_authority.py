@@ -29,7 +29,7 @@ _NOTES = {
 }  # fmt: skip
 
 
-def is_unimarc_authority(leader: str, fields: list[Field]) -> bool:
+def is_authority(leader: str, fields: list[Field]) -> bool:
     """Koha may leave the leader blank, but only an authority record has field 152, or a short field 100."""
     tags = {field.tag for field in fields}
     if "245" in tags or "008" in tags or not any(tag[0] == "2" and tag[1:] in _HEADINGS for tag in tags):

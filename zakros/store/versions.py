@@ -41,8 +41,8 @@ def content_digest(record: Record) -> bytes:
 
 
 def is_marked_deleted(record: Record) -> bool:
-    """Leader/05 `d`, in MARC 21 and UNIMARC alike."""
-    return record.marc is not None and record.marc[5:6] == b"d"
+    """Leader/05 `d`, in MARC 21 and UNIMARC alike; of an authority record also `s` and `x`: split or replaced."""
+    return record.marc is not None and (record.marc[5:6] == b"d" or record.marc[5:7] in (b"sz", b"xz"))
 
 
 def packed_body(record: Record) -> bytes | None:

@@ -12,14 +12,14 @@ from typing import NamedTuple
 from zakros.analysis.words import key_of
 from zakros.marc.structure import parse
 from zakros.model.authority import KINDS, USED_IN, Authority, authority_of, is_authority
-from zakros.model.query import ANYTHING, MASK_MANY, AndNot, Clause, Match, Query, all_of, any_of, literal
+from zakros.model.query import ANYTHING, MASK_MANY, And, AndNot, Clause, Match, Or, Query, all_of, any_of, literal
 from zakros.model.record import Record
 from zakros.model.results import Heading, ScanResult
 from zakros.model.source import Scan, Search, Source
 from zakros.store.store import Store
 from zakros.thesaurus.expansion import ADDED, PARTLY_TYPED
 
-POINTS = (ANYTHING, "author", "subject", "title")
+_POINTS = (ANYTHING, "author", "subject", "title")
 _MOST_WORDS, _LONGEST_RUN = 12, 6
 _RECORDS_READ = 40  # for one search; a common surname has thousands
 _MOST_FOLLOWED = 5
@@ -44,7 +44,47 @@ def holds_authorities(store: Store, name: str) -> bool | None:
     return all(map(is_authority, sample)) if sample else None
 
 
-async def follow(clause: Clause, authorities: Source, catalogue: Source) -> tuple[list[Query], list[Followed]]:
+class OneKind:
+    """Keeps a load from mixing authority records with others, whose numbers they share."""
+
+    def __init__(self, store: Store, name: str) -> None:
+        self._name, self._authorities = name, holds_authorities(store, name)
+
+    def misfit(self, record: Record) -> str | None:
+        """Why the record does not belong in the collection. An empty collection takes its first record's kind."""
+        if record.withdrawn and not record.marc:
+            return None
+        if self._authorities is None:
+            self._authorities = is_authority(record)
+        if is_authority(record) == self._authorities:
+            return None
+        if self._authorities:
+            return f"{self._name} holds authority records, and this is none; load it into another collection"
+        return "this is an authority record; load those into a collection of their own"
+
+
+async def follow_references(query: Query, authorities: Source, catalogue: Source) -> tuple[Query, list[Followed]]:
+    """The query with headings as alternatives to the words that refer to them. Quoted and excluded words stay."""
+    followed: list[Followed] = []
+
+    async def widened(part: Query) -> Query:
+        match part:
+            case Clause(match=Match.ALL, boost=1.0) if part.field in _POINTS:
+                alternatives, references = await _alternatives(part, authorities, catalogue)
+                followed.extend(references)
+                return any_of([part, *alternatives])
+            case And(operands):
+                return all_of([await widened(operand) for operand in operands])
+            case Or(operands):
+                return any_of([await widened(operand) for operand in operands])
+            case AndNot(keep, drop):
+                return AndNot(await widened(keep), drop)
+        return part
+
+    return await widened(query), list(dict.fromkeys(followed))
+
+
+async def _alternatives(clause: Clause, authorities: Source, catalogue: Source) -> tuple[list[Query], list[Followed]]:
     """Alternatives to a typed clause, each with a heading in place of the words that refer to it."""
     words = key_of(literal(clause.term)).split()
     if not 0 < len(words) <= _MOST_WORDS or MASK_MANY in clause.term:

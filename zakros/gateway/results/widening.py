@@ -1,5 +1,6 @@
-"""The web's search with what the thesaurus adds to it."""
+"""The web's search with what the thesaurus and the authority records add to it."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 from zakros.gateway.results.request import SearchRequest
@@ -20,7 +21,9 @@ from zakros.model.query import (
     any_of,
 )
 from zakros.search.checking import check_query
+from zakros.search.merged_source import MergedSource
 from zakros.thesaurus.expansion import Addition, concept_query, expand
+from zakros.thesaurus.references import Followed, follow_references
 
 _POINTS = (ANYTHING, FULLTEXT, "title", "subject", "keyword", "abstract")  # a name is not to be translated
 _KINDS: dict[str, tuple[Expansion, ...]] = {
@@ -35,9 +38,23 @@ class Widening:
     query: Query  # without the filters
     additions: list[Addition] = field(default_factory=list)  # with `expand=off`, what would be added
     too_large: bool = False  # what was asked for passes a limit, so `query` holds less
+    followed: list[Followed] = field(default_factory=list)  # references of authority records
 
 
 async def widen(page: Page, asked: SearchRequest) -> Widening:
+    widening = await _with_concepts(page, asked)
+    source = page.service.directory.open(asked.collections, page.reader)
+    if asked.expand == "off" or asked.exact or not (isinstance(source, MergedSource) and source.authorities):
+        return widening
+    with suppress(Diagnostic):  # the reader's own words are searched all the same
+        check_query(widening.query, source.describe(), page.config.limits)
+        query, followed = await follow_references(widening.query, source.authorities, source.local_part())
+        check_query(asked.filtered(page, query), source.describe(), page.config.limits)
+        return replace(widening, query=query, followed=followed)
+    return widening
+
+
+async def _with_concepts(page: Page, asked: SearchRequest) -> Widening:
     typed = asked.typed_query(page)
     if not page.has_thesaurus:
         return Widening(any_of([]) if asked.concept else typed)

@@ -11,12 +11,12 @@ _NO_FIELD = (PRIVATE, UNMAPPED)
 
 
 class LocalRules(Rules):
-    def __init__(self, given: MarcRules) -> None:
+    def __init__(self, given: MarcRules, standard: Rules = STANDARD_RULES) -> None:
         super().__init__()
-        self._given = given
+        self._given, self._standard = given, standard
 
     def _rule_for(self, tag: str) -> Rule:
-        rule, names = STANDARD_RULES.rule_for(tag), self._given.of_tag(tag)
+        rule, names = self._standard.rule_for(tag), self._given.of_tag(tag)
         if tag == self._given.copies.tag and is_catch_all(rule):
             names = {"": UNMAPPED} | names
         if not names:

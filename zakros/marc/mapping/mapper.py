@@ -75,6 +75,22 @@ def indexed_fields(
     return shown, unshown
 
 
+def authority_fields(marc: bytes, rules: Rules) -> tuple[Fields, Fields]:
+    """The same for an authority record, whose leader and 008 say nothing of a publication."""
+    tags, body = tags_and_body(marc)
+    contents = body.replace("\0", " ").split("\x1e")
+    # A heading in another script leads to the heading, as any other form does.
+    tags = [
+        re.sub("^1", "4", link_of(content)[0]) if tag == "880" else tag
+        for tag, content in zip(tags, contents, strict=False)
+    ]
+    found: Fields = defaultdict(list)
+    for name, value in dict.fromkeys(chain(*entries_of_each(tags, contents[: len(tags)], rules))):
+        found[name].append(value)
+    unshown = {name[1:]: found.pop(name) for name in [*found] if name[0] == INDEX_ONLY}
+    return dict(found), unshown
+
+
 def field_names(marc: bytes, seen: set[bytes], rules: Rules) -> Iterable[str]:
     """Every field that the record's tags can feed, less those of the tags `seen`, to which it adds its own."""
     own = raw_tags(marc)

@@ -4,6 +4,7 @@ import hashlib
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, lru_cache
+from itertools import chain
 
 from zakros.config.configuration import Collection
 from zakros.config.marc_rules import COPY_FIELDS, MarcRules
@@ -14,9 +15,10 @@ from zakros.marc.mapping import mapper
 from zakros.marc.mapping.local_rules import LocalRules
 from zakros.marc.mapping.privacy import Privacy
 from zakros.marc.mapping.qualifiers import qualifiers_of
-from zakros.marc.mapping.rules import STANDARD_RULES
+from zakros.marc.mapping.rules import AUTHORITY_RULES, STANDARD_RULES
 from zakros.marc.picking import meets
 from zakros.marc.structure import DEFAULT_LEADER, Field, build, parse
+from zakros.model.authority import is_authority
 from zakros.model.record import Fields, Qualifiers, Record
 from zakros.model.text import Value
 
@@ -27,6 +29,7 @@ class MarcMapping:
         self.given = given
         self.hidden = given.hidden
         self.rules = (LocalRules(given) if given.tags or given.copies.tag else STANDARD_RULES).hiding(given.hidden)
+        self._authority_rules = LocalRules(given, AUTHORITY_RULES) if given.tags else AUTHORITY_RULES
         self.copy_reader = CopyReader(given)
         self.coded_fields = given.codes.keys() - COPY_FIELDS.keys()
         self._private = private
@@ -68,7 +71,9 @@ class MarcMapping:
         return bool(self.given.suppress and record.marc and meets(record.marc, self.given.suppress))
 
     def copies(self, record: Record) -> list[Copy]:
-        return self._copies(self.public_marc(record), record.holdings) if record.marc else []
+        return (
+            self._copies(self.public_marc(record), record.holdings) if record.marc and not is_authority(record) else []
+        )
 
     def copy_fields(self, public_marc: bytes, holdings: Sequence[bytes]) -> tuple[Fields, Fields]:
         return copy_values(self._copies(public_marc, holdings), self.given)
@@ -79,6 +84,8 @@ class MarcMapping:
 
     def indexed_fields(self, record: Record, needed: frozenset[str] | None = None) -> tuple[Fields, Fields]:
         marc = self.public_marc(record)
+        if is_authority(record):
+            return mapper.authority_fields(marc, self._authority_rules)
         shown, unshown = mapper.indexed_fields(marc, self.rules, needed)
         if needed is None or not needed.isdisjoint(COPY_FIELDS):
             for fields, more in zip((shown, unshown), self.copy_fields(marc, record.holdings), strict=True):
@@ -99,6 +106,8 @@ class MarcMapping:
         """
         if record.own_fields is not None or record.marc is None:
             return record.fields
+        if is_authority(record):
+            return chain(*mapper.authority_fields(record.marc, self._authority_rules))
         names = mapper.field_names(record.marc, seen_tags, self.rules)
         has_copies = names and any(tag.encode() in seen_tags for tag in self.copy_reader.tags)
         return [*names, *COPY_FIELDS] if has_copies else names
@@ -118,7 +127,7 @@ class MarcMapping:
             return replace(record, own_fields=shown, original=None)
         marc = self.public_marc(record)
         if self.hidden and not self.hidden.isdisjoint(self.whole(record).some_fields(self.hidden)):
-            marc = mapper.strip_fields(marc, self.hidden, self.rules)
+            marc = mapper.strip_fields(marc, self.hidden, self._authority_rules if is_authority(record) else self.rules)
         if marc is record.marc and not record.holdings:
             return self.whole(record)
         holdings = tuple(map(self._public_holdings, record.holdings))

@@ -96,14 +96,15 @@ def _compile(row: dict[str, Any]) -> Rule:
 
 
 @cache
-def _standard_rows() -> dict[str, Rule]:
-    rows = tomllib.loads(Path(__file__).with_name("mapping.toml").read_text("utf-8"))
+def _rows_of(table: str) -> dict[str, Rule]:
+    rows = tomllib.loads(Path(__file__).with_name(table).read_text("utf-8"))
     return {tag: rule for tags, row in rows.items() for rule in [_compile(row)] for tag in tags.split()}
 
 
 class Rules:
     """The rule for each tag. A collection that maps tags in its own way has a subclass; see `mapping.py`."""
 
+    table = "mapping.toml"
     hidden: Set[str] = frozenset()
 
     def __init__(self) -> None:
@@ -142,7 +143,7 @@ class Rules:
         return b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.toml")))
 
     def _rule_for(self, tag: str) -> Rule:
-        rows = _standard_rows()
+        rows = _rows_of(self.table)
         return rows.get(tag) or rows.get(tag[:2] + "X") or rows.get(tag[0] + "XX") or rows["XXX"]
 
     def _names_for(self, tag: str) -> frozenset[str]:
@@ -157,4 +158,8 @@ class Rules:
         return frozenset(names | _TOLD_BY_CONTENT.get(tag, set()))
 
 
-STANDARD_RULES = Rules()
+class AuthorityRules(Rules):
+    table = "authority.toml"
+
+
+STANDARD_RULES, AUTHORITY_RULES = Rules(), AuthorityRules()
