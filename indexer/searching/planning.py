@@ -7,7 +7,7 @@ from functools import cached_property, partial
 from itertools import chain, product
 from typing import NamedTuple
 
-from zakros.analysis.forms import YEAR_SIGN, year_token
+from zakros.analysis.forms import YEAR_SIGN, token_year, year_token
 from zakros.analysis.masks import fixed_start, is_masked, mask_test
 from zakros.analysis.stemming import accented_words, sought_stems
 from zakros.analysis.terms import GAP, Run, Sought, analyse_term
@@ -219,13 +219,13 @@ class Planner:
     def _years(self, point: str, first: int | None, last: int | None) -> Node:
         if self._view.collection.field(point).kind != "date":
             raise Diagnostic("unsupported-combination", f"{point} holds no dates")
-        first, last = first or 0, 9999 if last is None else last
+        first, last = -9999 if first is None else first, 9999 if last is None else last
         if first > 9999 or first > last:
             return NOTHING
         years = [year_token(first)]
         if first < last:
             known = map(key_in, chain.from_iterable(self._lines.with_prefix(word_list(point), YEAR_SIGN)))
-            years = [year for year in dict.fromkeys(known) if first <= int(year[1:]) <= last]
+            years = [year for year in dict.fromkeys(known) if first <= token_year(year) <= last]
         field, prefix = place_of(point)
         return Terms(field, tuple(prefix + year for year in years), "") if years else NOTHING
 

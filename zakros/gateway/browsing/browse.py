@@ -1,4 +1,4 @@
-"""`/browse`: the authors, titles, subjects or years, in the order of the reader's language."""
+"""`/browse`: the authors, titles, subjects or years in the order of the reader's language, and the shelf."""
 
 import re
 from typing import NamedTuple
@@ -7,12 +7,14 @@ from aiohttp import web
 
 from zakros.analysis.words import key_of
 from zakros.gateway.browsing.alphabets import Alphabet, alphabets, letter_of, script_of
+from zakros.gateway.browsing.shelf import shelved
 from zakros.gateway.results.filters import FILTERS
 from zakros.gateway.results.request import chosen_collections
 from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.heading_links import filed_form
 from zakros.gateway.site.other_script import start_in_other_script
 from zakros.gateway.site.page import Page
+from zakros.model.fields import CALL_NUMBER, default_field
 from zakros.model.query import literal
 from zakros.model.results import Heading
 from zakros.model.source import Scan, Source
@@ -41,13 +43,15 @@ class Window(NamedTuple):
 async def browse(page: Page) -> web.Response:
     given = page.request.query
     by = given.get("by") or "author"
-    if by not in LISTS:
-        raise PageError(404, detail=f"by={'|'.join(LISTS)}")
+    if by not in (*LISTS, CALL_NUMBER):
+        raise PageError(404, detail=f"by={'|'.join((*LISTS, CALL_NUMBER))}")
     chosen = chosen_collections(page)
     # Other servers list in an order of their own, so they are browsed only when they are asked for.
     local = page.local_collections()
     names = chosen or (local if len(local) < len(page.collections) else ())
     source = page.service.directory.open(names, page.reader)
+    if by == CALL_NUMBER:
+        return await _shelf(page, source, names, chosen)
     start, other_start = await _starts(page, source, by)
     window = await _window(page, source, by, start)
     other_script = None if by == "year" else await start_in_other_script(page, names, LISTS[by], start)
@@ -60,7 +64,7 @@ async def browse(page: Page) -> web.Response:
     return page.render(
         "browse.html",
         by=by,
-        lists={name: page.gettext(FILTERS[name]) for name in LISTS},
+        lists=_labels(page, by),
         chosen=chosen,
         lines=[_line(page, by, names, heading) for heading in window.headings],
         earlier=first if window.has_earlier else None,
@@ -70,6 +74,34 @@ async def browse(page: Page) -> web.Response:
         scripts=scripts,
         alphabet=alphabet or next(iter(scripts), None),
         letter=alphabet and letter_of(first, alphabet, page.lang),
+    )
+
+
+def _labels(page: Page, by: str) -> dict[str, str]:
+    """Of the lists that the library has, and of the one asked for."""
+    labels = {name: page.gettext(FILTERS[name]) for name in LISTS}
+    if by == CALL_NUMBER or any(CALL_NUMBER in one.points for one in page.collections.values()):
+        labels[CALL_NUMBER] = page.pick(page.field_label(default_field(CALL_NUMBER))).text
+    return labels
+
+
+async def _shelf(page: Page, source: Source, names: tuple[str, ...], chosen: tuple[str, ...]) -> web.Response:
+    window = Window([], False, None)
+    if CALL_NUMBER in source.describe().points:
+        window = await _window(page, source, CALL_NUMBER, literal(page.request.query.get("from", "")).strip())
+    return page.render(
+        "browse.html",
+        by=CALL_NUMBER,
+        lists=_labels(page, CALL_NUMBER),
+        chosen=chosen,
+        lines=[await shelved(page, source, names, heading) for heading in window.headings],
+        earlier=window.headings[0].term if window.has_earlier else None,
+        later=window.following and window.following.term,
+        other_start=None,
+        other_script=None,
+        scripts=[],
+        alphabet=None,
+        letter=None,
     )
 
 
@@ -99,7 +131,7 @@ async def _window(page: Page, source: Source, by: str, start: str) -> Window:
     size = max(1, min(size, (page.config.limits.scan_terms - 2) // 2))
     start = literal(given.get("before", "")).strip() or start
     backwards = bool(given.get("before"))
-    before, after = await source.scan(Scan(LISTS[by], start, size + 1 if start else 0, size + 1, language=page.lang))
+    before, after = await source.scan(Scan(LISTS.get(by, by), start, size + 1 if start else 0, size + 1, language=page.lang))
     headings = [*before, *after]
     top = max(0, len(before) - size) if backwards or not after else len(before)
     return Window(headings[top : top + size], top > 0, next(iter(headings[top + size :]), None))

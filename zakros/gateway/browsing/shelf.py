@@ -19,7 +19,7 @@ _TITLES = frozenset(TITLES)
 
 
 class Shelved(NamedTuple):
-    number: str
+    text: Text  # the call number; a library's own browse.html reads this, `records` and `link`
     records: int
     link: str  # to the record, or to all of them where there are several
     title: Text | None  # of the only record
@@ -34,14 +34,14 @@ class Neighbours(NamedTuple):
 async def shelved(page: Page, source: Source, names: Sequence[str], heading: Heading) -> Shelved:
     """`names` are the collections that `source` searches."""
     link = page.link("/search", [(f"filter.{CALL_NUMBER}", heading.term)], collection=tuple(names))
-    if heading.records == 1 and not any(page.collections[name].remote for name in names):
+    if heading.records == 1 and not any(page.collections[name].remote for name in names or page.collections):
         results = await source.search(Search(Clause(CALL_NUMBER, literal(heading.term), Match.EXACT)))
         for collection, record in await results.fetch(0, 1):
             if isinstance(record, Record):
                 titles = record.some_fields(_TITLES)
                 title = next((titles[name][0] for name in TITLES if name in titles), plain(record.id))
-                return Shelved(heading.display, 1, page.record_link(collection, record.id), page.pick(title))
-    return Shelved(heading.display, heading.records, link, None)
+                return Shelved(Text(heading.display), 1, page.record_link(collection, record.id), page.pick(title))
+    return Shelved(Text(heading.display), heading.records, link, None)
 
 
 async def neighbours(page: Page, collection: str, record: Record) -> Neighbours | None:
@@ -59,5 +59,5 @@ async def neighbours(page: Page, collection: str, record: Record) -> Neighbours 
         return None
     if len(places) < 2 and not any(place.records > 1 for place in places):
         return None
-    link = page.link("/browse", [("by", CALL_NUMBER), ("from", places[0].number)], collection=collection)
-    return Neighbours([place._replace(current=tokens_of(place.number)[0] == own) for place in places], link)
+    link = page.link("/browse", [("by", CALL_NUMBER), ("from", places[0].text.text)], collection=collection)
+    return Neighbours([place._replace(current=tokens_of(place.text.text)[0] == own) for place in places], link)

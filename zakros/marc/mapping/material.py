@@ -34,7 +34,7 @@ def types(kind: bytes, material: str, signs: frozenset[str]) -> tuple[list[str],
 
     `kind` is leader/06-07, `material` is 008/18-34, and `signs` are those of the other fields.
     """
-    form, level = kind.decode("latin-1")
+    form, level = chr(kind[0]), chr(kind[1])
     by_leader = _TABLE["leader"].get(form) or _TABLE["text"].get(level, "Book")
     is_serial = level in "is"
     coded = _signs_in("008", ("s" if form == "a" and level in "bis" else form) + material)
