@@ -3,6 +3,7 @@
 import json
 import re
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 from zakros.model.read_events import OWN_COLLECTION
@@ -151,7 +152,7 @@ class Intake:
                 for link in record.links
             )
         digest = content_digest(record)
-        given = record.id = _UNPRINTABLE.sub(" ", record.id).strip() or digest.hex()[:16]
+        given = record.id = _UNPRINTABLE.sub(" ", record.id).strip() or self._hashed_id(record, digest, "", 16)
         current = self._writer.current(self._collection, given)
         if current is None:  # a dated withdrawal is stored too, since it stands against a later load
             self._writer.replace(self._collection, None, record, digest)
@@ -161,10 +162,23 @@ class Intake:
             current = self._rename(record, f"{given}@{record.id_source}")
             warning = f"id {given} is also that of a record from another source (MARC 003); kept as {record.id}"
         if current and self._is_rival(current, record, digest):
-            current = self._rename(record, f"{record.id}-{digest.hex()[:8]}")
+            current = self._rename(record, self._hashed_id(record, digest, f"{record.id}-", 8))
             warning = f"id {given} is repeated with other content; kept as {record.id}"
         self._put(current, record, digest)
         return warning
+
+    def _hashed_id(self, record: Record, digest: bytes, start: str, digits: int) -> str:
+        """An id made from the content. A record that was converted again keeps the one that it got before that."""
+        stored = self._unimarc_ids.get(digest, "") if record.format == "unimarc" else ""
+        return (
+            stored if len(stored) == len(start) + digits and stored.startswith(start) else start + digest.hex()[:digits]
+        )
+
+    @cached_property
+    def _unimarc_ids(self) -> dict[bytes, str]:
+        """By digest; see `reconversion`."""
+        current = "collection = ? AND replaced_by IS NULL AND format = 'unimarc'"
+        return dict(self._execute(f"SELECT digest, id FROM versions WHERE {current}", (self._collection,)))
 
     def _rename(self, record: Record, new_id: str) -> Current | None:
         record.id = new_id

@@ -131,7 +131,8 @@ async def _window(page: Page, source: Source, by: str, start: str) -> Window:
     size = max(1, min(size, (page.config.limits.scan_terms - 2) // 2))
     start = literal(given.get("before", "")).strip() or start
     backwards = bool(given.get("before"))
-    before, after = await source.scan(Scan(LISTS.get(by, by), start, size + 1 if start else 0, size + 1, language=page.lang))
+    scan = Scan(LISTS.get(by, by), start, size + 1 if start else 0, size + 1, language=page.lang)
+    before, after = await source.scan(scan)
     headings = [*before, *after]
     top = max(0, len(before) - size) if backwards or not after else len(before)
     return Window(headings[top : top + size], top > 0, next(iter(headings[top + size :]), None))
