@@ -115,8 +115,8 @@ def creators(record: Record) -> list[Name]:
     possible = sorted((name for name in names if name.field in CREATOR_FIELDS), key=lambda name: not name.main_entry)
     sure = [name for name in possible if name.main_entry or not name.corporate or name.roles]
     if sure and sure[0].main_entry:  # a film's second director is as much its creator as the first
-        shared = set(sure[0].roles)
-        sure += [name for name in names if name.field in ("contributor", "illustrator") and shared & {*name.roles[:1]}]
+        shared = set(sure[0].roles[:1])
+        sure += [name for name in names if name.field in ("contributor", "illustrator") and shared & {*name.roles}]
     else:
         sure = [name for name in sure if name.field != "conference"]
     if sure or any(name.field == "editor" for name in names):

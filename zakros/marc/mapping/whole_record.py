@@ -7,7 +7,7 @@ from itertools import chain
 from typing import NamedTuple
 
 from zakros.marc.values import oclc_number
-from zakros.model.dates import GREGORIAN, Years, year_of, years_of
+from zakros.model.dates import GREGORIAN, Years, years_of
 from zakros.model.text import Text, Value, plain
 
 LANGUAGE_IN_008, DATES_IN_008 = slice(35, 38), slice(6, 15)
@@ -51,7 +51,7 @@ def coded_dates(coded: str) -> CodedDates:
         date = last if kind in "dikmq" else ""  # only its end is known
     elif is_span and (end == "9999" or (kind in "cu" and not last)):
         date = first + "-"
-    elif (is_span or kind == "q") and (year_of(last) or 0) > (year_of(first) or 0):
+    elif (is_span or kind == "q") and last and re.sub(r"\D", "9", end) > coded[1:5].replace("u", "0"):
         date = f"{first}-{last}" + "?" * (kind == "q")
     elif kind == "e" and first.isdecimal() and (day := re.fullmatch(r"(0[1-9]|1[0-2])(?:([0-3]\d)|[u ]{2})", end)):
         date = "-".join(filter(None, (first, *day.groups())))
