@@ -127,7 +127,7 @@ class Planner:
         if self._tokens > _ON_LOOP_TOKENS and searcher.quick and not searcher.count([node], self._budget)[0]:
             return NOTHING
         counted = self._tokens, self._truncated  # the same words again are no further cost to the user
-        extras = [Weighted(self._sought(clause.field, sought, None), 1, AS_TYPED_BONUS)] if stem else []
+        extras: list[Node] = [Weighted(self._sought(clause.field, sought, None), 1, AS_TYPED_BONUS)] if stem else []
         for point in ("title", "author", "subject") if clause.field == ANYTHING else ():
             self._tokens, self._truncated = counted
             extras.append(Weighted(self._sought(point, sought, stem), *WEIGHTS[point]))
