@@ -24,7 +24,8 @@ def search(query: Rpn | str, service: Service, reader: Requester) -> list[Part]:
     target = explain_records.target_info(service.directory.config, service.host, service.z3950_port)
     records: list[tuple[Part, Keys]] = [(target, {}), (explain_records.category_list(), {})]
     records.append((explain_records.attribute_set_info(), {ATTRIBUTE_SET: bib1.OID}))
-    for name, description in service.directory.collections(reader).items():
+    directory = service.directory
+    for name, description in {**directory.collections(reader), **directory.authority_collections(reader)}.items():
         records.append((explain_records.database_info(description), {DATABASE_NAME: name.casefold()}))
         records.append((explain_records.attribute_details(description), {DATABASE_NAME: name.casefold()}))
     keys = [own | {CATEGORY: record.name.casefold()} for record, own in records]

@@ -16,7 +16,7 @@ from zakros.config.configuration import Collection
 from zakros.fulltext.sources import within_memory
 from zakros.indexer.building.analysis_pool import PROCESSES, AnalysisPool, Job, batch_of
 from zakros.indexer.building.head_start import HeadStart
-from zakros.indexer.engine import RemoteWriter, open_engine
+from zakros.indexer.engine import RemoteWriter, open_engine, service
 from zakros.indexer.storage.documents import BATCH_RECORDS, Batch
 from zakros.indexer.storage.line_sets import Staged
 from zakros.indexer.storage.lists import Lists
@@ -109,9 +109,7 @@ class IndexBuilder:
         if files := list(self._folder.path.glob(f"*{RETIRED}")):
             for file in files if at_once else ():
                 os.utime(file, (0, 0))
-            from zakros.indexer.engines.opensearch.indexes import drop_retired
-
-            drop_retired(files, self._collection)
+            service().drop_retired(files, self._collection)
 
     def remove(self) -> None:
         """Removes the index, also from a cluster. Call it with the folder's lock."""
@@ -209,9 +207,7 @@ class IndexBuilder:
         for path in self._folder.path.iterdir():
             if path.is_dir() and path.name != but:
                 if ((engine_folder := self._folder.engine_folder(path.name)) / CLUSTER_FILE).exists():
-                    from zakros.indexer.engines.opensearch.indexes import retire
-
-                    retire(engine_folder, self._collection, was_current=path.name == searched)
+                    service().retire(engine_folder, self._collection, was_current=path.name == searched)
                 self._folder.checksums(path.name).remove()  # or open result sets would take the removal for damage
                 shutil.rmtree(path, ignore_errors=True)
             elif path.suffix in (".damaged", ".part") and path.stem != but:

@@ -22,6 +22,7 @@ from zakros.search.remote.replica_source import ReplicaSource
 from zakros.search.remote.source import RemoteSource
 from zakros.search.waiting import WaitingLine
 from zakros.store.store import Store
+from zakros.thesaurus.references import holds_authorities
 
 _NAMES_REMEMBERED = 1000
 _SIGNED_IN_SECONDS = 30  # HTTP Basic sends the password with every request, and argon2 is slow on purpose
@@ -47,6 +48,9 @@ class LibraryDirectory:
         self._merged: dict[object, MergedSource] = {}  # by reader and names
         self._signed_in: dict[bytes, tuple[float, Requester]] = {}
         self._signed_in_at = 0
+        self._authorities: set[str] = set()
+        self._empty = False  # whether some collection has no record yet
+        self._arranged_at = 0
         self._secret = secrets.token_bytes(16)
         self._signing_in = asyncio.Semaphore(1)
         self._waiting_to_sign_in = WaitingLine()
@@ -59,13 +63,18 @@ class LibraryDirectory:
 
     def _current(self) -> Config:
         config = self._current_config()
-        if config is not self._config:
+        # A first load makes a collection's file before it commits the records that show their kind.
+        if config is not self._config or (self._empty and self._store.database.commits_seen() != self._arranged_at):
             self._arrange(config)
         return config
 
     def collections(self, reader: Requester = ANONYMOUS) -> Mapping[str, Description]:
         self._current()
         return {name: self._sources[name].describe() for name in self._visible(reader)}
+
+    def authority_collections(self, reader: Requester = ANONYMOUS) -> Mapping[str, Description]:
+        self._current()
+        return {name: self._sources[name].describe() for name in self._visible(reader, authorities=True)}
 
     def open(self, names: Sequence[str] = (), reader: Requester = ANONYMOUS) -> Source:
         config, key = self._current(), (reader, *names)
@@ -79,8 +88,10 @@ class LibraryDirectory:
         given = [name for name in names if name.casefold() != "default"]
         named = [found for name in given for found in self._named(config, name, reader)]
         everything = len(given) < len(names) or not names
-        sources = {name: self._sources[name] for name in (self._visible(reader) if everything else named)}
-        return MergedSource("Default" if everything else "+".join(sources), sources, config, self._store)
+        sources = {name: self._sources[name] for name in (*(self._visible(reader) if everything else ()), *named)}
+        own = {name: self._sources[name] for name in self._visible(reader, authorities=True)}
+        authorities = MergedSource("+".join(own), own, config, self._store) if own else None
+        return MergedSource("Default" if everything else "+".join(sources), sources, config, self._store, authorities)
 
     async def record(self, collection: str, record_id: str, reader: Requester = ANONYMOUS) -> Record | None:
         for name in self._named(self.config, collection, reader):
@@ -129,7 +140,8 @@ class LibraryDirectory:
     def _arrange(self, config: Config) -> None:
         self.remotes.configure(config)
         remote, origins = self.remotes.collections(config), self.remotes.origins()
-        self._sources, self._owners = {}, {}
+        self._sources, self._owners, self._authorities, self._empty = {}, {}, set(), False
+        self._arranged_at = self._store.database.commits_seen()
         # After a drop or a rename, a name may come to stand for other records.
         before = {name: one.first_name for name, one in self._arranged.items()}
         same = {name for name, one in config.collections.items() if before.get(name) == one.first_name}
@@ -139,6 +151,10 @@ class LibraryDirectory:
             if collection.settings.source and collection.settings.source.searched_live:
                 own: dict[str, Source] = {key: one.source for key, one in remote.items() if one.owner is collection}
             else:
+                if (authorities := holds_authorities(self._store, name)) is None:
+                    self._empty = True
+                elif authorities:
+                    self._authorities.add(name)
                 local = self._source(config, collection)
                 own = {name: ReplicaSource(local, origins[name]) if name in origins else local}
             self._sources |= own
@@ -163,5 +179,6 @@ class LibraryDirectory:
             raise Diagnostic("database-forbidden", name)
         return found
 
-    def _visible(self, reader: Requester) -> list[str]:
-        return [name for name, one in self._owners.items() if not one.settings.login or reader.may_read(one.name)]
+    def _visible(self, reader: Requester, authorities: bool = False) -> list[str]:
+        readable = (name for name, one in self._owners.items() if not one.settings.login or reader.may_read(one.name))
+        return [name for name in readable if (name in self._authorities) == authorities]

@@ -25,7 +25,10 @@ class Directory(Protocol):
         """Tells this library from all others; see `Search.via`."""
 
     def collections(self, reader: Requester = ANONYMOUS) -> Mapping[str, Description]:
-        """Those that the reader may see, by name."""
+        """Those that the reader may see, by name. They make up `Default`."""
+
+    def authority_collections(self, reader: Requester = ANONYMOUS) -> Mapping[str, Description]:
+        """Those of authority records, which only a request that names them searches."""
 
     def open(self, names: Sequence[str] = (), reader: Requester = ANONYMOUS) -> Source:
         """One source over these collections, named in any letter case. No name, or `Default`, is all.

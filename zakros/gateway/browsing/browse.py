@@ -1,6 +1,7 @@
 """`/browse`: the authors, titles, subjects or years in the order of the reader's language, and the shelf."""
 
 import re
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from aiohttp import web
@@ -19,6 +20,7 @@ from zakros.model.query import literal
 from zakros.model.results import Heading
 from zakros.model.source import Scan, Source
 from zakros.model.text import Text
+from zakros.thesaurus.references import without_dates
 
 LISTS = {"author": "author", "title": "title", "subject": "subject", "year": "date"}  # the access point of each
 _PAGE_SIZE = 40
@@ -32,6 +34,8 @@ class Line(NamedTuple):
     text: Text
     records: int
     link: str
+    see: Sequence[tuple[Text, str]] = ()  # each heading with its link
+    see_also: Sequence[tuple[Text, str]] = ()
 
 
 class Window(NamedTuple):
@@ -131,7 +135,7 @@ async def _window(page: Page, source: Source, by: str, start: str) -> Window:
     size = max(1, min(size, (page.config.limits.scan_terms - 2) // 2))
     start = literal(given.get("before", "")).strip() or start
     backwards = bool(given.get("before"))
-    scan = Scan(LISTS.get(by, by), start, size + 1 if start else 0, size + 1, language=page.lang)
+    scan = Scan(LISTS.get(by, by), start, size + 1 if start else 0, size + 1, language=page.lang, references=True)
     before, after = await source.scan(scan)
     headings = [*before, *after]
     top = max(0, len(before) - size) if backwards or not after else len(before)
@@ -158,4 +162,8 @@ async def _alphabets_in_use(page: Page, source: Source, point: str, remote: bool
 
 def _line(page: Page, by: str, names: tuple[str, ...], heading: Heading) -> Line:
     link = page.link("/search", [(by, filed_form(heading))], collection=names)
-    return Line(Text(heading.display, heading.lang), heading.records, link)
+    see, see_also = (
+        [(Text(other), page.link("/search", [(by, without_dates(other))], collection=names)) for other in others]
+        for others in (heading.see, heading.see_also)
+    )
+    return Line(Text(heading.display, heading.lang), heading.records, link, see, see_also)
