@@ -51,7 +51,7 @@ class Library:
     def __init__(self, folder: PathLike = ".") -> None:
         from zakros.app.workspace import Workspace
 
-        self._workspace = Workspace(Path(folder))
+        self._workspace = Workspace.for_reading(Path(folder))
 
     @classmethod
     def create(cls, folder: PathLike, languages: Sequence[str] = ("en", "el")) -> Library:

@@ -3,12 +3,14 @@
 import fcntl
 import logging
 import time
+import weakref
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from zakros.app.read_only import readable
 from zakros.config.configuration import (
     LIBRARY_FILE,
     Collection,
@@ -24,6 +26,7 @@ from zakros.config.settings.library import LibrarySettings
 from zakros.config.settings.reading import Table, read_table, read_toml
 from zakros.model.errors import ZakrosError
 from zakros.model.text import Value
+from zakros.store.file_moves import carry_out, has_plan
 from zakros.store.files import write_atomically
 from zakros.store.locking import network_file_system
 from zakros.store.stamps import Glance, Stamp, stamp_of
@@ -43,6 +46,10 @@ _OPEN_AGAIN = "check what it hides, and then write login = false there to make t
 class Workspace:
     def __init__(self, root: Path) -> None:
         self.root = Path(root).absolute()
+        self._stands_for: Path | None = None  # a read-only library
+        if has_plan(self.root):  # a command was killed before it had moved its files
+            with closing(Store(self.root).database) as database, database.transaction() as connection:
+                carry_out(connection, self.root)
         self._glance_at_folder = Glance(self.root / "collections")
         self._folder_stamp = self._glance_at_folder()
         self._stamps = self._file_stamps()
@@ -63,6 +70,16 @@ class Workspace:
         Store(root).database.close()
         write_atomically(root / LIBRARY_FILE, library_text(root.resolve().name, languages))
         return cls(root)
+
+    @classmethod
+    def for_reading(cls, root: Path, with_indexes: bool = True) -> "Workspace":
+        """Also of a read-only library, as it is at this moment."""
+        with ExitStack() as stack:
+            workspace = cls(place := stack.enter_context(readable(root, with_indexes)))
+            if place != root:
+                workspace._stands_for = root
+                weakref.finalize(workspace, stack.pop_all().close)
+        return workspace
 
     @cached_property
     def store(self) -> Store:
@@ -122,6 +139,8 @@ class Workspace:
 
     def writable(self, name: str) -> None:
         """Refuses a collection whose records are not this library's to change."""
+        if self._stands_for:
+            raise ZakrosError(f"{self._stands_for} is read-only; nothing was changed")
         collection = self.config.find(name)
         source = collection.settings.source if collection else None
         if source and source.searched_live:
@@ -159,8 +178,11 @@ class Workspace:
     ) -> None:
         """Unless `wait`, an index that another process is working on is left to it."""
         from zakros.indexer.building.builder import IndexBuilder
+        from zakros.indexer.engine import is_service
         from zakros.indexer.storage.state import IndexBusy
 
+        if self._stands_for and is_service(self.config.collection(name).settings.engine):
+            return  # its index in the cluster is the library's own, and no copy
         builder = IndexBuilder(self.store, lambda: self.fresh_config().collection(name), progress, head_start)
         if not builder.is_current():
             with suppress(IndexBusy):

@@ -29,12 +29,6 @@ def opposite(relation: str) -> str:
     return relation.removeprefix(REVERSE) if relation.startswith(REVERSE) else REVERSE + relation
 
 
-def whole_version(store: Store, seq: int) -> Record:
-    """With the form in which it came, which the store's usual reads leave out."""
-    record, original = store.versions([seq])[0][0], store.original(seq)
-    return replace(record, original=None if original == record.marc else original)
-
-
 def edition(store: Store, seq: int) -> int:
     """The first of a run of equal versions. A record is logged again when the text of its files has been read."""
     while earlier := store.earlier_with_same_data(seq):
@@ -63,7 +57,7 @@ def current_record(store: Store, collection: str, record_id: str, seen: int | No
         raise Conflict
     if change is None or change.record.withdrawn:
         raise Refusal(N_("%(collection)s has no record %(id)s"), collection=collection, id=record_id)
-    return whole_version(store, change.seq)
+    return store.whole_version(change.seq)
 
 
 def withdraw(store: Store, collection: str, record_id: str, seen: int) -> None:
@@ -87,7 +81,7 @@ def _restore(store: Store, writer: Writer, history: list[Change], seq: int) -> N
     collection, record_id = last.collection, last.record.id
     latest = next(change.record for change in history if not change.record.withdrawn)
     links = tuple(link for link in latest.links if _is_returned(store, collection, record_id, link))
-    version = with_id(whole_version(store, seq), record_id)
+    version = with_id(store.whole_version(seq), record_id)
     writer.put(collection, replace(version, links=links, revision=latest.revision))
     for link in links if last.record.withdrawn else ():
         part = editions(store, link.collection, link.id) if link.relation == CHILD else []

@@ -10,7 +10,8 @@ from zakros.store.versions import codec
 from zakros.store.writer import Writer
 
 _DROPPED = "dropped"  # the state that has, for each dropped collection, the settings that its deletions go out under
-_SOURCE_STATES = "key IN ('follow:' || ?1, 'harvest:' || ?1, 'replica:' || ?1) OR key GLOB 'follow:' || ?1 || ':*'"
+# A collection's states have keys such as `follow:NAME` and `follow:NAME:FILE`.
+_OWN_STATES = "instr(key, ':') AND substr(key, instr(key, ':') + 1) || ':' GLOB ?1 || ':*'"
 
 
 def rename_collection(store: Store, writer: Writer, old: str, new: str) -> None:
@@ -22,10 +23,10 @@ def rename_collection(store: Store, writer: Writer, old: str, new: str) -> None:
         writer.set_state(_DROPPED, {name: kept for name, kept in dropped.items() if name != new})
     _rename_rows(writer, old, new)
     _rename_rights(writer, old, new)
-    execute(f"DELETE FROM state WHERE {_SOURCE_STATES}", (new,))
+    execute(f"DELETE FROM state WHERE {_OWN_STATES}", (new,))
     kind = "substr(key, 1, instr(key, ':'))"
     execute(
-        f"UPDATE state SET key = {kind} || ?2 || substr(key, instr(key, ':') + length(?1) + 1) WHERE {_SOURCE_STATES}",
+        f"UPDATE state SET key = {kind} || ?2 || substr(key, instr(key, ':') + length(?1) + 1) WHERE {_OWN_STATES}",
         (old, new),
     )
 
@@ -35,13 +36,14 @@ def drop_collection(store: Store, writer: Writer, collection: Collection) -> set
     name, execute = collection.name, writer.connection.execute
     writer.doubt_all(name)
     writer.withdraw_unconfirmed(name)
+    # A suppressed record counts as withdrawn already, so erasing its content leaves a deletion.
     files = erase_versions(
         writer, "collection = ? AND (replaced_by NOT NULL OR body NOT NULL OR original NOT NULL)", name
     )
     for table in tables_with(writer, "collection"):
         if table != "versions":
             execute(f"DELETE FROM {table} WHERE collection = ?", (name,))
-    execute(f"DELETE FROM state WHERE {_SOURCE_STATES}", (name,))
+    execute(f"DELETE FROM state WHERE {_OWN_STATES}", (name,))
     # No collection can have that name. Taken out of the list instead, it could leave it empty, which means all.
     _rename_rights(writer, name, f"{name} (dropped)")
     dropped = {other: kept for other, kept in (store.state(_DROPPED) or {}).items() if other != name}

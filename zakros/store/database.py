@@ -40,6 +40,8 @@ class Database:
             self._identity = self._identity_now()
         except sqlite3.Error as error:
             advice = f"; {RESTORE}" if is_damage(error) else "; is the disk full?" if "I/O" in str(error) else ""
+            if not os.access(path.parent, os.W_OK):
+                advice = "; a read-only library can be searched, exported and backed up, but not changed or served"
             raise ZakrosError(f"{path}: cannot open the store: {error}{advice}") from None
 
     @property

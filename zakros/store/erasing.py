@@ -50,7 +50,8 @@ def with_parts(store: Store, places: Iterable[Place]) -> list[Place]:
     while waiting:
         links = [link for change in store.history(*waiting.pop()) for link in change.record.links]
         for part in dict.fromkeys((link.collection, link.id) for link in links if link.relation == CHILD):
-            last = next((change.record for change in store.history(*part) if not change.record.withdrawn), None)
+            versions = (change.record for change in store.history(*part))
+            last = next((record for record in versions if record.suppressed or not record.withdrawn), None)
             if part not in found and last and goes_with_its_parent(last.format, last.type):
                 parents = {(link.collection, link.id) for link in last.links if link.relation == PARENT}
                 if parents and parents <= found.keys():

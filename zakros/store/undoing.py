@@ -36,12 +36,12 @@ def undo(store: Store, writer: Writer, collection: str) -> Undone | None:
     left = []
     for after, until, _ in reversed(commits):
         # Not only the collection's own, since the parts of a withdrawn record go with it wherever they are.
-        made = "SELECT seq, replaces, collection, id, withdrawn, digest FROM versions WHERE seq > ? AND seq <= ?"
-        for seq, earlier, name, record_id, withdrawn, digest in execute(made, (after, until)).fetchall():
+        made = "SELECT seq, replaces, collection, id, digest FROM versions WHERE seq > ? AND seq <= ?"
+        for seq, earlier, name, record_id, digest in execute(made, (after, until)).fetchall():
             current = writer.current(name, record_id)
-            if current and (current.withdrawn, current.digest) == (withdrawn, digest) and not store.is_erased(earlier):
+            if current and current.digest == digest and not store.is_erased(earlier):
                 _take_back(store, writer, name, seq, earlier, current.seq)
-            elif current and not (current.withdrawn and earlier is None):
+            elif current and (current.digest or earlier):
                 left.append(record_id)
     execute("DELETE FROM loads WHERE run = ?", last[:1])
     return Undone(last[1], commits[0][2], *writer.tally(), left)
@@ -59,7 +59,7 @@ def _take_back(store: Store, writer: Writer, collection: str, seq: int, earlier:
         writer.put(collection, Record(loaded.id, id_source=loaded.id_source, withdrawn=True))
         return
     record = store.whole_version(earlier)
-    if not record.withdrawn:  # what was added here since the load stays
+    if record.suppressed or not record.withdrawn:  # what was added here since the load stays
         since = {
             key: value
             for key in ("type", "attachments", "links")

@@ -16,7 +16,7 @@ DEFAULT_KEEP_DAYS = 30
 _DAY = 86400
 _LAST_RUN = "compaction"  # the state that has its time, and how many versions it has shrunk since the last rewrite
 _WORTH_A_REWRITE = 0.05  # shrunk versions for each record
-_TICK_SECONDS = 2
+_TICK_SECONDS = 0.5
 
 log = logging.getLogger(__name__)
 

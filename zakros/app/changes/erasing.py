@@ -9,6 +9,7 @@ from zakros.app.load_notes import Say, kept_files
 from zakros.app.loading import index_stored
 from zakros.app.workspace import Workspace
 from zakros.config.configuration import Collection, collection_file
+from zakros.deposit.submission_rows import SubmissionRows
 from zakros.deposit.submissions import OPEN_STATES, State, Submission, Submissions
 from zakros.fulltext.texts import Texts
 from zakros.indexer.building.builder import IndexBuilder
@@ -28,7 +29,7 @@ _FINISH = "`zakros compact` or a running server finishes the erasing"
 def purge(workspace: Workspace, name: str, ids: Sequence[str], warn: Say) -> list[Place]:
     """Erases all of them with their parts, or none. Gives what was erased."""
     store = workspace.store
-    with file_moves.files_lock(workspace.root, removing=True), store.write() as writer:
+    with file_moves.files_lock(workspace.root, removing=True), SubmissionRows(store).with_the_store() as writer:
         if unknown := [record_id for record_id in dict.fromkeys(ids) if not writer.current(name, record_id)]:
             raise ZakrosError(f"{name} has never had a record {', '.join(unknown)}; nothing was purged")
         places = erasing.with_parts(store, ((name, record_id) for record_id in ids))
@@ -60,7 +61,7 @@ def drop(workspace: Workspace, collection: Collection, warn: Say) -> None:
     store, name = workspace.store, collection.name
     index, in_cluster = IndexFolder(store.root, name), is_service(collection.settings.engine)
     with file_moves.files_lock(store.root, removing=True), index.locked():
-        with store.write() as writer:
+        with SubmissionRows(store).with_the_store() as writer:
             paths = [collection_file(store.root, name), *_copies_of_input(store.root, collection)]
             paths += _remove_submissions(store, writer, _submissions(store, [name]))
             paths += file_paths(store, unused_files(workspace, drop_collection(store, writer, collection)))

@@ -4,6 +4,7 @@ from zakros.app.config_files import collection_text
 from zakros.app.workspace import Workspace
 from zakros.config.configuration import check_collection_name, collection_file
 from zakros.config.settings.reading import read_toml
+from zakros.deposit.submission_rows import SubmissionRows
 from zakros.indexer.storage.state import IndexFolder
 from zakros.model.errors import ZakrosError
 from zakros.search.remote.connection import remote_folder
@@ -18,7 +19,7 @@ def rename(workspace: Workspace, old: str, new: str) -> None:
     store, root = workspace.store, workspace.root
     file, draft = collection_file(root, old), root / "collections" / ".renamed.part"
     index = IndexFolder(root, old)
-    with file_moves.files_lock(root, removing=True), index.locked(), store.write() as writer:
+    with file_moves.files_lock(root, removing=True), index.locked(), SubmissionRows(store).with_the_store() as writer:
         config = workspace.fresh_config()
         if file in config.lost_files or old not in config.collections:
             raise ZakrosError(f"{file} is empty or missing; mend it first")

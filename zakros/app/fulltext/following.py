@@ -12,7 +12,6 @@ from dataclasses import dataclass, field
 
 from zakros.app.fulltext.reading import Reading, Steps
 from zakros.app.workspace import Workspace
-from zakros.deposit.published import whole_version
 from zakros.deposit.submissions import Submissions
 from zakros.fulltext.extraction import limits_text
 from zakros.fulltext.sources import text_sources, with_files
@@ -132,7 +131,7 @@ class TextFollower:
         if max(saved) >= change.seq:
             with self._store.write() as writer:
                 if (current := writer.current(collection, record_id)) and current.seq == change.seq:
-                    writer.put(collection, whole_version(self._store, change.seq), force=True)
+                    writer.put(collection, self._store.whole_version(change.seq), force=True)
         self._list_field(collection)
 
     def _list_field(self, name: str) -> None:

@@ -15,6 +15,8 @@ from zakros.app.serving.spare_memory import SpareMemory
 from zakros.app.workspace import Workspace
 from zakros.deposit.submission_rows import SubmissionRows
 from zakros.model.errors import ZakrosError
+from zakros.store.erasing import has_traces
+from zakros.store.file_moves import has_plan
 from zakros.thesaurus.tables import Concepts
 
 log = logging.getLogger(__name__)
@@ -54,6 +56,8 @@ def _jobs(workspace: Workspace) -> Iterator[tuple[object, Job]]:
             yield (source, name), partial(module.keep_current, workspace, name)
     if (submissions := SubmissionRows(workspace.store)).spool.exists():
         yield "spool", submissions.keep_spool_empty
+    if workspace.config.settings.keep_days is not None or has_traces(workspace.store) or has_plan(workspace.root):
+        yield "compact", partial(importlib.import_module("zakros.app.changes.compacting").keep_compact, workspace)
     if workspace.store.files.folder.exists():
         yield "full text", partial(importlib.import_module("zakros.app.fulltext.following").keep_current, workspace)
     if (thesaurus := workspace.config.settings.thesaurus).central or Concepts(workspace.store).version:
@@ -65,7 +69,7 @@ def _keep_indexed(workspace: Workspace, name: str, stop: threading.Event) -> Non
 
     current_at: object = None
     next_reading = 0.0
-    while collection := workspace.config.find(name):
+    while collection := workspace.config.collections.get(name):
         writes = workspace.store.database.commits_seen()
         if (moment := (writes, collection, time.monotonic() // _INSPECT_SECONDS)) != current_at:
             builder = IndexBuilder(workspace.store, lambda: collection)

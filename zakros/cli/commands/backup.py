@@ -12,12 +12,14 @@ def command(root: Path, file: Path) -> None:
     An earlier backup of that name is replaced once the new one is whole.
     """
     from zakros.app.maintenance.backup import back_up
+    from zakros.app.read_only import readable
     from zakros.app.wording import counted
     from zakros.cli.terminal import warn
     from zakros.model.errors import ZakrosError
 
     try:
-        records, problems = back_up(root, file, warn)
+        with readable(root) as library:
+            records, problems = back_up(library, file, warn)
     except OSError as error:
         raise ZakrosError(f"no backup was made: {error.filename or file}: {error.strerror or error}") from None
     click.echo(f"Backed up {counted(records, 'record')} to {file} ({file.stat().st_size / 1e6:.1f} MB).")

@@ -11,12 +11,13 @@ def command(root: Path) -> None:
     Prints a line for each problem, with what to do, and then exits with 1. A server can go on running.
     """
     from zakros.app.maintenance.check import problems
+    from zakros.app.read_only import readable
     from zakros.app.wording import printable
     from zakros.cli.terminal import warn
     from zakros.model.errors import ZakrosError
 
     count = 0
-    for problem in problems(root, warn):
+    for problem in problems(click.get_current_context().with_resource(readable(root)), warn):
         click.echo(printable(problem))
         count += 1
     if count:

@@ -24,7 +24,7 @@ def command(root: Path, name: str, file_format: str, private: bool) -> None:
     from zakros.model.presentation import Presentation
     from zakros.store import suppression
 
-    workspace = Workspace(root)
+    workspace = Workspace.for_reading(root, with_indexes=False)
     collection = workspace.config.collection(name)
     if collection not in workspace.local_collections():
         raise ZakrosError(f"{name} is searched live on another server and holds no records here")

@@ -30,7 +30,7 @@ def command(root: Path, query: str, names: tuple[str, ...], pqf: bool, as_json: 
     from zakros.model.text import pick
 
     OUTAGES.disabled = True  # the failure tells the cause
-    workspace = Workspace(root)
+    workspace = Workspace.for_reading(root)
     try:
         page = search_once(workspace, query, names, pqf=pqf, limit=limit)
     except Diagnostic as error:

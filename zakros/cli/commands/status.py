@@ -17,9 +17,9 @@ def command(root: Path) -> None:
     from zakros.indexer.engine import is_service, service
     from zakros.store.database import FORMAT_VERSION
 
-    workspace = Workspace(root)
+    workspace = Workspace.for_reading(root)
     config, store = workspace.config, workspace.store
-    click.echo(f"{workspace.root}: languages {','.join(config.languages)}; store format {FORMAT_VERSION}")
+    click.echo(f"{root.absolute()}: languages {','.join(config.languages)}; store format {FORMAT_VERSION}")
     if not config.collections:
         click.echo("No collections yet: zakros load NAME FILE")
     local = {collection.name for collection in workspace.local_collections()}
