@@ -7,5 +7,6 @@
   <InputEncoding>UTF-8</InputEncoding>
   <Image>{{ page.url("/logo" if page.config.settings.logo else "/static/icon.svg") }}</Image>
   <Url type="text/html" template="{{ page.url('/search') }}?q={searchTerms}&amp;page={startPage?}"/>
+  <Url type="application/atom+xml" template="{{ page.url('/search') }}?q={searchTerms}&amp;page={startPage?}&amp;format=atom"/>
   <Url type="application/x-suggestions+json" template="{{ page.url('/suggest') }}?q={searchTerms}"/>
 </OpenSearchDescription>

@@ -50,7 +50,16 @@ class LocalResults:
         def work(budget: Budget) -> list[Hit]:
             if min(count, self.count - start) > 100:
                 budget.costly()
-            return self._hits(self._between(start, start + count, budget))
+            return self.hits(self._between(start, start + count, budget))
+
+        return await self.run(work)
+
+    async def latest(self, count: int) -> list[int]:
+        """The numbers of the hits that were added or changed last, the latest first."""
+
+        def work(budget: Budget) -> list[int]:
+            seqs = (seq for segment, rows in self.rows(budget) for seq in segment["seqs"][rows[-count:]].tolist())
+            return sorted(seqs, reverse=True)[:count]
 
         return await self.run(work)
 
@@ -164,15 +173,13 @@ class LocalResults:
         seqs = sorted(known, key=scores.__getitem__, reverse=True)
         return Matches(self.count, seqs, [scores[seq] for seq in seqs])
 
-    def _hits(self, seqs: Sequence[int]) -> list[Hit]:
+    def hits(self, seqs: Sequence[int]) -> list[Hit]:
         store, collection = self.view.store, self.view.collection
         hits = []
         for version, current in store.versions(list(seqs)):
             record = version if current else store.get(self.collection, version.id)
-            hits.append(
-                Hit(
-                    self.collection,
-                    public_view(record, collection) if record else Diagnostic("record-deleted", version.id),
-                )
-            )
+            if record and not (shown := public_view(record, collection)).withdrawn:
+                hits.append(Hit(self.collection, shown))
+            else:
+                hits.append(Hit(self.collection, Diagnostic("record-deleted", version.id)))
         return hits

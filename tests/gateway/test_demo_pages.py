@@ -26,9 +26,10 @@ def test_a_line_has_the_fields_of_its_types_short_view_and_the_one_that_matched(
     assert texts(html(demo, "/search", q="presses", collection="theses"), "//ol/li/div/*") == [
         "The olive in Minoan Crete",
         "Markakis, Giorgos",
+        "Department of History and Archaeology · June 2003",
         "Abstract: Presses, storage jars and clay tablets show how oil was made and traded in the east of the island.",
         "… a low ridge, half a day's walk from the coast. Its largest room held a stone press, two settling basins and "
         "eleven storage jars, sunk to the shoulder in the floor. olive-presses.pdf, page 1",
-        "Department of History and Archaeology · June 2003",
+        "Doctoral thesis Online",
     ]
     assert any(" · Scale: 1:" in line for line in texts(html(demo, "/search", collection="maps"), "//ol/li/div/p"))

@@ -33,7 +33,7 @@ def failures(page):
 def test_the_same_work_from_two_sources_is_one_line_that_names_both(union):
     page = html(union, "/search", q="kazantzakis")
     assert hit_links(page) == ["/record/ours/UOC~2F~2Fk1"]
-    assert texts(page, "//ol//*[@class='badge' or contains(@class, 'copies')]") == ["ours", "Also in: talks (theirs)"]
+    assert texts(page, "//ol//*[@class='source' or contains(@class, 'copies')]") == ["ours", "Also in: talks (theirs)"]
     assert texts(html(union, link(page, "talks (theirs)", "//ol")), "//h1") == ["Kazantzakis and Crete"]
 
 

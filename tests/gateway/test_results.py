@@ -129,6 +129,7 @@ def test_a_refusal_names_its_cause(case_server, asked, status, said):
 def test_a_real_marc_record_has_its_title_authors_and_imprint(gpo_server):
     assert texts(html(gpo_server, "/search", q='"lower mississippi river basin" 1944'), "//ol/li/div/*") == [
         "Surface water supply of the United States, 1944. Part 7, Lower Mississippi River Basin",
-        "Geological Survey (U.S.). Surface Water Branch · Geological Survey (U.S.)",
-        "United States Department of the Interior, Geological Survey · 1946 · Book",
+        "Geological Survey (U.S.). Surface Water Branch",
+        "United States Department of the Interior, Geological Survey · 1946",
+        "Book Online",
     ]

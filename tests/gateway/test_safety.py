@@ -44,7 +44,7 @@ def test_markup_stays_text_in_the_feed_and_a_formula_in_a_spreadsheet(odd_server
 def test_only_web_and_ftp_links_are_live(odd_server):
     page = html(odd_server, "/record/odd/markup")
     outward = {href for href in page.xpath("//a/@href") if not href.startswith((odd_server.url, "#", "/?", "/s", "/r"))}
-    assert outward - {"/", "/browse", "/connect", "/feed"} == {
+    assert outward - {"/", "/browse", "/connect", "/feed", "/marked"} == {
         "https://example.org/a?b=1&c=2",
         "ftp://example.org/file",
     }

@@ -23,7 +23,8 @@ def link(tree, text, within="//main"):
 
 
 def hit_links(tree):
-    return tree.xpath("//ol[contains(@class, 'results')]//h2/a/@href")
+    """Without the search that they carry for the way back."""
+    return [href.partition("?")[0] for href in tree.xpath("//ol[contains(@class, 'results')]//h2/a/@href")]
 
 
 def hit_ids(tree):

@@ -3,12 +3,16 @@
 from aiohttp import web
 from aiohttp.typedefs import Handler, Middleware
 
+from zakros.gateway.api.json_replies import record_json, search_json
+from zakros.gateway.api.search_feed import search_feed
+from zakros.gateway.api.serving import openapi, with_formats
 from zakros.gateway.browsing.browse import browse
 from zakros.gateway.home import discovery
 from zakros.gateway.home import pages as home
 from zakros.gateway.home.pages import sign_in
 from zakros.gateway.nodes import collections_json
 from zakros.gateway.records.record_page import record_page
+from zakros.gateway.results.marked import change_marks, marked_page
 from zakros.gateway.results.search import search
 from zakros.gateway.results.suggestions import suggest
 from zakros.gateway.site import assets
@@ -16,12 +20,15 @@ from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page, PageHandler, page_handler, path_prefix
 from zakros.server.service import Service
 
+_SEARCH_FORMATS = {"json": search_json, "atom": search_feed}
 PAGES: dict[str, PageHandler] = {
-    "/": home.home,
-    "/search": search,
+    "/": with_formats(home.home, _SEARCH_FORMATS),
+    "/search": with_formats(search, _SEARCH_FORMATS),
+    "/marked": marked_page,
     "/suggest": suggest,
     "/browse": browse,
-    r"/record/{collection}/{id:[\s\S]+}": record_page,
+    r"/record/{collection}/{id:[\s\S]+}": with_formats(record_page, {"json": record_json}),
+    "/openapi.json": openapi,
     "/connect": home.connect,
     "/feed": discovery.feed,
     "/sitemap.xml": discovery.sitemap,
@@ -39,6 +46,7 @@ PAGES: dict[str, PageHandler] = {
 def add_routes(app: web.Application, service: Service) -> None:
     for path, handler in PAGES.items():
         app.router.add_get(path, page_handler(service, handler))
+    app.router.add_post("/marked", page_handler(service, change_marks))
     app.middlewares.append(_unknown_addresses(service))
 
 

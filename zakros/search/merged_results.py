@@ -87,6 +87,17 @@ class MergedResults:
         lacking = Diagnostic("record-unreadable", "the source sent fewer records than it had found")
         return [next(hits.get(name, iter(())), Hit(name, causes.get(name, lacking))) for name, _ in places]
 
+    async def latest(self, start: int, count: int) -> list[Hit]:
+        """As `fetch`, with the records that were added or changed last first. Other servers' follow in their order."""
+        local = {name: part for name, part in self.parts.items() if isinstance(part, LocalResults)}
+        numbered = [(seq, name) for name, part in local.items() for seq in await part.latest(start + count)]
+        hits = [local[name].hits([seq])[0] for seq, name in sorted(numbered, reverse=True)[start : start + count]]
+        others = {name: part for name, part in self.parts.items() if name not in local}
+        rest = MergedResults(others, self.queries, (), True, self._description, self._limits)
+        hits += await rest.fetch(max(0, start - (self.count - rest.count)), count - len(hits))
+        self._note(rest.failures)
+        return hits
+
     async def sorted(self, keys: Sequence[SortKey], language: str | None = None) -> MergedResults:
         check_sort(keys, self._description, self._limits)
         parts, failures = await from_each(self.parts, lambda name: self.parts[name].sorted(keys, language))

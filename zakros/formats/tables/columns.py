@@ -14,6 +14,9 @@ from zakros.model.query import ANYTHING, FULLTEXT
 from zakros.model.read_events import ReadOptions
 
 BETWEEN_VALUES = "||"
+# A list downloaded from the catalogue begins with `id` and these, which are for its reader, and ends with these.
+LEADING, TRAILING = ("title", "author", "date"), ("collection", "link", "incomplete")
+UNTAGGED = "_und"  # ends the heading of a leading field's texts that name no language
 _LIST_FIELDS = frozenset(
     ("author", "corp-author", "editor", "translator", "illustrator", "contributor", "supervisor", "subject", "keyword",
      "name-subject", "geographic", "genre", "language", "isbn", "issn")
@@ -86,4 +89,10 @@ def columns_of(headings: Sequence[str], options: ReadOptions) -> list[Column]:
                 return Column(name, lang)
         return Column(field(slug))
 
-    return [column(*names) for names in zip(slugs, headings, strict=True)]
+    columns = [column(*names) for names in zip(slugs, headings, strict=True)]
+    if [*headings[:4]] != ["id", *LEADING] or tuple(headings[-2:]) not in (TRAILING[:2], TRAILING[1:]):
+        return columns
+    in_download = {name: Column("") for name in TRAILING}
+    for name in (name for name in LEADING if name + UNTAGGED in headings):
+        in_download |= {name: Column(""), name + UNTAGGED: Column(name)}
+    return [in_download.get(heading, usual) for heading, usual in zip(headings, columns, strict=True)]

@@ -46,7 +46,8 @@ def _sitemap_parts(page: Page, names: Sequence[str]) -> list[int]:
 async def robots(page: Page) -> web.Response:
     """Facets combine without end, so crawlers are sent to the sitemap instead."""
     barred = "".join(
-        f"Disallow: {page.link(path)}\n" for path in ("/search", "/browse", "/suggest", "/deposit", "/review")
+        f"Disallow: {page.link(path)}\n"
+        for path in ("/search", "/browse", "/suggest", "/marked", "/deposit", "/review")
     )
     return page.respond(f"User-agent: *\n{barred}Sitemap: {page.url('/sitemap.xml')}\n", "text/plain")
 
@@ -54,24 +55,25 @@ async def robots(page: Page) -> web.Response:
 async def feed(page: Page) -> web.Response:
     chosen = chosen_collections(page)
     changes = await asyncio.to_thread(page.service.store.newest, page.local_collections(chosen), _FEED_ENTRIES)
-    entries = []
-    for change in changes:
-        record = public_view(change.record, page.config.collections[change.collection])
-        if record.withdrawn:
-            continue
-        entries.append(
-            {
-                "address": _address(page, change),
-                "updated": _stamp(change.time),
-                "collection": change.collection,
-                "title": page.pick(title_of(record)),
-                "authors": [page.pick(name).text for name in creators(record)],
-                "summary": page.pick(first_value(record, "abstract")),
-            }
-        )
-    updated = _stamp(changes[0].time if changes else 0)
-    address = page.url("/feed", collection=chosen)
-    return _xml(page, "feed.xml", "application/atom+xml", entries=entries, updated=updated, address=address)
+    public = (one._replace(record=public_view(one.record, page.config.collections[one.collection])) for one in changes)
+    return atom_feed(page, [one for one in public if not one.record.withdrawn], page.url("/feed", collection=chosen))
+
+
+def atom_feed(page: Page, changes: Sequence[Change], address: str, **context: object) -> web.Response:
+    """Of records as the public may see them."""
+    entries = [
+        {
+            "address": _address(page, change),
+            "updated": _stamp(change.time),
+            "collection": change.collection,
+            "title": page.pick(title_of(change.record)),
+            "authors": [page.pick(name).text for name in creators(change.record)],
+            "summary": page.pick(first_value(change.record, "abstract")),
+        }
+        for change in changes
+    ]
+    updated = _stamp(max((change.time for change in changes), default=0))
+    return _xml(page, "feed.xml", "application/atom+xml", entries=entries, updated=updated, address=address, **context)
 
 
 async def opensearch(page: Page) -> web.Response:

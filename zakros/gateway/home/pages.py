@@ -1,13 +1,12 @@
 """The library's own pages: `/` for readers, `/connect` for librarians, and `/sign-in`."""
 
-import re
 from urllib.parse import urlsplit
 
 from aiohttp import web
 
 from zakros.gateway.results.search import asks_for_results, search
 from zakros.gateway.site.failures import NEEDS_SIGN_IN, PageError
-from zakros.gateway.site.page import Page
+from zakros.gateway.site.page import Page, is_local_address
 
 
 async def home(page: Page) -> web.Response:
@@ -24,11 +23,8 @@ async def connect(page: Page) -> web.Response:
     return page.render("connect.html", host=f"[{host}]" if ":" in host else host)
 
 
-_LOCAL_ADDRESS = re.compile(r"/(?![/\\])[!-~]*")
-
-
 async def sign_in(page: Page) -> web.Response:
     if not page.reader.name:
         raise PageError(401, NEEDS_SIGN_IN)
     back = page.request.query.get("next", "")
-    return page.redirect(back if _LOCAL_ADDRESS.fullmatch(back) else "/")
+    return page.redirect(back if is_local_address(back) else "/")

@@ -1,12 +1,42 @@
 """What makes two records evidently the same work."""
 
 import re
+from collections.abc import Sequence
+from typing import NamedTuple
 
 from zakros.analysis.words import key_of
-from zakros.gateway.site.record_text import creators, first_value
+from zakros.gateway.site.record_text import CREATORS, creators, first_value
 from zakros.model.dates import year_of
 from zakros.model.record import Record
+from zakros.model.results import Hit
 from zakros.model.standard_numbers import isbns_in
+
+_COMPARED = frozenset(("title", *CREATORS, "date", "isbn", "doi"))
+
+
+class Group(NamedTuple):
+    at: int  # among the hits of the page, from 0
+    hit: Hit
+    elsewhere: list[tuple[str, Record]]  # the same work in other collections
+
+
+def grouped(hits: Sequence[Hit]) -> list[Group]:
+    """The hits of one page, each duplicate under the first of its kind."""
+    mixed = len({hit.collection for hit in hits}) > 1
+    groups: list[Group] = []
+    seen: dict[object, Group] = {}
+    for at, (collection, record) in enumerate(hits):
+        keys = (
+            identities(Record(record.id, record.some_fields(_COMPARED))) if mixed and isinstance(record, Record) else []
+        )
+        twin = next((seen[key] for key in keys if key in seen), None)
+        # Look-alikes within one collection are volumes or editions that its cataloguers kept apart.
+        if twin and isinstance(record, Record) and collection not in (twin.hit.collection, *dict(twin.elsewhere)):
+            twin.elsewhere.append((collection, record))
+        else:
+            groups.append(Group(at, hits[at], []))
+            seen.update(dict.fromkeys(keys, groups[-1]))
+    return groups
 
 
 def identities(record: Record) -> list[tuple[object, ...]]:

@@ -3,13 +3,16 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from html import escape
+from itertools import islice
 from typing import NamedTuple
+from urllib.parse import quote_plus
 
 from markupsafe import Markup
 
 from zakros.analysis.highlight import Highlighter
 from zakros.deposit.addresses import thumbnail_path
-from zakros.gateway.results.duplicates import identities
+from zakros.gateway.results.duplicates import grouped
+from zakros.gateway.site.marked_list import mark_of
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import (
     CREATORS,
@@ -18,12 +21,14 @@ from zakros.gateway.site.record_text import (
     first_value,
     title_of,
     translated_date,
-    translated_type,
+    types_shown,
     viewed_fields,
 )
 from zakros.gateway.site.templating import isolated
+from zakros.marc.mapping.mapping import copies_of
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.fields import FieldInfo
+from zakros.model.fields import CLASS_FIELDS, FieldInfo
+from zakros.model.links import LINK_FIELDS, link_in
 from zakros.model.query import Query
 from zakros.model.record import Record
 from zakros.model.results import Hit
@@ -34,7 +39,8 @@ _EXCERPT = 240
 _LEAD_IN = 70
 _TITLE = 400
 _ISSUERS = ("journal", "publisher", "organization")
-_SUMMARY = frozenset((*TITLES, *CREATORS, *_ISSUERS, "date", "type", "abstract", "isbn", "doi"))
+_PLACES = 2
+_SUMMARY = frozenset((*TITLES, *CREATORS, *_ISSUERS, "date", "type", "abstract", *LINK_FIELDS, *CLASS_FIELDS))
 
 Spans = Sequence[tuple[int, int]]
 
@@ -55,31 +61,36 @@ class Entry:
     other_title: Markup | None = None
     authors: list[Markup] = field(default_factory=list)
     more_authors: bool = False
-    imprint: list[Markup] = field(default_factory=list)
+    issued: list[Markup] = field(default_factory=list)  # by whom and when, and what the short view adds
+    types: list[Markup] = field(default_factory=list)
+    online: str | None = None  # the address of the work itself, or of the page that lists its files
+    places: list[Markup] = field(default_factory=list)  # where its copies stand
+    more_places: int = 0
     excerpts: list[Excerpt] = field(default_factory=list)
     copies: list["Entry"] = field(default_factory=list)  # the same work in other collections
+    mark: str = ""  # what stands for it on the reader's list
+
+    @property
+    def imprint(self) -> list[Markup]:
+        """For a template that shows the type in the same line."""
+        return [*self.issued, *self.types]
 
 
-def entries_for(page: Page, hits: Sequence[Hit], query: Query, first_position: int) -> list[Entry]:
-    highlighter = Highlighter(query)
-    mixed = len({hit.collection for hit in hits}) > 1
-    entries: list[Entry] = []
-    seen: dict[object, Entry] = {}
-    for position, (collection, record) in enumerate(hits, first_position):
+def entries_for(page: Page, hits: Sequence[Hit], query: Query, first_position: int, search: str = "") -> list[Entry]:
+    """`search` is the query string of the results, which each link carries for the way back."""
+    highlighter, entries = Highlighter(query), []
+    way_back = search and f"?search={quote_plus(search)}&at="
+    for at, (collection, record), elsewhere in grouped(hits):
+        entries.append(entry := Entry(first_position + at, collection))
         if isinstance(record, Diagnostic):
-            entries.append(Entry(position, collection, problem=page.explain(record)))
+            entry.problem = page.explain(record)
             continue
-        entry = Entry(position, collection, page.record_link(collection, record.id))
+        entry.mark = mark_of(collection, record.id)
+        entry.link = f"{page.prefix}/record/{entry.mark}{way_back and f'{way_back}{entry.position}'}"
+        entry.copies = [Entry(entry.position, name, page.record_link(name, other.id)) for name, other in elsewhere]
         summary = _summary_of(record)
-        keys = identities(summary) if mixed else []
-        twin = next((seen[key] for key in keys if key in seen), None)
-        # Look-alikes within one collection are volumes or editions that its cataloguers kept apart.
-        if twin and all(one.collection != collection for one in (twin, *twin.copies)):
-            twin.copies.append(entry)
-            continue
-        seen.update(dict.fromkeys(keys, entry))
         _describe(entry, page, record, summary, highlighter)
-        entries.append(entry)
+        _locate(entry, page, record, summary)
     return entries
 
 
@@ -132,12 +143,12 @@ def _describe(entry: Entry, page: Page, record: Record, summary: Record, highlig
     names = creators(listed)
     entry.authors, entry.more_authors = [shown(name) for name in names[:_AUTHORS]], len(names) > _AUTHORS
     issuer = first_value(listed, *_ISSUERS)
-    date, kind = translated_date(page, first_value(listed, "date")), translated_type(page, first_value(listed, "type"))
-    entry.imprint = [shown(value) for value in (issuer, date, kind) if value]
+    entry.issued = [shown(value) for value in (issuer, translated_date(page, first_value(listed, "date"))) if value]
+    entry.types = [shown(value) for value in types_shown(page, summary)]
     for info, values in viewed:
         if info.name not in ("title", "date", "type", "abstract") and values is not names and values[0] is not issuer:
             texts = Markup(", ").join(shown(value, _EXCERPT) for value in values)
-            entry.imprint.append(Markup("{}: {}").format(page.show(page.field_label(info)), texts))
+            entry.issued.append(Markup("{}: {}").format(page.show(page.field_label(info)), texts))
 
     explained = any(map(_has_match, (entry.title, entry.other_title, *entry.authors, *entry.imprint)))
     abstract = page.pick(first_value(listed, "abstract"))
@@ -146,6 +157,28 @@ def _describe(entry: Entry, page: Page, record: Record, summary: Record, highlig
         entry.excerpts.append(reason)
     elif abstract.text:
         entry.excerpts.append(Excerpt((), marked(abstract, spans, _EXCERPT, _LEAD_IN)))
+
+
+def _locate(entry: Entry, page: Page, record: Record, summary: Record) -> None:
+    links = (link_in(name, value[0].text) for name in LINK_FIELDS for value in summary.fields.get(name, ()) if value)
+    entry.online = (
+        entry.link if record.attachments else next((one.url for one in links if one and one.relation == "online"), None)
+    )
+    places = dict.fromkeys(copy[:3] for copy in copies_of(record))
+    if not places:
+        library, location = (page.pick(first_value(summary, name)).text for name in ("library", "location"))
+        # The class number of a work that is only online leads to no shelf.
+        number = page.pick(first_value(summary, "call-number", *(() if entry.online else CLASS_FIELDS))).text
+        places[library, location, number] = None
+    for library, location, number in islice(places, _PLACES):
+        named = [
+            page.code_label(entry.collection, *pair) or pair[1]
+            for pair in (("library", library), ("location", location))
+            if pair[1]
+        ]
+        parts = [*map(isolated, named), *([Markup("<b>{}</b>").format(isolated(number))] if number else [])]
+        entry.places += [Markup(" · ").join(parts)] if parts else []
+    entry.more_places = max(0, len(places) - _PLACES)
 
 
 def _has_match(html: Markup | None) -> bool:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from urllib.parse import quote_plus
 
 from zakros.analysis.words import key_of
+from zakros.config.marc_rules import COPY_FIELDS
 from zakros.gateway.results.filters import ALL, ANY, FILTERS, NOT, YEAR_BOUNDS, Filter, Pair, filter_key
 from zakros.gateway.results.request import SearchRequest, access_point
 from zakros.gateway.results.typed_years import TypedYears, typed_years, year_text
@@ -155,6 +156,8 @@ def _named(page: Page, name: str, value: str) -> Text | None:
         return page.pick(type_label(value))
     if name == ONLINE and value == YES:
         return Text(page.gettext("Online"), page.interface_lang)
+    if name in COPY_FIELDS:
+        return next(filter(None, (page.code_label(collection, name, value) for collection in page.collections)), None)
     if len(value) <= 3 and value.isascii() and value.isalpha() and access_point(page, name).kind == "language":
         return Text(page.language_name(value), page.interface_lang)
     return None

@@ -1,6 +1,7 @@
 """One request for a page: who asks, in which language, and how to link, translate and answer."""
 
 import json
+import re
 from collections.abc import Awaitable, Callable, Iterable, Mapping
 from functools import cached_property
 from urllib.parse import urlencode, urlsplit
@@ -10,7 +11,7 @@ from markupsafe import Markup
 
 from zakros.config.configuration import Config
 from zakros.deposit.published import takes_deposits
-from zakros.gateway.site import reader_language
+from zakros.gateway.site import marked_list, reader_language
 from zakros.gateway.site.failures import PageError, explain, page_error
 from zakros.gateway.site.messages import catalogue
 from zakros.gateway.site.templating import fill, isolated
@@ -37,6 +38,11 @@ SECURITY_HEADERS = {
 _YEAR_SECONDS = 365 * 24 * 3600
 
 Parameters = Iterable[tuple[str, object]]
+
+
+def is_local_address(address: str) -> bool:
+    """Whether a redirection to it stays on this server."""
+    return bool(re.fullmatch(r"/(?![/\\])[!-~]*", address))
 
 
 def path_prefix(config: Config) -> str:
@@ -86,6 +92,11 @@ class Page:
     @property
     def offers_sign_in(self) -> bool:
         return not self.reader.name and any(one.settings.login for one in self.config.collections.values())
+
+    @cached_property
+    def marked(self) -> list[str]:
+        """The records on the reader's list, as `marked_list.mark_of` writes them."""
+        return marked_list.unpacked(cookie) if (cookie := self.request.cookies.get(marked_list.COOKIE)) else []
 
     @cached_property
     def base_url(self) -> str:
@@ -146,6 +157,11 @@ class Page:
         messages = catalogue(self.config.root, language)[1] if language and language != self.lang else self._messages
         translated = str(messages.pgettext(context, english))
         return None if translated == english else translated
+
+    def code_label(self, collection: str, field: str, code: str) -> Text | None:
+        """What a collection's `[codes]` calls a value, such as a library's code."""
+        configured = self.config.collections.get(collection)
+        return self.pick(label) if configured and (label := configured.marc.label(field, code)) else None
 
     def collection_label(self, name: str) -> Value:
         return self.collections[name].label if name in self.collections else plain(name)

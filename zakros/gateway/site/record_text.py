@@ -11,12 +11,14 @@ from zakros.gateway.site.reader_language import format_date
 from zakros.model.authority import HEADING_FIELDS
 from zakros.model.fields import FieldInfo
 from zakros.model.record import Record
+from zakros.model.resource_types import OTHER, resource_types, type_label, types_of
 from zakros.model.text import Value, plain
 
 TITLES = ("title", "uniform-title", "alt-title", *HEADING_FIELDS)
 CREATORS = ("author", "corp-author", "conference", "editor")
 _LIVE = re.compile(r"(?:https?|ftp)://[^\s/\\<>\"][^\s<>\"]*", re.IGNORECASE | re.ASCII)
 _ENGLISH_DATE = re.compile(r"(?P<month>[A-Z][a-z]+) (?P<day>\d\d?, )?(?:1[6-9]|2\d)\d\d")
+_PLAIN_TYPES = {name.casefold() for code in resource_types() for name in (code, type_label(code)[0].text)}
 _RESOLVERS = {"doi": ("doi:", "https://doi.org/"), "handle": ("hdl:", "https://hdl.handle.net/")}
 
 
@@ -56,6 +58,15 @@ def translated_type(page: Page, value: Value) -> Value:
     """The kinds of material that a MARC leader names come in English; the catalogues have them."""
     translated = page.term("type", value[0].text) if len(value) == 1 else None
     return plain(translated, page.interface_lang) if translated else value
+
+
+def types_shown(page: Page, record: Record) -> list[Value]:
+    """The record's types. Its own word stands where that is more exact, such as "PhD thesis" or "Talk"."""
+    codes = types_of(record)
+    stated = first_value(record, "type")
+    if stated and stated[0].text.casefold() not in _PLAIN_TYPES and len(codes) == 1:
+        return [translated_type(page, stated)]
+    return [type_label(code) for code in codes if code != OTHER]
 
 
 def live_link(field: FieldInfo, text: str) -> str | None:

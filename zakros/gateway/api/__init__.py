@@ -1,0 +1,1 @@
+"""Searches and records for programs: JSON, its OpenAPI description, and Atom."""

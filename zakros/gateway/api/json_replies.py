@@ -1,0 +1,91 @@
+"""`format=json` for a search and for a record. `openapi.json` describes both."""
+
+from collections.abc import Sequence
+
+from aiohttp import web
+
+from zakros.deposit.addresses import file_path, is_paged, page_path
+from zakros.gateway.api.serving import failure_json
+from zakros.gateway.records.copies import copies_json
+from zakros.gateway.records.record_page import _record_at
+from zakros.gateway.results.duplicates import grouped
+from zakros.gateway.results.facet_page import asked_facet, listed_values
+from zakros.gateway.results.facets import VALUES, FacetValue, counted_values, offered_facets
+from zakros.gateway.results.request import read_asked
+from zakros.gateway.results.running import PAGE_SIZE, find, page_number
+from zakros.gateway.site.page import Page
+from zakros.model.links import links_of
+from zakros.model.record import Attachment, Record
+from zakros.model.resource_types import types_of
+from zakros.model.results import Failure, Hit
+from zakros.model.urls import record_path
+from zakros.search.forgiving.ladder import reading_of
+
+Json = dict[str, object]
+
+
+async def record_json(page: Page) -> web.Response:
+    collection = page.collection_named(page.request.match_info["collection"])
+    return page.respond_json(
+        _record(page, collection, await _record_at(page, collection, page.request.match_info["id"]))
+    )
+
+
+async def search_json(page: Page) -> web.Response:
+    """Past the last page there are no records, so that a program can read on until it gets none."""
+    asked, number = read_asked(page), page_number(page)
+    results = (await find(page, asked, number)).results
+    if "facet" in page.request.query:
+        hits, name = [], asked_facet(page, asked)
+        facets = {name: (await listed_values(page, results, name)).values}
+    else:
+        hits = await results.fetch((number - 1) * PAGE_SIZE, PAGE_SIZE)
+        facets = await counted_values(page, results, offered_facets(page, asked), VALUES)
+    unread = [Failure(name, fault) for name, fault in hits if not isinstance(fault, Record)]
+    failures = {(one.collection, one.diagnostic.kind): one for one in (*unread, *results.failures)}
+    return page.respond_json(
+        {
+            "count": results.count,
+            "records": _listed(page, hits),
+            "facets": {name: [*map(_facet_value, values)] for name, values in facets.items()},
+            "failures": [failure_json(page, failure) for failure in failures.values()],
+            "match": reading_of(results).match,
+        }
+    )
+
+
+def _listed(page: Page, hits: Sequence[Hit]) -> list[Json]:
+    return [
+        _record(page, collection, record, [{"collection": name, "id": other.id} for name, other in elsewhere])
+        for _, (collection, record), elsewhere in grouped(hits)
+        if isinstance(record, Record)
+    ]
+
+
+def _facet_value(one: FacetValue) -> Json:
+    return {"value": one.value, "label": one.text.text, "count": one.records}
+
+
+def _record(page: Page, collection: str, record: Record, also_in: Sequence[Json] = ()) -> Json:
+    fields = {
+        name: [[{"text": text.text, "language": text.lang} for text in value] for value in values]
+        for name, values in record.fields.items()
+    }
+    return {
+        "collection": collection,
+        "id": record.id,
+        "fields": fields,
+        "url": page.url(record_path(collection, record.id)),
+        "types": types_of(record),
+        "copies": copies_json(page, collection, record),
+        "links": [link._asdict() for link in links_of(record)],
+        "files": [
+            _file(page, collection, record, one) for one in record.attachments if collection in page.config.collections
+        ],
+        "also_in": also_in,
+    }
+
+
+def _file(page: Page, collection: str, record: Record, attachment: Attachment) -> Json:
+    path = (page_path if is_paged(attachment) else file_path)(collection, record.id, attachment)
+    return {"name": attachment.name, "url": page.url(path), "access": "open", "embargo": None}
