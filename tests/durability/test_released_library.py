@@ -35,7 +35,7 @@ def test_its_private_notes_are_hidden_from_the_first_request_on(server):
         assert b"Lighthouses" not in server.get("/sru", query=f"secret{word}")
     replies = [server.get(f"/record/{path}") for path in ("gifts/g1", "unimarc/u1", "gifts/g1?view=marc")]
     replies += [server.get("/sru", query="lighthouses", recordSchema=schema) for schema in ("marcxml", "dc", "mods")]
-    replies += [server.get("/oai", verb="ListRecords", metadataPrefix=prefix) for prefix in ("marc21", "oai_dc")]
+    replies += [server.get("/oai", verb="ListRecords", metadataPrefix=prefix) for prefix in ("marcxml", "oai_dc")]
     assert all(b"Lighthouses" in reply and b"SECRET" not in reply for reply in replies)
     assert b"From the harbour master" in replies[0]
 

@@ -16,6 +16,7 @@ def command(root: Path) -> None:
     from zakros.indexer.building.builder import IndexBuilder
     from zakros.indexer.engine import is_service, service
     from zakros.store.database import FORMAT_VERSION
+    from zakros.thesaurus.references import holds_authorities
 
     workspace = Workspace.for_reading(root)
     config, store = workspace.config, workspace.store
@@ -29,7 +30,10 @@ def command(root: Path) -> None:
         if name in local:
             current = IndexBuilder(store, lambda: collection).is_current()  # noqa: B023
             index = "up to date" if current else "behind; serve or reindex brings it up to date"
-            facts += [f"{store.count(name)} records", f"{collection.settings.engine} index {index}"]
+            facts += [
+                f"{store.count(name)} {'authority ' * bool(holds_authorities(store, name))}records",
+                f"{collection.settings.engine} index {index}",
+            ]
             if is_service(collection.settings.engine):
                 facts.append(printable(service().health(workspace.root, collection)))
         if source := collection.settings.source:

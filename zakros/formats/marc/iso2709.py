@@ -101,4 +101,4 @@ def _is_mended(raw: bytes, record: Record, encoding: str | None) -> bool:
 
 
 def _may_be_unimarc(raw: bytes) -> bool:
-    return not entry_at(raw, b"245") and bool(entry_at(raw, b"200") or raw[20:24] == b"450 ")
+    return not entry_at(raw, b"245") and bool(entry_at(raw, b"200") or entry_at(raw, b"152") or raw[20:24] == b"450 ")
