@@ -24,6 +24,7 @@ from zakros.config.configuration import (
 from zakros.config.failing_closed import ConfigFiles
 from zakros.config.settings.library import LibrarySettings
 from zakros.config.settings.reading import Table, read_table, read_toml
+from zakros.model.authority import AUTHORITY_FIELDS, HEADING_FIELDS
 from zakros.model.errors import ZakrosError
 from zakros.model.text import Value
 from zakros.store.file_moves import carry_out, has_plan
@@ -185,12 +186,22 @@ class Workspace:
             return  # its index in the cluster is the library's own, and no copy
         builder = IndexBuilder(self.store, lambda: self.fresh_config().collection(name), progress, head_start)
         if not builder.is_current():
+            self._list_authority_fields(name)
             with suppress(IndexBusy):
                 builder.update(wait=wait)
 
     def fresh_config(self) -> Config:
         self._checked = 0
         return self.config
+
+    def _list_authority_fields(self, name: str) -> None:
+        """The first release took authority records for books, and listed the fields of books in their file."""
+        from zakros.thesaurus.references import holds_authorities
+
+        if self.config.collection(name).fields.keys().isdisjoint(HEADING_FIELDS) and holds_authorities(
+            self.store, name
+        ):
+            self.configure(name, {}, AUTHORITY_FIELDS)
 
     def _in_place_of_lost(self, name: str) -> Table:
         """What closes a collection that has stored records and no settings."""

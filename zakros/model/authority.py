@@ -7,6 +7,7 @@ from zakros.model.record import Record
 Kind = Literal["name", "title", "subject"]
 KINDS: tuple[Kind, ...] = ("name", "title", "subject")
 HEADING_FIELDS = tuple(f"{kind}-heading" for kind in ("title", "name", "subject"))
+AUTHORITY_FIELDS = tuple(f"{kind}-{part}" for kind in KINDS for part in ("heading", "see-from", "see-also"))
 # The access points of a bibliographic record in which each kind of heading is used.
 USED_IN: dict[Kind, tuple[str, ...]] = {
     "name": ("author", "subject"),

@@ -66,8 +66,13 @@ class Page:
 
     @cached_property
     def collections(self) -> Mapping[str, Description]:
-        """Those that this reader may see."""
-        return self.service.directory.collections(self.reader)
+        """Those that this reader may see. One of authority records is among them only on a page that names it."""
+        found = self.service.directory.collections(self.reader)
+        if authorities := self.service.directory.authority_collections(self.reader):
+            given = (*self.request.match_info.values(), *self.request.query.getall("collection", ()))
+            named = {name.casefold() for name in given}
+            return {**found, **{name: one for name, one in authorities.items() if name.casefold() in named}}
+        return found
 
     def collection_named(self, name: str) -> str:
         """Its proper name, given in any letter case. Raises `unknown-database` or `database-forbidden`."""
