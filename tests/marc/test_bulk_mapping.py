@@ -14,7 +14,8 @@ from zakros.model.field_table import FieldTable, value_of
 from zakros.model.read_events import Found, ReadOptions
 from zakros.model.record import Record
 
-TAGS = "001 003 010 020 024 035 040 041 050 100 130 245 245 246 260 264 300 336 490 500 600 650 650 653 773 856 9x9"
+TAGS = "001 003 010 020 024 035 040 041 050 100 130 245 245 246 260 264 300 336 490 500 600 650 650 653"
+TAGS += " 541 773 852 856 866 876 9x9"
 TEXTS = [
     *("The olive :", "L'huile /", "Smith, J.", "Crete.", "etc.", " padded ", "", " ", ".", " / ", "a\0\0", "Ελιά ;"),
     *("1999.", "[2001]", "c1999", "(OCoLC)0012", "ocm00000077", "OCoLC", "n 78-890351", "engfre", "eng", "doi"),
@@ -37,9 +38,9 @@ def invented(chance):
     return marc.iso2709(*chance.sample(lines, len(lines) - chance.randint(0, 1)))
 
 
-def together(records):
+def together(records, mapping=STANDARD):
     table = FieldTable()
-    add_marc(table, {2 * number: Record("", marc=record) for number, record in enumerate(records)}, STANDARD)
+    add_marc(table, {2 * number: Record("", marc=record) for number, record in enumerate(records)}, mapping)
     found = [({}, {}) for _ in records]
     for part, columns in enumerate((table.shown, table.unshown)):
         for name, cells in columns.items():
@@ -48,10 +49,10 @@ def together(records):
     return found
 
 
-def check(records):
+def check(records, mapping=STANDARD):
     assert records
-    for record, found in zip(records, together(records), strict=True):
-        assert found == STANDARD.indexed_fields(Record("", marc=record)), marc.lines_of(record)
+    for record, found in zip(records, together(records, mapping), strict=True):
+        assert found == mapping.indexed_fields(Record("", marc=record)), marc.lines_of(record)
 
 
 @pytest.mark.parametrize("size", [1, 3, 40, 2000])

@@ -114,12 +114,12 @@ class MarcIntake:
         given = self._given
         if given.id == CONTROL_NUMBER and not given.fallback_id:
             return None
-        for place in filter(None, (given.id, given.fallback_id)):
-            if found := values_at(record.marc, place):
-                if place != CONTROL_NUMBER:  # 003 tells who assigned 001, and says nothing of this number
-                    record.id, record.id_source = found[0], ""
-                return None
-        if given.id == CONTROL_NUMBER:
+        own = values_at(record.marc, given.id)
+        if own and given.id == CONTROL_NUMBER:
+            return None
+        if found := own or (given.fallback_id and values_at(record.marc, given.fallback_id)):
+            record.id, record.id_source = found[0], ""  # 003 tells who assigned 001, and says nothing of this number
+        if own or given.id == CONTROL_NUMBER:
             return None
         self._without_id += not is_deletion
         return f"no {given.id} in this record, so its id is {record.id or 'made from its content'}"
@@ -133,9 +133,10 @@ class MarcIntake:
         if complete and (self._given.system or self._given.copies.tag):
             note_complete_load(self._writer, self._collection.name)
         if joined.given:
-            say(f"{joined.given:,} MARC holdings records were read; they add copies to their books")
+            say(f"MARC holdings records, which give copies to their books: {joined.given:,}")
         if joined.waiting:
-            say(f"{joined.waiting:,} holdings records wait for a book that is not here yet, such as {joined.example}")
+            waiting = "1 holdings record waits" if joined.waiting == 1 else f"{joined.waiting:,} holdings records wait"
+            say(f"{waiting} for a book that is not here yet, such as {joined.example}")
         if self._suppressed:
             say(f"{self._suppressed:,} suppressed: stored, but kept from the public")
         if self._records:
