@@ -4,6 +4,7 @@ It never takes every record that has some word. It ranks those, and keeps the on
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -16,15 +17,16 @@ from zakros.indexer.layout import place_of
 from zakros.indexer.searching.lookup import Lookup
 from zakros.model.query import ANYTHING, Clause, Match, all_of
 from zakros.search.forgiving.attempt import Answer, Attempt, Reading, together
-from zakros.search.forgiving.order import entries, roots
+from zakros.search.forgiving.order import Entry, entries, roots
 from zakros.search.forgiving.spelling import likeliest_word
 
 _WORDS_WEIGHED = 24  # the rarest; an engine's score has as many exact binary digits, one for each word
 _CANDIDATES = 50
+_MODELS = 5  # the first answers to a question, which others are compared with
 _WORDS_MENDED = 3
 _ABOVE_TYPED = 10_000.0
 # What is added to a word's BM25 score, as a part of it.
-_IN_TITLE, _IN_NAME, _SIDE_BY_SIDE = 0.6, 0.3, 0.3
+_IN_TITLE, _IN_NAME, _SIDE_BY_SIDE = 0.6, 0.3, 0.2
 # And as a part of its rarity alone, which no repetition raises.
 _WORDS_HELD, _WHOLE_TITLE = 0.3, 2.0
 _QUESTION = 6  # words that carry meaning; so many are not all expected in one record
@@ -65,8 +67,8 @@ def most_words(attempt: Attempt) -> Answer | None:
     if len(words) < 2 or not meaningful or not attempt.typed.clauses:
         return None
     question = is_question(attempt)
-    found = {name: _candidates(lookup, attempt, words) for name, lookup in attempt.lookups.items()}
-    found = {name: some for name, some in found.items() if some and _is_answer(some[0], meaningful, question)}
+    found = {name: _candidates(lookup, attempt, words, question) for name, lookup in attempt.lookups.items()}
+    found = {name: some for name, some in found.items() if any(_is_answer(one, words, question) for one in some[:3])}
     if not found:
         return None
     best = max((some[0] for some in found.values()), key=lambda one: one.share + 0.2 * bool(one.title))
@@ -96,25 +98,46 @@ def is_question(attempt: Attempt) -> bool:
     """Whether the words are too many, or too much like a sentence, to be all expected in a record."""
     keys = [word.key for word in _words_of(attempt)]
     framing = sum(key in _FRAME for key in keys)
-    return len(keys) - framing + min(framing, 3) >= _QUESTION
+    return len(keys) - framing + min(2 * framing, 3) >= _QUESTION
 
 
-def _is_answer(best: _Candidate, meaningful: set[_Word], question: bool) -> bool:
-    held = len(best.held & meaningful)
-    if best.title and best.share >= 0.4:
+def _is_answer(one: _Candidate, words: Sequence[_Word], question: bool) -> bool:
+    """Whether a record holds enough of the words. Some record holds two of any few."""
+    meaningful = {word for word in words if not word.frames}
+    held, in_sentences = len(one.held & meaningful), any(word.frames for word in words)
+    if one.title:
+        return one.share >= 0.4
+    if question and held >= (2 if in_sentences else 4) and one.share * held >= 0.6:
         return True
-    if question and held >= 3 and best.share >= 0.2:
-        return True
-    return held >= 2 and best.share >= 0.45 and 2 * held >= len(meaningful) + (not question)
+    return held >= 2 and one.share >= 0.45 and 2 * held > len(meaningful)
 
 
 def _near_the_best(candidates: list[_Candidate], question: bool) -> list[_Candidate]:
     best = candidates[0]
-    least = best.share * (0.9 if best.title else 0.5 if question else 0.8)
+    if question and not best.title:  # its answers may use other words, so a page of them is offered
+        return [one for at, one in enumerate(candidates) if one.share >= best.share * (0.3 if at < 20 else 0.7)]
+    least = best.share * (0.9 if best.title else 0.8)
     return [one for one in candidates if one.share >= least or (best.title and one.title == best.title)]
 
 
-def _candidates(lookup: Lookup, attempt: Attempt, words: Sequence[_Word]) -> list[_Candidate]:
+def _by_likeness(found: list[_Candidate], titles: Sequence[Entry]) -> list[_Candidate]:
+    """Raises the records whose titles are like those of the first few: answers to a question resemble each other."""
+    words: dict[int, set[str]] = defaultdict(set)
+    for entry in titles:
+        words[entry.seq].update(root for root in roots(entry.title) if root not in _FRAME)
+
+    def likeness(one: int, other: int) -> float:
+        shared = len(words[one] & words[other])
+        return 0.3 if one == other else shared and shared / math.sqrt(len(words[one]) * len(words[other]))
+
+    def raised(one: _Candidate) -> _Candidate:
+        lift = sum(model.score * likeness(one.seq, model.seq) for model in found[:_MODELS]) / _MODELS
+        return one._replace(score=one.score + lift)
+
+    return sorted(map(raised, found), key=lambda one: (-one.score, one.seq))
+
+
+def _candidates(lookup: Lookup, attempt: Attempt, words: Sequence[_Word], question: bool) -> list[_Candidate]:
     """The records that rank first for any of the words, best first."""
     records = {word: lookup.records(word.clause) for word in words}
     weights = {word: _weight(word, count, lookup.size) for word, count in records.items()}
@@ -132,16 +155,20 @@ def _candidates(lookup: Lookup, attempt: Attempt, words: Sequence[_Word]) -> lis
         seq: frozenset(word for at, word in enumerate(nodes) if round(total) >> at & 1)
         for seq, total in zip(in_order, sums, strict=True)
     }
-    titles = _whole_titles(lookup, seqs, words, weights)
+    listed = list(entries(lookup.view, seqs))
+    titles = _whole_titles(listed, words, weights)
     whole = sum(weights.values())
     found = []
     for seq, score in zip(seqs, scores, strict=True):
         title, weight = titles.get(seq, ("", 0))
         share = sum(weights[word] for word in held[seq]) / whole
+        # A short title may stand in a question by chance. In a citation it comes with a year.
+        title = title if weight >= 0.4 * whole or any(word.key.isdigit() for word in held[seq]) else ""
         found.append(
             _Candidate(seq, score + _WHOLE_TITLE * weight + _WORDS_HELD * share * whole, held[seq], share, title)
         )
-    return sorted(found, key=lambda one: (-one.score, one.seq))
+    found.sort(key=lambda one: (-one.score, one.seq))
+    return _by_likeness(found, listed) if question and not found[0].title else found
 
 
 def _weight(word: _Word, records: int, size: int) -> float:
@@ -163,13 +190,10 @@ def _ranking(
     for word, node in nodes.items():
         if word.frames:
             continue
-        scored[word] = _as_one_word(lookup, node, records[word])
-        if word.clause.field == ANYTHING:
-            extras.append(
-                Weighted(_as_one_word(lookup, lookup.node(replace(word.clause, field="title")), 0), _IN_TITLE)
-            )
-            if " " not in word.key:
-                extras.append(Weighted(Term("author", word.key), _IN_NAME))
+        scored[word], in_title = _as_one_word(lookup, word, node, records[word])
+        extras.append(Weighted(in_title, _IN_TITLE))
+        if word.clause.field == ANYTHING and " " not in word.key:
+            extras.append(Weighted(Term("author", word.key), _IN_NAME))
     for one, other in pairwise(words):
         if one in scored and other in scored and one.input == other.input:
             field, prefix = place_of(one.clause.field)
@@ -190,27 +214,38 @@ def _ranking(
     return Preferring(AllOf(tuple(required)), tuple(extras))
 
 
-def _as_one_word(lookup: Lookup, forms: Node, records: int) -> Node:
-    """An engine weighs each form of a word by its own rarity, so a rare form of a common word would count most."""
-    if not isinstance(forms, AnyOf):
-        return forms
-    counts = {form: count for form in forms.nodes if (count := lookup.remembered_count(form))}
-    rarity = _rarity(records or sum(counts.values()), lookup.size)
-    return AnyOf(tuple(Weighted(form, rarity / _rarity(count, lookup.size)) for form, count in counts.items()))
+def _as_one_word(lookup: Lookup, word: _Word, node: Node, records: int) -> tuple[Node, Node]:
+    """What scores for a word in its field, and in the title.
+
+    An engine weighs each form of a word by its own rarity, so a rare form of a common word would count most.
+    """
+    in_title = lookup.node(replace(word.clause, field="title")) if word.clause.field == ANYTHING else NOTHING
+    if not isinstance(node, AnyOf):
+        return node, in_title
+    counts = [lookup.remembered_count(form) for form in node.nodes]
+    factors = [count and _rarity(records, lookup.size) / _rarity(count, lookup.size) for count in counts]
+
+    def weighted(forms: Node) -> Node:
+        pairs = zip(forms.nodes if isinstance(forms, AnyOf) else (), factors, strict=False)
+        return AnyOf(tuple(Weighted(form, factor) for form, factor in pairs if factor))
+
+    return weighted(node), weighted(in_title)
 
 
 def _whole_titles(
-    lookup: Lookup, seqs: Sequence[int], words: Sequence[_Word], weights: dict[_Word, float]
+    listed: Sequence[Entry], words: Sequence[_Word], weights: dict[_Word, float]
 ) -> dict[int, tuple[str, float]]:
     """The records whose whole title stands among the words, with that title and the weight of its words."""
     typed = [(root, word) for word in words for root in roots(word.key)]
-    typed_roots = {root for root, _ in typed}
+    typed_roots, tokens = {root for root, _ in typed}, {token for word in words for token in word.key.split()}
     found: dict[int, tuple[str, float]] = {}
-    for entry in entries(lookup.view, seqs):
+    for entry in listed:
         for title in dict.fromkeys((entry.title, entry.main)):
             own = roots(without_article(title))
             if typed_roots.issuperset(own) and (matched := _in_a_row(own, typed)):
                 weight = sum(weights.get(word, 0) for word in set(matched))
+                # Of two titles that fit, the one with the typed article and endings is meant.
+                weight += 0.1 * len(matched) - 0.5 * sum(token not in tokens for token in title.split())
                 found[entry.seq] = max(found.get(entry.seq, ("", 0)), (entry.main, weight), key=lambda pair: pair[1])
     return found
 
