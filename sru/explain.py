@@ -135,7 +135,7 @@ def _configuration(call: Call) -> str:
         *(f'<default type="{name}">{value}</default>' for name, value in defaults.items()),
         *(f'<setting type="{name}">{value}</setting>' for name, value in settings.items()),
         *_supports("relation", *cql_clauses.WORD_RELATIONS),
-        *_supports("relationModifier", "stem", "expand", "unmasked", "string", *cql_clauses.DEFAULT_MODIFIERS),
+        *_supports("relationModifier", "stem", "fuzzy", "expand", "unmasked", "string", *cql_clauses.DEFAULT_MODIFIERS),
         *_supports("maskingCharacter", "*", "?"),
         *_supports("anchoring", "^"),
         *_supports("proximity", "word"),

@@ -1,7 +1,7 @@
 """A clause's term, analysed into the runs of tokens that a record must hold."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from itertools import product
 from typing import NamedTuple
 
@@ -68,7 +68,10 @@ def _number(field: FieldInfo, term: str) -> str | None:
 
 def _as_phrase(clause: Clause, chunks: list[str]) -> Sought:
     runs: dict[Run, None] = {}
-    for split, pieces in product((words_of, joined_words_of), (chunks, closed(" ".join(chunks)).split())):
+    # A heading's count is that of an exact search for its key, so there the blanks of Korean stay.
+    as_one = [*map(closed, chunks)] if clause.match is Match.EXACT else closed(" ".join(chunks)).split()
+    splits: tuple[Callable[[str], tuple[Word, ...]], ...] = (words_of, joined_words_of)
+    for split, pieces in product(splits, (chunks, as_one)):
         words = [word for chunk in pieces for word in _without_stray_masks(split(chunk))]
         runs[_anchored(clause, tokens_of(_gapped(word) for word in words))] = None
     return Sought([[run] for run in runs])

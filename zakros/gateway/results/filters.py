@@ -8,6 +8,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from typing import NamedTuple
 
+from zakros.analysis.words import closed, key_of, term_of
 from zakros.gateway.results.typed_years import TypedYears, typed_years
 from zakros.gateway.site.failures import PageError
 from zakros.model.facets import ONLINE, TYPE, YEAR, YES, facet_point
@@ -117,7 +118,10 @@ def _having(one: Filter, field: FieldInfo) -> Query:
         raise BadFilter(one.pair, N_("There is no such type."), f"type={'|'.join(resource_types())}")
     if one.facet == ONLINE and one.value != YES:
         raise BadFilter(one.pair, N_("This request cannot be answered."), "online=1|0")
-    return Clause(field.name, literal(one.value), Match.ALL if field.kind == "language" else Match.EXACT)
+    value = literal(one.value)
+    if field.kind == "text" and closed(value) != value:
+        value = term_of(key_of(value))  # "Ground-water" was counted without the records that have "Groundwater"
+    return Clause(field.name, value, Match.ALL if field.kind == "language" else Match.EXACT)
 
 
 def _years(one: Filter) -> TypedYears:

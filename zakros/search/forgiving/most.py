@@ -200,7 +200,7 @@ def _ranking(
             tokens = f"{one.key} {other.key}".split()
             if len(tokens) == 2:
                 extras.append(Weighted(Phrase(field, tuple(prefix + token for token in tokens)), _SIDE_BY_SIDE))
-    required = []
+    required: list[Node] = []
     for at in range(len(attempt.typed.clauses)):  # no input of a form is left out whole
         own = sorted((word for word in scored if word.input == at), key=records.__getitem__)
         # A record that has none of the rarer words cannot come first, and most records are such.
