@@ -11,7 +11,7 @@ from lxml import etree
 from tests.support.odd_library import MARKUP, READER
 from tests.support.pages import hit_ids, html, texts
 
-PLANTED = "//planted | //img[@onerror] | //script[not(@src)]"
+PLANTED = "//planted | //img[@onerror] | //script[not(@src or @type = 'application/ld+json')]"
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,7 @@ from aiohttp import web
 from zakros.deposit.addresses import file_path, is_paged, page_path
 from zakros.gateway.api.serving import failure_json
 from zakros.gateway.records.copies import copies_json
-from zakros.gateway.records.record_page import _record_at
+from zakros.gateway.records.record_page import asked_record
 from zakros.gateway.results.duplicates import grouped
 from zakros.gateway.results.facet_page import asked_facet, listed_values
 from zakros.gateway.results.facets import VALUES, FacetValue, counted_values, offered_facets
@@ -25,10 +25,7 @@ Json = dict[str, object]
 
 
 async def record_json(page: Page) -> web.Response:
-    collection = page.collection_named(page.request.match_info["collection"])
-    return page.respond_json(
-        _record(page, collection, await _record_at(page, collection, page.request.match_info["id"]))
-    )
+    return page.respond_json(_record(page, *await asked_record(page)))
 
 
 async def search_json(page: Page) -> web.Response:

@@ -146,7 +146,7 @@ def _describe(entry: Entry, page: Page, record: Record, summary: Record, highlig
     entry.issued = [shown(value) for value in (issuer, translated_date(page, first_value(listed, "date"))) if value]
     entry.types = [shown(value) for value in types_shown(page, summary)]
     for info, values in viewed:
-        if info.name not in ("title", "date", "type", "abstract") and values is not names and values[0] is not issuer:
+        if info.name not in ("title", "date", "type", "abstract") and values != names and values[0] is not issuer:
             texts = Markup(", ").join(shown(value, _EXCERPT) for value in values)
             entry.issued.append(Markup("{}: {}").format(page.show(page.field_label(info)), texts))
 

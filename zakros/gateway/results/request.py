@@ -13,8 +13,20 @@ from zakros.gateway.results.typed_years import TypedYears, typed_years
 from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page
 from zakros.model.facets import COLLECTION, facet_point
-from zakros.model.fields import FieldInfo, default_field
-from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID, Everything, Query, Years, all_of, any_of
+from zakros.model.fields import SHELF_FIELDS, FieldInfo, default_field
+from zakros.model.query import (
+    ANYTHING,
+    FULLTEXT,
+    MASK_MANY,
+    RECORD_ID,
+    Clause,
+    Everything,
+    Query,
+    Years,
+    all_of,
+    any_of,
+    literal,
+)
 from zakros.model.refusal import N_
 from zakros.model.results import SortKey
 
@@ -173,5 +185,8 @@ def _together(parts: list[Query]) -> Query:
 def _fielded_query(field: FieldInfo, typed: str) -> Query:
     if field.kind == "date" and (years := typed_years(typed)):
         return Years(field.name, years.first, years.last)
+    if field.name in SHELF_FIELDS:  # its parts are no words, and a hyphen or an OR in it is no operator
+        number = literal(typed)
+        return Clause(field.name, number.rstrip("*") + MASK_MANY * number.endswith("*"))
     is_text = field.kind == "text" and field.name != RECORD_ID
     return parse_words(typed, field.name, stem=is_text and field.name != "author", fuzzy=is_text)

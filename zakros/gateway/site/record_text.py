@@ -8,6 +8,7 @@ from zakros.formats.field_writing import bare_url
 from zakros.formats.written_dates import month_number, parse_date
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.reader_language import format_date
+from zakros.model import roles
 from zakros.model.authority import HEADING_FIELDS
 from zakros.model.fields import FieldInfo
 from zakros.model.record import Record
@@ -33,7 +34,8 @@ def title_of(record: Record) -> Value:
 
 
 def creators(record: Record) -> list[Value]:
-    return next(filter(None, map(record.fields.get, CREATORS)), [])
+    """Or else the editors."""
+    return [name.value for name in roles.creators(record) or roles.names_of(record, ["editor"])]
 
 
 def viewed_fields(
