@@ -174,6 +174,11 @@ def test_kbart():
     }  # fmt: skip
 
 
+@pytest.mark.parametrize("date", ["1 Jan 1990", "01/01/1990", "32874"])
+def test_kbart_as_a_spreadsheet_saves_it(date):
+    assert reading(samples.KBART.replace("1990-01-01", date)).content == reading(samples.KBART).content
+
+
 def test_librarything_without_its_private_columns():
     assert "left out as private: Private Comment, Lending Patron" in reading(samples.LIBRARYTHING).notices
     assert described(samples.LIBRARYTHING) == {

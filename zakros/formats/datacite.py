@@ -19,7 +19,7 @@ _PLAIN = {
     "awardTitle": "funding", "relatedIdentifier": "relation", "affiliation": "affiliation",
     "nameIdentifier": "name-id", "citationTitle": "journal", "citationVolume": "volume", "citationIssue": "issue",
 }  # fmt: skip
-_CONTRIBUTORS = {"Editor": "editor", "Supervisor": "supervisor", "Funder": "funding"}
+_CONTRIBUTORS = {"Editor": "editor", "Supervisor": "supervisor", "Funder": "funding", "Translator": "translator"}
 _DESCRIPTIONS = {None: "abstract", "Abstract": "abstract", "TableOfContents": "contents", "SeriesInformation": "series"}
 _TYPED_IDENTIFIERS = ("isbn", "issn", "doi", "handle")
 
@@ -89,6 +89,8 @@ def _add_part(gathered: FieldGatherer, part: Any) -> None:
             gathered.add("copyright", part, part.get("rightsURI", ""))
         case "date" if part.get("dateType") in ("Collected", "Coverage"):
             gathered.add("period", part)
+        case "date" if part.get("dateType") == "Copyrighted":
+            gathered.add("copyright-date", part)
         case "date" if "date" not in gathered:
             gathered.add("date", part)
         case _ if name in _PLAIN:

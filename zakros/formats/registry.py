@@ -173,6 +173,11 @@ FORMATS = (
         export=Export(_late("bibtex.writer:write")),
         download=Download("BibTeX", "bib", "application/x-bibtex"),
     ),
+    Format(
+        "csl", "CSL-JSON", "jsonl.reader",
+        export=Export(_late("citations.csl:write"), "[\n", ",\n", "\n]\n"),
+        download=Download("CSL-JSON", "json", "application/vnd.citationstyles.csl+json"),
+    ),
     Format("xlsx", "Excel workbook", "tables.xlsx_reader"),
     Format(
         "opacxml", "MARCXML with copies",

@@ -36,8 +36,7 @@ _NOT_INHERITED = (
 )
 _UNOPENED_ENTRY = re.compile(r"\s*@\w*")
 _MOST_PARENTS = 20
-_PERSONS = (*NAME_LISTS, "translator")
-_NUMBERED = re.compile(r"(.+)\.([1-9]\d{0,3})")
+_NUMBERED = re.compile(r"(.+)(?:--|\.)([1-9]\d{0,3})")  # earlier exports have a stop
 
 Texts = dict[str, str]
 
@@ -148,7 +147,7 @@ def _record(entry: Entry, options: ReadOptions) -> Record:
             builder.add(name, from_tex(tex), lang)
             continue
         for value in _values(base, name, tex, texts):
-            if numbered or tag in _PERSONS or value not in seen:
+            if numbered or tag in NAME_LISTS or value not in seen:
                 builder.add(*value)
             seen.add(value)
     fields = builder.fields()
@@ -163,7 +162,7 @@ def _record(entry: Entry, options: ReadOptions) -> Record:
 
 
 def _values(tag: str, name: str, tex: str, texts: Texts) -> Iterator[tuple[str, str]]:
-    if tag in _PERSONS:
+    if tag in NAME_LISTS:
         for person in _split(tex, r"\sand\s"):
             is_body = (
                 name == "author" and len(_split(person, r"\s|,")) == 1 and re.fullmatch(r"\{[^\\].*\}", person, re.S)

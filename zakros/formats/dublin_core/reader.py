@@ -25,13 +25,16 @@ _FIELDS = {
 # By encoding scheme or DSpace qualifier.
 _QUALIFIED_FIELDS = {
     ("contributor", "author"): "author", ("contributor", "editor"): "editor", ("contributor", "advisor"): "supervisor",
+    ("contributor", "translator"): "translator", ("contributor", "illustrator"): "illustrator",
+    ("contributor", "supervisor"): "supervisor",
     ("identifier", "isbn"): "isbn", ("identifier", "issn"): "issn", ("identifier", "citation"): "source",
     ("subject", "ddc"): "dewey", ("subject", "lcc"): "lc-class", ("subject", "udc"): "class",
     ("relation", "ispartofseries"): "series", ("description", "sponsorship"): "funding",
     ("description", "provenance"): "",  # DSpace keeps depositors' e-mail addresses here, and hides it
 }  # fmt: skip
 # These date a repository's handling of the work, so they count only where nothing dates the work itself.
-_HANDLING_DATES = ("accessioned", "available", "modified", "valid", "datesubmitted", "dateaccepted")
+_HANDLING_DATES = {"accessioned", "available", "modified", "updated", "valid", "datesubmitted", "dateaccepted"}
+_COPYRIGHT = {"datecopyrighted", "copyright"}
 
 
 def recognises(head: bytes) -> bool:
@@ -63,15 +66,28 @@ def record_from_element(element: Any, languages: Sequence[str] = ()) -> Record:
         elif name == "identifier" and text.startswith(ID_PREFIX):
             record_id = text.removeprefix(ID_PREFIX)
         elif name == "date":
-            dates.append((term in _HANDLING_DATES or qualifier in _HANDLING_DATES, child, text))
+            dates += [({term, qualifier}, child, text)] if text else []
+            if {term, qualifier} & _COPYRIGHT:
+                gathered.add("copyright-date", child, text)
         elif name:
             name, text = identifier_field(text) if name == "identifier" else (name, text)
             gathered.add(name, child, text)
-    # Simple Dublin Core has lost those names, but only a deposit is dated to the second.
-    for handling, child, text in sorted(dates, key=lambda date: (date[0], ":" in date[2])):
-        if not (handling and "date" in gathered):
-            gathered.add("date", child, text)
+    for child, text in _dates_of_the_work(dates):
+        gathered.add("date", child, text)
     return Record(record_id or element.get(f"{_RDF}about", ""), gathered.fields(), format=FORMAT)
+
+
+def _dates_of_the_work(dates: list[tuple[set[str], Any, str]]) -> list[tuple[Any, str]]:
+    """The date of issue, or else the best there is. Each date comes with its term and qualifier."""
+
+    def rank(terms: set[str], text: str) -> int:
+        # Simple Dublin Core has lost the names of DSpace's dates, but only its handling is dated to the second.
+        is_timed = bool(re.search(r"T\d\d:", text))
+        return 0 if "issued" in terms else 3 if is_timed or terms & _HANDLING_DATES else 1 + bool(terms & _COPYRIGHT)
+
+    best = min((rank(terms, text) for terms, _, text in dates), default=0)
+    chosen = [(child, text) for terms, child, text in dates if rank(terms, text) == best]
+    return chosen[-1:] if best == 3 else chosen  # DSpace lists accessioned, available, and then issued
 
 
 def _term(element: Any) -> tuple[str, str] | None:

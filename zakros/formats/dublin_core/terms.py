@@ -40,7 +40,7 @@ REFINEMENTS = {
     "conformsTo": ("relation", "relation"),
     "spatial": ("coverage", "geographic"),
     "temporal": ("coverage", "period"),
-    "accessRights": ("rights", "copyright"),
+    "accessRights": ("rights", "access"),
     "license": ("rights", "copyright"),
 }
 

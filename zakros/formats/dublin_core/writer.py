@@ -4,11 +4,12 @@ from collections.abc import Callable, Iterator
 from typing import Literal
 
 from zakros.formats.dublin_core.terms import ELEMENTS, ID_PREFIX, OTHER_TERMS, REFINEMENTS
-from zakros.formats.field_writing import bare_url, lang_attribute, schema_location, shown_fields
+from zakros.formats.field_writing import address_in, credited_fields, lang_attribute, schema_location
 from zakros.formats.xml.namespaces import DC, DCTERMS, OAI_DC, OAI_DC_SCHEMA, QDC, QDC_SCHEMA, SRW_DC, SRW_DC_SCHEMA
 from zakros.model.fields import FieldInfo
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
+from zakros.model.standard_numbers import bare_number
 from zakros.model.xml_text import escape
 
 _DECLARATIONS = {
@@ -19,7 +20,8 @@ _DECLARATIONS = {
 _REFINED_FIELDS = {
     "alt-title": "alternative", "uniform-title": "alternative", "abstract": "abstract", "contents": "tableOfContents",
     "date": "issued", "extent": "extent", "pages": "extent", "dimensions": "extent", "duration": "extent",
-    "series": "isPartOf", "geographic": "spatial", "period": "temporal",
+    "series": "isPartOf", "geographic": "spatial", "period": "temporal", "access": "accessRights",
+    "copyright-date": "dateCopyrighted",
 }  # fmt: skip
 # dc:identifier does not say what kind it holds, so the text must.
 _SCHEMES = {"isbn": "urn:isbn:", "issn": "urn:issn:", "doi": "doi:", "handle": "hdl:"}
@@ -62,10 +64,10 @@ def _elements(
 ) -> Iterator[str]:
     page = presentation.page_url(record)
     identifiers = [f"<dc:identifier>{escape(page)}</dc:identifier>"] if page else []  # aggregators link to the first
-    for info, values in shown_fields(record, presentation):
+    for info, values in credited_fields(record, presentation):
         if tag := tag_for(info):
             for text in (text for value in values for text in value):
-                content = _identifier(info, text.text) if tag == "dc:identifier" else text.text
+                content = _identifier(info, text.text) if tag == "dc:identifier" or info.kind == "url" else text.text
                 element = f"<{tag}{lang_attribute(text.lang)}>{escape(content)}</{tag}>"
                 if tag == "dc:identifier":
                     identifiers.append(element)
@@ -78,4 +80,6 @@ def _elements(
 
 def _identifier(info: FieldInfo, text: str) -> str:
     scheme = _SCHEMES.get(info.name) or _SCHEMES.get(info.kind)
-    return scheme + text if scheme and text[:1].isdigit() else bare_url(text)
+    if info.kind in ("isbn", "issn"):  # a URN has no room for a qualifier such as (pbk.)
+        return f"{scheme}{number}" if (number := bare_number(info.kind, text)) else text
+    return scheme + text if scheme and text[:1].isdigit() else address_in("url", text)

@@ -76,6 +76,7 @@ def _entries(text: str, remarks: list[str]) -> tuple[str, list[tuple[str, str, s
             rest = " " * bool(continued[1]) + content[continued.end() :] if continued else " " + content.strip()
             if continued or not re.match(r"\s*\d{1,9}(?: \w{0,5} *)?$|\s*\d{9} ", line):
                 entries[-1] = (*entries[-1][:2], entries[-1][2] + rest)
+                remarks += [] if continued else [f"a line with no tag was joined to field {entries[-1][0]}"]
             else:
                 remarks.append(f"skipped a line that is no field: {line.strip()[:40]}")
     return number, entries

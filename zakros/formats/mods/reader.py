@@ -11,6 +11,7 @@ from zakros.formats.xml.parsing import local_name
 from zakros.formats.xml.values import FieldGatherer, namespace_of, text_of
 from zakros.model.read_events import Event, ReadOptions
 from zakros.model.record import Record
+from zakros.model.roles import role_field
 
 FORMAT = "mods"
 _PLAIN = {
@@ -18,7 +19,13 @@ _PLAIN = {
     "accessCondition": "copyright", "targetAudience": "audience",
 }  # fmt: skip
 _INNER = {
-    "originInfo": {"publisher": "publisher", "edition": "edition", "dateIssued": "date", "placeTerm": "place"},
+    "originInfo": {
+        "publisher": "publisher",
+        "edition": "edition",
+        "dateIssued": "date",
+        "copyrightDate": "copyright-date",
+        "placeTerm": "place",
+    },
     "physicalDescription": {"extent": "extent", "form": "format", "internetMediaType": "format", "note": "notes"},
     "language": {"languageTerm": "language"},
 }
@@ -26,10 +33,7 @@ _TITLES = {None: "title", "uniform": "uniform-title"}
 _RELATED = {"host": "journal", "series": "series"}
 _SUBJECTS = {"name": "name-subject", "geographic": "geographic", "temporal": "period", "cartographics": "scale"}
 _AUTHORS = {"corporate": "corp-author", "conference": "conference"}
-_ROLES = {
-    "author": "author", "aut": "author", "creator": "author", "cre": "author", "editor": "editor", "edt": "editor",
-    "thesis advisor": "supervisor", "ths": "supervisor", "issuing body": "organization", "isb": "organization",
-}  # fmt: skip
+_ROLES = {"issuing body": "organization", "isb": "organization"}  # as the writer gives that field
 _IDENTIFIERS = {"hdl": "handle"} | {name: name for name in ("isbn", "issn", "lccn", "oclc", "report-number", "doi")}
 _COPIES = {"shelfLocator": "call-number", "physicalLocation": "library", "subLocation": "location"}
 _CLASSES = {"lcc": "lc-class", "ddc": "dewey", "sudocs": "gov-doc"}
@@ -53,7 +57,7 @@ def record_from_element(element: Any, languages: Sequence[str] = ()) -> Record:
     for child in element:
         _add_child(gathered, child, ours)
     for other_date in ("dateCreated", "copyrightDate", "dateOther"):
-        if "date" not in gathered:
+        if "date" not in gathered and not ours:
             gathered.add("date", element.find(f"{{*}}originInfo/{{*}}{other_date}"))
     record_id = text_of(element.find("{*}recordInfo/{*}recordIdentifier"))
     return Record(record_id, gathered.fields(), format=FORMAT)
@@ -90,8 +94,13 @@ def _add_child(gathered: FieldGatherer, child: Any, ours: bool) -> None:
                 for found in child.iter(f"{{*}}{tag}"):
                     gathered.add(field, found)
             for url in child.iterfind("{*}url"):
-                if field := url.get("note") if ours else "url":  # ours has no note on the link to its own page
-                    gathered.add(field.lower(), url)
+                foreign = "related-url" if url.get("access") == "preview" else "url"
+                if field := url.get("note") if ours else foreign:  # ours has no note on the link to its own page
+                    gathered.add(
+                        field.lower(), url, text_of(url) and f"{text_of(url)} {url.get('displayLabel', '')}".strip()
+                    )
+        case "accessCondition" if "access" in (kind or "").lower():
+            gathered.add("access", child, group=group)
         case _ if name in _PLAIN:
             gathered.add(_PLAIN[name], child, group=group)
         case _ if name in _INNER:
@@ -120,7 +129,8 @@ def _name(name: Any) -> str:
 
 def _name_field(name: Any) -> str:
     roles = [text_of(role).lower().rstrip(".") for role in name.iterfind("{*}role/{*}roleTerm")] or ["author"]
-    field = next((_ROLES[role] for role in roles if role in _ROLES), "contributor")
+    fields = (_ROLES.get(role) or role_field(role) for role in roles)
+    field = next((field for field in fields if field != "contributor"), "contributor")
     return _AUTHORS.get(name.get("type"), "author") if field == "author" else field
 
 

@@ -6,11 +6,13 @@ from itertools import count
 from typing import NamedTuple
 from urllib.parse import quote
 
-from zakros.formats.field_writing import bare_url, lang_attribute, schema_location, shown_fields
+from zakros.formats.field_writing import credited_fields, lang_attribute, schema_location
 from zakros.formats.xml.namespaces import MODS, MODS_SCHEMA
 from zakros.model.fields import FieldInfo
+from zakros.model.links import WebLink, link_in, links_of
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
+from zakros.model.roles import ROLE_OF_FIELD, Name, names_of, role_field, role_label, roles
 from zakros.model.text import Text, pick
 from zakros.model.xml_text import escape
 
@@ -58,12 +60,15 @@ _PLACES = {
     "corp-author": _name("corporate", "author"),
     "conference": _name("conference", "author"),
     "editor": _name("personal", "editor"),
+    "translator": _name("personal", "translator"),
+    "illustrator": _name("personal", "illustrator"),
     "contributor": _name("", "contributor"),
     "supervisor": _name("personal", "thesis advisor"),
     "organization": _name("corporate", "issuing body"),
     "responsibility": _element("note", 'type="statement of responsibility"'),
     "edition": _element("edition", within="originInfo"),
     "date": _element("dateIssued", within="originInfo"),
+    "copyright-date": _element("copyrightDate", within="originInfo"),
     "publisher": _element("publisher", within="originInfo"),
     "place": _Place('<place><placeTerm type="text"{0}>{1}</placeTerm></place>', "originInfo"),
     "volume": _in_host('<detail type="volume"><number>{1}</number></detail>'),
@@ -83,6 +88,8 @@ _PLACES = {
     "period": _element("subject", "", "<temporal>{1}</temporal>"),
     "scale": _element("subject", "", "<cartographics><scale>{1}</scale></cartographics>"),
     "copyright": _element("accessCondition", 'type="use and reproduction"'),
+    "access": _element("accessCondition", 'type="restriction on access"'),
+    "call-number": _element("location", inner="<shelfLocator>{1}</shelfLocator>"),
     "identifier": _element("identifier"),
     "handle": _element("identifier", 'type="hdl"'),
     **{
@@ -99,22 +106,32 @@ _PLACES = {
 def write(record: Record, presentation: Presentation) -> str:
     elements: defaultdict[str, list[str]] = defaultdict(list)
     groups = count(1)
-    for info, values in shown_fields(record, presentation):
-        place = _PLACES.get(info.name) or _note(info, presentation)
+    names = {name.value: name for name in names_of(record)} if record.marc else {}
+    links = {link.url: link for link in links_of(record)}
+    for info, values in credited_fields(record, presentation):
+        name = names.get(values[0]) if info.name in ROLE_OF_FIELD else None
+        place = _in_role(info.name, name) if name else _PLACES.get(info.name) or _note(info, presentation)
         if place.within not in ("", _HOST) and any(len(value) > 1 for value in values):
             # MODS has altRepGroup only on its top-level elements, so these cannot share one.
             place = _element(place.within, inner=place.xml.replace("{0}", ""))
         for value in values:
             group = f' altRepGroup="{next(groups)}"' if len(value) > 1 else ""
             for text in value:
-                xml = _special(info, text) or place.xml.format(lang_attribute(text.lang) + group, _content(info, text))
-                elements[place.within].append(xml)
+                xml = place.xml.format(lang_attribute(text.lang) + group, _content(info, text))
+                elements[place.within].append(_special(info, text, links) or xml)
     parts = elements.pop("", [])
     parts += (f"<{start}>{''.join(inner)}</{start.split()[0]}>" for start, inner in elements.items())
     if page := _url(presentation.page_url(record) or ""):
         parts.append(f'<location><url usage="primary display" access="object in context">{page}</url></location>')
     origin = f"<recordIdentifier>{escape(record.id)}</recordIdentifier><recordOrigin>{ORIGIN}</recordOrigin>"
     return f"{_OPENING}{''.join(parts)}<recordInfo>{origin}</recordInfo></mods>"
+
+
+def _in_role(field: str, name: Name) -> _Place:
+    """A catalogued name, with the role that its heading gives it in this field."""
+    codes = [code for code in name.roles if code in roles() and role_field(code, name.corporate) == field]
+    kind = "conference" if name.field == "conference" else "corporate" if name.corporate else "personal"
+    return _name(kind, role_label(codes[0] if codes else ROLE_OF_FIELD[field])[0].text)
 
 
 def _note(info: FieldInfo, presentation: Presentation) -> _Place:
@@ -131,7 +148,7 @@ def _content(info: FieldInfo, text: Text) -> str:
     return f"{skipped}<title>{escape(text.text[text.nonfiling :])}</title>"
 
 
-def _special(info: FieldInfo, text: Text) -> str | None:
+def _special(info: FieldInfo, text: Text, links: dict[str, WebLink]) -> str | None:
     """The elements whose form depends on the text."""
     if info.name == "language":
         if re.fullmatch("[a-z]{3}", text.text):
@@ -141,8 +158,10 @@ def _special(info: FieldInfo, text: Text) -> str | None:
         else:
             kind = 'type="text"'
         return f"<language><languageTerm {kind}>{escape(text.text)}</languageTerm></language>"
-    if info.kind == "url" and (url := _url(bare_url(text.text))):
-        return f'<location><url note="{escape(info.name)}">{url}</url></location>'
+    if info.kind == "url" and (link := link_in(info.name, text.text)) and (url := _url(link.url)):
+        label = link.label or links.get(link.url, link).label
+        label = label and f' displayLabel="{escape(label)}"'
+        return f'<location><url note="{escape(info.name)}"{label}>{url}</url></location>'
     return None
 
 

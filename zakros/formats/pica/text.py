@@ -86,6 +86,7 @@ def _record(text: str, remarks: list[str]) -> Record:
             written.append([found[1], found[2], found[3]])
         elif may_continue and line.strip() and not _DOWNLOAD_HEADING.match(line):
             written[-1][2] += " " + line.strip()
+            remarks.append(f"a line with no tag was joined to field {written[-1][0]}")
             continue
         may_continue = bool(found)
     record = record_from_fields([Field(tag, _subfields(mark, content)) for tag, mark, content in written], FORMAT)

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from zakros.formats.field_writing import bare_url, schema_location, shown_fields
+from zakros.formats.field_writing import address_in, credited_fields, schema_location
 from zakros.formats.xml.namespaces import RFC1807, RFC1807_SCHEMA
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
@@ -22,11 +22,11 @@ _NEAREST = {
 
 def write(record: Record, presentation: Presentation) -> str:
     texts: defaultdict[str, list[str]] = defaultdict(list)
-    for info, values in shown_fields(record, presentation):
+    for info, values in credited_fields(record, presentation):
         texts[_NEAREST.get(info.name, info.name)] += (text.text for value in values for text in value)
     if page := presentation.page_url(record):
         texts["other_access"].append(page)
-    addresses = map(bare_url, texts["other_access"])
+    addresses = (address_in("url", text) for text in texts["other_access"])
     texts["other_access"] = [f"URL:{address}" if "://" in address else address for address in addresses]
     texts |= {"bib-version": ["CS-TR-v2.1"], "id": [record.id], "entry": texts["entry"][:1] or [""], "withdraw": []}
     body = "".join(f"<{name}>{escape(text)}</{name}>" for name in _ELEMENTS for text in texts[name])

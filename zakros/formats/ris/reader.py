@@ -14,6 +14,7 @@ from zakros.formats.written_identifiers import identifier_field, standard_number
 from zakros.model.dates import year_of
 from zakros.model.read_events import Event, Notice, ReadOptions
 from zakros.model.record import Record
+from zakros.model.roles import ROLE_OF_FIELD
 from zakros.model.text import Text
 
 FORMAT = "ris"
@@ -24,6 +25,11 @@ _NO_END = "the record has no ER line, so it may have been cut short"
 _FIELD_OF = {tag: name for name, tags in TAGS.items() for tag in tags}
 _ONE_A_LINE = ("KW", "UR", "L1", "L2", "SN")  # as EndNote continues them
 _PARTS_OF_WORKS = ("CHAP", "ECHAP", "CPAPER", "CONF")
+# What a type uses a tag for, where that differs.
+_ROLES_IN = {
+    ("THES", "A3"): "supervisor", ("BOOK", "A3"): "editor", ("EBOOK", "A3"): "editor",
+    **{(code, "A4"): "contributor" for code in ("CONF", "CPAPER", "DATA", "RPRT", "SOUND", "VIDEO", "MPCT")},
+}  # fmt: skip
 _DATE = re.compile(r"(\d{4})(?:/(\d{0,2})(?:/(\d{0,2})(?:/(.*))?)?)?")
 
 Tags = dict[str, list[str]]
@@ -81,8 +87,9 @@ def _record(text: str, remarks: list[str]) -> Record:
     for name, written in dict.fromkeys(_described(tags, code)):
         builder.add(name, written)
     for tag, written in entries:  # in the file's order, and two authors may share a name
-        if _FIELD_OF.get(tag) == "author":
-            builder.add("author", written)
+        if (name := _ROLES_IN.get((code, tag)) or _FIELD_OF.get(tag, "")) in ROLE_OF_FIELD:
+            is_body = name == "author" and written.endswith(",")
+            builder.add("corp-author" if is_body else name, written.rstrip(","))
     fields = builder.fields()
     if translations := [Text(title) for title in tags.get("TT", ())]:
         titles = fields.setdefault("title", [()])
@@ -104,7 +111,7 @@ def _described(tags: Tags, code: str) -> Iterator[tuple[str, str]]:
                 yield from standard_numbers(text)
             elif name in ("doi", "url"):
                 yield from (_link(name, part) for part in re.split(r";\s+(?=https?:)", text))
-            elif name and name not in ("title", "journal", "author"):
+            elif name and name not in ("title", "journal", *ROLE_OF_FIELD):
                 yield name, text
             elif tag not in KNOWN_TAGS:
                 yield "other", f"{tag}: {text}"

@@ -20,6 +20,7 @@ class Layout(NamedTuple):
     converted: str  # the columns that `convert` reads, and those that are of no use to readers
     convert: Callable[[Mapping[str, str]], Entries]  # gets "" for a column that the table lacks
     private: str = ""
+    dates: str = ""  # converted columns that hold a date, which a spreadsheet may have respelt
 
 
 def _each(name: str, cell: str, separator: str) -> Entries:
@@ -68,8 +69,8 @@ def _librarything(row: Mapping[str, str]) -> Entries:
 def _calibre(row: Mapping[str, str]) -> Entries:
     names = re.split(r"(?<!&)&(?!&)", row["authors"] or row["authorsort"])  # && is an ampersand within a name
     yield from (("author", name.replace("&&", "&")) for name in names if name.strip() != "Unknown")
-    yield "date", "" if row["pubdate"].startswith("010") else row["pubdate"].partition("T")[0]  # 0101 means none
-    number = row["seriesindex"].removesuffix(".0")
+    yield "date", "" if row["pubdate"].startswith("010") else row["pubdate"]  # 0101 means none
+    number = re.sub(r"[.,]0+$", "", row["seriesindex"])
     yield "series", row["series"] and " ; ".join(filter(None, (row["series"], number)))
     yield "abstract", without_markup(row["comments"])
     yield from _each("keyword", row["tags"], ",")
@@ -94,6 +95,7 @@ LAYOUTS = (
         "datelastissueonline numlastvolonline numlastissueonline datemonographpublishedprint "
         "datemonographpublishedonline publicationtype accesstype",
         _kbart,
+        dates="datefirstissueonline datelastissueonline datemonographpublishedprint datemonographpublishedonline",
     ),
     Layout(
         "LibraryThing",
@@ -117,6 +119,7 @@ LAYOUTS = (
         "size timestamp lastmodified ondevice libraryname",
         _calibre,
         "cover",  # a path on the owner's computer
+        dates="pubdate",
     ),
 )  # fmt: skip
 

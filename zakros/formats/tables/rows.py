@@ -73,7 +73,11 @@ class Table:
             Column(renamed[key]) if key in renamed else column
             for key, column in zip(self._keys, columns_of(self._headings, options), strict=True)
         ]
-        self._dates = [n for n, column in enumerate(self._columns) if options.field_info(column.name).kind == "date"]
+        self._dates = [
+            place
+            for place, (key, column) in enumerate(zip(self._keys, self._columns, strict=True))
+            if options.field_info(column.name).kind == "date" or (layout and key in layout.dates.split())
+        ]
 
     def labels(self) -> dict[str, Value]:
         """The headings of the collection's own fields, where they say more than the fields' names."""
@@ -118,7 +122,13 @@ class Table:
             texts = [(column, column.texts(cell)) for column, cell in zip(self._columns, cells, strict=False)]
             record = record_of([*self._converted(cells), *(one for one in texts if one[0].name)], self._options)
             record.format, record.original = self._format, row.raw or None
-            yield Found(row.position, record) if record.fields else Notice(row.position, "skipped: it has only an id")
+            if self._layout and "title" not in record.fields:
+                yield Reject(row.position, "it has no title", header + row.raw)
+                header = b""
+            else:
+                yield (
+                    Found(row.position, record) if record.fields else Notice(row.position, "skipped: it has only an id")
+                )
 
     def _converted(self, cells: list[str]) -> list[tuple[Column, list[str]]]:
         if not self._layout:
