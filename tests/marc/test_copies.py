@@ -7,7 +7,9 @@ from tests.support.exports import DELETED, Catalogue, book, holdings, koha, unim
 from tests.support.marc import lines_of
 from tests.support.needs import shared
 from zakros.app.changes.deleting import undo
+from zakros.app.maintenance.marc_check import marc_warnings
 from zakros.app.safeguards import NO_SAFEGUARDS, Safeguards
+from zakros.app.sources.following import follow, source_at
 from zakros.marc.holdings.statements import statement
 from zakros.marc.mapping.mapping import copies_of, mapping_of, private_records
 from zakros.marc.structure import Field
@@ -314,3 +316,25 @@ def test_holdings_records_change_move_and_go(books):
 )
 def test_a_run_is_written_with_its_captions(captions, numbers, text):
     assert statement(*(Field("863", "  " + one.replace("$", "\x1f")) for one in (numbers, captions))) == text
+
+
+def test_a_followed_folder_is_recognised_and_withdraws_by_the_systems_numbers(books, tmp_path):
+    def look():
+        follow(books.workspace, "books", source_at(str(folder)), True, print)
+        return books.public().keys()
+
+    (folder := tmp_path / "exports").mkdir()
+    (folder / "all.mrc").write_bytes(koha(1) + koha(2) + koha(3) + koha(4))
+    assert look() == {"1", "2", "3", "4"}
+    (folder / "all.mrc").write_bytes(koha(1) + koha(3, "942   $n1") + koha(4))
+    assert look() == {"1", "4"}
+    books.set(suppress={})
+    suppression.keep_applied(books.store, books.collection)
+    assert books.public().keys() == {"1", "3", "4"}
+
+
+def test_status_tells_of_an_export_that_has_no_system_yet(books):
+    books.load(koha(1), system="none")
+    assert not list(marc_warnings(books.store, books.collection))
+    books.set(system=None)
+    assert 'add system = "koha"' in next(marc_warnings(books.store, books.collection))

@@ -76,6 +76,7 @@ def load_events(
     engine: str | None = None,
     system: str | None = None,
     id_at: str | None = None,
+    preview: Iterable[Event] | None = None,
     state: Mapping[str, object] | None = None,
     warn: Say | None = None,
     need_records: bool = False,
@@ -85,7 +86,8 @@ def load_events(
     """`state` is stored with the records, as it stands once the events have ended.
 
     Without `index`, the caller ends a run of loads with `index_stored`. `undo` takes back those of one `run` together.
-    The command `delete` withdraws the records instead of storing them.
+    The command `delete` withdraws the records instead of storing them. The first events are read ahead, to recognise
+    a library system; where each must be stored before the next is made, give a `preview` of them.
     """
     check_collection_name(name)
     if engine:  # a wrong one in the collection's file would stop every command
@@ -103,10 +105,13 @@ def load_events(
                 raise ZakrosError(f"nothing was loaded: {name} was dropped meanwhile")
             collection = workspace.collection_to_be(name)
             name, first_load = collection.name, not store.head(collection.name) or not (existed or store.count(name))
-            events, sample = with_sample(events)
+            if preview is None:
+                events, sample = with_sample(events)
+            else:
+                sample = [] if collection.settings.system else with_sample(preview)[1]
             if settings := {} if deleting else new_settings(collection, sample, system, id_at, first_load, notes.say):
                 collection = workspace.collection_to_be(name, settings)
-            marc = MarcIntake(workspace, writer, collection, deleting)
+            marc = MarcIntake(workspace, writer, collection, command)
             head_start = stack.enter_context(closing(HeadStart(store, collection, writer.start)))
             intake, mapping = Intake(writer, name, on_duplicate), mapping_of(collection)
             kinds = OneKind(store, name)

@@ -10,7 +10,7 @@ from zakros.config.configuration import Collection
 from zakros.config.marc_rules import CONTROL_NUMBER, NO_SYSTEM, system_named, systems
 from zakros.config.settings.marc import PRIVATE, one_value
 from zakros.config.settings.reading import Table
-from zakros.marc.exports import TagSurvey, recognised_system
+from zakros.marc.exports import SAMPLE_RECORDS, TagSurvey, recognised_system
 from zakros.marc.holdings.records import book_number, is_holdings, own_number
 from zakros.marc.mapping.mapping import mapping_of
 from zakros.marc.picking import values_at
@@ -23,7 +23,7 @@ from zakros.store.status_dates import note_complete_load
 from zakros.store.versions import is_marked_deleted
 from zakros.store.writer import Writer
 
-_SAMPLE_RECORDS, _SAMPLE_EVENTS = 200, 2000
+_SAMPLE_EVENTS = 2000
 
 
 def check_options(system: str | None, id_at: str | None) -> None:
@@ -41,7 +41,7 @@ def with_sample(events: Iterable[Event]) -> tuple[Iterator[Event], list[Record]]
         read.append(event)
         if isinstance(event, Found) and event.record.marc and not is_holdings(event.record):
             sample.append(event.record)
-        if len(sample) == _SAMPLE_RECORDS or len(read) == _SAMPLE_EVENTS:
+        if len(sample) == SAMPLE_RECORDS or len(read) == _SAMPLE_EVENTS:
             break
     return chain(read, rest), sample
 
@@ -77,13 +77,14 @@ def new_settings(
 
 
 class MarcIntake:
-    def __init__(self, workspace: Workspace, writer: Writer, collection: Collection, deleting: bool) -> None:
+    def __init__(self, workspace: Workspace, writer: Writer, collection: Collection, command: str) -> None:
         self._store = workspace.store
         self._writer = writer
         self._collection = collection
         self._given = collection.marc
         self._mapping = mapping_of(collection)
-        self._deleting = deleting
+        self._deleting = command == "delete"
+        self._is_a_page = command == "harvest"  # of many, which must not each repeat the report
         self._survey = TagSurvey(self._mapping)
         self.holdings = HoldingsIntake(workspace.store, writer, collection)
         self._records = self._suppressed = self._without_id = 0
@@ -139,7 +140,7 @@ class MarcIntake:
             say(f"{waiting} for a book that is not here yet, such as {joined.example}")
         if self._suppressed:
             say(f"{self._suppressed:,} suppressed: stored, but kept from the public")
-        if self._records:
+        if self._records and (is_new or not self._is_a_page):
             self._report(is_new, say)
             for line in idle_settings(self._collection, self._survey.has if is_new or complete else None):
                 say(line)

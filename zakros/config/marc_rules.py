@@ -58,9 +58,11 @@ def systems() -> dict[str, SystemSettings]:
 
 
 def system_named(name: str, place: object) -> SystemSettings | None:
-    if name and name != NO_SYSTEM and name not in systems():
+    if name in ("", NO_SYSTEM):
+        return None
+    if name not in systems():
         raise ConfigError(f"{place} cannot be {name!r}; {suggestion(name, [*systems(), NO_SYSTEM])}")
-    return systems().get(name)
+    return systems()[name]
 
 
 def conditions(given: Mapping[str, Sequence[str]]) -> Conditions:

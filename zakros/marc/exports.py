@@ -12,6 +12,7 @@ from zakros.marc.picking import contents_of
 from zakros.marc.structure import SUBFIELD, raw_tags
 from zakros.model.record import Record
 
+SAMPLE_RECORDS = 200  # enough to recognise a system
 _LEAST_SHARE = 0.1  # many records have no copies, but a few that were taken from another library prove nothing
 _LOCAL = re.compile(r"9..|[1-35-8]9.|.*[A-Za-z].*")
 _SAMPLE_LENGTH = 70

@@ -1,11 +1,13 @@
 """Finds a collection's MARC settings that can have no effect."""
 
 from collections.abc import Callable, Iterator
+from itertools import islice
 
 from zakros.config.configuration import Collection
-from zakros.config.marc_rules import COPY_FIELDS
+from zakros.config.marc_rules import COPY_FIELDS, systems
 from zakros.config.settings.marc import PRIVATE, URL_PLACEHOLDER, Selector, one_value, selector
 from zakros.marc import unimarc
+from zakros.marc.exports import SAMPLE_RECORDS, recognised_system
 from zakros.marc.mapping.mapping import mapping_of
 from zakros.marc.picking import contents_of, values_at
 from zakros.marc.structure import Field
@@ -17,6 +19,7 @@ _MARC_ONLY = ("system", "suppress", "fallback_id")
 
 def marc_warnings(store: Store, collection: Collection) -> Iterator[str]:
     """It reads the records only until every tag that the settings name has turned up."""
+    yield from _unset_system(store, collection)
     missing, settings = set(_named(collection)), collection.settings
     keys = [key for key in _MARC_ONLY if getattr(settings, key) not in ("", "none", None, {})]
     keys += ["id"] * (settings.id != "001") + ["copies"] * bool(settings.copies.tag) + ["codes"] * bool(settings.codes)
@@ -36,6 +39,18 @@ def marc_warnings(store: Store, collection: Collection) -> Iterator[str]:
     elif formats and not any(one.startswith("isis") for one in formats):
         for key in keys + ["tags"] * bool(settings.tags):
             yield f"collections/{collection.name}.toml: {key} has no effect, because no record here is MARC"
+
+
+def _unset_system(store: Store, collection: Collection) -> Iterator[str]:
+    """An earlier release loaded such an export whole, and a load is not always at hand to mend that."""
+    if collection.settings.system or collection.settings.copies.tag or "other" in collection.hidden:
+        return
+    sample = [record for record in islice(store.records(collection.name), SAMPLE_RECORDS) if record.marc]
+    if found := recognised_system(sample):
+        yield (
+            f"collections/{collection.name}.toml: this is an export of {systems()[found].label}, and its item fields "
+            f'are public, prices too; add system = "{found}", or system = "none" if that is meant'
+        )
 
 
 def idle_settings(

@@ -13,6 +13,7 @@ from zakros.app.sources.path_files import Copies, content_hash, followed_files, 
 from zakros.app.sources.path_reading import FileReading, FileState
 from zakros.app.workspace import Workspace
 from zakros.config.settings.source import SourceSettings
+from zakros.formats.reading import read_path
 from zakros.model.errors import ZakrosError
 from zakros.model.fields import default_field
 from zakros.model.read_events import Event, Found, Opened, ReadOptions
@@ -81,7 +82,9 @@ class Round:
     def _load(self, files: set[Path], settled: set[Path], warn: Say | None, together: bool) -> LoadReport:
         self.troubles, self._state, self._readings = [], {}, []
         events = self._events(files, settled, together, command=warn is not None)
-        report = load_events(self._workspace, self._name, events, state=self._state, warn=warn)
+        report = load_events(
+            self._workspace, self._name, events, preview=self._preview(files), state=self._state, warn=warn
+        )
         for file in (file for file in settled if self.signatures[file] == GONE):
             self._copies.forget(file)
         for reading in self._readings:
@@ -89,6 +92,12 @@ class Round:
                 if reading.after.ids and not reading.after.held and self._is_still(reading.file):
                     self._copies.keep(reading.file)
         return report
+
+    def _preview(self, files: set[Path]) -> Iterator[Event]:
+        for file in sorted(files):
+            if self.signatures[file] != GONE and not is_database(file):
+                with suppress(OSError, ZakrosError):  # the real reading reports it
+                    yield from read_path(file, self._options)
 
     def _events(self, files: set[Path], settled: set[Path], together: bool, command: bool) -> Iterator[Event]:
         if (known := self._workspace.fresh_config().find(self._name)) and known.name != self._name:

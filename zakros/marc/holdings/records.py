@@ -4,14 +4,17 @@ from zakros.config.marc_rules import CONTROL_NUMBER, MarcRules
 from zakros.config.settings.marc import Selector, one_value
 from zakros.marc import unimarc
 from zakros.marc.picking import values_at
+from zakros.marc.structure import entry_at
 from zakros.model.record import Record
 
 _BOOK = Selector("004")
 
 
 def is_holdings(record: Record) -> bool:
-    """By leader/06. In UNIMARC the same letters may stand for an authority record."""
-    return record.marc is not None and record.marc[6] in b"uvxy" and record.format != unimarc.FORMAT
+    """By leader/06. In UNIMARC the same letters may stand for an authority record, and in a book for a mistake."""
+    if record.marc is None or record.marc[6] not in b"uvxy" or record.format == unimarc.FORMAT:
+        return False
+    return bool(entry_at(record.marc, b"004") or not entry_at(record.marc, b"245"))
 
 
 def own_number(holdings: bytes) -> str:

@@ -92,6 +92,8 @@ class Privacy:
         named = {one.tag for one in (*given.tags, *conditions(given.copies.suppress))}
         for tag in {*_standard("marc21"), *HOLDINGS_TAGS, *self._converted, *named, given.copies.tag or "852"}:
             yield from (f"{tag}${part}" for part in self.secret_of(tag).parts())
+        if any("X" in tag[1:] for tag in named):  # a tag is private again once its own line is gone
+            yield f"all but {sorted(str(one) for one, name in given.tags.items() if name != PRIVATE)}"
 
     def secret_of(self, tag: str) -> Secret:
         given, copies = self._given, self._given.copies

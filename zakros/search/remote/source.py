@@ -86,6 +86,10 @@ class RemoteSource:
 
     def received(self, hits: Sequence[Hit]) -> list[Hit]:
         records = [public_view(_with_id(one), self._collection) if isinstance(one, Record) else one for _, one in hits]
+        records = [
+            Diagnostic("record-deleted", one.id) if isinstance(one, Record) and one.withdrawn else one
+            for one in records
+        ]
         if not self._is_zakros:
             self._seen.add(self._seen_as, [one for one in records if isinstance(one, Record)])
         return [Hit(self.name, one) for one in records]
