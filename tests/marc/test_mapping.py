@@ -106,7 +106,7 @@ def test_unimarc_is_converted():
     )
     assert (found.id, found.format) == ("u1", "unimarc")
     assert found.fields["title"] == [(Text("Les cartes : un essai", "fr", 4),)]
-    names = ("isbn", "language", "publisher", "date", "subject", "author", "corp-author")
+    names = ("isbn", "language", "publisher", "date", "subject", "author", "contributor")
     assert [text for name in names for text in texts(found, name)] == [
         "2-00-000000-6", "fre", "Éditions du Port", "1998", "Ports -- Grèce", "Écrivain, Anne", "Société des cartes",
     ]  # fmt: skip

@@ -14,7 +14,9 @@ _ENDS = " /:;,=،؛"
 _LISTED = Path(__file__).with_name("abbreviations.txt").read_text("utf-8")
 _ABBREVIATIONS = frozenset(re.sub("#.*", "", _LISTED).split())
 # An initial, an ellipsis, Ph.D., or a short word with no vowel that is no unit or Roman numeral.
-_ABBREVIATED = re.compile(r"(?:\b[^\W\d_]|\.|\w\.[^\W\d_]{1,3}|\b(?![cmk][mg]\.)[A-Zb-z][b-df-hj-np-tv-xz]{1,4})\.$")
+_ABBREVIATED = re.compile(
+    r"(?:(?<![^.(\[ -])[^\W\d_]|\.|\w\.[^\W\d_]{1,3}|\b(?![cmk][mg]\.)[A-Zb-z][b-df-hj-np-tv-xz]{1,4})\.$"
+)
 _NO_ABBREVIATION = re.compile(r"\b(?:[AEIOUeiou][a-z]+|[xvl]{2,})\.$|\w\.(?:com|org|net|gov|edu)\.$")
 ARABIC_ARTICLE = "al-"  # as romanised; no indicator counts it in a name or subject
 _INVISIBLE = re.compile("[\x98\x9c\u200e\u200f\u202a-\u202e\ufeff]")

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from zakros.model.record import Record
+from zakros.model.record import Qualifiers, Record
 from zakros.model.text import Value, labelled, plain
 
 CREATOR_FIELDS = ("author", "corp-author", "conference")
@@ -87,22 +87,30 @@ def role_label(role: str) -> Value:
 def _names(record: Record) -> Iterator[Name]:
     qualifiers = record.qualifiers(_NAME_FIELDS)
     fields = record.some_fields(_NAME_FIELDS)
+    main = (given.roles[:1] for (field, _), given in qualifiers.items() if given.main_entry and field in CREATOR_FIELDS)
+    main_role = set(next(main, ()))
     for field, own_role in ROLE_OF_FIELD.items():
         for value in filter(None, fields.get(field, ())):
             if (given := qualifiers.get((field, value[0].text))) is None:
                 yield Name(value, field, (own_role,), field in CREATOR_FIELDS[1:])
                 continue
-            places = [field]
-            if field == "author" and given.roles and not given.main_entry:  # the title page may have told its role
-                places = [*dict.fromkeys(map(role_field, given.roles))]
-                places = [field] if field in places else [one for one in places if one != "contributor"] or places
-            for place in places:
+            for place in _places(field, given, main_role):
                 yield Name(value, place, given.roles, given.corporate, given.main_entry, given.identifiers)
+
+
+def _places(field: str, given: Qualifiers, main_role: set[str]) -> list[str]:
+    """The rest of the record may tell more of a name than its own MARC field does."""
+    if given.main_entry or not given.roles or field in CREATOR_FIELDS[1:]:
+        return [field]
+    if not given.corporate and main_role.intersection(given.roles):  # a film's second director is a creator too
+        return ["author"]
+    told = [*dict.fromkeys(map(role_field, given.roles))] if field == "author" else [field]  # by the title page
+    return [field] if field in told else [one for one in told if one != "contributor"] or told
 
 
 def names_of(record: Record, fields: Iterable[str] = ROLE_OF_FIELD) -> list[Name]:
     """The names that belong under these fields, field by field."""
-    names = list(_names(record))
+    names = list(dict.fromkeys(_names(record)))
     return [name for field in fields for name in names if name.field == field]
 
 
@@ -111,13 +119,10 @@ def creators(record: Record) -> list[Name]:
 
     A body with no stated role, and then an issuing body, counts only where the record names nobody better.
     """
-    names = list(_names(record))
+    names = list(dict.fromkeys(_names(record)))
     possible = sorted((name for name in names if name.field in CREATOR_FIELDS), key=lambda name: not name.main_entry)
     sure = [name for name in possible if name.main_entry or not name.corporate or name.roles]
-    if sure and sure[0].main_entry:  # a film's second director is as much its creator as the first
-        shared = set(sure[0].roles[:1])
-        sure += [name for name in names if name.field in ("contributor", "illustrator") and shared & {*name.roles}]
-    else:
+    if not (sure and sure[0].main_entry):
         sure = [name for name in sure if name.field != "conference"]
     if sure or any(name.field == "editor" for name in names):
         return sure

@@ -84,7 +84,8 @@ def _record(frame: Frame, decoder: Decoder) -> tuple[Record, str | None, list[st
     raw = frame.raw
     if frame.sound and raw[9:12] == b"a22" and decoder.is_plain_utf8(raw) and not _may_be_unimarc(raw):
         record = record_from_marc21(raw, FORMAT)
-        return record, UTF8, [] if raw.isascii() and 0x1B not in raw else notices_on(record, UTF8)
+        is_plain = raw.isascii() and 0x1B not in raw and (0x2B not in raw or b"E+12" not in raw)
+        return record, UTF8, [] if is_plain else notices_on(record, UTF8)
     leader, raw_fields = split_record(raw)
     fields, encoding, damaged = decoder.decode(raw_fields)
     record = record_from_fields(leader, fields, FORMAT, raw)

@@ -36,8 +36,10 @@ def add_marc(table: FieldTable, given: Mapping[int, Record], mapping: MarcMappin
     columns["language"] = Cells.of(dict.fromkeys([*coded, *columns.get("language", _NOTHING).pairs()]))
     for name in columns.keys() & {"title", INDEX_ONLY + "title"}:
         columns[name] = Cells.of(_with_first_tagged(columns[name], languages))
-    columns["date"], other_dates = _settled_dates(columns.get("date", _NOTHING), rows, fixed)
-    for name, cells in _second_dates(columns, fixed, mapping.rules).items():
+    coded_dates = {row: whole_record.dates_in_008(fixed.get(row, ""), records[row]) for row in rows}
+    fallback = columns.get(whole_record.date_fallback(mapping.rules.hidden), _NOTHING).firsts()
+    columns["date"], other_dates = _settled_dates(columns.get("date", _NOTHING), fallback, coded_dates)
+    for name, cells in _second_dates(columns, coded_dates, mapping.rules).items():
         table.add(name, cells)
     types = [*_types(fields, records, rows, fixed)]
     labels = [(row, label) for row, shown, _ in types for label in shown]
@@ -45,7 +47,8 @@ def add_marc(table: FieldTable, given: Mapping[int, Record], mapping: MarcMappin
     for name, cells in columns.items():
         table.add(name.removeprefix(INDEX_ONLY), cells, shown=name[0] != INDEX_ONLY)
     table.add("type", Cells.of((row, label) for row, _, searched in types for label in searched), shown=False)
-    table.add("other", other_dates, shown=False)
+    dates_are_hidden = "date" in mapping.rules.hidden
+    table.add("date" if dates_are_hidden else "other", other_dates, shown=dates_are_hidden)
     table.add("oclc", Cells.of(_oclc_numbers_in_001(fields, set(columns.get("oclc", _NOTHING).rows.tolist()))))
     table.add_records((row, *mapping.copy_fields(records[row], given[row].holdings)) for row in sorted(with_copies))
     for name in mapping.coded_fields & table.shown.keys():
@@ -96,27 +99,28 @@ def _with_first_tagged(titles: Cells, languages: dict[int, str]) -> Iterator[tup
         before = row
 
 
-def _settled_dates(given: Cells, rows: Iterable[int], fixed: dict[int, str]) -> tuple[Cells, Cells]:
+def _settled_dates(given: Cells, fallback: dict[int, Cell], coded: dict[int, str]) -> tuple[Cells, Cells]:
     @cache
     def settled(stated: tuple[Cell, ...], coded: str) -> tuple[Cell | None, list[Cell]]:
         date, others = whole_record.settled_date([*map(value_of, stated)], coded)
         return date and cell_of(date), [*map(cell_of, others)]
 
-    stated: dict[int, tuple[Cell, ...]] = dict.fromkeys(rows, ())
+    stated: dict[int, tuple[Cell, ...]] = dict.fromkeys(coded, ())
     for row, cell in given.pairs():
         stated[row] += (cell,)
-    dates = [(row, *settled(cells, fixed.get(row, "")[whole_record.DATES_IN_008])) for row, cells in stated.items()]
+    stated |= {row: (cell,) for row, cell in fallback.items() if not stated[row]}
+    dates = [(row, *settled(cells, coded[row])) for row, cells in stated.items()]
     return (
         Cells.of((row, date) for row, date, _ in dates if date),
         Cells.of((row, other) for row, _, others in dates for other in others),
     )
 
 
-def _second_dates(columns: dict[str, Cells], fixed: dict[int, str], rules: Rules) -> dict[str, Cells]:
+def _second_dates(columns: dict[str, Cells], coded: dict[int, str], rules: Rules) -> dict[str, Cells]:
     """Those of 008, for the records that state no such date."""
     found: dict[str, dict[int, Cell]] = defaultdict(dict)
-    for row, content in fixed.items():
-        if second := whole_record.second_date(content[whole_record.DATES_IN_008], rules.hidden):
+    for row, dates in coded.items():
+        if second := whole_record.second_date(dates, rules.hidden):
             found[second[0]][row] = second[1]
     stated = {name: columns.get(name, _NOTHING).firsts() for name in found}
     return {name: Cells.of(pair for pair in found[name].items() if pair[0] not in stated[name]) for name in found}

@@ -81,8 +81,8 @@ def _joiner(rule: Rule, codes: str, places: list[int]) -> Callable[[list[str]], 
         return (lambda texts: values.with_both_brackets(chosen(texts))) if rule.style == "imprint" else chosen
     if rule.style == "title":
         return partial(_title, [(at, _TITLE_MARKS.get(codes[at], ""), codes[at - 1] == "h") for at in places])
-    if rule.heading:
-        return partial(_heading, [(at, codes[at] in _SUBDIVISIONS) for at in places])
+    if rule.heading or rule.style == "steps":
+        return partial(_heading, [(at, codes[at] in _SUBDIVISIONS or not rule.heading) for at in places])
     return " ".join if len(places) == len(codes) else lambda texts: " ".join(chosen(texts))
 
 

@@ -56,13 +56,16 @@ def indexed_fields(
     for fields in (shown, unshown):
         if "title" in fields and len(title := fields["title"][0]) == 1:
             fields["title"][0] = (tagged(title[0], language),)
-    coded_dates = fixed[whole_record.DATES_IN_008]
-    date, other_dates = whole_record.settled_date(shown.pop("date", []), coded_dates)
+    coded_dates = whole_record.dates_in_008(fixed, marc)
+    stated = shown.pop("date", None) or shown.get(whole_record.date_fallback(rules.hidden), [])[:1]
+    date, other_dates = whole_record.settled_date(stated, coded_dates)
     if second := whole_record.second_date(coded_dates, rules.hidden):
         shown.setdefault(second[0], [plain(second[1])])
     if date:
         shown["date"] = [date]
-    if other_dates:
+    if other_dates and "date" in rules.hidden:  # as `other`, they would be searched
+        shown.setdefault("date", []).extend(other_dates)
+    elif other_dates:
         unshown.setdefault("other", []).extend(other_dates)
     if "oclc" not in shown and (number := whole_record.oclc_in_001(control("001"), control("003"))):
         shown["oclc"] = [plain(number)]

@@ -20,6 +20,7 @@ from zakros.model.record import Qualifiers
 from zakros.model.roles import ROLE_OF_FIELD, roles
 from zakros.model.text import Value, labelled, plain
 
+_EDITORS_AFTER = re.compile(r"(?:\b(?:eds|editors|hrsg)|^\W+(?:ed|editor))\W*$")
 _NUMBERS_OF_RELATED = {"w": "", "x": "(ISSN)", "z": "(ISBN)"}
 
 
@@ -102,6 +103,8 @@ def _roles_in_statement(name: str, statement: str) -> Iterator[str]:
         signs = [
             (found.end(), code) for code, role in roles().items() if role.signs for found in role.signs.finditer(before)
         ]
+        if not signs and _EDITORS_AFTER.search(parts[0][0][parts[0][1].end() :]):
+            yield "edt"
         # Of `edited by A, with a preface by B`, B has only the role that stands last before the name.
         last = max(signs, default=(0, ""))[0]
         yield from dict.fromkeys(

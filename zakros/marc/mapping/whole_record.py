@@ -10,7 +10,7 @@ from zakros.marc.values import oclc_number
 from zakros.model.dates import GREGORIAN, Years, years_of
 from zakros.model.text import Text, Value, plain
 
-LANGUAGE_IN_008, DATES_IN_008 = slice(35, 38), slice(6, 15)
+LANGUAGE_IN_008 = slice(35, 38)
 _CODED_YEAR = re.compile(r"(?!0000|9999)\d{4}|(?:1\d|20)[\du?x. -][u?x. -]", re.ASCII)
 _FIRST_NUMBER = re.compile(r"\d{4}")
 # By 008/06: where the second date is no end of the first, the field that it belongs to.
@@ -32,6 +32,16 @@ def names_a_language(code: str) -> bool:
 
 def oclc_in_001(control_number: str, source: str) -> str | None:
     return oclc_number(("(OCoLC)" if source.strip().lower() == "ocolc" else "") + control_number.strip())
+
+
+def dates_in_008(fixed: str, marc: bytes) -> str:
+    """008/06-14. A monograph has no serial's status: its `c` is the obsolete code for a copyright date."""
+    coded = fixed[6:15]
+    if coded[:1] in ("c", "u") and marc[7] not in b"bis" and coded[5:] != "9999":
+        return ("t" if coded[0] == "c" else "n") + coded[1:]
+    if coded[:1] == "r" and coded[1:].isdecimal() and coded[1:5] < coded[5:] < "9999":  # the reprint is the later
+        return "r" + coded[5:] + coded[1:5]
+    return coded
 
 
 def _written(year: str) -> str:
@@ -65,6 +75,11 @@ def second_date(coded: str, hidden: Set[str]) -> tuple[str, str] | None:
     return None if "date" in hidden else coded_dates(coded).second
 
 
+def date_fallback(hidden: Set[str]) -> str:
+    """The field whose first value dates a record that states no date of publication."""
+    return "" if "copyright-date" in hidden else "copyright-date"
+
+
 def settled_date(stated: Sequence[Value], coded: str) -> tuple[Value | None, list[Value]]:
     """One date, and the others. 008 has the Gregorian years; an imprint may give another calendar's or a printing's."""
     date, years, is_span, _ = coded_dates(coded)
@@ -72,6 +87,8 @@ def settled_date(stated: Sequence[Value], coded: str) -> tuple[Value | None, lis
         return stated[0], []
     texts = list(chain.from_iterable(stated))
     dated = [(text, found) for text in texts if (found := years_of(text.text))]
+    if dated and coded[:1] == "n":  # it calls the date unknown, so any year in it is a system's default
+        years = None
     if years and years.first not in GREGORIAN:  # 008 may have been given the other calendar's year
         converted = (found for text, found in dated if str(years.first) in text.text and found.first != years.first)
         if found := next(converted, None):
