@@ -23,6 +23,7 @@ from zakros.model.query import (
     any_of,
     literal,
 )
+from zakros.model.record_dates import RECORD_DATES, record_date_query
 
 WORD_RELATIONS = {
     "=": Match.ALL, "all": Match.ALL, "scr": Match.ALL, "any": Match.ANY, "adj": Match.PHRASE,
@@ -106,7 +107,7 @@ def _on_point(point: str, relation: str, clause: SearchClause, names: Names) -> 
             raise Diagnostic("unsupported-combination", f"{clause.index} {clause.relation}")
         if options:
             raise Diagnostic("unsupported-modifier", " ".join(modifier.name for modifier in clause.modifiers))
-        return _years(point, relation, term)
+        return (record_date_query if point in RECORD_DATES else _years)(point, relation, term)
     if options.pop("unmasked", False):
         return Clause(point, unescaped(term), **{"match": WORD_RELATIONS[relation], **options})
     marked = _SPECIAL.sub(_special, literal(term).replace(_ANCHOR, " "))

@@ -29,6 +29,7 @@ from zakros.model.query import (
     any_of,
     literal,
 )
+from zakros.model.record_dates import RECORD_DATES, record_date_query
 from zakros.model.results import SortKey
 from zakros.model.source import Scan
 
@@ -109,6 +110,8 @@ def term_query(wanted: Wanted, text: str, description: Description) -> Query:
     if wanted.relation in _RANGES or wanted.relation == "<>":
         dates = [point for point in points if _kind(point, description) == "date"]
         if dates and wanted.truncation == "none":
+            if dates[0] in RECORD_DATES:
+                return record_date_query(dates[0], wanted.relation, text)
             return any_of([Years(point, *span) for point in dates for span in _spans(wanted.relation, text)])
         if wanted.relation != "<>":
             raise Diagnostic("unsupported-combination", f"relation {wanted.relation} needs a date, not truncated")

@@ -10,6 +10,7 @@ from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import UNIVERSAL_POINTS, FieldInfo, default_field
 from zakros.model.query import ANYTHING, FULLTEXT
+from zakros.model.record_dates import RECORD_DATES
 from zakros.model.source import Source
 from zakros.model.text import Value
 from zakros.model.xml_text import escape
@@ -106,7 +107,7 @@ def _index(point: FieldInfo, standard: list[tuple[str, str]]) -> str:
         f'<map><name set="{escape(set_name)}">{escape(index)}</name></map>'
         for set_name, index in dict.fromkeys([*standard, *configured, (LOCAL, point.name)])
     )
-    scan, sort = str(point.name != FULLTEXT).lower(), str(point.name not in (ANYTHING, FULLTEXT)).lower()
+    scan, sort = (str(point.name not in (FULLTEXT, *RECORD_DATES, *more)).lower() for more in ((), (ANYTHING,)))
     years = "".join(_supports("relation", *cql_clauses.WORD_RELATIONS, *cql_clauses.YEAR_RELATIONS))
     own = f"<configInfo>{years}</configInfo>" if point.kind == "date" else ""
     return f'<index search="true" scan="{scan}" sort="{sort}">{_texts("title", point.label)}{maps}{own}</index>'

@@ -59,6 +59,8 @@ from zakros.model.query import (
     Query,
     Years,
 )
+from zakros.model.record_dates import ENTERED, RECORD_DATES, record_date_query
+from zakros.store.record_dates import record_dates
 
 _ON_LOOP_TOKENS = 80
 _SET_MEMBERS = 500_000  # in the operands of one query, beyond four times the collection
@@ -88,6 +90,8 @@ class Planner:
         match query:
             case Clause():
                 return self._clause(query)
+            case Years(field, first, last) if field in RECORD_DATES:
+                return self._dated(field, first, last)
             case Years(field, first, last):
                 return self._years(field, first, last)
             case And(operands):
@@ -107,14 +111,19 @@ class Planner:
     def _members(self, results: LocalResults) -> Node:
         self._budget.costly()
         self._budget.check()
-        self._set_members += results.count
-        if self._set_members > _SET_MEMBERS + 4 * self._view.snapshot.state.records:
-            raise Diagnostic("search-too-costly", "its result sets hold too many records")
+        self._count_members(results.count)
         return Among(tuple(self._view.store.successors(results.members(self._budget))))
+
+    def _count_members(self, count: int) -> None:
+        self._set_members += count
+        if self._set_members > _SET_MEMBERS + 4 * self._view.snapshot.state.records:
+            raise Diagnostic("search-too-costly", "its result sets and ranges hold too many records")
 
     def _clause(self, clause: Clause) -> Node:
         field = self._view.collection.field(clause.field)
         term = clause.term.strip()
+        if clause.field in RECORD_DATES:
+            return self.plan(record_date_query(clause.field, "=", term))
         if field.kind == "date" and term.isdecimal() and len(term) <= 4:
             return self._years(clause.field, int(term), int(term))
         sought = analyse_term(clause, field)
@@ -215,6 +224,18 @@ class Planner:
         self._truncated += len(words)
         field, prefix = place_of(point)
         return Terms(field, tuple(prefix + word for word in words), prefix + token)
+
+    def _dated(self, point: str, first: int | None, last: int | None) -> Node:
+        """Few ask for a record's own dates, so they are read from the store at first need, and cost a load nothing."""
+        self._budget.costly()
+        view, lowest, highest = self._view, first or 0, sys.maxsize if last is None else last
+        read = partial(record_dates, view.store, view.collection, view.snapshot.state.seq)
+        dates = view.snapshot.derived(RECORD_DATES, read, self._budget)
+        self._budget.check()
+        moments = zip(dates.seqs, dates.entered if point == ENTERED else dates.changed, strict=True)
+        seqs = sorted(seq for seq, moment in moments if lowest <= moment <= highest)
+        self._count_members(len(seqs))
+        return Among(tuple(seqs)) if seqs else NOTHING
 
     def _years(self, point: str, first: int | None, last: int | None) -> Node:
         if self._view.collection.field(point).kind != "date":

@@ -9,6 +9,7 @@ from typing import Literal
 
 from zakros.model.facets import ONLINE_POINT, TYPE_POINT
 from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID
+from zakros.model.record_dates import RECORD_DATES
 from zakros.model.text import Text, Value, plain
 
 Kind = Literal["text", "date", "isbn", "issn", "identifier", "language", "url"]
@@ -75,6 +76,7 @@ def access_points(fields: Iterable[FieldInfo]) -> dict[str, FieldInfo]:
     points = {ANYTHING: default_field(ANYTHING)} | {field.name: field for field in searchable}
     for name in (*(point for field in searchable for point in field.within), RECORD_ID, TYPE_POINT, ONLINE_POINT):
         points.setdefault(name, default_field(name))
+    points |= {name: default_field(name) for name in RECORD_DATES}
     if not points.keys().isdisjoint(CLASS_FIELDS) and CALL_NUMBER not in names:
         points[CALL_NUMBER] = default_field(CALL_NUMBER)
     return points

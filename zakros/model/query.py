@@ -48,7 +48,7 @@ class Clause:
 
 @dataclass(frozen=True, slots=True)
 class Years:
-    """Both bounds count; None leaves that end open."""
+    """Both bounds count; None leaves that end open. For `record_dates.RECORD_DATES` they are moments, not years."""
 
     field: str
     first: int | None

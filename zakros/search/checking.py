@@ -7,6 +7,7 @@ from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import UNIVERSAL_POINTS
 from zakros.model.query import And, AndNot, Clause, Near, Or, Query, Years, walk
+from zakros.model.record_dates import RECORD_DATES
 from zakros.model.results import SortKey
 
 _OPERATORS, _IN_A_FIELD = And | Or | AndNot | Near, Clause | Years
@@ -18,6 +19,13 @@ def has_point(description: Description, name: str) -> bool:
 
 def check_point(description: Description, name: str) -> None:
     if not has_point(description, name):
+        raise Diagnostic("unsupported-index", name)
+
+
+def check_listed(description: Description, name: str) -> None:
+    """For a scan or a facet."""
+    check_point(description, name)
+    if name in RECORD_DATES:
         raise Diagnostic("unsupported-index", name)
 
 
@@ -45,7 +53,7 @@ def check_sort(keys: Sequence[SortKey], description: Description, limits: Limits
     if len(keys) > limits.sort_keys:
         raise Diagnostic("too-many-sort-keys", limits.sort_keys)
     for at, key in enumerate(keys):
-        if key.field in ("anything", "fulltext") or not (
+        if key.field in ("anything", "fulltext", *RECORD_DATES) or not (
             has_point(description, key.field) or key.field in description.fields
         ):
             raise Diagnostic("unknown-sort-key", key.field)

@@ -17,7 +17,7 @@ from zakros.model.facets import COLLECTION, PERIODS, USUAL_FACETS, YEAR, facet_p
 from zakros.model.query import Query
 from zakros.model.results import Failure, Heading, Hit, ResultSet, SortKey
 from zakros.model.text import pick
-from zakros.search.checking import check_point, check_sort
+from zakros.search.checking import check_listed, check_sort
 from zakros.search.interleaving import in_sequence, in_turns
 from zakros.search.remote.order import LAST
 from zakros.search.remote.source import RemoteResults
@@ -114,7 +114,7 @@ class MergedResults:
         counted = [name for name in names if name != COLLECTION]
         points = set(map(point_of, counted))
         for point in points.difference(map(facet_point, USUAL_FACETS)):
-            check_point(self._description, point)
+            check_listed(self._description, point)
         local = [part for part in self.parts.values() if isinstance(part, LocalResults) and counted]
         remote = [name for name, part in self.parts.items() if not isinstance(part, LocalResults) and counted]
         asked = list(dict.fromkeys(YEAR if name == PERIODS else name for name in counted))

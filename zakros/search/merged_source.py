@@ -13,7 +13,7 @@ from zakros.model.fields import FieldInfo
 from zakros.model.query import FULLTEXT, Clause, InSet, Match, Query, any_of, literal
 from zakros.model.results import Failure, Heading, ResultSet, ScanResult
 from zakros.model.source import Scan, Search, Source
-from zakros.search.checking import check_point, check_query, check_sort
+from zakros.search.checking import check_listed, check_query, check_sort
 from zakros.search.forgiving.ladder import asks_to_forgive, forgiving_search
 from zakros.search.in_documents import as_a_whole, word_by_word
 from zakros.search.merged_results import MergedResults, from_each, summed
@@ -111,7 +111,7 @@ class MergedSource:
         return found
 
     async def _scan(self, scan: Scan) -> ScanResult:
-        check_point(self.describe(), scan.field)
+        check_listed(self.describe(), scan.field)
         if max(scan.before, scan.after) > self._config.limits.scan_terms + 1:
             raise Diagnostic("scan-too-many", self._config.limits.scan_terms)
         sources = self._not_reached(scan.via)

@@ -255,6 +255,10 @@ class Store:
         sql = "SELECT collection, count(*) FROM versions WHERE replaced_by IS NULL AND NOT withdrawn GROUP BY 1"
         return dict(self._query(sql))
 
+    def mended_ids(self, collection: str) -> set[str]:
+        """Of the records whose encoding their last load had to mend."""
+        return {record_id for (record_id,) in self._query("SELECT id FROM mended WHERE collection = ?", collection)}
+
     def head(self, collection: str | None = None) -> int:
         """The number of the last change, in one collection or in all; 0 before the first."""
         if collection is None:

@@ -75,7 +75,9 @@ class Page:
         return found
 
     def collection_named(self, name: str) -> str:
-        """Its proper name, given in any letter case. Raises `unknown-database` or `database-forbidden`."""
+        """Its proper name, for a former one or any letter case. Raises `unknown-database` or `database-forbidden`."""
+        if (found := self.config.find(name)) and found.name in self.collections:
+            return found.name
         for known in self.collections:
             if known.casefold() == name.casefold():
                 return known
