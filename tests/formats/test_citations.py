@@ -17,6 +17,7 @@ from zakros.formats.citations.csl import item_of
 from zakros.formats.citations.formatting import STYLES, references
 from zakros.formats.citations.names import cited_name
 from zakros.formats.exporting import export
+from zakros.gateway.records.citation_tags import citation_tags
 from zakros.model.fields import FieldInfo
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
@@ -249,6 +250,12 @@ def test_a_kind_that_classic_bibtex_lacks_keeps_its_name(kind):
     assert re.match(r"@(\w+)", bibtex)[1] in CLASSIC and reading(bibtex).texts("type") == [kind]
 
 
+@pytest.mark.parametrize("format", ["marcxml", "mods", "dc", "ris", "bibtex", "csl"])
+def test_a_links_label_is_no_part_of_its_address(format):
+    written = exported([described(title="Oil", url="http://example.org/1 Scans")], format)
+    assert re.search(r'http://example.org/1[<}"\r]', written)
+
+
 def test_an_export_of_an_earlier_release_still_loads():
     assert reading("@book{a, title={A}, note={One}, note.2={Two}}").texts("notes") == ["One", "Two"]
 
@@ -264,3 +271,11 @@ def test_an_export_of_an_earlier_release_still_loads():
 def test_dspace_dates_a_work_by_its_issue(dates, date):
     namespaces = 'xmlns:dc="http://purl.org/dc/elements/1.1/" xmlns:t="http://purl.org/dc/terms/"'
     assert reading(f"<item {namespaces}><dc:title>Oil</dc:title>{dates}</item>").texts("date") == [date]
+
+
+def test_the_pages_tags():
+    tags = citation_tags(PLAY, Presentation(), None)
+    named = {tag: [text for name, text in tags if name == tag] for tag, _ in tags}
+    assert named["citation_author"] == ["Petraki, E. M.", "King, Martin, Jr.", SOCIETY]
+    assert (named["citation_editor"], named["citation_isbn"]) == (["Smith, John"], ["0306406152"])
+    assert named["DC.contributor"] == ["Müller, Anna", "Doe, Jane", "Island Library"]

@@ -1,4 +1,5 @@
 import io
+import json
 
 import bibtexparser
 import pymarc
@@ -47,6 +48,16 @@ def test_citations_are_read_by_other_programs(case_server):
     assert rispy.loads(ris.decode())[0]["title"] == TITLE
     assert TITLE in bibtexparser.parse_string(bibtex.decode()).entries[0]["title"]
     assert pymarc.parse_xml_to_array(io.BytesIO(marcxml))[0]["001"].data == "UOC//t1"
+
+
+def test_the_page_gives_three_references_and_their_csl(case_server):
+    page = html(case_server, THESIS)
+    assert texts(page, "//div[@class='references']//summary") == ["APA", "MLA", "Chicago"]
+    assert texts(page, "//div[@class='references']//p")[0].startswith(f"Petraki, E. (1999). {TITLE} [")
+    (item,) = json.loads(case_server.get(link(page, "CSL-JSON")))
+    assert (item["type"], item["author"]) == ("thesis", [{"family": "Petraki", "given": "Eleni"}])
+    listed = json.loads(case_server.get("/search?q=Petraki&format=csl"))
+    assert len(listed) == 3 and item in listed
 
 
 def test_zotero_and_google_scholar_find_their_tags(case_server):

@@ -10,6 +10,7 @@ from zakros.config.settings.reading import Table
 from zakros.marc.structure import Field, data_field
 from zakros.model.dates import year_of
 from zakros.model.languages import language_code, marc_language
+from zakros.model.links import link_in
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
 from zakros.model.text import Text, Value, pick
@@ -65,6 +66,8 @@ def _field(place: str, row: Table, text: Text) -> Field:
     if tag == "245" and text.nonfiling < 10:
         indicators = f"0{text.nonfiling}"
     content = row.get("prefix", "") + text.text.removeprefix(row.get("drop", "")).strip()
+    if tag == "856" and (link := link_in("url", content)) and link.label:
+        return data_field(tag, indicators, [(code, link.url), ("y", link.label)])
     return data_field(tag, indicators, [(code, content), *([row["with"]] if "with" in row else [])])
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
-from zakros.formats.xml import parsing as xml_input
+from zakros.formats.xml import parsing
 from zakros.formats.xml.values import text_of
 from zakros.model.errors import ZakrosError
 from zakros.net.http import Reply
@@ -97,11 +97,11 @@ class Client:
     def _document(self, verb: str, arguments: dict[str, str]) -> Any:
         reply = self._transport.get({"verb": verb, **arguments})
         try:
-            root = xml_input.parse(reply.body)  # it mends stray characters, which would block all later pages
+            root = parsing.parse(reply.body)  # it mends stray characters, which would block all later pages
         except ZakrosError as error:
             is_oai = b"<OAI-PMH" in reply.body[:4000]
             raise self._unusable(reply, verb, f"cannot be read: {_one_line(str(error))}" if is_oai else "") from None
-        if xml_input.local_name(root) != "OAI-PMH":
+        if parsing.local_name(root) != "OAI-PMH":
             raise self._unusable(reply, verb)
         return root  # whatever the status: some providers send their errors with 4xx
 

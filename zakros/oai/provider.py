@@ -7,8 +7,8 @@ from functools import cached_property
 from urllib.parse import unquote
 
 from zakros.config.configuration import Collection, Config
-from zakros.formats.dublin_core import writer as dc_output
 from zakros.formats.field_writing import schema_location
+from zakros.formats.registry import OAI_FORMATS
 from zakros.marc.mapping.mapping import mapping_of, public_view
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.presentation import Presentation
@@ -17,7 +17,6 @@ from zakros.model.text import Value, pick
 from zakros.model.xml_text import escape
 from zakros.oai import listing
 from zakros.oai.arguments import checked, period
-from zakros.oai.metadata_formats import FORMATS
 from zakros.oai.protocol import (
     NAMESPACE,
     SECONDS_GRANULARITY,
@@ -105,7 +104,7 @@ class Provider:
         return "\n".join(
             f"<metadataFormat><metadataPrefix>{prefix}</metadataPrefix><schema>{form.schema}</schema>"
             f"<metadataNamespace>{form.namespace}</metadataNamespace></metadataFormat>"
-            for prefix, form in FORMATS.items()
+            for prefix, form in OAI_FORMATS.items()
         )
 
     def _list_sets(self, resumed: bool) -> str:
@@ -119,7 +118,7 @@ class Provider:
         description = ""
         if collection.summary or len(collection.label) > 1:  # setName holds only one language
             about = Record("", {"title": [collection.label], "abstract": [collection.summary]})
-            description = f"<setDescription>{dc_output.write(about, Presentation())}</setDescription>"
+            description = f"<setDescription>{OAI_FORMATS['oai_dc'].write(about, Presentation())}</setDescription>"
         name = f"<setName>{self._shown(collection.label)}</setName>"
         return f"<set><setSpec>{set_spec(collection.name)}</setSpec>{name}{description}</set>"
 
@@ -131,7 +130,7 @@ class Provider:
     def _position(self, arguments: dict[str, str]) -> listing.Position:
         if token := arguments.get("resumptionToken"):
             position = listing.resume(self._store, token)
-            if position.prefix not in FORMATS or not self._in_set(position.set):
+            if position.prefix not in OAI_FORMATS or not self._in_set(position.set):
                 raise OaiError("badResumptionToken", "The format or set of this resumptionToken is not offered.")
             return position
         prefix, spec = _offered(arguments["metadataPrefix"]), arguments.get("set", "")
@@ -211,7 +210,7 @@ class Provider:
             return f"<record>{self._header(change)}</record>"
         try:
             shown = public_view(change.record, self._collections[change.collection])
-            metadata = FORMATS[prefix].write(shown, self._presentations[change.collection])
+            metadata = OAI_FORMATS[prefix].write(shown, self._presentations[change.collection])
         except Exception as error:  # whatever is wrong with one record, harvesters must get past it
             cause = error if isinstance(error, Diagnostic) else repr(error)
             log.warning("%s: record %r cannot go out as %s: %s", change.collection, change.record.id, prefix, cause)
@@ -223,6 +222,6 @@ class Provider:
 
 
 def _offered(prefix: str) -> str:
-    if prefix not in FORMATS:
-        raise OaiError("cannotDisseminateFormat", f"The formats are {', '.join(FORMATS)}.")
+    if prefix not in OAI_FORMATS:
+        raise OaiError("cannotDisseminateFormat", f"The formats are {', '.join(OAI_FORMATS)}.")
     return prefix

@@ -6,7 +6,7 @@ from dataclasses import replace
 from zakros.attrsets import bib1
 from zakros.attrsets.rpn import Rpn, Step, Term
 from zakros.attrsets.rpn_terms import Attribute
-from zakros.formats.xml import parsing as xml_input
+from zakros.formats.xml import parsing
 from zakros.model.description import Description
 from zakros.model.errors import ZakrosError
 from zakros.model.fields import FieldInfo, default_field
@@ -45,7 +45,7 @@ def description(records: Sequence[Retrieved] = (), is_zakros: bool = False) -> D
             elif tag == CATEGORIES["AttributeDetails"]:
                 uses.update(_uses(dict(record)))
         for content in (content for syntax, content in records if syntax == XML and isinstance(content, bytes)):
-            indexes = xml_input.parse(content).iterfind(".//attrlist/attr[type='w']/str")
+            indexes = parsing.parse(content).iterfind(".//attrlist/attr[type='w']/str")
             uses.update((index.text, ()) for index in indexes if index.text)
         one = infos[0] if len(infos) == 1 else {}
         label, summary = _human(one.get(_TITLE, [])), _human(one.get(_SUMMARY, []))

@@ -3,53 +3,53 @@
 import re
 from collections.abc import Iterator
 
-from zakros.gateway.site.page import Page
-from zakros.gateway.site.record_text import creators, first_value, title_of
+from zakros.formats.citations.work import CitedWork
+from zakros.formats.written_dates import iso_parts
 from zakros.model.dates import year_of
 from zakros.model.languages import language_code
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
 
 _TAGS = {
-    "publisher": "citation_publisher",
-    "journal": "citation_journal_title",
     "conference": "citation_conference_title",
     "volume": "citation_volume",
     "issue": "citation_issue",
-    "isbn": "citation_isbn",
-    "issn": "citation_issn",
-    "doi": "citation_doi",
     "abstract": "citation_abstract",
     "report-number": "citation_technical_report_number",
     "type": "DC.type",
 }
-_THESIS = re.compile(r"thesis|dissertation|διατριβ", re.IGNORECASE)
-_ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_CONTRIBUTORS = ("translator", "illustrator", "supervisor", "contributor")
 _PAGE_RANGE = re.compile(r"(\w+)\s*[-–]+\s*(\w+)")
 
 
-def citation_tags(page: Page, record: Record, presentation: Presentation, pdf: str | None) -> list[tuple[str, str]]:
-    tags = (*_from_fields(page, record), ("citation_public_url", presentation.page_url(record)))
+def citation_tags(record: Record, presentation: Presentation, pdf: str | None) -> list[tuple[str, str]]:
+    work = CitedWork(record, presentation)
+    tags = (*_names(work), *_publication(work), ("citation_public_url", presentation.page_url(record)))
     return [(name, content) for name, content in (*tags, ("citation_pdf_url", pdf)) if content]
 
 
-def _from_fields(page: Page, record: Record) -> Iterator[tuple[str, str | None]]:
-    def text(name: str) -> str:
-        return page.pick(first_value(record, name)).text
+def _names(work: CitedWork) -> Iterator[tuple[str, str]]:
+    yield "citation_title", work.title() or work.record.id
+    yield from (("citation_author", work.name_text(name)) for name in work.authors)
+    yield from (("citation_editor", work.name_text(name)) for name in work.others("editor"))
+    yield from (("DC.contributor", work.name_text(name)) for field in _CONTRIBUTORS for name in work.others(field))
 
-    yield "citation_title", page.pick(title_of(record)).text
-    yield from (("citation_author", page.pick(name).text) for name in creators(record))
-    if _ISO_DATE.fullmatch(date := text("date")):
-        yield "citation_publication_date", date.replace("-", "/")
-    elif year := year_of(date):
-        yield "citation_publication_date", str(year)
-    yield from ((tag, text(name)) for name, tag in _TAGS.items())
-    if "supervisor" in record.fields or any(_THESIS.search(kind.text) for kind in first_value(record, "type")):
-        yield "citation_dissertation_institution", text("organization") or text("publisher")
+
+def _publication(work: CitedWork) -> Iterator[tuple[str, str | None]]:
+    date = work.text("date", "copyright-date")
+    parts = iso_parts(date)
+    yield "citation_publication_date", "/".join(parts) if parts and all(parts) else str(year_of(date) or "")
+    yield "citation_publisher", work.imprint("publisher")
+    yield "citation_inbook_title" if work.kind.csl == "chapter" else "citation_journal_title", work.text("journal")
+    yield from ((tag, work.text(name)) for name, tag in _TAGS.items())
+    yield from ((f"citation_{kind}", work.number(kind)) for kind in ("isbn", "issn"))
+    yield "citation_doi", work.doi()
+    if work.kind.csl == "thesis":
+        yield "citation_dissertation_institution", work.institution()
     else:
-        yield "citation_technical_report_institution", text("organization")
-    if pages := _PAGE_RANGE.fullmatch(text("pages")):
+        is_report = work.kind.csl == "report"
+        yield "citation_technical_report_institution", work.institution() if is_report else work.text("organization")
+    if pages := _PAGE_RANGE.fullmatch(work.text("pages")):
         yield from (("citation_firstpage", pages[1]), ("citation_lastpage", pages[2]))
-    yield "citation_language", language_code(text("language"))
-    subjects = (value for name in ("subject", "keyword") for value in record.fields.get(name, ()))
-    yield "citation_keywords", "; ".join(page.pick(value).text for value in subjects)
+    yield "citation_language", language_code(work.text("language"))
+    yield "citation_keywords", "; ".join(work.texts("subject", "keyword"))

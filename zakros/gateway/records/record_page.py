@@ -4,6 +4,7 @@ from urllib.parse import urlsplit
 
 from aiohttp import web
 
+from zakros.formats.citations.formatting import references
 from zakros.gateway.browsing.shelf import neighbours
 from zakros.gateway.depositing.admission import moved_or_missing
 from zakros.gateway.depositing.record_extras import record_extras
@@ -56,7 +57,8 @@ async def record_page(page: Page) -> web.Response:
         id_field=default_field(RECORD_ID),
         neighbours=await neighbours(page, collection, record),
         marc=marc_fields(record, presentation) if given.get("view") == "marc" else None,
-        citation_tags=citation_tags(page, record, presentation, extras.get("pdf_url")),
+        citation_tags=citation_tags(record, presentation, extras.get("pdf_url")),
+        references=references(record, presentation),
         json_ld=json_ld(page, collection, record),
         address=presentation.page_url(record),
         mark=mark_of(collection, record.id),
