@@ -42,6 +42,15 @@ class Lookup:
         """A word as the records write it. None if they lack it."""
         return self._vocabulary.written(token)
 
+    def has_word(self, token: str) -> bool:
+        if len(token) > 1 and token.isalpha():
+            return Speller.of(self.view, self.budget).has(token)
+        return bool(self.written(token))
+
+    def has_stem(self, token: str) -> bool:
+        """Whether the records have the word in some form."""
+        return self.has_word(token) or len(self._vocabulary.forms(token, frozenset(), False, False).keys) > 1
+
     def near(self, token: str, slips: int) -> list[str]:
         if slips > 1:
             self.budget.costly()

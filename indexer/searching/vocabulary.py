@@ -1,15 +1,17 @@
 """What one state of an index knows of words: their other forms, and the words that are spelled nearly alike."""
 
+import math
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator
 from functools import lru_cache, partial
-from itertools import chain
+from itertools import chain, compress
 from typing import NamedTuple
 
 from zakros.analysis.equivalents import AMPERSAND, WORDS_FOR_AND, equivalent_keys
-from zakros.analysis.stemming import STEM_LIST, has_own_stems, sought_stems, usual_stem
+from zakros.analysis.stemming import STEM_LIST, has_own_stems, stems_in, usual_stem
 from zakros.analysis.words import is_unspaced
-from zakros.indexer.layout import word_list
+from zakros.indexer.engine import AnyOf, Searcher, Term
+from zakros.indexer.layout import STEMS, point_code, word_list
 from zakros.indexer.searching.snapshot import View
 from zakros.indexer.storage.line_sets import SHOWN, LineSets, key_in
 from zakros.indexer.workload import Budget
@@ -27,18 +29,22 @@ class Forms(NamedTuple):
 class Vocabulary:
     """Readers type the same words again and again, so what is found out about one is remembered."""
 
-    def __init__(self, lines: LineSets, languages: frozenset[str]) -> None:
+    def __init__(self, lines: LineSets, languages: frozenset[str], searcher: Searcher) -> None:
         self._lines = lines
-        self.languages = frozenset(filter(has_own_stems, filter(None, languages)))
+        self._searcher = searcher
+        self._languages = frozenset(filter(has_own_stems, filter(None, languages)))
         self.forms = lru_cache(_WORDS_REMEMBERED)(self._forms)
         self.written = lru_cache(_WORDS_REMEMBERED)(self._written)
         self.counts: dict[object, int] = {}  # for `Lookup.records`
 
     @staticmethod
     def of(view: View, budget: Budget) -> "Vocabulary":
-        language = view.collection.settings.language
-        make = partial(Vocabulary, view.snapshot.lists.lines, view.snapshot.languages | {language})
-        return view.snapshot.derived((Vocabulary, language), make, budget)
+        snapshot, language = view.snapshot, view.collection.settings.language
+        return snapshot.derived(
+            (Vocabulary, language),
+            lambda: Vocabulary(snapshot.lists.lines, snapshot.languages | {language}, snapshot.searcher),
+            budget,
+        )
 
     def _written(self, token: str, point: str = ANYTHING) -> str | None:
         """A word as the records write it. None if they lack it."""
@@ -51,14 +57,23 @@ class Vocabulary:
         lines = chain.from_iterable(self._lines.with_prefix(STEM_LIST, f"{stem} ")) if stem else ()
         keys = {token, *(line.partition(" ")[2] for line in lines)}
         stems: set[str] = set()
-        if self.languages and stem:
+        if self._languages and stem:
             spellings = {token, *accented, (self.written(token, point) if token.isascii() else None) or token}
-            stems = {own for word in spellings for own in sought_stems(word, self.languages)}
-            stems = {own for own in stems if own.partition("~")[0] != stem.partition("~")[0]}
+            stems = self._in_use({own for word in spellings for own in stems_in(word, self._languages)}, point)
         if equivalents:
             keys.update(key for key in equivalent_keys(token) if self.written(key.rpartition(" ")[2], point))
             stems.update([AMPERSAND] if token in WORDS_FOR_AND else [])
         return Forms(tuple(sorted(keys)), tuple(sorted(stems)))
+
+    def _in_use(self, stems: set[str], point: str) -> set[str]:
+        """A few records in each of ten languages would otherwise add ten terms to every word of every search."""
+        if len(stems) < 3 or not self._searcher.quick:
+            return stems
+        terms = [Term(STEMS, point_code(point) + stem) for stem in stems]
+        budget = Budget(math.inf)
+        if not self._searcher.count([AnyOf(tuple(terms))], budget)[0]:
+            return set()
+        return set(compress(stems, self._searcher.count(terms, budget)))
 
 
 class Speller:
@@ -70,7 +85,7 @@ class Speller:
             for word in (line if line.isalpha() else key_in(line) for line in block):
                 if word.isalpha() or not (word.isascii() or is_unspaced(word)):
                     by_length[len(word)].append(word)
-        self._texts = {size: "\n" + "\n".join(by_length[size]) + "\n" for size in _MENDED_LENGTHS}
+        self._texts = {size: "\n".join(["", *dict.fromkeys(by_length[size]), ""]) for size in _MENDED_LENGTHS}
 
     @staticmethod
     def of(view: View, budget: Budget) -> "Speller":
@@ -89,12 +104,24 @@ class Speller:
         found = process.extract(word, likely, scorer=OSA.distance, score_cutoff=slips, limit=None)
         return sorted(other for other, _, _ in found if other != word)
 
-    def _with_an_end_of(self, word: str, size: int) -> Iterator[str]:
-        """One slip leaves whole either what stands before the word's middle letter, or what stands after it."""
-        text, middle = self._texts[size], len(word) // 2
-        start, end = f"\n{word[:middle]}", f"{word[middle + 1 :]}\n"
-        if (first := text.find(start)) >= 0:  # the words are in order
-            yield from text[first : text.rfind(start) + size + 1].split()
+    def has(self, word: str) -> bool:
+        return len(word) in self._texts and self._starting(word, len(word)) == [word]
+
+    def _starting(self, start: str, size: int) -> list[str]:
+        text = self._texts[size]
+        places = range(1, len(text), size + 1)
+
+        def beginning(at: int) -> str:
+            return text[at : at + min(len(start), size)]
+
+        first = bisect_left(places, start, key=beginning)
+        return text[first * (size + 1) : bisect_right(places, start, first, key=beginning) * (size + 1)].split()
+
+    def _with_an_end_of(self, word: str, size: int) -> list[str]:
+        """One slip leaves whole either what stands before any given letter, or what stands after it."""
+        text, letter = self._texts[size], max(1, len(word) // 3)
+        found, end = self._starting(word[:letter], size), f"{word[letter + 1 :]}\n"
         at = 0
         while (at := text.find(end, at + 1)) >= 0:
-            yield text[at + len(end) - 1 - size : at + len(end) - 1]
+            found.append(text[at + len(end) - 1 - size : at + len(end) - 1])
+        return found

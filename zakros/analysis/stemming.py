@@ -88,6 +88,17 @@ def sought_stems(word: str, languages: frozenset[str]) -> frozenset[str]:
     return frozenset().union(*(stems_of(word, language) for language in (None, *languages)))
 
 
+def stems_in(word: str, languages: frozenset[str]) -> list[str]:
+    """The word's stems in those of the languages that are written in its script, but for the usual one."""
+    return [f"{language}~{stem(word, language)}" for language in _written_in(_script_of(word[0]), languages)]
+
+
+@lru_cache(maxsize=256)
+def _written_in(script: str, languages: frozenset[str]) -> set[str]:
+    own = map(_stemmer_name, filter(has_own_stems, languages))
+    return {language for language in own if _script_of_language(language) == script}
+
+
 def usual_stem(word: str) -> str:
     language = stem_language(word, None)
     return f"{language}~{stem(word, language)}" if language else ""

@@ -89,7 +89,10 @@ class Attempt:
         return sum(lookup.records(clause) for lookup in self.lookups.values())
 
     def has_word(self, token: str) -> bool:
-        return any(lookup.written(token) for lookup in self.lookups.values())
+        return any(lookup.has_word(token) for lookup in self.lookups.values())
+
+    def has_stem(self, token: str) -> bool:
+        return any(lookup.has_stem(token) for lookup in self.lookups.values())
 
     def written(self, token: str) -> str:
         """A word in small letters, with the accents that the records give it."""

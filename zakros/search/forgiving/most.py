@@ -23,6 +23,7 @@ from zakros.search.forgiving.spelling import likeliest_word
 _WORDS_WEIGHED = 24  # the rarest; an engine's score has as many exact binary digits, one for each word
 _CANDIDATES = 50
 _MODELS = 5  # the first answers to a question, which others are compared with
+_LONG_TITLE = 5  # words
 _WORDS_MENDED = 3
 _ABOVE_TYPED = 10_000.0
 # What is added to a word's BM25 score, as a part of it.
@@ -76,7 +77,7 @@ def most_words(attempt: Attempt) -> Answer | None:
     kept = {name: _near_the_best(some, question) for name, some in found.items() if some[0].share >= 0.8 * best.share}
     lacking = [word for word in dict.fromkeys(words) if word not in best.held]
     changed = tuple((word.typed, word.clause.term) for word in best.held if word.typed != word.clause.term)
-    left_out = tuple(word.typed for word in lacking)
+    left_out = tuple(word.typed for word in [word for word in lacking if not word.frames] or lacking)
     marked = all_of([word.clause for word in meaningful])
     if attempt.hits and not (lacking or (question and not best.title)):
         return None  # the best is among the hits as typed
@@ -87,7 +88,7 @@ def most_words(attempt: Attempt) -> Answer | None:
             replace(clause, term=" ".join(word.clause.term for word in words if word.input == at and word in best.held))
             for at, clause in enumerate(attempt.typed.clauses)
         )
-        fewer = together([*terms, *attempt.typed.constraints])
+        fewer = together([*(clause for clause in terms if clause.term), *attempt.typed.constraints])
         return Answer(replace(reading, query=fewer), bool(best.title), fewer)
     # They stand before any hits as typed, among which the ranking found none better.
     picks = {name: {one.seq: _ABOVE_TYPED + one.score for one in some} for name, some in kept.items()}
@@ -240,10 +241,14 @@ def _whole_titles(
     typed_roots, tokens = {root for root, _ in typed}, {token for word in words for token in word.key.split()}
     found: dict[int, tuple[str, float]] = {}
     for entry in listed:
-        for title in dict.fromkeys((entry.title, entry.main)):
+        for title in {entry.title, entry.main}:
             own = roots(without_article(title))
-            if typed_roots.issuperset(own) and (matched := _in_a_row(own, typed)):
-                weight = sum(weights.get(word, 0) for word in set(matched))
+            if len(own) > len(typed):
+                continue
+            held = [root for root in own if root in typed_roots]
+            wrong = len(own) - len(held)  # one word of a long title may be misremembered
+            if wrong <= (len(own) >= _LONG_TITLE) and (matched := _in_a_row(held, typed)):
+                weight = sum(weights.get(word, 0) for word in set(matched)) * (0.7 if wrong else 1)
                 # Of two titles that fit, the one with the typed article and endings is meant.
                 weight += 0.1 * len(matched) - 0.5 * sum(token not in tokens for token in title.split())
                 found[entry.seq] = max(found.get(entry.seq, ("", 0)), (entry.main, weight), key=lambda pair: pair[1])

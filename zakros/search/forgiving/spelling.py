@@ -19,6 +19,7 @@ _WORDS_MENDED = 4
 _TRIED_FOR_A_WORD = 6
 _READINGS_KEPT = 2  # from one unknown word to the next
 _SHORT_QUERY = 3  # words; any of so few may be a slip that happens to be another word
+_LONGEST_TITLE = 12  # words; among more, one that records have is not taken for a slip
 _LONGEST_QUERY = 24  # words; more are a citation or a question, which the step `most` reads
 _COMPOUND_PART = 4  # letters; shorter parts must stand side by side in a record, as any nonsense has such parts
 _LINKS = ("", "s", "n")  # may stand between the parts of a compound
@@ -61,21 +62,29 @@ def respelled(attempt: Attempt) -> Answer | None:
         return None
     mender = _Mender(attempt, words)
     unknown = [word for word in words if not word.records]
+    if not unknown and len(words) > _LONGEST_TITLE and not attempt.title_elsewhere:
+        return None
     found = [*mender.in_other_layouts(), *(mender.all_mended(unknown) if unknown else mender.one_mended())]
     if not found:
         return None
     best = max(found, key=lambda spelling: spelling.likelihood)
-    changed = tuple((edit.clause.term[edit.start : edit.end], edit.text) for edit in best.edits)
+    changed = tuple(
+        (edit.clause.term[edit.start : edit.end], edit.text) for edit in sorted(best.edits, key=lambda edit: edit.start)
+    )
     suspect = min((word for word in words if best.edits[0].covers(word)), key=lambda word: word.records)
     named = best.titled or attempt.is_named(TypedQuery(best.query))
     rare = suspect.records <= attempt.few
     if not attempt.hits:
-        if not (named or rare or best.edits[0].cost < 1):
+        commoner = attempt.records(suspect.clause.field, best.edits[0].text) >= suspect.records * (
+            10 if best.edits[0].cost <= 1 else 100
+        )
+        if not (named or (rare and commoner) or best.edits[0].cost < 1):
             return None
         sure = named or best.hits > attempt.few or (rare and len(words) <= _SHORT_QUERY + 1)
         return Answer(Reading("spelling", best.query, changed), sure, best.query)
     if _hides_the_book(attempt, best, suspect, named, len(words)):
-        return Answer(Reading("spelling", best.query, changed), True, Or((best.query, attempt.typed.unfiltered)))
+        as_typed = attempt.typed.unfiltered if attempt.titled else rewritten(attempt.typed.unfiltered, _last)
+        return Answer(Reading("spelling", best.query, changed), True, Or((best.query, as_typed)))
     return Answer(Reading(suggested=changed), False, best.query) if rare and best.hits >= 5 * attempt.hits else None
 
 
@@ -85,17 +94,21 @@ def likeliest_word(attempt: Attempt, field: str, token: str) -> str | None:
     return attempt.written(near[0]) if near else None
 
 
+def _last(node: Query) -> Query | None:
+    return replace(node, boost=node.boost / 1000) if isinstance(node, Clause) else None
+
+
 def _hides_the_book(attempt: Attempt, best: _Spelling, suspect: _Word, named: bool, words: int) -> bool:
     """Whether the hits as typed are there by chance, or because their records have the same slip."""
     if attempt.records("author", suspect.token):
         return best.titled and words > _SHORT_QUERY and not attempt.named  # a rare name is no slip
-    if not attempt.named and (best.titled or (named and suspect.records <= attempt.few)):
+    if not attempt.named and (best.titled or (named and (suspect.records <= attempt.few or best.edits[0].cost < 1))):
         return True
     if best.titled and not attempt.titled and words > 1 and len(suspect.token) >= 5:
         return True
     meant = attempt.records(suspect.clause.field, best.edits[0].text)
     misprint = len(suspect.token) >= (6 if words > 1 else 8) and 10 * suspect.records <= min(meant, 10 * attempt.few)
-    return misprint and (best.titled or best.hits >= 5 * attempt.hits)
+    return (misprint and (best.titled or best.hits >= 5 * attempt.hits)) or best.hits >= 1000 * attempt.hits
 
 
 class _Mender:
@@ -104,7 +117,8 @@ class _Mender:
         self._words = words
 
     def in_other_layouts(self) -> Iterator[_Spelling]:
-        for clause in {word.clause: None for word in self._words if word.records <= self._attempt.few}:
+        rare = (word for word in self._words if word.records <= self._attempt.few and not self._attempt.named)
+        for clause in dict.fromkeys(word.clause for word in rare):
             for edit in self._retyped(clause, 0, len(clause.term)):
                 yield from self._tried((edit,))
 
@@ -131,11 +145,11 @@ class _Mender:
         edits = [edit for word in suspects for edit in self._slips(word, 1)]
         spaced = words if attempt.title_elsewhere else suspects
         edits += [edit for word in spaced for edit in self._splits(word)]
-        edits += self._joins(words if attempt.title_elsewhere or not attempt.hits else rare)
+        edits += self._joins(words if attempt.title_elsewhere or not attempt.named else rare)
         found = [spelling for edit in edits for spelling in self._tried((edit,))]
-        slips = [word for word in rare if self._slips(word, 1)]
+        slips = [word for word in rare if any(edit.covers(word) for edit in edits)]
         return found + (
-            self.all_mended(sorted(slips)) if len(slips) == len(words) == 2 or (not found and len(slips) > 1) else []
+            self.all_mended(slips) if len(slips) == len(words) == 2 or (not found and len(slips) > 1) else []
         )
 
     def _with_a_rare_word_too(self, unknown: list[_Word]) -> list[_Spelling]:
@@ -143,8 +157,11 @@ class _Mender:
         return self.all_mended([*unknown, *others]) if others and not any(one.records for one in unknown) else []
 
     def _rare(self) -> list[_Word]:
-        rare = (word for word in self._words if 0 < word.records <= self._attempt.few)
-        return sorted(rare, key=lambda word: word.records)[:_SHORT_QUERY]
+        """The rarest words, but for an author's name that has hits with the others."""
+        attempt = self._attempt
+        has_name = attempt.hits and len(self._words) > 1
+        rare = sorted((word for word in self._words if 0 < word.records <= attempt.few), key=lambda word: word.records)
+        return [word for word in rare[:_SHORT_QUERY] if not (has_name and attempt.records("author", word.token))]
 
     def _edits_of_unknown(self, word: _Word) -> Iterator[list[_Edit]]:
         """The likely ones, and then those that cost more to find."""
@@ -167,7 +184,7 @@ class _Mender:
     def _splits(self, word: _Word) -> Iterator[_Edit]:
         attempt, token = self._attempt, word.token
         for at in range(1, len(token)) if len(token) < 50 else ():
-            if attempt.has_word(token[at:]) and not token[at - 1 : at + 1].isdigit():
+            if attempt.has_word(token[at:]) and (not token[at - 1 : at + 1].isdigit() or attempt.title_elsewhere):
                 for first in (token[:at].removesuffix(link) for link in _LINKS if token[:at].endswith(link)):
                     if first and attempt.has_word(first):
                         text = f"{attempt.written(first)} {attempt.written(token[at:])}"
@@ -186,7 +203,7 @@ class _Mender:
     def _retyped(self, clause: Clause, start: int, end: int) -> Iterator[_Edit]:
         for text in in_other_layouts(clause.term[start:end]):
             longest = max(key_of(text).split(), key=len, default="")
-            if len(longest) >= 3 and longest.isalpha() and self._attempt.records(clause.field, longest, stem=True):
+            if len(longest) >= 3 and longest.isalpha() and self._attempt.has_stem(longest):
                 yield _Edit(clause, start, end, text, 0.9)
 
     def _tried(self, edits: tuple[_Edit, ...], waiting: Sequence[_Word] = ()) -> list[_Spelling]:
