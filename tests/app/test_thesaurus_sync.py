@@ -35,7 +35,9 @@ def member_of(url, folder, token=TOKEN):
 def propose_and_use(member, label):
     uri = concept_editing.propose(member.store, concept_editing.Edit({Statement("prefLabel", "en", label)}), "eleni")
     with member.store.write() as writer:
-        writer.put("books", Record(label, {"title": [plain("A book")], "subject": [plain(label, "en")]}))
+        writer.put(
+            "books", Record(label, {"title": [plain("A book")], "subject": [plain(label, "en")]}, format="deposit")
+        )
     return uri
 
 

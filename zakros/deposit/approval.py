@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from zakros.config.configuration import Collection, Config
 from zakros.deposit.addresses import attachment_key
 from zakros.deposit.files.intake import copy_files
-from zakros.deposit.marc_editing import edited_marc
-from zakros.deposit.published import current_record, leave_old_id, with_id
+from zakros.deposit.marc_editing.named_fields import edited_marc
+from zakros.deposit.published import current_record, leave_old_id, put_typed, with_id
 from zakros.deposit.submissions import Submission, Submissions
 from zakros.deposit.uploads import rivals
 from zakros.deposit.working_copy import WorkingCopy, working_copy
@@ -86,7 +86,7 @@ class Comparison:
         if changes := {change.name: change.proposed for change in self.fields if change.key in chosen}:
             if record.marc:
                 presentation = Presentation(collection.name, config.languages, collection.fields)
-                marc = edited_marc(record.marc, changes, presentation)
+                marc = edited_marc(record.marc, changes, presentation, mapping_of(collection))
                 record = replace(record, marc=marc, original=None) if marc != record.marc else record
             else:
                 fields = {name: values for name, values in (record.fields | changes).items() if values}
@@ -145,7 +145,7 @@ def approve(
         comparison, published = Comparison(copy), copy.published
         chosen = comparison.keys if chosen is None else chosen
         record = checked_result(config, submissions, comparison, chosen)
-        writer.put(collection.name, record)
+        put_typed(writer, collection.name, record)
         _copy_texts(record, Texts(pending), Texts(store.files))
         if published and published.id != record.id:
             leave_old_id(store, writer, collection.name, published.id, record)

@@ -12,6 +12,7 @@ from itertools import zip_longest
 
 from zakros.config.configuration import Collection, Config
 from zakros.config.labels import label_value
+from zakros.config.marc_rules import COPY_FIELDS
 from zakros.config.object_types import ObjectType
 from zakros.config.settings.object_type import TypeFieldSettings
 from zakros.config.settings.reading import Label
@@ -221,7 +222,9 @@ class Form:
             info = collection.field(name)
             if published and published.marc:
                 # MARC tells the type in its leader, and has no place for a field of one's own.
-                if name == "type" or name not in (*standard_fields(), *published.fields) or name == "entry":
+                # Copies and codes are shown as labels, and so are changed in the MARC editor.
+                is_derived = name in ("type", "entry", *COPY_FIELDS, *collection.marc.codes)
+                if is_derived or name not in (*standard_fields(), *published.fields):
                     continue
                 info = replace(info, translatable=False)
             if published and name not in published.fields:

@@ -10,8 +10,9 @@ from zakros.store.store import Change, Store
 from zakros.store.writer import Writer
 
 REVERSE = "reverse:"  # before a relation's name, on the record that it points to
-# Keys of the store's state. After each stands a version's number: of the withdrawal, and of the new id's first.
-_MOVED_TO, _FORMER_ID = "moved-to:", "former-id:"
+# Keys of the store's state. After each stands a version's number: the old id's last, the new id's first, any.
+_MOVED_TO, _FORMER_ID, _TYPED = "moved-to:", "former-id:", "typed:"
+SUPPRESSED = N_("The collection's settings suppress this record, so the public cannot see it.")
 
 
 def is_editable(collection: Collection) -> bool:
@@ -60,6 +61,17 @@ def current_record(store: Store, collection: str, record_id: str, seen: int | No
     return store.whole_version(change.seq)
 
 
+def put_typed(writer: Writer, collection: str, record: Record) -> None:
+    """Publishes what a person typed, and notes that of a loaded record."""
+    if writer.put(collection, record) and record.format != "deposit" and (new := writer.current(collection, record.id)):
+        writer.set_state(f"{_TYPED}{new.seq}", True)
+
+
+def is_typed(store: Store, change: Change) -> bool:
+    """Whether a person made this version, and no load."""
+    return change.record.format == "deposit" or bool(store.state(f"{_TYPED}{change.seq}"))
+
+
 def withdraw(store: Store, collection: str, record_id: str, seen: int) -> None:
     with store.write() as writer:
         current_record(store, collection, record_id, seen)
@@ -70,6 +82,8 @@ def restore(store: Store, collection: str, record_id: str, seq: int, seen: int) 
     """Publish an earlier version again, with the parts that were withdrawn with it."""
     with store.write() as writer:
         history = editions(store, collection, record_id)
+        if history[0].record.suppressed:
+            raise Refusal(SUPPRESSED)
         if history[0].seq != seen or all(change.seq != seq or change.record.withdrawn for change in history):
             raise Conflict
         _restore(store, writer, history, seq)

@@ -55,9 +55,12 @@ def save(store: Store, uri: str, seen: int, edit: Edit, *, accept: bool = False)
         old = set(_as_seen(writer, uri, seen, deciding=accept).having(*EDITED))
         _check_texts(edit.texts, len(old) + _MOST_TEXTS)
         entry = writer.entry(uri)
-        for statement in old - edit.texts:
+        # Records hold the old preferred label, and are found by it.
+        renamed = (one for one in old - edit.texts if one.property == PREFERRED)
+        texts = edit.texts | {one._replace(property=ALTERNATIVE) for one in renamed}
+        for statement in old - texts:
             entry.remove(statement)
-        for statement in edit.texts - old:
+        for statement in texts - old:
             entry.add(statement)
         writer.put(entry)
         _relink(writer, finder, uri, edit)
@@ -70,10 +73,15 @@ def merge(store: Store, uri: str, seen: int, typed: str) -> None:
     finder = ConceptFinder(store)
     with changing(store) as writer:
         _as_seen(writer, uri, seen, deciding=True)
-        heir = _named(finder, typed, uri)
-        if heir.proposed:
-            raise Refusal(N_("“%(text)s” is itself only proposed. Decide on it first."), text=typed)
-        proposals.merge(writer, uri, heir.uri)
+        proposals.merge(writer, uri, heir_named(finder, typed, uri).uri)
+
+
+def heir_named(finder: ConceptFinder, typed: str, uri: str) -> Concept:
+    """The concept that the one with this URI is to be merged into."""
+    heir = _named(finder, typed, uri)
+    if heir.proposed:
+        raise Refusal(N_("“%(text)s” is itself only proposed. Decide on it first."), text=typed)
+    return heir
 
 
 def reject(store: Store, uri: str, seen: int) -> None:

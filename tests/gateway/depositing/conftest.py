@@ -38,6 +38,22 @@ MARC = """=LDR  00000nam a2200000 a 4500
 =650  \\0$aOlive$zGreece.
 =999  \\\\$alocal
 """
+MARC += "".join(
+    f"""
+=LDR  00000nam a2200000 a 4500
+=001  {record_id}
+=100  1\\$6880-01$aMarsh, Tom.
+=245  10$6880-02$aSponges :$ba history.
+=500  \\\\$aCosts {{dollar}}5.
+=541  0\\$aSECRET donor
+=700  1\\$aPetraki, Eleni.
+=852  \\\\$aMain$xSECRET shelf
+=856  40$uhttps://example.org/s$xSECRET password
+=880  1\\$6100-01$aΜαρς, Τομ.
+=880  10$6245-02$aΣφουγγάρια :$bιστορία.
+"""
+    for record_id in ("proposed", "copied", "fields", "raced", "phone")
+)
 
 
 class Mailbox:

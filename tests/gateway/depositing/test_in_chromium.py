@@ -7,6 +7,8 @@ from tests.support.files import image, pdf, scans, zipped
 from tests.support.person import PASSWORD
 from tests.support.running import eventually
 from tests.support.yaz import yaz_client
+from zakros.deposit.submissions import Submissions
+from zakros.model.text import Text
 
 
 def sign_in(page):
@@ -141,3 +143,38 @@ def test_the_pages_are_accessible_and_fit_a_phone(chromium, desk, author, anna):
         for address in ("/review?state=draft", f"/review/{submission_id}", earlier, "/record/theses/axe"):
             check(address)
         check(f"{viewer}&lang=ar")
+
+
+def test_back_and_the_language_links_keep_the_text_and_double_nothing(chromium, desk, store):
+    with tab(chromium, desk, viewport={"width": 375, "height": 700}) as page:
+        page.goto("/deposit/new?collection=theses")
+        page.get_by_label("Title English").fill("Only the once")
+        page.get_by_label("Author English").fill("Marsh, Tom")
+        page.get_by_text("Save and go on to the files").dblclick()
+        page.wait_for_url(re.compile(r"/deposit/\d"))
+        home = page.url
+        assert page.locator("#code").bounding_box()["y"] < 700
+        page.go_back()
+        page.get_by_label("Title English").fill("Only the once")
+        page.get_by_label("Author English").fill("Marsh, Tom")
+        press(page, "Save and go on to the files")
+        assert page.url == home
+        press(page, "Edit the description", "link")
+        page.get_by_label("Title Greek").fill("Μισό")
+        press(page, "Ελληνικά", "link")
+        assert page.locator("html").get_attribute("lang") == "el"
+        assert page.locator("[name='f.title@el']").input_value() == "Μισό"
+    titles = [one.record.fields["title"] for one in Submissions(store).queue("draft", ["theses"], 0, -1)]
+    assert titles.count([(Text("Only the once", "en"),)]) == 1
+
+
+def test_the_review_pages_fit_a_phone_in_greek(chromium, desk, anna):
+    anna.open("/review/new?collection=books&record=phone")
+    review = anna.press("Save and go on to the files", {"f.url": "https://example.org/t", "f.notes": "N"}).path
+    overflowing = "[...document.querySelectorAll('th, td')].filter(one => one.scrollWidth > one.clientWidth).length"
+    with tab(chromium, desk, viewport={"width": 375, "height": 700}) as page:
+        sign_in(page)
+        for address in (review, f"{review}/edit", "/review/record/books/phone/marc"):
+            page.goto(f"{address}?lang=el")
+            assert (violations(page), page.evaluate(overflowing)) == ({}, 0), address
+            assert page.evaluate("document.documentElement.scrollWidth") <= 375, address

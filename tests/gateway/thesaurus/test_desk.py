@@ -2,10 +2,12 @@ from urllib.parse import urlencode
 
 import pytest
 
-from tests.support.pages import hit_ids, html
+from tests.support.pages import hit_ids, html, texts
 from tests.support.person import Person
 from tests.support.running import eventually, zakros
 from tests.support.thesaurus import BASE, load_turtle, said
+from zakros import Library
+from zakros.deposit.marc_editing.rows import rows_of
 from zakros.deposit.submissions import Submissions
 
 DESK = "/review/thesaurus"
@@ -30,7 +32,7 @@ def test_a_proposal_is_used_at_once_and_its_records_follow_the_accepted_labels(n
     cataloguer.publish("accepted", "Lights", typed={"f.keyword@en": "lighthoses; ships"})
     eventually(lambda: hit_ids(html(nature, "/search", q="φάροι")) == ["accepted"])
     assert "lighthoses" not in zakros(nature.library, "thesaurus", "export").stdout
-    chief.open(DESK).follow("lighthoses").press("Save and accept", {"prefLabel@en": "lighthouses"})
+    chief.open(DESK).follow("lighthoses").press("Save and accept", {"prefLabel@en": "lighthouses"}).confirm()
     assert "Records changed: 1" in chief.text
     assert keywords(library.store.get("theses", "accepted")) == ["lighthouses#φάροι", "ships"]
     assert '"lighthouses"@en' in zakros(nature.library, "thesaurus", "export", "own").stdout
@@ -41,10 +43,10 @@ def test_a_merge_reaches_records_marc_and_open_submissions(nature, library, chie
     propose(chief, "tidal waves").publish("merged", "Waves", typed={"f.keyword@en": "Tidal waves"})
     draft = Person(nature).begin("A draft", typed={"f.keyword@en": "tidal waves"})
     chief.open(DESK).follow("tidal waves").press("Merge", into="nothing such", status=422)
-    chief.press("Merge", into="ΤΣΟΥΝΑΜΙ")
+    chief.press("Merge", into="ΤΣΟΥΝΑΜΙ").confirm()
     assert keywords(library.store.get("theses", "merged")) == ["tsunami#τσουνάμι"]
     assert keywords(Submissions(library.store).get(draft.id).record) == ["tsunami#τσουνάμι"]
-    assert keywords(library.store.get("marc", "m1"), "subject") == ["Olive -- Greece", "tsunami"]
+    assert keywords(library.store.get("marc", "m1"), "subject") == ["tsunami", "Olive -- Greece"]
     assert said(library, "urn:waves:1", "altLabel") == {"tidal waves@en"}
 
 
@@ -59,7 +61,7 @@ def test_a_rejection_spares_older_records_and_other_concepts(library, chief):
     chief.publish("older", "Old", typed={"f.keyword@en": "stuff"})
     propose(chief, "stuff", **{"altLabel@en": "forest fire"})
     chief.publish("newer", "New", typed={"f.keyword@en": "stuff; glacier"})
-    chief.open(DESK).follow("stuff").press("Reject the concept")
+    chief.open(DESK).follow("stuff").press("Reject the concept").confirm()
     assert [keywords(library.store.get("theses", name)) for name in ("older", "newer")] == [["stuff"], ["glacier"]]
     assert "stuff" not in chief.text
 
@@ -72,7 +74,7 @@ def test_edits_survive_a_reload(library, chief):
     )
     load_turtle(library, WATERS + '<urn:waters:sea> skos:prefLabel "Meer"@de .', "waters.ttl")
     assert said(library, "urn:waters:sea", "prefLabel") == {"the sea@en", "θάλασσα@el", "Meer@de"}
-    assert said(library, "urn:waters:sea", "altLabel", "broader") == {"ocean@en", "the main@en"}
+    assert said(library, "urn:waters:sea", "altLabel", "broader") == {"ocean@en", "the main@en", "sea@en"}
     assert said(library, "urn:waters:salt", "related") == {"urn:waters:sea"}
 
 
@@ -105,3 +107,63 @@ def test_who_may_do_what(nature, library, chief, cataloguer):
     Person(nature).open(f"{DESK}/propose", 403, b"prefLabel@en=anonymous")
     chief.open(f"{DESK}/propose", 403, b"prefLabel@en=tokenless")
     assert not {"anonymous", "tokenless"} & set(chief.open(DESK).text.split())
+
+
+def load_marc(library, tmp_path, **records):
+    leader = "=LDR  00000nam a2200000 a 4500"
+    text = "\n".join(f"{leader}\n=001  {name}\n=245  10$a{name}.\n{fields}\n" for name, fields in records.items())
+    (tmp_path / "more.mrk").write_text(text)
+    Library(library.root).load("marc", [tmp_path / "more.mrk"])
+
+
+def headings(library, record_id):
+    rows = rows_of(library.store.get("marc", record_id).marc)
+    return [f"{row.indicators} {row.text}" for row in rows if row.tag[0] == "6"]
+
+
+@pytest.mark.parametrize(
+    ("label", "button", "expected"),
+    [
+        ("κάστρα", "Save and accept", ["History", "castles#κάστρα"]),
+        ("οχυρά", "Merge", ["History", "forts#φρούρια"]),
+        ("πύργοι", "Reject the concept", ["History"]),
+    ],
+)
+def test_a_subject_in_the_same_row_as_the_concept_stays(label, button, expected, library, chief):
+    load_turtle(library, '<urn:forts:1> skos:prefLabel "forts"@en, "φρούρια"@el .', "forts.ttl")
+    propose(chief, "", **{"prefLabel@el": label})
+    chief.publish(label, "Walls", typed={"f.subject@en": "History", "f.subject@el": label})
+    typed = {"Save and accept": {"prefLabel@en": "castles"}, "Merge": {"into": "forts"}}.get(button)
+    chief.open(DESK).follow(label).press(button, typed).confirm()
+    assert keywords(library.store.get("theses", label), "subject") == expected
+
+
+def test_a_merge_lists_its_records_keeps_subdivisions_and_spares_other_vocabularies(library, chief, tmp_path):
+    load_turtle(library, '<urn:wind:1> skos:prefLabel "Storms"@en .', "wind.ttl")
+    gales = "=650  \\0$aGales$zCalifornia.\n=650  \\7$aGales.$2fast$0(OCoLC)fst1"
+    load_marc(library, tmp_path, g1=gales, g2="=650  \\0$aGales.")
+    propose(chief, "gales").follow("gales").press("Merge", into="storms")
+    assert texts(chief.tree, "//ins")[0] == "+ 650 #4 $aStorms $zCalifornia."
+    assert chief.press("Cancel").tree.xpath("//input[@name='into']/@value") == ["storms"]
+    assert headings(library, "g1")[0] == "#0 $aGales $zCalifornia."
+    assert "Records changed: 1" in chief.press("Merge").press("Yes, go on", change="marc/g1").text
+    assert headings(library, "g1") == ["#4 $aStorms $zCalifornia.", "#7 $aGales. $2fast $0(OCoLC)fst1"]
+    assert headings(library, "g2") == ["#0 $aGales."]
+
+
+def test_a_rejection_spares_records_that_were_loaded_with_the_words(library, chief, tmp_path):
+    propose(chief, "gadgets")
+    load_marc(library, tmp_path, loaded="=650  \\0$aGadgets.", given="=650  \\0$aTools.")
+    chief.open("/review/new?collection=marc&record=given")
+    chief.press("Save and publish", {"f.subject": ["Tools", "gadgets"]}).confirm()
+    chief.open(DESK).follow("gadgets").press("Reject the concept")
+    assert chief.tree.xpath("//input[@name='change'][not(@checked)]/@value") == ["marc/loaded"]
+    chief.confirm()
+    assert [headings(library, name) for name in ("loaded", "given")] == [["#0 $aGadgets."], ["#0 $aTools."]]
+
+
+def test_a_renamed_concept_still_finds_its_records(nature, library, chief):
+    load_turtle(library, '<urn:mills:1> skos:prefLabel "windmills"@en .', "mills.ttl")
+    chief.publish("mill", "Sails", typed={"f.subject@en": "windmills"})
+    edit(chief, "urn:mills:1").press("Save the concept", {"prefLabel@en": "aeolian engines"})
+    eventually(lambda: hit_ids(html(nature, "/search", q="aeolian engines")) == ["mill"])

@@ -28,6 +28,7 @@ from zakros.gateway.depositing.reviewing import review
 from zakros.gateway.depositing.visit import STORE_BUSY, NotSaved, SubmissionVisit, Visit, in_thread
 from zakros.gateway.site.failures import PageError
 from zakros.marc.mapping.mapping import mapping_of, public_view
+from zakros.model.record import Record
 from zakros.model.refusal import N_, Conflict, Refusal
 from zakros.store.locking import StoreBusy
 
@@ -90,10 +91,10 @@ async def edit(visit: SubmissionVisit) -> web.Response:
 
 def _copying(visit: Visit, collection: Collection, record_id: str) -> Editor:
     latest = visit.store.latest(collection.name, present_id(visit.store, collection.name, record_id))
-    if latest is None or latest.record.withdrawn:
-        raise PageError(404, NO_RECORD, record_id[:200])
-    whole = mapping_of(collection).whole(latest.record)
+    whole = mapping_of(collection).whole(latest.record) if latest else Record("", withdrawn=True)
     shown = whole if visit.account else public_view(whole, collection)
+    if latest is None or shown.withdrawn:
+        raise PageError(404, NO_RECORD, record_id[:200])
     return Editor(visit, collection, shown, whole, edition(visit.store, latest.seq))
 
 

@@ -6,7 +6,7 @@ from aiohttp import web
 
 from zakros.deposit import attaching, links, published
 from zakros.deposit.files.formats import Formats
-from zakros.deposit.marc_text import difference
+from zakros.deposit.marc_editing.rows import difference
 from zakros.gateway.depositing.admission import managing_path, own_collection, reviewed_by
 from zakros.gateway.depositing.receiving import received_file
 from zakros.gateway.depositing.record_extras import linked_records, relation_label
@@ -26,7 +26,7 @@ async def manage(visit: RecordVisit) -> web.Response:
     history = [one._replace(record=whole(one.record)) for one in published.editions(visit.store, name, present)]
     record = history[0].record
     earlier = next((change for change in history if change.seq == whole_number(visit.asked("version"))), None)
-    described = next((change.record for change in history if not change.record.withdrawn), record)
+    described = next((change.record for change in history if change.record.fields), record)
     relations = links.relations_of(visit.config, visit.collection.type_of(described))
     return visit.render(
         "manage",

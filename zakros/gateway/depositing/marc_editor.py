@@ -6,7 +6,7 @@ from aiohttp import web
 
 from zakros.deposit import published
 from zakros.deposit.approval import NothingToPublish
-from zakros.deposit.marc_text import Row, difference, marc_of, rows_of
+from zakros.deposit.marc_editing.rows import Row, difference, marc_of, rows_of
 from zakros.gateway.depositing.visit import RecordVisit, in_thread, whole_number
 from zakros.gateway.site.record_text import title_of
 from zakros.marc.mapping.mapping import mapping_of
@@ -18,7 +18,7 @@ _BLANK_ROWS = 3
 async def edit_marc(visit: RecordVisit) -> web.Response:
     store, name = visit.store, visit.collection.name
     latest = store.latest(name, visit.record_id)
-    if latest is None or not latest.record.marc:
+    if latest is None or latest.record.withdrawn or not latest.record.marc:
         return visit.go_home()
     record, seen = mapping_of(visit.collection).whole(latest.record), published.edition(store, latest.seq)
     stored, rows, meanwhile = latest.record.marc, rows_of(latest.record.marc), None
@@ -74,4 +74,4 @@ def _placed_in(rows: list[Row], stored: list[Row]) -> list[Row]:
 def _publish(visit: RecordVisit, marc: bytes, seen: int) -> None:
     with visit.store.write() as writer:
         record = published.current_record(visit.store, visit.collection.name, visit.record_id, seen)
-        writer.put(visit.collection.name, replace(record, marc=marc, original=None))
+        published.put_typed(writer, visit.collection.name, replace(record, marc=marc, original=None))

@@ -8,7 +8,7 @@ from aiohttp import web
 
 from zakros.deposit import approval
 from zakros.deposit.approval import Comparison
-from zakros.deposit.marc_text import Difference, difference
+from zakros.deposit.marc_editing.rows import Difference, difference
 from zakros.gateway.depositing import notifications
 from zakros.gateway.depositing.admission import managing_path
 from zakros.gateway.depositing.file_list import pending_files, published_files

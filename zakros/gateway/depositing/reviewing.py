@@ -5,7 +5,7 @@ from aiohttp import web
 from zakros.deposit import suggesting
 from zakros.deposit.approval import Comparison
 from zakros.deposit.form import cleaned
-from zakros.deposit.marc_text import COME, GONE
+from zakros.deposit.marc_editing.rows import COME, GONE
 from zakros.deposit.submissions import Submission
 from zakros.gateway.depositing import notifications, publishing
 from zakros.gateway.depositing.file_warnings import doubts, lacks_file

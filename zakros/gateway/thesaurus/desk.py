@@ -1,21 +1,26 @@
 """`/review/thesaurus`: any librarian proposes concepts. Those of all collections decide on them and edit the rest."""
 
+from dataclasses import replace
 from functools import partial
 
 from aiohttp import web
 
-from zakros.deposit.concept_uses import follow_decisions
+from zakros.deposit.concept_uses import follow_decisions, note_choice, uses_of
 from zakros.gateway.depositing.visit import Visit, in_thread, whole_number
 from zakros.gateway.site.failures import PageError
+from zakros.gateway.site.record_text import title_of
 from zakros.gateway.thesaurus.browsing import NO_SUCH_CONCEPT, RELATIONS, languages_in_order, neighbours
 from zakros.model.refusal import N_, Conflict, Refusal
+from zakros.store.database import WRITE_WAIT_SECONDS, waiting_at_most
 from zakros.thesaurus import editing as concept_editing
 from zakros.thesaurus import proposals
-from zakros.thesaurus.concept import ALTERNATIVE, PREFERRED, Concept, stated
+from zakros.thesaurus.concept import ALTERNATIVE, LABELS, PREFERRED, Concept, stated
 from zakros.thesaurus.editing import EDITED, Edit
+from zakros.thesaurus.finding import ConceptFinder
 from zakros.thesaurus.tables import Concepts
 
 _HOME = "/review/thesaurus"
+_MOST_LISTED = 1000
 
 
 async def overview(visit: Visit) -> web.Response:
@@ -42,7 +47,7 @@ async def propose(visit: Visit) -> web.Response:
 async def concept_form(visit: Visit) -> web.Response:
     concept = _concept(visit)
     typed = _as_typed(concept)
-    if visit.refusal and not isinstance(visit.refusal, Conflict):
+    if visit.is_resumed and not isinstance(visit.refusal, Conflict):
         typed.update(visit.posted)  # a refused merge has posted no labels
     codes = {*visit.config.languages, *(one.lang for one in concept.having(*EDITED))}
     return visit.render(
@@ -50,6 +55,7 @@ async def concept_form(visit: Visit) -> web.Response:
         concept=concept,
         languages=languages_in_order(visit.page, codes),
         typed=typed,
+        seen=typed.get("seen", concept.seq),
         neighbours=neighbours(visit.page, concept),
         relations=RELATIONS,
         decides=concept.proposed and not visit.config.settings.thesaurus.central,
@@ -65,13 +71,54 @@ async def change_concept(visit: Visit) -> web.Response:
         return visit.page.redirect(f"{_HOME}/concept", uri=uri, done="saved")
     if visit.config.settings.thesaurus.central:
         raise Refusal(N_("The central node decides on proposals."))
+    if not visit.given("confirmed") and (question := await _list_uses(visit)):
+        return question
+    ticked = visit.posted.getall("change", [])
+    await in_thread(note_choice, store, uri, {key: key in ticked for key in visit.posted.getall("listed", [])})
     if decision == "accept":
         await in_thread(partial(concept_editing.save, accept=True), store, uri, seen, _read_edit(visit))
     elif decision == "merge":
         await in_thread(concept_editing.merge, store, uri, seen, visit.given("into").strip())
     elif decision == "reject":
         await in_thread(concept_editing.reject, store, uri, seen)
-    return visit.page.redirect(_HOME, followed=await in_thread(follow_decisions, store, visit.config))
+    return visit.page.redirect(_HOME, followed=await in_thread(_follow, visit))
+
+
+async def _list_uses(visit: Visit) -> web.Response | None:
+    """The records that the decision would change, if there are any."""
+    concept, decision, finder = _concept(visit), visit.given("decision"), ConceptFinder(visit.store)
+    proposal = proposals.find_proposal(finder, concept.uri)
+    if proposal is None or proposal.state != "waiting" or concept.seq != visit.number("seen"):
+        raise Conflict
+    heir = None
+    if decision == "accept":
+        heir = replace(concept, statements=tuple(sorted(_read_edit(visit).texts)))
+        labels = [*proposal.labels, *(one.value for one in heir.having(*LABELS))]
+        proposal = proposal._replace(state="accepted", labels=labels)
+    elif decision == "merge":
+        heir = concept_editing.heir_named(finder, visit.given("into").strip(), concept.uri)
+        known = {one.lang for one in heir.having(PREFERRED)}
+        gained = (one for one in concept.having(PREFERRED) if one.lang not in known)
+        heir = replace(heir, statements=(*heir.statements, *gained))
+        proposal = proposal._replace(state="merged", merged_into=heir.uri)
+    else:
+        proposal = proposal._replace(state="rejected")
+    if not (uses := await in_thread(uses_of, visit.store, visit.config, proposal, heir)):
+        return None
+    uses.sort(key=lambda use: not use.is_usual)
+    was_listed, ticked = visit.posted.popall("listed", []), visit.posted.popall("change", [])
+    return visit.render(
+        "thesaurus/uses",
+        concept=concept,
+        listed=[(use, title_of(use.record)) for use in uses[:_MOST_LISTED]],
+        ticked={*ticked} if was_listed else {use.key for use in uses if use.is_usual},
+        unlisted=sum(use.is_usual for use in uses[_MOST_LISTED:]),
+    )
+
+
+def _follow(visit: Visit) -> int:
+    with waiting_at_most(WRITE_WAIT_SECONDS):  # the decision is stored, so this may not give up
+        return follow_decisions(visit.store, visit.config)
 
 
 def _may_edit(visit: Visit) -> bool:

@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from zakros.marc.mapping.translations import link_of
-from zakros.marc.structure import LEADER_SIZE, MAX_FIELD, SUBFIELD, Field, build, parse, with_field
+from zakros.deposit.marc_editing.linkage import broken_pairs, linkage
+from zakros.marc.structure import LEADER_SIZE, MAX_FIELD, SUBFIELD, Field, build, parse, true_leader, with_field
 from zakros.model.refusal import N_, Refusal
 
 LEADER = "LDR"
@@ -54,6 +54,7 @@ class Row:
 def rows_of(marc: bytes) -> list[Row]:
     """The leader first, without its lengths. A blank in it, in an indicator or in a coded field is `#`."""
     leader, fields = parse(marc)
+    leader = true_leader(leader)
     rows = [Row(LEADER, "", f"00000{leader[5:12]}00000{leader[17:]}".replace(" ", _BLANK), 0)]
     for place, field in enumerate(fields, 1):
         if field.is_control:
@@ -135,19 +136,8 @@ def _repeated(field: Field, fields: list[Field], old_fields: list[Field]) -> Ref
 
 def _check_links(rows: Sequence[Row], fields: list[Field], old: list[Field]) -> None:
     """An 880 and its field name each other in $6. Only a pair that this edit would break is an error."""
-    broken = _unpaired(fields) - _unpaired(old)
+    broken = broken_pairs(fields, old)
     if broken and not any(row.error for row in rows):
         for row in rows:
-            link = _link(Field(row.tag, row.text.replace("$", SUBFIELD)))
-            if link in broken:
+            if linkage(Field(row.tag, row.text.replace("$", SUBFIELD))) in broken:
                 row.error = Refusal(N_("The field that its $6 names is missing."))
-
-
-def _unpaired(fields: list[Field]) -> set[tuple[str, int]]:
-    own, twins = ({_link(one) for one in fields if (one.tag == "880") == is_twin} for is_twin in (False, True))
-    return {link for link in own ^ twins if link[1]}
-
-
-def _link(field: Field) -> tuple[str, int]:
-    tag, occurrence = link_of(field.content)
-    return tag if field.tag == "880" else field.tag, occurrence
