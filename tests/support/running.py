@@ -93,7 +93,7 @@ class Server:
 
 
 @contextlib.contextmanager
-def serving(library, *flags, ports=None, command="serve", env=None, workers=1):
+def serving(library, *flags, ports=None, command="serve", env=None, workers=1, program=ZAKROS):
     """Serve a library on free loopback ports, by default with one worker; None leaves that to `serve`."""
     z3950_port, http_port = ports or free_ports()
     arguments = [
@@ -105,7 +105,7 @@ def serving(library, *flags, ports=None, command="serve", env=None, workers=1):
         *flags,
     ]
     with tempfile.NamedTemporaryFile("a") as log:
-        line = [*ZAKROS, "-C", str(library), command, *map(str, arguments)]
+        line = [*program, "-C", str(library), command, *map(str, arguments)]
         process = subprocess.Popen(line, stdout=log, stderr=log, env=env)
         server = Server(Path(library), z3950_port, http_port, process, Path(log.name))
         try:
