@@ -42,7 +42,7 @@ def test_the_home_page_lists_the_collections_and_also_takes_a_search(case_server
 
 
 def test_a_title_ranks_above_an_abstract(case_server):
-    assert hit_ids(html(case_server, "/search", q="crete", collection=CATALOGUE))[-1] == "t3"
+    assert hit_ids(html(case_server, "/search", q="crete", exact=1, collection=CATALOGUE))[-1] == "t3"
 
 
 @pytest.mark.parametrize(
