@@ -9,6 +9,7 @@ import time
 from collections.abc import Callable
 from typing import cast
 
+from zakros.indexer.workload import CLIENT, Client
 from zakros.server.accepting import Acceptor
 from zakros.server.overload import BufferBudget
 from zakros.server.service import Served, Service
@@ -102,6 +103,7 @@ class Connection(asyncio.Protocol):
     def __init__(self, listener: Listener) -> None:
         self._listener = listener
         self._loop = asyncio.get_running_loop()
+        self._client = Client()
         self._task: asyncio.Task[None] | None = None
         self._wakeup: asyncio.Future[None] | None = None  # set while the task waits for the client
         self._since = time.monotonic()  # the last progress; bytes of a request that trickle in are none
@@ -142,8 +144,8 @@ class Connection(asyncio.Protocol):
             self._wake()
 
     def eof_received(self) -> bool | None:
-        """Requests that came before the end are still answered."""
-        self._input_ended = True
+        """Requests that came before the end are still answered, unless they are slow: the client may be gone."""
+        self._input_ended = self._client.gone = True
         self._wake()
         return self._task is not None and not self._association.closed
 
@@ -158,6 +160,7 @@ class Connection(asyncio.Protocol):
         self._wake()
 
     def connection_lost(self, error: Exception | None) -> None:
+        self._client.gone = True
         self._listener.forget(self)
         self._association.report()
         self._wake()
@@ -190,6 +193,7 @@ class Connection(asyncio.Protocol):
 
     async def _serve(self) -> None:
         association, transport = self._association, self._transport
+        CLIENT.set(self._client)
         try:
             while not transport.is_closing():
                 if self._unsent:

@@ -13,6 +13,7 @@ from dataclasses import replace
 from functools import partial
 
 from zakros.config.configuration import Collection
+from zakros.config.settings.collection import AUTO, TANTIVY_ABOVE
 from zakros.fulltext.sources import within_memory
 from zakros.indexer.building.analysis_pool import PROCESSES, AnalysisPool, Job, batch_of
 from zakros.indexer.building.head_start import HeadStart
@@ -104,6 +105,9 @@ class IndexBuilder:
                 self._remove_builds(but=current.build if (current := self._folder.read()) else "", searched=previous)
             return state
 
+    def has_retired(self) -> bool:
+        return any(self._folder.path.glob(f"*{RETIRED}"))
+
     def drop_retired(self, at_once: bool = False) -> None:
         """Drops the indexes that removed builds left in a cluster, once their time is up."""
         if files := list(self._folder.path.glob(f"*{RETIRED}")):
@@ -117,10 +121,30 @@ class IndexBuilder:
         self._remove_builds(but="")
         self.drop_retired(at_once=True)
 
+    def _engine(self, state: IndexState | None) -> str:
+        """The one to index with. `auto` moves a collection to Tantivy as it grows, and never back."""
+        if (named := self._collection.settings.engine) != AUTO:
+            return named
+        if state and state.engine == "tantivy":
+            return state.engine
+        name = self._collection.name
+        records = state.records if state and state.seq == self._store.head(name) else self._store.count(name)
+        return "tantivy" if records > TANTIVY_ABOVE else "whoosh"
+
+    def engine_in_use(self) -> str:
+        return self._engine(self._folder.read())
+
+    def advice(self) -> str | None:
+        """For a collection that has outgrown the engine that its file names."""
+        name = self._collection.name
+        if self._collection.settings.engine == "whoosh" and self._store.count(name) > TANTIVY_ABOVE:
+            return f"{name} is large for Whoosh; `zakros reindex {name} --engine auto` makes its loads much faster"
+        return None
+
     def _fits(self, state: IndexState) -> bool:
         return (
             state.usable_for(self._collection)
-            and (state.engine, state.layout) == (self._collection.settings.engine, layout_version(self._collection))
+            and (state.engine, state.layout) == (self._engine(state), layout_version(self._collection))
             and state.mark == self._store.mark(state.seq)
             and not self._folder.is_damaged(state.build)
             and state.removed <= max(_REMOVED_KEPT, state.records // 2)
@@ -128,7 +152,7 @@ class IndexBuilder:
 
     def _build(self) -> IndexState:
         collection = self._collection
-        engine, build = collection.settings.engine, secrets.token_hex(6)
+        engine, build = self._engine(self._folder.read()), secrets.token_hex(6)
         state = IndexState(
             build, engine, analyser_version(), layout_version(collection), mapping_of(collection).secrets, 0, "", 0
         )

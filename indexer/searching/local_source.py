@@ -19,7 +19,7 @@ from zakros.model.source import Scan, Search
 from zakros.store.store import Store
 
 T = TypeVar("T")
-_CLUSTER_WORKLOAD = Workload()  # a cluster that hangs must not take the threads of the other collections
+_CLUSTER_WORKLOAD = Workload(8)  # a cluster that hangs must not take the threads of the other collections
 
 
 class LocalSource:

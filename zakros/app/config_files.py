@@ -36,7 +36,8 @@ _COLLECTION = """\
 label = {label}
 # description = ""
 
-# "whoosh", "tantivy" for large collections, or "opensearch". After a change the index rebuilds itself.
+# "auto" chooses by size between "whoosh" and "tantivy". There is also "opensearch".
+# After a change the index rebuilds itself.
 {engine}
 
 # These fields come first on a record's page; the others follow in the standard order.
@@ -58,7 +59,7 @@ def collection_text(
 ) -> str | None:
     """The file's new text; None if it needs no change."""
     before = decode_toml(old) if old is not None else None
-    engine = f"engine = {_toml(table['engine'])}" if table.get("engine") else '# engine = "whoosh"'
+    engine = f"engine = {_toml(table['engine'])}" if table.get("engine") else '# engine = "auto"'
     head, _, foot = _COLLECTION.format(label=_toml(name), engine=engine).partition("\n# Below are")
     document = tomlkit.parse(head if before is None else before)
     for key, value in table.items():

@@ -2,6 +2,7 @@
 
 import fcntl
 import logging
+import os
 import time
 import weakref
 from collections.abc import Iterable, Iterator, Mapping, Sequence
@@ -19,7 +20,6 @@ from zakros.config.configuration import (
     collection_file,
     config_files,
     make_collection,
-    present_files,
 )
 from zakros.config.failing_closed import ConfigFiles
 from zakros.config.settings.library import LibrarySettings
@@ -39,7 +39,7 @@ if TYPE_CHECKING:
     from zakros.search.directory import LibraryDirectory
 
 log = logging.getLogger(__name__)
-_RECHECK_SECONDS = 0.25
+_RECHECK_SECONDS, _SECONDS_A_FILE, _LONGEST_RECHECK_SECONDS = 0.25, 0.002, 0.9
 _MOVE = "the store can be damaged there, so move the library to a local disk"
 _OPEN_AGAIN = "check what it hides, and then write login = false there to make them public"
 
@@ -57,7 +57,7 @@ class Workspace:
         config_files(Path(root))  # refuses a folder that is no library, by the name that was given
         self._files = ConfigFiles(self.root)
         self._config = self._files.read()
-        self._checked = time.monotonic()
+        self._checked, self._recheck_seconds = time.monotonic(), _RECHECK_SECONDS
 
     @classmethod
     def create(cls, root: Path, languages: Sequence[str]) -> "Workspace":
@@ -102,11 +102,12 @@ class Workspace:
         """A file with a mistake counts as it last was when good."""
         # Commands replace a file, which changes its folder and so shows at once. Editors may write in place.
         now, folder_stamp = time.monotonic(), self._glance_at_folder()
-        if folder_stamp != self._folder_stamp or now - self._checked > _RECHECK_SECONDS:
+        if folder_stamp != self._folder_stamp or now - self._checked > self._recheck_seconds:
             if (stamps := self._file_stamps()) != self._stamps:
                 self._config = self._files.read_past_mistakes()
                 self._stamps = stamps
             self._checked, self._folder_stamp = now, folder_stamp
+            self._recheck_seconds = min(_RECHECK_SECONDS + len(stamps) * _SECONDS_A_FILE, _LONGEST_RECHECK_SECONDS)
         return self._config
 
     def directory(self) -> "LibraryDirectory":
@@ -216,5 +217,10 @@ class Workspace:
             fcntl.flock(lock, fcntl.LOCK_EX)
             yield
 
-    def _file_stamps(self) -> dict[Path, Stamp | None]:
-        return {path: stamp_of(path) for path in present_files(self.root)}
+    def _file_stamps(self) -> dict[str, Stamp | None]:
+        """Every process asks about once a second, so with hundreds of files even making a `Path` of each would show."""
+        paths = [f"{self.root}/{LIBRARY_FILE}"]
+        for folder in ("collections", "types"):
+            with suppress(OSError):
+                paths += [entry.path for entry in os.scandir(f"{self.root}/{folder}") if entry.name.endswith(".toml")]
+        return {path: stamp_of(path) for path in paths}

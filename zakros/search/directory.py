@@ -24,6 +24,7 @@ from zakros.search.waiting import WaitingLine
 from zakros.store.store import Store
 from zakros.thesaurus.references import holds_authorities
 
+_KEPT_UP_AT_ONCE = 5
 _NAMES_REMEMBERED = 1000
 _SIGNED_IN_SECONDS = 30  # HTTP Basic sends the password with every request, and argon2 is slow on purpose
 
@@ -42,6 +43,7 @@ class LibraryDirectory:
         self._workload = Workload()
         self._indexes: dict[str, LiveIndex] = {}
         self._arranged: Mapping[str, Collection] = {}
+        self._round: list[str] = []  # the indexes that `keep_up` comes to next
         self._config: Config | None = None
         self._sources: dict[str, Source] = {}
         self._owners: dict[str, Collection] = {}  # a collection of a connected node has no file of its own
@@ -121,9 +123,11 @@ class LibraryDirectory:
 
     def keep_up(self) -> None:
         """Call a few times a second."""
-        for name, collection in self.config.collections.items():
-            if name in self._indexes:
-                self._indexes[name].keep_up(collection)
+        collections = self.config.collections
+        self._round = self._round or list(self._indexes)
+        for name in [self._round.pop() for _ in self._round[:_KEPT_UP_AT_ONCE]]:
+            if name in collections and name in self._indexes:
+                self._indexes[name].keep_up(collections[name])
         if self.remotes.keep_up():
             self._config = None
 

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from functools import partial
 
 from zakros.app.priority import give_way
+from zakros.app.serving.indexing import keep_indexed
 from zakros.app.serving.ports import Ports
 from zakros.app.serving.spare_memory import SpareMemory
 from zakros.app.workspace import Workspace
@@ -22,8 +23,6 @@ from zakros.thesaurus.tables import Concepts
 log = logging.getLogger(__name__)
 _TICK_SECONDS = 0.2
 _RETRY_SECONDS = 5
-_DECAY_SECONDS = 24 * 3600
-_INSPECT_SECONDS = 1  # how often an index is looked at for damage when nothing has changed
 
 Job = Callable[[threading.Event], None]  # it runs until the event is set
 
@@ -48,10 +47,9 @@ def keep(workspace: Workspace, ports: Ports) -> None:
 
 def _jobs(workspace: Workspace) -> Iterator[tuple[object, Job]]:
     """A job starts again when its key changes."""
-    for collection in workspace.local_collections():
-        name = collection.name
-        yield ("index", name), partial(_keep_indexed, workspace, name)
-        if source := collection.settings.source:
+    yield "indexes", partial(keep_indexed, workspace)
+    for name, collection in workspace.config.collections.items():
+        if (source := collection.settings.source) and not source.searched_live:
             module = importlib.import_module(f"zakros.app.sources.{source.kind}")
             yield (source, name), partial(module.keep_current, workspace, name)
     if (submissions := SubmissionRows(workspace.store)).spool.exists():
@@ -62,27 +60,6 @@ def _jobs(workspace: Workspace) -> Iterator[tuple[object, Job]]:
         yield "full text", partial(importlib.import_module("zakros.app.fulltext.following").keep_current, workspace)
     if (thesaurus := workspace.config.settings.thesaurus).central or Concepts(workspace.store).version:
         yield thesaurus, partial(importlib.import_module("zakros.app.thesaurus_sync").keep_current, workspace)
-
-
-def _keep_indexed(workspace: Workspace, name: str, stop: threading.Event) -> None:
-    from zakros.indexer.building.builder import IndexBuilder
-
-    current_at: object = None
-    next_reading = 0.0
-    while collection := workspace.config.collections.get(name):
-        writes = workspace.store.database.commits_seen()
-        if (moment := (writes, collection, time.monotonic() // _INSPECT_SECONDS)) != current_at:
-            builder = IndexBuilder(workspace.store, lambda: collection)
-            builder.drop_retired()
-            if time.monotonic() >= next_reading:
-                next_reading = time.monotonic() + _DECAY_SECONDS
-                builder.look_for_decay()
-            if builder.is_current():
-                current_at = moment
-            else:
-                workspace.update_index(name, wait=False)
-        if stop.wait(_TICK_SECONDS):
-            return
 
 
 def _persist(job: Job, stop: threading.Event) -> None:

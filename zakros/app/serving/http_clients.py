@@ -15,6 +15,7 @@ from aiohttp.http import HttpProcessingError
 from zakros.app.serving.http_requests import section_of, served
 from zakros.config.configuration import Config
 from zakros.gateway.site.page import path_prefix
+from zakros.indexer.workload import CLIENT, Client
 from zakros.model.diagnostics import Diagnostic
 from zakros.server.http_note import NOTE, Note
 from zakros.server.overload import RETRY_AFTER, BufferBudget
@@ -86,6 +87,7 @@ class HttpClients:
         self._follow_config()
         connection, section = cast(HttpConnection, request.protocol), section or section_of(request, self._prefix)
         connection.begin(request, section)
+        CLIENT.set(connection.client)
         self._resting.pop(connection, None)
         admitted = section in _NEVER_REFUSED or (
             connection.welcome and self.backlog.admits(connection.ticket, self.limits)
@@ -139,6 +141,7 @@ class HttpConnection(web.RequestHandler):
         self._clients = clients
         self.ticket = clients.backlog.ticket()
         self.since = time.monotonic()  # the last progress
+        self.client = Client()
         self.welcome = True  # or else it is one too many, and gets one refusal
         self.body_bytes = 0  # of the latest response
         self._answering: web.BaseRequest | None = None
@@ -182,6 +185,7 @@ class HttpConnection(web.RequestHandler):
         self._account()
 
     def connection_lost(self, error: BaseException | None) -> None:
+        self.client.gone = True
         self._clients.forget(self)
         super().connection_lost(error)
 

@@ -2,9 +2,9 @@
 
 from dataclasses import fields
 
-from zakros.app.loading import TANTIVY_ABOVE
 from zakros.app.workspace import Workspace
 from zakros.config.configuration import check_collection_name, collection_file
+from zakros.config.settings.collection import AUTO, TANTIVY_ABOVE
 from zakros.config.settings.source import SourceSettings
 from zakros.model.errors import ZakrosError
 
@@ -21,9 +21,9 @@ def earlier_source(workspace: Workspace, name: str, kind: str) -> tuple[str, Sou
 
 
 def engine_setting(workspace: Workspace, name: str, announced: int) -> dict[str, str]:
-    """For a new collection that will fill page by page: a load would choose by the size of the first."""
+    """For a new collection that will fill page by page: its first pages would go to Whoosh, only to be moved."""
     config = workspace.config
-    undecided = name not in config.collections and config.settings.defaults.engine == "whoosh"
+    undecided = name not in config.collections and config.settings.defaults.engine == AUTO
     return {"engine": "tantivy"} if undecided and announced > TANTIVY_ABOVE else {}
 
 

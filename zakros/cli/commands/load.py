@@ -5,7 +5,7 @@ import click
 
 from zakros.cli.options import dry_run_option, max_withdraw_option
 
-ENGINES = click.Choice(["whoosh", "tantivy", "opensearch"])
+ENGINES = click.Choice(["auto", "whoosh", "tantivy", "opensearch"])
 
 
 @click.command("load")
@@ -13,7 +13,7 @@ ENGINES = click.Choice(["whoosh", "tantivy", "opensearch"])
 @click.argument("files", metavar="FILE...", nargs=-1, required=True, type=click.Path(path_type=Path))
 @click.option("--format", "file_format", metavar="F", help="The files' format, where it cannot be told.")
 @click.option("--encoding", metavar="E", help="The files' encoding, where it cannot be told.")
-@click.option("--engine", type=ENGINES, help="By default whoosh, or tantivy for over 10,000 records.")
+@click.option("--engine", type=ENGINES, help="By default auto: whoosh, and tantivy from 10,000 records on.")
 @click.option("--system", metavar="S", help="The library system of a MARC export, such as koha, or none.")
 @click.option("--id", "id_at", metavar="TAG$CODE", help="Where a MARC record's id is, such as '999$c'; by default 001.")
 @click.option("--replace", is_flag=True, help="Also withdraw the records that the files do not hold, deposits too.")
@@ -70,6 +70,8 @@ def command(
         return
     collection = workspace.config.collection(name)
     outcome = load_outcome(collection.name, vars(report), workspace.store.count(collection.name))
-    engine = collection.settings.engine
-    behind = is_service(engine) and not IndexBuilder(workspace.store, lambda: collection).is_current()
+    builder = IndexBuilder(workspace.store, lambda: collection)
+    behind = is_service(engine := builder.engine_in_use()) and not builder.is_current()
     click.echo(f"{outcome}, {'not yet ' * behind}indexed by {engine}")
+    if advice := builder.advice():
+        warn(advice)

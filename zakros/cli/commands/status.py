@@ -28,11 +28,13 @@ def command(root: Path) -> None:
     for name, collection in config.collections.items():
         facts = []
         if name in local:
-            current = IndexBuilder(store, lambda: collection).is_current()  # noqa: B023
-            index = "up to date" if current else "behind; serve or reindex brings it up to date"
+            builder = IndexBuilder(store, lambda: collection)  # noqa: B023
+            if advice := builder.advice():
+                warn(f"zakros: {advice}")
+            index = "up to date" if builder.is_current() else "behind; serve or reindex brings it up to date"
             facts += [
                 f"{store.count(name)} {'authority ' * bool(holds_authorities(store, name))}records",
-                f"{collection.settings.engine} index {index}",
+                f"{builder.engine_in_use()} index {index}",
             ]
             if is_service(collection.settings.engine):
                 facts.append(printable(service().health(workspace.root, collection)))

@@ -13,7 +13,9 @@ from zakros.model.facets import USUAL_FACETS
 from zakros.model.fields import Kind
 from zakros.model.query import ANYTHING, FULLTEXT
 
-EngineName = Literal["whoosh", "tantivy", "opensearch"]
+EngineName = Literal["auto", "whoosh", "tantivy", "opensearch"]
+AUTO: EngineName = "auto"
+TANTIVY_ABOVE = 10_000  # records, under `auto`
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class FieldSettings:
 class CollectionSettings:
     label: Label = ""
     description: Label = ""
-    engine: EngineName = "whoosh"
+    engine: EngineName = AUTO
     language: str = ""  # of values that name none
     legacy_charset: str = "latin-1"
     login: bool = False
