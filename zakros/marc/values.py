@@ -40,7 +40,11 @@ def readable(content: str) -> str:
 def trim(text: str) -> str:
     """Without the ISBD punctuation at its end. The full stop of an initial or abbreviation stays."""
     text = text.rstrip(_ENDS)
-    if text[-1:] != "." or _is_abbreviated(text[text.rfind(" ") + 1 :]):
+    if text[-1:] != ".":
+        return text
+    if len(text) > 7 and text[-8:-1].isalpha():  # longer than any abbreviation
+        return text[:-1]
+    if _is_abbreviated(text[text.rfind(" ") + 1 :]):
         return text
     return text[:-1].rstrip(_ENDS)
 

@@ -49,7 +49,7 @@ def _found_in_alike(
             texts = [texts[at] for at in kept]
         if tag in NUMBERED:
             yield from _numbers(tag, name, places, contents, texts)
-        elif may_have_article and (rule.nonfiling or ARABIC_ARTICLE in "".join(texts)):
+        elif may_have_article and (rule.nonfiling or SUBFIELD + ARABIC_ARTICLE in SUBFIELD.join(["", *texts])):
             yield name, places, [*_with_articles(texts, contents, rule.nonfiling)]
         else:
             yield name, places, texts

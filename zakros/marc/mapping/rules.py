@@ -3,7 +3,7 @@
 import copy
 import re
 import tomllib
-from collections.abc import Set
+from collections.abc import Iterator, Set
 from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
@@ -66,9 +66,9 @@ def _moved(rule: Rule, moves: Moves, each: str | None = None) -> Rule:
     )
 
 
-def _case(row: dict[str, Any]) -> Case:
-    moves = tuple((old, (new,)) for old, new in row["move"].items())
-    return Case(re.compile(row.get("when", "")), moves, row.get("each"))
+def _cases(row: dict[str, Any]) -> Iterator[Case]:
+    moves, when = tuple((old, (new,)) for old, new in row["move"].items()), row.get("when", "")
+    return (Case(re.compile(one), moves, row.get("each")) for one in ([when] if isinstance(when, str) else when))
 
 
 def _compile(row: dict[str, Any]) -> Rule:
@@ -90,7 +90,7 @@ def _compile(row: dict[str, Any]) -> Rule:
         frozenset(row.get("shown", ())),
         row.get("style", ""),
         row.get("roles", ""),
-        tuple(map(_case, row.get("cases", ()))),
+        tuple(case for given in row.get("cases", ()) for case in _cases(given)),
         tuple(row["formerly"]) if "formerly" in row else None,
     )
 
