@@ -3,8 +3,10 @@
 import math
 import sys
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property, partial
 from itertools import chain, product
+from math import inf
 from typing import NamedTuple
 
 from zakros.analysis.forms import YEAR_SIGN, token_year, year_token
@@ -252,7 +254,18 @@ class Planner:
 
     def _near(self, near: Near) -> Node:
         matcher = near_matcher(near, self._view.collection.field, self._languages)
-        return self._verified(self._candidates(near), matcher)
+        candidates, neighbours = self._candidates(near), replace(near, distance=1, relation="<=")
+        takes_neighbours = (near.relation, near.distance) == ("=", 1) or near.distance >= {"<=": 1, "<": 2}.get(
+            near.relation, inf
+        )
+        match near:
+            case Near(Clause() as left, Clause() as right) if takes_neighbours and _are_neighbours(
+                neighbours, left, right
+            ):
+                # Most near words stand side by side, and the engine's positions are exact for that.
+                sure = _all([self._candidates(neighbours), self.plan(left), self.plan(right)])
+                return _any([sure, self._verified(Without(candidates, sure), matcher)])
+        return self._verified(candidates, matcher)
 
     def _candidates(self, query: Query) -> Node:
         match query:

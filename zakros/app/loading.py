@@ -10,10 +10,10 @@ from zakros.app.load_notes import LoadNotes, Say
 from zakros.app.marc_loading import MarcIntake, check_options, new_settings, with_sample
 from zakros.app.safeguards import NO_SAFEGUARDS, Safeguards, replaced_by_other_works
 from zakros.app.workspace import Workspace
-from zakros.config.configuration import LIBRARY_FILE, check_collection_name, collection_file
+from zakros.config.configuration import check_collection_name
 from zakros.config.marc_rules import COPY_FIELDS
 from zakros.config.settings.collection import CollectionSettings
-from zakros.config.settings.reading import read_table, read_toml
+from zakros.config.settings.reading import read_table
 from zakros.indexer.building.head_start import HeadStart
 from zakros.marc.mapping.mapping import MarcMapping, mapping_of
 from zakros.model.errors import ZakrosError
@@ -25,7 +25,6 @@ from zakros.thesaurus.references import OneKind
 if TYPE_CHECKING:
     from zakros.indexer.building.builder import Progress
 
-TANTIVY_ABOVE = 10_000
 _RECORDS_BETWEEN_LOOKS = 250
 _SHORTENED = (
     "a file ends with only the beginning of record {}, so it may have been cut short; "
@@ -134,8 +133,7 @@ def load_events(
             for key, value in (state or {}).items():
                 writer.set_state(key, value)
             if not (safeguards.dry_run or deleting):
-                chosen = engine or (_engine_for(workspace, name, report.added) if first_load else None)
-                workspace.configure(name, settings | ({"engine": chosen} if chosen else {}), seen.fields, seen.labels)
+                workspace.configure(name, settings | ({"engine": engine} if engine else {}), seen.fields, seen.labels)
         if index:
             index_stored(workspace, name, notes.say, progress, head_start)
     return report
@@ -227,12 +225,3 @@ def index_stored(
     except KeyboardInterrupt:
         warn(unfinished)
         raise
-
-
-def _engine_for(workspace: Workspace, name: str, records: int) -> str | None:
-    """None where the collection's file has already chosen."""
-    path = collection_file(workspace.root, name)
-    if path.exists() and "engine" in read_toml(path):
-        return None
-    shared: str | None = read_toml(workspace.root / LIBRARY_FILE).get("defaults", {}).get("engine")
-    return shared or ("tantivy" if records > TANTIVY_ABOVE else "whoosh")

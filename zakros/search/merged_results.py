@@ -10,7 +10,7 @@ from typing import TypeVar
 
 from zakros.config.settings.limits import Limits
 from zakros.indexer.searching.results import LocalResults
-from zakros.indexer.workload import Budget
+from zakros.indexer.workload import Budget, as_one_client
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.facets import COLLECTION, PERIODS, USUAL_FACETS, YEAR, facet_point
@@ -41,7 +41,8 @@ async def from_each(names: Iterable[str], ask: Callable[[str], Awaitable[T]]) ->
     if len(names) == 1:
         only = await answer(names[0])
         return ({}, [Failure(names[0], only)]) if isinstance(only, Diagnostic) else ({names[0]: only}, [])
-    pairs = list(zip(names, await asyncio.gather(*map(answer, names)), strict=True))
+    with as_one_client():
+        pairs = list(zip(names, await asyncio.gather(*map(answer, names)), strict=True))
     failures = [Failure(name, found) for name, found in pairs if isinstance(found, Diagnostic)]
     return {name: found for name, found in pairs if not isinstance(found, Diagnostic)}, failures
 
