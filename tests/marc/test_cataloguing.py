@@ -198,6 +198,7 @@ def test_links_have_labels_and_relations():
         ("506   $aStaff only.", "copyright", []),
         ("086 0 $aA 1.2:B 3", "gov-doc", ["A 1.2:B 3"]),
         ("086   $aA 1.2:B 3$2sudocs", "gov-doc", ["A 1.2:B 3"]),
+        ("086 0 $aJ 32.15:", "gov-doc", ["J 32.15:"]),
         ("086 1 $aCS13-211", "class", ["CS13-211"]),
         ("041 0 $agrc/lat", "language", ["grc", "lat"]),
         ("020   $a306406152 (pbk.)", "isbn", ["0306406152 (pbk.)"]),

@@ -17,7 +17,10 @@ _MASKED_PARTS = re.compile(rf"[{MASKS}]*(?:(?:[^\W\d_]|[{MASKS}](?!\d))+|\d[\d{M
 _SPACED = re.compile(r"\d\s+\d|[^\W\d_]\s+[^\W\d_]").search
 # Dewey's marks of where a number may be cut, and the groups of three in which some countries write its decimals.
 _SEGMENTED = re.compile(r"(?<![\w.])\d{3}[/']?\.(?:\d{3} (?=\d{1,3}\b)|\d[/'](?=\d)|\d)+")
-_SUDOC = re.compile(r"[a-z]{1,5} ?\d+(?:/\d+)? ?\. ?(?:[a-z]{1,4} ?)?\d*(?: ?[/-] ?[a-z]* ?\d*)*+[a-z]? ?:|[xy] ?\d+\.")
+_SUDOC = re.compile(
+    r"[a-z]{1,5} ?\d+(?:/\d+)? ?\. ?(?:[a-z]{1,4} ?)?\d*(?: ?[/-] ?[a-z]* ?\d*)*+[a-z]? ?:"
+    r"|[xy] ?\d+\.|[a-z]{1,5} \d+\.\d+/\d"
+)
 _SUDOC_PARTS = re.compile(r"(?<![^:/])(9\d\d|(?:1[89]|20)\d\d)(?!\d)|(\d+)|([^\W\d_]+|^/)").findall
 _INITIALS = re.compile(r"\.(?<=\b[a-z]\.)(?=[a-z]\b)")  # the stop in U.K.
 _LC = re.compile(r"([a-hj-np-wz][a-z]{0,2}) ?(\d{1,4})(?!\d)(?: ?\. ?(\d+))?")

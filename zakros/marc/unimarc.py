@@ -78,6 +78,8 @@ def _converted(field: Field, taken: set[str]) -> Iterator[Field]:
         yield field
     elif field.is_control:
         yield data_field("886", "1 ", [("2", FORMAT), ("a", field.tag), ("b", field.content.replace("\x1f", " "))])
+    elif field.tag == "339" and len(field.first("a")) == 1:
+        return  # a national library's code, and no note
     elif row := row_for(field.tag):
         may_embed = field.tag.startswith("4") or field.tag == "604"
         subfields = list(_without_embedding(field.subfields, field.tag == "604")) if may_embed else field.subfields

@@ -56,6 +56,8 @@ def _fields(page: Page, collection: str, record: Record, names: list[Name]) -> I
     """A name stands under its role, also where only the title page gives that."""
     presentation = page.presentation(collection)
     for field, values in viewed_fields(page, collection, record, "full") or shown_fields(record, presentation):
+        if field.name == "series":  # as printed and as traced, it often differs only in capitals
+            values = list({tuple(text.text.casefold() for text in value): value for value in values}.values())
         if field.name not in ROLE_OF_FIELD:
             yield field, values
             continue

@@ -19,9 +19,21 @@ from zakros.model.text import Text, Value, plain
 Entry = tuple[str, Value]  # a field's name, perhaps after INDEX_ONLY, and one value of it
 Entries = tuple[Entry, ...]
 
-# Sentences keep their full stop, and addresses their last slash.
+# Sentences keep their full stop, addresses their last slash, and a SuDoc stem its colon.
 _UNTRIMMED = frozenset(
-    {"notes", "abstract", "contents", "copyright", "access", "thesis", "url", "related-url", "other", "+other"}
+    {
+        "notes",
+        "abstract",
+        "contents",
+        "copyright",
+        "access",
+        "thesis",
+        "url",
+        "related-url",
+        "gov-doc",
+        "other",
+        "+other",
+    }
 )
 NUMBERED = frozenset({"010", "020", "024", "035", "041", "046"})
 _SUBDIVISIONS = "vxyzVXYZ"

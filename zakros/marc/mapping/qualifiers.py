@@ -17,7 +17,7 @@ from zakros.marc.mapping.translations import link_of
 from zakros.marc.structure import Field, parse
 from zakros.marc.values import readable, trim
 from zakros.model.record import Qualifiers
-from zakros.model.roles import ROLE_OF_FIELD, roles
+from zakros.model.roles import ROLE_OF_FIELD, role_code, roles
 from zakros.model.text import Value, labelled, plain
 
 _EDITORS_AFTER = re.compile(r"(?:\b(?:eds|editors|hrsg)|^\W+(?:ed|editor))\W*$")
@@ -82,6 +82,8 @@ def _related(field: Field) -> Qualifiers:
         label = by_tag["774"] if field.indicators[1] == "2" else ()  # an analytical entry
     before_title = Field(field.tag, field.content.partition("\x1ft")[0]).subfields if field.first("t") else []
     creator = trim(" ".join(text.strip() for code, text in before_title if code in ("a" if is_linking else "ab")))
+    name, _, last_word = creator.rpartition(", ")
+    creator = name if len(last_word) > 3 and role_code(last_word) else creator
     numbers = [
         _NUMBERS_OF_RELATED[code] + text.strip() for code, text in field.subfields if code in _NUMBERS_OF_RELATED
     ]
