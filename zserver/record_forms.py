@@ -57,7 +57,8 @@ def _opac(marc: bytes, record: Record, presentation: Presentation, codec: str) -
 def _holding(holding: opac.Holding, codec: str) -> bytes:
     place, circulation = (
         [
-            ber.boolean(tag, value) if isinstance(value, bool) else ber.octets(tag, charsets.encode(value, codec))
+            # True is 1, since YAZ hands the byte to its callers as a number.
+            ber.octets(tag, bytes([value]) if isinstance(value, bool) else charsets.encode(value, codec))
             for tag, _, value in elements
         ]
         for elements in holding

@@ -46,9 +46,12 @@ def replica_of(server, folder, name="books"):
 def test_the_page_has_a_table_of_copies(site):
     _, server = site
     page = etree.HTML(server.get("/record/books/2"))
-    heads, cells = ([" ".join(one.itertext()) for one in page.iterfind(f".//table//{tag}")] for tag in ("th", "td"))
-    assert re.fullmatch(r"Library,Call number,Barcode,Status on \w+ \d+, 20\d\d", ",".join(heads))
-    assert cells == ["EAST", "PR 6", "B2", "On loan due back January 2, 2031"]
+    heads, cells = (
+        [" ".join(" ".join(one.itertext()).split()) for one in page.iterfind(f".//table//{tag}")]
+        for tag in ("th", "td")
+    )
+    assert re.fullmatch(r"Library,Call number,Status on \w+ \d+, 20\d\d", ",".join(heads))
+    assert cells == ["EAST", "PR 6 Barcode B2", "On loan due back January 2, 2031"]
     assert page.xpath("//a[@href='https://opac.example.org/bib?n=2']")
     assert "Κεντρική βιβλιοθήκη" in server.get("/record/books/1", lang="el").decode()
     assert "v.1 &lt;1990&gt;-v.9" in server.get("/record/books/3").decode()
@@ -138,7 +141,7 @@ def all_output(server, ids):
     yield b"".join(base64.b64decode(change.get("marc", "")) for change in changes)
     for form in (*DOWNLOADS, "json", "atom", ""):
         asked = {"format": form} if form else {}
-        yield server.get("/search", q="library=*", collection="koha", library="CPL", **asked)
+        yield server.get("/search", collection="koha", library="CPL", **asked)
         yield server.get(f"/record/koha/{quote(ids[0])}", **asked)
     yield server.get(f"/record/koha/{quote(ids[0])}", view="marc") + server.get("/feed") + server.get("/sitemap.xml")
 

@@ -24,6 +24,7 @@ _ALWAYS_IN_JSON = ("library", "location", "call_number", "barcode", "volume", "n
 class CopiesTable:
     rows: Sequence[Copy]  # in the reader's language
     columns: dict[str, str]  # the parts that any row has, each with its heading
+    barcode_label: str  # a barcode stands under its call number
     link: str | None  # to the library's own system
 
 
@@ -55,7 +56,6 @@ def copies_table(page: Page, collection: str, record: Record) -> CopiesTable:
         **{part: headings.get(part, "") for part in ("library", "location", "call_number")},
         "volume": page.gettext("Volume or issues"),
         "note": page.gettext("Note on the copy"),
-        "barcode": headings.get("barcode", ""),
         "status": page.gettext("Status on %(date)s", date=format_date(day, True, page.interface_lang))
         if day
         else page.gettext("Status of the copy"),
@@ -63,6 +63,8 @@ def copies_table(page: Page, collection: str, record: Record) -> CopiesTable:
     used = {part for copy in copies for part, text in copy._asdict().items() if text}
     if used & {"summary", "supplements", "indexes"}:
         used.add("volume")
+    if "barcode" in used:
+        used.add("call_number")
     rows = [
         copy._replace(
             status=page.gettext(STATUSES[copy.status]) if copy.status in STATUSES else copy.status,
@@ -71,7 +73,8 @@ def copies_table(page: Page, collection: str, record: Record) -> CopiesTable:
         for copy in copies
     ]
     link = system_url(record, own.marc) if own else None
-    return CopiesTable(rows, {part: heading for part, heading in columns.items() if part in used}, link)
+    shown = {part: heading for part, heading in columns.items() if part in used}
+    return CopiesTable(rows, shown, headings.get("barcode", ""), link)
 
 
 def _day(page: Page, collection: str, record: Record, copies: Sequence[Copy]) -> date | None:

@@ -169,7 +169,7 @@ class CopyReader:
                 place.fields.append(one)
             elif in_order:
                 last = next(coming)
-        return [*places, nowhere]
+        return [*sorted(places, key=lambda place: not place.links), nowhere]  # Alma's own before leftover ones
 
 
 def copy_values(copies: Sequence[Copy], given: MarcRules) -> tuple[Fields, Fields]:

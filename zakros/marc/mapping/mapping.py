@@ -143,7 +143,13 @@ class MarcMapping:
 
 
 STANDARD = MarcMapping(MarcRules())  # of a record that is not yet in a collection
-_mapping = lru_cache(maxsize=256)(MarcMapping)
+
+
+@lru_cache(maxsize=256)
+def _mapping(given: MarcRules) -> MarcMapping:
+    # Records come from the store with STANDARD, so a collection that sets nothing need not copy each hit.
+    is_own = given.tags or given.copies.tag or given.suppress or given.codes or given.hidden
+    return MarcMapping(given) if is_own else STANDARD
 
 
 def mapping_of(collection: Collection) -> MarcMapping:
