@@ -43,8 +43,9 @@ for (const link of document.querySelectorAll(".languages a[hreflang]")) {
     const address = new URL(typedIn.getAttribute("action"), location);
     address.searchParams.set("lang", link.hreflang);
     typedIn.setAttribute("action", address);
+    typedIn.enctype = "application/x-www-form-urlencoded"; // so that no chosen file is sent
     if (typedIn.dataset.typed !== "question") {
-      typedIn.append(Object.assign(document.createElement("input"), { type: "hidden", name: "resume", value: "yes" }));
+      typedIn.prepend(Object.assign(document.createElement("input"), { type: "hidden", name: "resume", value: "yes" }));
     }
     typedIn.submit();
   });

@@ -76,7 +76,7 @@ def test_a_running_member_follows_and_its_proposals_are_decided_centrally(server
         expected = [["geysers"], ["forest fire", "δασική πυρκαγιά"], []]
         eventually(lambda: [subjects(member, name) for name in ("geisers", "bushfires", "whatnot")] == expected)
     assert [said(member, uri, "prefLabel", "altLabel", "broader") for uri in uris] == [
-        {"geysers@en", "volcano"},
+        {"geysers@en", "geisers@en", "volcano"},
         None,
         None,
     ]

@@ -16,6 +16,7 @@ from zakros.cli.commands import attach
 from zakros.config.configuration import load_config
 from zakros.deposit.addresses import originals
 from zakros.deposit.links import add_link
+from zakros.deposit.published import leave_old_id, with_id
 from zakros.model.record import Link
 from zakros.store.store import Store
 
@@ -151,3 +152,14 @@ def test_pages_are_withdrawn_with_their_book(path, run, root):
         (root.parent / "gone").write_text(rfc1807("UOC//1", withdraw="by its author", revision="May 1, 2021; gone"))
         library.load("notes", [root.parent / "gone"])
     assert {record.id for record in store.records("notes")} == {"other", "loaded", "UOC//1-0003"}
+    run("undo", "notes")
+    assert store.count("notes") == 6
+
+
+def test_a_purge_reaches_the_versions_under_an_earlier_id(run, root):
+    store = Store(root)
+    with store.write() as writer:
+        writer.put("notes", moved := with_id(store.get("notes", "UOC//1"), "new"))
+        leave_old_id(store, writer, "notes", "UOC//1", moved)
+    run("purge", "notes", "new", "--yes")
+    assert not any(change.record.fields for change in store.history("notes", "UOC//1"))

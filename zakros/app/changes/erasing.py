@@ -9,6 +9,7 @@ from zakros.app.load_notes import Say, kept_files
 from zakros.app.loading import index_stored
 from zakros.app.workspace import Workspace
 from zakros.config.configuration import Collection, collection_file
+from zakros.deposit.published import editions
 from zakros.deposit.submission_rows import SubmissionRows
 from zakros.deposit.submissions import OPEN_STATES, State, Submission, Submissions
 from zakros.fulltext.texts import Texts
@@ -27,12 +28,13 @@ _FINISH = "`zakros compact` or a running server finishes the erasing"
 
 
 def purge(workspace: Workspace, name: str, ids: Sequence[str], warn: Say) -> list[Place]:
-    """Erases all of them with their parts, or none. Gives what was erased."""
+    """Erases all of them with their parts and earlier ids, or none. Gives what was erased."""
     store = workspace.store
     with file_moves.files_lock(workspace.root, removing=True), SubmissionRows(store).with_the_store() as writer:
         if unknown := [record_id for record_id in dict.fromkeys(ids) if not writer.current(name, record_id)]:
             raise ZakrosError(f"{name} has never had a record {', '.join(unknown)}; nothing was purged")
-        places = erasing.with_parts(store, ((name, record_id) for record_id in ids))
+        former = (change.record.id for record_id in ids for change in editions(store, name, record_id))
+        places = erasing.with_parts(store, ((name, record_id) for record_id in dict.fromkeys((*ids, *former))))
         shared = purge_records(workspace, writer, places)
     if shared:
         warn(f"{shared} of their files stay, because other records or submissions have the same ones")

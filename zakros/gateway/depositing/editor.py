@@ -49,7 +49,7 @@ class Editor:
     def accepts(self) -> bool:
         """Reads what was posted. If it is not sound, the visit has a refusal."""
         visit = self.visit
-        if "version" not in visit.posted:
+        if not visit.posted:
             return False
         self.record = self.form.read(lambda name: visit.posted.getall(name, []))
         if visit.account:
