@@ -140,7 +140,7 @@ def test_other_programs_read_the_exports():
 def test_a_spreadsheet_runs_nothing(title):
     records = [Record(title, {"title": [plain(title)], "notes": [plain("a;=1")]})]
     saved = exported(records, "csv").decode("utf-8-sig")
-    assert list(csv.reader(io.StringIO(saved)))[1] == [f"'{title}", f"'{title}", "a;=1"]
+    assert list(csv.reader(io.StringIO(saved)))[1][:5] == [f"'{title}", f"'{title}", "", "", "a;=1"]
     assert again(records, "csv").content == content(records)
 
 

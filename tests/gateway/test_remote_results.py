@@ -1,8 +1,10 @@
 """Remote collections on the results page: sources, duplicates and failures."""
 
+import json
 import socket
 
 import pytest
+import rispy
 
 from tests.support.pages import hit_links, html, link, texts
 from tests.support.running import CASES, make_library, serving, zakros
@@ -45,6 +47,28 @@ def test_each_failed_source_is_named_with_its_cause(union, chosen, status):
         "gone: The collection cannot be reached",
     ]
     assert all("refused" in line for line in said)
+
+
+@pytest.mark.parametrize("form", ["ris", "bibtex", "csv"])
+def test_a_download_has_every_copy_and_says_that_it_is_incomplete(union, form):
+    with union.request("/search", q="kazantzakis", format=form) as response:
+        assert response.headers.get_filename().startswith("results-incomplete.")
+        assert response.headers["Zakros-Incomplete"] == "down, gone"
+        saved = response.read().decode()
+    assert "This list is incomplete. These collections did not answer in full: down, gone" in saved
+    assert form != "ris" or len(rispy.loads(saved)) == 2
+    assert b"incomplete" not in union.get("/search", q="kazantzakis", format=form, collection=["ours", "theirs"])
+
+
+def test_json_names_the_failures_and_the_other_copies(union):
+    reply = json.loads(union.get("/search", q="kazantzakis", format="json"))
+    assert [failure["collection"] for failure in reply["failures"]] == ["down", "gone"]
+    assert [other["collection"] for record in reply["records"] for other in record["also_in"]] == ["theirs"]
+
+
+def test_a_filter_that_another_server_cannot_apply_is_not_passed_over_in_silence(union):
+    page = html(union, "/search", q="kazantzakis", collection=["ours", "down"], online=1)
+    assert texts(page, "//p[@class='notice']")[0].endswith("cannot apply every filter: down")
 
 
 def test_browsing_and_spelling_do_not_depend_on_other_servers(union):
