@@ -16,6 +16,20 @@ def test_a_kill_loses_nothing_that_was_acknowledged(kind, sample, tmp_path):
     assert "killed" in Trial(kind, sample, tmp_path).kill(seed=1)
 
 
+@pytest.mark.parametrize(
+    ("kind", "at"),
+    [
+        ("undo", "store/writer.py:replace"),
+        ("rename", "store/file_moves.py|.*pathlib.*:replace"),
+        ("drop", ".*shutil.py:_rmtree"),
+        ("purge", "store/database.py:rewrite"),
+        ("compact", "store/compaction.py"),
+    ],
+)
+def test_a_killed_change_is_whole_or_absent(kind, at, sample, tmp_path):
+    assert "killed" in Trial(kind, sample, tmp_path).kill(seed=1, at=at)
+
+
 def test_an_approval_that_cannot_write_changes_nothing(sample, tmp_path):
     outcome = Trial("approval", sample, tmp_path).fill(room=40_000)
     assert outcome.endswith("nothing was changed; 0 acknowledged, and the next is absent")

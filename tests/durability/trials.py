@@ -1,5 +1,6 @@
 """One kind of work, cut short by a kill or a full disk, and what must hold afterwards."""
 
+import gc
 import io
 import random
 import re
@@ -24,27 +25,31 @@ from tests.support import marc, running
 from tests.support.needs import ROOT
 from tests.support.reading import rfc1807
 from zakros.app.maintenance.check import problems
+from zakros.app.maintenance.store_check import published_files
 from zakros.app.workspace import Workspace
 from zakros.indexer.building.builder import IndexBuilder
+from zakros.store.erasing import has_traces
 
-KINDS = ("load", "approval", "reindex", "migration")
-_STORE_PLACES = r"store/(database.py:transaction|writer|intake)|deposit/|durability/next_release"
+_ON_HISTORY = ("undo", "rename", "drop", "purge", "compact")
+KINDS = ("load", "approval", "reindex", "migration", *_ON_HISTORY)
+_STORE_PLACES = r"store/(?!store|database.py:_connect)|deposit/|changes/|durability/next_release"
 _CONTENT = (
     "PRAGMA user_version",
-    "SELECT name, sql FROM sqlite_master",
+    "SELECT name, sql FROM sqlite_master ORDER BY name",
     "SELECT seq, collection, id, replaced_by, withdrawn, digest, body FROM versions",
     "SELECT id, state, version FROM submissions",
     "SELECT * FROM accounts",
 )
 
 
-def content(root):
+def content(root, history=True):
     """Read from a copy, so that the library stays as the crash left it."""
     with tempfile.TemporaryDirectory() as folder:
         for file in root.glob("data/store.sqlite*"):
             shutil.copy(file, folder)
         with closing(sqlite3.connect(Path(folder, "store.sqlite"))) as connection:
-            return [connection.execute(query).fetchall() for query in _CONTENT]
+            rows = [connection.execute(query).fetchall() for query in _CONTENT]
+    return rows if history else [*rows[:2], [row for row in rows[2] if row[3] is None], *rows[3:]]
 
 
 class Trial:
@@ -53,17 +58,27 @@ class Trial:
         (folder / "books.mrc").write_bytes(b"".join(marc.books([f"Revised tome {at}" for at in range(200)])[1:]))
         theses = (rfc1807(f"T//{at}", f"TITLE:: Revised work {at}", "AUTHOR:: Doe, Jo") for at in range(2, 8))
         (folder / "theses.rfc1807").write_text("".join(theses))
+        if kind in _ON_HISTORY:
+            self._sample = shutil.copytree(sample, Path(tempfile.mkdtemp(dir=folder), "sample"))
+            with closing(sqlite3.connect(self._sample / "data/store.sqlite")) as store, store:
+                store.execute("UPDATE commits SET time = time - 100 * 86400")
+            victim.add_history(self._sample, folder)
+            gc.collect()  # closes the store, so that it can be copied
+
+    def _content(self, root):
+        """Compacting takes several steps, and none of them may change a current version."""
+        return content(root, history=self.kind != "compact")
 
     @cached_property
     def _states(self):
         """The store before the first step, and after each."""
         with self._library(self._folder) as root, mock.patch.object(sys, "argv"):
-            states = [content(root)]
+            states = [self._content(root)]
             for step in victim.steps(self.kind, root, self._folder):
                 with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
                     step()
-                states.append(content(root))
-        assert self.kind == "reindex" or all(one != following for one, following in pairwise(states))
+                states.append(self._content(root))
+        assert self.kind in ("reindex", "compact") or all(one != following for one, following in pairwise(states))
         return states
 
     @cached_property
@@ -72,10 +87,13 @@ class Trial:
             lines = map(str.split, self._run(root).stdout.splitlines())
             return {line[1]: int(line[2]) for line in lines if line[0] == "passed"}
 
-    def kill(self, seed):
-        """Gives a line on what happened. Odd seeds aim at the store: most other places are in the engines."""
+    def kill(self, seed, at=""):
+        """Gives a line on what happened. Odd seeds aim at the store: most other places are in the engines.
+
+        `at` is a pattern for the places to aim at instead.
+        """
         chance = random.Random(f"{self.kind} {seed}")
-        in_store = [place for place in self._places if re.match(_STORE_PLACES, place)]
+        in_store = [place for place in self._places if re.match(at or _STORE_PLACES, place)]
         place = chance.choice(in_store if seed % 2 and self.kind != "reindex" else list(self._places))
         occurrence, delay = chance.randint(1, self._places[place]), chance.choice([0, chance.uniform(1e-5, 2e-3)])
         with self._library(self._folder) as root:
@@ -111,7 +129,7 @@ class Trial:
     def _verify(self, root, done):
         acknowledged = done.stdout.splitlines().count("acknowledged")
         allowed = self._states[acknowledged : acknowledged + 2]
-        found = content(root)
+        found = self._content(root)
         assert found in allowed, "a change is lost, or half there"
         command = "tests.durability.next_release" if self.kind == "migration" else "zakros"
         with (
@@ -120,9 +138,17 @@ class Trial:
             upgraded() if self.kind == "migration" else nullcontext(),
         ):
             workspace = Workspace(root)
+            assert workspace.store.counts().keys() <= workspace.config.collections.keys(), (
+                "records have lost their file"
+            )
+            assert self.kind == "load" or all(map(workspace.store.head, workspace.config.collections))
+            running.eventually(lambda: not has_traces(workspace.store), 120)
             for collection in workspace.local_collections():
                 running.eventually(IndexBuilder(workspace.store, lambda: collection).is_current, 120)  # noqa: B023
                 _compare(server, workspace.store, collection.name)
+            named = {one.file.digest for one in published_files(workspace.store)}
+            stored = {path.name for path in workspace.store.files.folder.glob("??/*")}
+            assert self.kind not in _ON_HISTORY or stored == named, "the file of an erased record is still there"
             assert list(problems(root, lambda note: None)) == []
             workspace.store.database.close()
         return f"{acknowledged} acknowledged, and the next is {'absent' if found == allowed[0] else 'whole'}"

@@ -9,12 +9,14 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections import Counter
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 from tests.durability.next_release import upgraded
-from zakros import cli
+from zakros import Library, cli
 from zakros.app.workspace import Workspace
 from zakros.deposit.approval import approve
 from zakros.deposit.submissions import Submissions
@@ -52,6 +54,15 @@ def _migrate(root):
         _command(root, "status")
 
 
+def add_history(root, inputs):
+    """Gives `books` versions that were replaced long ago and lately, for the commands that work on them."""
+    revised = (inputs / "books.mrc").read_bytes()
+    for days_ago, word in ((90, b"Ancient"), (60, b"Antique"), (0, b"Earlier"), (0, b"Revised")):
+        (inputs / "history.mrc").write_bytes(revised.replace(b"Revised", word))
+        with mock.patch("time.time", return_value=time.time() - days_ago * 86400):
+            Library(root).load("books", inputs / "history.mrc")
+
+
 def steps(kind, root, inputs):
     command = partial(partial, _command, root)
     return {
@@ -62,6 +73,11 @@ def steps(kind, root, inputs):
         ],
         "approval": [partial(_approve_next, root)] * 2,
         "reindex": [command("reindex", "books", "--engine", "whoosh"), command("reindex", "theses")],
+        "undo": [command("undo", "books"), command("undo", "books"), command("undo", "articles")],
+        "rename": [command("rename", "theses", "works"), command("rename", "books", "theses")],
+        "drop": [command("drop", "theses", "--yes"), command("drop", "books", "--yes")],
+        "purge": [command("purge", "theses", "T//1", "--yes"), command("purge", "books", "b2", "b3", "--yes")],
+        "compact": [command("compact"), command("compact", "--keep-days", 0)],
         "migration": [partial(_migrate, root)],
     }[kind]
 

@@ -41,13 +41,13 @@ def warn(line: str) -> None:
 
 def confirmation(bars: Bars | None = None) -> Callable[[str], bool] | None:
     """A way to ask whether to go on after a warning. None unless somebody sits at a terminal."""
-    screens = [stream for stream in (sys.stderr, sys.stdout) if stream.isatty()]
-    if not (screens and sys.stdin and sys.stdin.isatty()):
+    if not (sys.stdin and sys.stdin.isatty() and (sys.stderr.isatty() or sys.stdout.isatty())):
         return None
 
     def ask(warning: str) -> bool:
         with (bars or Bars()).hidden():
-            print(f"{printable(warning[0].upper() + warning[1:])}. Go on? [y/N] ", end="", file=screens[0], flush=True)
+            screen = sys.stderr if sys.stderr.isatty() else sys.stdout
+            print(f"{printable(warning[0].upper() + warning[1:])}. Go on? [y/N] ", end="", file=screen, flush=True)
             answered = select.select([sys.stdin], [], [], _ANSWER_SECONDS)[0]
             return bool(answered) and sys.stdin.readline().strip().lower() in ("y", "yes")
 

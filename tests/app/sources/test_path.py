@@ -7,6 +7,7 @@ from unittest.mock import Mock
 
 import pytest
 
+from tests.support.commands import books, deletion
 from tests.support.isis import book, write_database
 from tests.support.needs import shared
 from tests.support.running import make_library
@@ -229,3 +230,69 @@ def test_a_wrong_path_makes_no_collection(followed, tmp_path, named, message):
     with pytest.raises(ZakrosError, match=message):
         followed(tmp_path / named)
     assert not Workspace(tmp_path / "library").config.collections
+
+
+@pytest.mark.parametrize(
+    "names",
+    [
+        ("full.mrc", "delta-2026-03-09.mrc", "delta-2026-03-10.mrc", "delta-2026-03-11.mrc"),
+        ("z-20260301.mrc", "y_20260302_0200.mrc", "x_20260302_1400.mrc", "2026/04/01/a.mrc"),
+        ("31.12.2025.mrc", "30.01.2026.mrc", "01.02.2026.mrc", "02.02.2026.mrc"),
+        ("full-20260301.mrc", "changed-9-20260301.mrc", "changed-10-20260301.mrc", "alas-deleted-20260301.mrc"),
+    ],
+)
+@pytest.mark.parametrize("arrival", [(0, 1, 2, 3), (0, 3, 2, 1), ()], ids=["in order", "late", "at once"])
+def test_dated_files_are_applied_in_order(followed, folder, names, arrival):
+    contents = [
+        books(a="Salt", b="Tides", c="Cork"),
+        books(a="Salt 2", d="Oars") + deletion("b"),
+        books(a="Salt 3", b="Tides again"),
+        deletion("c") + deletion("d"),
+    ]
+
+    def write(*places):
+        for at in places:
+            (folder / names[at]).parent.mkdir(exist_ok=True, parents=True)
+            (folder / names[at]).write_bytes(contents[at])
+
+    write(*arrival[:1] or range(4))
+    copy = followed(folder)
+    for at in arrival[1:]:
+        write(at)
+        copy.look()
+    assert copy.titles == {"a": "Salt 3", "b": "Tides again"}
+    head = copy.workspace.store.head()
+    write(0)
+    copy.look()
+    assert copy.workspace.store.head() == head
+
+
+def test_the_changes_of_a_removed_delta_stand(followed, folder):
+    (whole := folder / "catalogue.mrc").write_bytes(books(a="Salt", b="Tides", c="Cork"))
+    (folder / "2026-03-01.mrc").write_bytes(books(a="Salt 2", d="Oars") + deletion("b"))
+    (folder / "2026-03-02.mrc").write_bytes(books(e="Nets"))
+    copy, changed = followed(folder), {"a": "Salt 2", "c": "Cork", "d": "Oars", "e": "Nets"}
+    for day in ("01", "02"):
+        (folder / f"2026-03-{day}.mrc").unlink()
+        assert copy.look() == changed
+    whole.write_bytes(whole.read_bytes())
+    assert copy.look() == changed
+    whole.write_bytes(books(a="Salt 3", b="Tides", c="Cork"))
+    assert copy.look() == changed | {"a": "Salt 3", "b": "Tides"}
+
+
+def test_a_later_whole_export_takes_the_place_of_a_removed_one(followed, folder):
+    (old := folder / "export-20260301.mrc").write_bytes(books(a="Salt", b="Tides", c="Cork"))
+    copy = followed(folder)
+    (folder / "export-20260308.mrc").write_bytes(books(a="Salt 2", b="Tides"))
+    assert copy.look() == {"a": "Salt 2", "b": "Tides", "c": "Cork"}
+    old.unlink()
+    assert copy.look() == {"a": "Salt 2", "b": "Tides"}
+
+
+def test_dated_files_that_change_nothing_take_their_records_with_them(followed, folder):
+    for day in "123":
+        (folder / f"2026-03-0{day}-report.txt").write_text(reports(**{day: ABC[day]}))
+    copy = followed(folder)
+    (folder / "2026-03-01-report.txt").unlink()
+    assert sorted(copy.look()) == ["2", "3"]

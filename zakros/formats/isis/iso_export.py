@@ -33,8 +33,8 @@ def recognises(head: bytes) -> bool:
     start = next(filter(None, (_START.match(_PADDED_LINE_END.sub(b"", head[place:])) for place in places)), None)
     if start is None:
         return False
-    # MARC and UNIMARC give the record's type in the leader, and always have subfield marks.
-    return start[0][5:12] == b"0000000" or b"\x1f" not in head
+    # MARC and UNIMARC give the record's type in the leader, and have subfield marks unless they are deletions.
+    return start[0][5:12] == b"0000000" or (b"\x1f" not in head and (start[0][5:6], start[3]) != (b"d", b"\x1e"))
 
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
