@@ -44,7 +44,7 @@ def cpu_seconds(file: Path, engine: str) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.copies", description=__doc__)
     parser.add_argument("file", type=Path, help="MARC 21 records")
-    parser.add_argument("--records", type=int, default=15_000)
+    parser.add_argument("--records", type=int, default=10_000)
     parser.add_argument("--copies", type=int, default=2, help="for each record")
     parser.add_argument("--engine", default="tantivy")
     given = parser.parse_args()
