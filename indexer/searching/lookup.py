@@ -52,9 +52,11 @@ class Lookup:
         return self.has_word(token) or len(self._vocabulary.forms(token, frozenset(), False, False).keys) > 1
 
     def near(self, token: str, slips: int) -> list[str]:
+        """The words within so many slips, but for the forms of this one, which a search finds anyway."""
         if slips > 1:
             self.budget.costly()
-        return Speller.of(self.view, self.budget).near(token, slips)
+        forms = self._vocabulary.forms(token, frozenset(), True, False).keys
+        return [word for word in Speller.of(self.view, self.budget).near(token, slips) if word not in forms]
 
     def best(self, node: Node, limit: int) -> Matches:
         found = self._searcher.find(node, limit, True, self.budget)

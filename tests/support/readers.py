@@ -40,7 +40,7 @@ def _book(fields):
         found = (text for field in fields if field.tag in tags for own, text in field.subfields if own == code)
         return next(found, "").strip(" /:;,.=")
 
-    record_id = next((field.data.strip() for field in fields if field.tag == "001"), "")
+    record_id = next((field.content.strip() for field in fields if field.tag == "001"), "")
     year = re.search(r"[12]\d{3}|$", first("c", "260", "264"))[0]
     return Book(record_id, first("a", "245"), first("a", "100").partition(",")[0], year, first("b", "260", "264"))
 

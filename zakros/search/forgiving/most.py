@@ -107,7 +107,7 @@ def _is_answer(one: _Candidate, words: Sequence[_Word], question: bool) -> bool:
     meaningful = {word for word in words if not word.frames}
     held, in_sentences = len(one.held & meaningful), any(word.frames for word in words)
     if one.title:
-        return one.share >= 0.4
+        return one.share >= 0.4 and (held > 1 or len(meaningful) <= 2)
     if question and held >= (2 if in_sentences else 4) and one.share * held >= 0.6:
         return True
     return held >= 2 and one.share >= 0.45 and 2 * held > len(meaningful)

@@ -48,11 +48,11 @@ class _Spelling(NamedTuple):
     edits: tuple[_Edit, ...]
     query: Query
     hits: int
-    titled: bool  # it is the title of one of its hits
+    titled: int  # the number of its words, if it is the title of one of its hits
 
     @property
     def likelihood(self) -> float:
-        return math.log(self.hits) - 3 * sum(edit.cost for edit in self.edits) + 2.5 * self.titled
+        return math.log(self.hits) - 3 * sum(edit.cost for edit in self.edits) + 2.5 * min(self.titled, 2)
 
 
 def respelled(attempt: Attempt) -> Answer | None:
@@ -126,7 +126,7 @@ class _Mender:
         """Mends one word after another, each among the words that are known or mended so far."""
         if len(unknown) > _WORDS_MENDED:
             return []
-        kept = [_Spelling((), Everything(), 1, False)]
+        kept = [_Spelling((), Everything(), 1, 0)]
         for word in unknown:
             found = [one for one in kept if any(edit.covers(word) for edit in one.edits)]
             waiting = [one for one in kept if one not in found]
@@ -222,7 +222,10 @@ class _Mender:
         query = rewritten(self._attempt.typed.plain, mended)
         if not (hits := self._attempt.count(query)):
             return []
-        return [_Spelling(edits, query, hits, not blanks and self._attempt.is_titled(TypedQuery(query)))]
+        typed = TypedQuery(query)
+        return [
+            _Spelling(edits, query, hits, len(typed.title.split()) * (not blanks and self._attempt.is_titled(typed)))
+        ]
 
 
 def _near(attempt: Attempt, field: str, token: str, slips: int) -> list[str]:
