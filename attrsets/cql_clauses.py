@@ -112,6 +112,8 @@ def _on_point(point: str, relation: str, clause: SearchClause, names: Names) -> 
         return Clause(point, unescaped(term), **{"match": WORD_RELATIONS[relation], **options})
     marked = _SPECIAL.sub(_special, literal(term).replace(_ANCHOR, " "))
     whole = Clause(point, marked, **{"match": WORD_RELATIONS[relation], **options})
+    if whole.fuzzy:
+        return _fuzzy(whole, clause)
     if _ANCHOR not in marked:
         return whole
     if relation in ("any", "all") and whole.match is not Match.EXACT:
@@ -119,6 +121,19 @@ def _on_point(point: str, relation: str, clause: SearchClause, names: Names) -> 
         parts = [_anchored(replace(whole, term=word, match=Match.ALL)) for word in marked.split()]
         return any_of(parts) if relation == "any" else all_of(parts)
     return _anchored(whole)
+
+
+def _fuzzy(whole: Clause, clause: SearchClause) -> Query:
+    """A truncated word is taken as it stands. A phrase, a whole value or an anchored term cannot be forgiven."""
+    if whole.match not in (Match.ALL, Match.ANY) or _ANCHOR in whole.term:
+        raise Diagnostic("unsupported-modifier", f"fuzzy, with {'^' if _ANCHOR in whole.term else clause.relation}")
+    words = whole.term.split()
+    masked = [word for word in words if MASK_MANY in word or MASK_ONE in word]
+    plain = [word for word in words if word not in masked]
+    terms = plain if whole.match is Match.ANY or not plain else [" ".join(plain)]
+    parts = [replace(whole, term=term, match=Match.ALL) for term in terms]
+    parts += [Clause(whole.field, word) for word in masked]
+    return any_of(parts) if whole.match is Match.ANY else all_of(parts)
 
 
 def _options(modifiers: tuple[Modifier, ...], names: Names, point: str) -> dict[str, Any]:

@@ -82,7 +82,8 @@ class _Writer:
         relation = self._relations[match]
         if match is Match.ALL and clause.term.isalnum():
             relation = "="  # the same for one word, and the relation that every server has
-        modifiers = "/stem" * clause.stem + "".join(f"/expand={kind}" for kind in sorted(clause.expand))
+        modifiers = "/fuzzy" if clause.fuzzy else "/stem" * clause.stem
+        modifiers += "".join(f"/expand={kind}" for kind in sorted(clause.expand))
         return f"{index_word(self._index_of(clause.field))} {relation}{modifiers} {term}"
 
     def _years(self, years: Years) -> str:

@@ -6,6 +6,7 @@ import json
 import pytest
 
 from tests.support.connecting import connect
+from tests.support.pages import hit_ids, html
 from tests.support.running import CASES, eventually, make_library, serving, zakros
 from tests.support.sru_requests import ask, search
 from tests.support.yaz import Zoom
@@ -127,3 +128,11 @@ def test_a_replica_without_files_asks_the_origin_only_for_full_text(tmp_path, no
     assert (partial.ids, partial.texts("details")) == (["3"], ["full text at the origin: connection refused"])
     for query in ("fulltext=stone", "title=olive not fulltext=stone", "title=olive and fulltext=stone"):
         assert search(centre, query, "/sru/copy").diagnostic == 2
+
+
+def test_a_peer_forgives_what_nobody_has_as_typed(nodes):
+    a, b = nodes
+    connect(a.library, "b", b.url)
+    page = html(a, "/search", q="erotokritso")
+    assert (hit_ids(page), "“erotokritso” was read as" in page.text_content()) == (["k2"], True)
+    assert hit_ids(html(a, "/search", q="erotokritso", exact=1)) == []

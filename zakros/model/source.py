@@ -23,6 +23,7 @@ class Search:
     via: tuple[str, ...] = ()  # marks of the collections that this search has reached, so that nodes do not loop
     in_documents: bool = False  # `anything` also searches the full text, in the collections that have some
     as_typed: bool = False  # `fuzzy` clauses must find every word, in the spelling and script that it has
+    peers_forgive: bool = False  # other Zakros nodes get `fuzzy` clauses as such, and not as plain ones
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.engines import ENGINES, SampleLibrary, ids_in, record
 from zakros.gateway.results.simple_query import parse_words
+from zakros.model.diagnostics import Diagnostic
 from zakros.model.query import Clause, Match, Years, all_of
 from zakros.model.results import SortKey
 from zakros.model.source import Search
@@ -126,6 +127,10 @@ def test_an_exact_search_only_offers_a_spelling_and_none_without_hits(library):
 def test_protocol_clients_get_it_only_on_request(library):
     assert library.ids('title = "burn severty"') == []
     assert library.ids('title =/fuzzy "burn severty"') == ["severity"]
+    assert library.ids('title =/fuzzy "bur* severty"') == ["severity"]
+    assert sorted(library.ids('title any/fuzzy "temephoz stroms"')) == ["other-slip", "talk"]
+    with pytest.raises(Diagnostic, match="fuzzy, with adj"):
+        library.ids('title adj/fuzzy "burn severty"')
 
 
 @pytest.mark.parametrize(

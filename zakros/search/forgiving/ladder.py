@@ -1,6 +1,7 @@
 """Goes down the steps `all`, `spelling`, `script` and `most`, and stops at the first good answer.
 
-The steps read the local indexes. Other servers get the query as typed, or with its spelling mended.
+The steps read the local indexes. Other servers get the query as typed, or with its spelling mended. Only when nothing
+is found are other Zakros nodes asked to forgive, or each would pad the good hits of the others.
 """
 
 from collections.abc import Awaitable, Callable, Mapping
@@ -13,17 +14,22 @@ from zakros.indexer.searching.results import LocalResults
 from zakros.indexer.workload import Budget
 from zakros.model.description import Description
 from zakros.model.query import Clause, Match, Or, Query, walk
+from zakros.model.record import Record
 from zakros.model.results import ResultSet
 from zakros.model.source import Search, Source
-from zakros.search.forgiving.attempt import Answer, Attempt, Picks, Reading, TypedQuery, together
+from zakros.search.forgiving.attempt import Answer, Attempt, Reading, TypedQuery, together
 from zakros.search.forgiving.most import is_question, most_words
 from zakros.search.forgiving.order import by_fit
 from zakros.search.forgiving.other_scripts import in_other_script
+from zakros.search.forgiving.peers import reading_there
 from zakros.search.forgiving.spelling import respelled
 from zakros.search.merged_results import MergedResults
 from zakros.search.narrowing import narrowed
 from zakros.search.remote.replica_source import ReplicaSource
 
+_Find = Callable[[Search], Awaitable[MergedResults]]
+
+_WORDS_ON_LOOP = 24
 _AS_TYPED = Answer(Reading(), sure=True)
 _ORDERED_BY_FIT = 20  # hits of each collection
 _SHORT_TITLE = 3  # words
@@ -99,23 +105,51 @@ def asks_to_forgive(query: Query) -> bool:
 
 
 async def forgiving_search(
-    search: Search,
-    find: Callable[[Search], Awaitable[MergedResults]],
-    sources: Mapping[str, Source],
-    description: Description,
-    limits: Limits,
+    search: Search, find: _Find, sources: Mapping[str, Source], description: Description, limits: Limits
 ) -> MergedResults:
     """`find` searches all the sources for just what a query says."""
     search, typed = replace(search, ranked=True), TypedQuery(search.query)
     results = await find(search)
     failed = {failure.collection for failure in results.failures if failure.collection not in results.parts}
     local = {name: own for name, source in sources.items() if name not in failed and (own := _local(source))}
-    if not local:
-        return results
+    parts, reading = dict(results.parts), Reading()
+    if local:
+        results, own_parts, reading = await _forgiven_here(search, typed, results, find, local, limits)
+        parts = {**results.parts, **own_parts}
+    peers = (
+        one.remote and one.route
+        for name, source in sources.items()
+        if name not in failed
+        for one in [source.describe()]
+    )
+    if not (search.as_typed or any(part.count for part in parts.values())) and any(peers):
+        results = await find(replace(search, peers_forgive=True))
+        parts = dict(results.parts)
+        for _, first in await results.fetch(0, 1):
+            reading = reading_there(typed, first) if isinstance(first, Record) else Reading("most")
+    inherited = [failure for part in parts.values() for failure in part.failures]
+    own_failures = [failure for failure in results.failures if failure not in inherited]
+    parts = {name: parts[name] for name in sources if name in parts}
+    forgiven = ForgivenResults(parts, results.queries, own_failures, True, description, limits)
+    forgiven.reading = reading
+    return forgiven
+
+
+async def _forgiven_here(
+    search: Search,
+    typed: TypedQuery,
+    results: MergedResults,
+    find: _Find,
+    local: Mapping[str, LocalSource],
+    limits: Limits,
+) -> tuple[MergedResults, dict[str, LocalResults], Reading]:
+    """The results of the reading that is chosen, and the local collections' hits in their final order."""
     parts = {name: await _part(results, name, source, search) for name, source in local.items()}
     views, runner = [part.view for part in parts.values()], next(iter(local.values()))
 
-    def choose(budget: Budget) -> tuple[Answer, Picks]:
+    def choose(budget: Budget) -> Answer:
+        if sum(clause.term.count(" ") for clause in typed.clauses) > _WORDS_ON_LOOP:
+            budget.costly()
         lookups = {name: Lookup(part.view, limits, budget) for name, part in parts.items()}
         attempt = Attempt(typed, lookups, results.count)
         if typed.filters:
@@ -123,12 +157,11 @@ async def forgiving_search(
         answer = _offer_only(attempt) if search.as_typed else climb(attempt)
         if answer.reading.suggested:
             offered = not typed.filters or (answer.query and attempt.count(together([answer.query, *typed.filters])))
-            return Answer(answer.reading if offered else Reading(), True), {}
-        return answer, {
-            name: _filtered(scores, typed.filters, lookups[name], local[name]) for name, scores in answer.picks.items()
-        }
+            return Answer(answer.reading, True) if offered else _AS_TYPED
+        picks = {name: _filtered(own, typed.filters, lookups[name], local[name]) for name, own in answer.picks.items()}
+        return replace(answer, picks=picks)
 
-    answer, picks = await runner.run(choose, views)
+    answer = await runner.run(choose, views)
     if answer.query:
         results = await find(replace(search, query=together([answer.query, *typed.filters])))
         parts = {name: await _part(results, name, local[name], search) for name in parts}
@@ -138,17 +171,11 @@ async def forgiving_search(
         ordered = {}
         for name, part in parts.items():
             first = part.first_scores(_ORDERED_BY_FIT) if title and results.count > 1 else {}
-            scores = {**(first and by_fit(part.view, title, first)), **picks.get(name, {})}
+            scores = {**(first and by_fit(part.view, title, first)), **answer.picks.get(name, {})}
             ordered[name] = part.with_scores(scores, budget) if scores else part
         return ordered
 
-    found = {**results.parts, **await runner.run(in_order, views)}
-    inherited = [failure for part in found.values() for failure in part.failures]
-    own_failures = [failure for failure in results.failures if failure not in inherited]
-    found = {name: found[name] for name in sources if name in found}
-    forgiven = ForgivenResults(found, results.queries, own_failures, True, description, limits)
-    forgiven.reading = answer.reading
-    return forgiven
+    return results, await runner.run(in_order, views), answer.reading
 
 
 def _local(source: Source) -> LocalSource | None:

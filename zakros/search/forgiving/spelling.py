@@ -6,6 +6,7 @@ A spelling is weighed by the hits that it has together with the other words, so 
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ _SHORT_QUERY = 3  # words; any of so few may be a slip that happens to be anothe
 _LONGEST_TITLE = 12  # words; among more, one that records have is not taken for a slip
 _LONGEST_QUERY = 24  # words; more are a citation or a question, which the step `most` reads
 _COMPOUND_PART = 4  # letters; shorter parts must stand side by side in a record, as any nonsense has such parts
+_SAME_KEYS = 0.9  # the cost of a change that keeps every key stroke but a blank; a slip costs 1 or more
 _LINKS = ("", "s", "n")  # may stand between the parts of a compound
 
 
@@ -38,7 +40,7 @@ class _Edit(NamedTuple):
     start: int
     end: int
     text: str
-    cost: float  # about 1 for a usual slip
+    cost: float
 
     def covers(self, word: _Word) -> bool:
         return self.clause == word.clause and self.start <= word.start < self.end
@@ -68,24 +70,16 @@ def respelled(attempt: Attempt) -> Answer | None:
     if not found:
         return None
     best = max(found, key=lambda spelling: spelling.likelihood)
-    changed = tuple(
-        (edit.clause.term[edit.start : edit.end], edit.text) for edit in sorted(best.edits, key=lambda edit: edit.start)
-    )
-    suspect = min((word for word in words if best.edits[0].covers(word)), key=lambda word: word.records)
-    named = best.titled or attempt.is_named(TypedQuery(best.query))
-    rare = suspect.records <= attempt.few
+    edits = sorted(best.edits, key=lambda edit: edit.start)
+    changed = tuple((edit.clause.term[edit.start : edit.end], edit.text) for edit in edits)
+    reading, case = Reading("spelling", best.query, changed), _Case(attempt, best, words)
     if not attempt.hits:
-        commoner = attempt.records(suspect.clause.field, best.edits[0].text) >= suspect.records * (
-            10 if best.edits[0].cost <= 1 else 100
-        )
-        if not (named or (rare and commoner) or best.edits[0].cost < 1):
-            return None
-        sure = named or best.hits > attempt.few or (rare and len(words) <= _SHORT_QUERY + 1)
-        return Answer(Reading("spelling", best.query, changed), sure, best.query)
-    if _hides_the_book(attempt, best, suspect, named, len(words)):
-        as_typed = attempt.typed.unfiltered if attempt.titled else rewritten(attempt.typed.unfiltered, _last)
-        return Answer(Reading("spelling", best.query, changed), True, Or((best.query, as_typed)))
-    return Answer(Reading(suggested=changed), False, best.query) if rare and best.hits >= 5 * attempt.hits else None
+        return Answer(reading, case.is_sure(), best.query) if case.is_likely() else None
+    if case.hides_the_book():
+        # The hits as typed stay: first if the words are their title, and else last.
+        as_typed = rewritten(attempt.typed.unfiltered, partial(_weighted, 2 if attempt.titled else 0.001))
+        return Answer(reading, True, Or((best.query, as_typed)))
+    return Answer(Reading(suggested=changed), False, best.query) if case.is_worth_offering() else None
 
 
 def likeliest_word(attempt: Attempt, field: str, token: str) -> str | None:
@@ -94,21 +88,48 @@ def likeliest_word(attempt: Attempt, field: str, token: str) -> str | None:
     return attempt.written(near[0]) if near else None
 
 
-def _last(node: Query) -> Query | None:
-    return replace(node, boost=node.boost / 1000) if isinstance(node, Clause) else None
+def _weighted(factor: float, node: Query) -> Query | None:
+    return replace(node, boost=node.boost * factor) if isinstance(node, Clause) else None
 
 
-def _hides_the_book(attempt: Attempt, best: _Spelling, suspect: _Word, named: bool, words: int) -> bool:
-    """Whether the hits as typed are there by chance, or because their records have the same slip."""
-    if attempt.records("author", suspect.token):
-        return best.titled and words > _SHORT_QUERY and not attempt.named  # a rare name is no slip
-    if not attempt.named and (best.titled or (named and (suspect.records <= attempt.few or best.edits[0].cost < 1))):
-        return True
-    if best.titled and not attempt.titled and words > 1 and len(suspect.token) >= 5:
-        return True
-    meant = attempt.records(suspect.clause.field, best.edits[0].text)
-    misprint = len(suspect.token) >= (6 if words > 1 else 8) and 10 * suspect.records <= min(meant, 10 * attempt.few)
-    return (misprint and (best.titled or best.hits >= 5 * attempt.hits)) or best.hits >= 1000 * attempt.hits
+class _Case:
+    """What speaks for the likeliest spelling, and against the word that it changes first."""
+
+    def __init__(self, attempt: Attempt, best: _Spelling, words: list[_Word]) -> None:
+        self._attempt, self._best, self._words = attempt, best, len(words)
+        self._edit = best.edits[0]
+        self._word = min(filter(self._edit.covers, words), key=lambda word: word.records)
+        self._rare = self._word.records <= attempt.few
+        self._titled = best.titled > 0
+        self._named = self._titled or attempt.is_named(TypedQuery(best.query))
+
+    def is_likely(self) -> bool:
+        """Where nothing was found as typed. Some record has the other words with a neighbour of almost any word."""
+        commoner = self._is_commoner(10 if self._edit.cost <= 1 else 100)
+        return self._named or (self._rare and commoner) or self._edit.cost <= _SAME_KEYS
+
+    def is_sure(self) -> bool:
+        return self._named or self._best.hits > self._attempt.few or (self._rare and self._words <= _SHORT_QUERY + 1)
+
+    def hides_the_book(self) -> bool:
+        """Whether the hits as typed are there by chance, or because their records have the same slip."""
+        attempt, letters = self._attempt, len(self._word.token)
+        if attempt.records("author", self._word.token):  # a rare name is no slip
+            return self._titled and self._words > _SHORT_QUERY and not attempt.named
+        if not attempt.named and (self._titled or (self._named and (self._rare or self._edit.cost <= _SAME_KEYS))):
+            return True
+        if not attempt.titled and self._titled and self._words > 1 and letters >= 5:
+            return True
+        if not attempt.titled and self._best.hits >= 1000 * attempt.hits:
+            return True
+        misprint = self._rare and letters >= (6 if self._words > 1 else 8) and self._is_commoner(10)
+        return misprint and (self._titled or self.is_worth_offering())
+
+    def is_worth_offering(self) -> bool:
+        return self._rare and self._best.hits >= 5 * self._attempt.hits
+
+    def _is_commoner(self, times: int) -> bool:
+        return self._attempt.records(self._word.clause.field, self._edit.text) >= times * self._word.records
 
 
 class _Mender:
@@ -148,9 +169,8 @@ class _Mender:
         edits += self._joins(words if attempt.title_elsewhere or not attempt.named else rare)
         found = [spelling for edit in edits for spelling in self._tried((edit,))]
         slips = [word for word in rare if any(edit.covers(word) for edit in edits)]
-        return found + (
-            self.all_mended(slips) if len(slips) == len(words) == 2 or (not found and len(slips) > 1) else []
-        )
+        both = len(slips) > 1 and (len(words) == 2 or not found)
+        return found + self.all_mended(slips) if both else found
 
     def _with_a_rare_word_too(self, unknown: list[_Word]) -> list[_Spelling]:
         others = [word for word in self._rare() if word not in unknown and self._slips(word, 1)][:1]
@@ -198,13 +218,13 @@ class _Mender:
             joined = one.token + other.token
             likely = one.clause == other.clause and (one in suspects or other in suspects) and not joined.isdigit()
             if likely and self._attempt.has_word(joined):
-                yield _Edit(one.clause, one.start, other.end, self._attempt.written(joined), 0.9)
+                yield _Edit(one.clause, one.start, other.end, self._attempt.written(joined), _SAME_KEYS)
 
     def _retyped(self, clause: Clause, start: int, end: int) -> Iterator[_Edit]:
         for text in in_other_layouts(clause.term[start:end]):
             longest = max(key_of(text).split(), key=len, default="")
             if len(longest) >= 3 and longest.isalpha() and self._attempt.has_stem(longest):
-                yield _Edit(clause, start, end, text, 0.9)
+                yield _Edit(clause, start, end, text, _SAME_KEYS)
 
     def _tried(self, edits: tuple[_Edit, ...], waiting: Sequence[_Word] = ()) -> list[_Spelling]:
         """The spelling, if it has hits. Those of the `waiting` words that it does not mend are passed over."""

@@ -101,8 +101,15 @@ class RemoteSource:
 
     async def _ask(self, search: Search, sort: tuple[SortKey, ...] = (), language: str | None = None) -> ResultSet:
         wanted = replace(search, sort=sort, language=language or search.language)
+        if search.peers_forgive and self._is_zakros:
+            try:
+                return await self._client.search(wanted)
+            except Diagnostic as refusal:  # an earlier release does not know the modifier
+                if not refusal.kind.startswith("unsupported"):
+                    raise
         # A reader on the web, who has a language, did not ask for stemming. A client that did gets the refusal.
         plain = replace(wanted, query=rewritten(search.query, _unstemmed if search.language else _unforgiving))
+        wanted = replace(wanted, query=rewritten(search.query, _as_typed))
         if self._lacks_stemming or plain == wanted:
             return await self._client.search(plain)
         try:
@@ -164,12 +171,16 @@ class RemoteResults:
 
 
 def _unstemmed(node: Query) -> Query | None:
-    return replace(node, stem=False) if isinstance(node, Clause) else None
+    return replace(node, stem=False, fuzzy=False) if isinstance(node, Clause) else None
+
+
+def _as_typed(node: Query) -> Query | None:
+    return replace(node, fuzzy=False) if isinstance(node, Clause) else None
 
 
 def _unforgiving(node: Query) -> Query | None:
     """A fuzzy clause has its stems as a help, where they can be had."""
-    return replace(node, stem=False) if isinstance(node, Clause) and node.fuzzy else None
+    return replace(node, stem=False, fuzzy=False) if isinstance(node, Clause) and node.fuzzy else None
 
 
 def _with_id(record: Record) -> Record:
