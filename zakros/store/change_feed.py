@@ -34,7 +34,8 @@ def feed_page(store: Store, collection: Collection, cursor: str) -> bytes:
     last = int(given[1]) if given and resumed else 0
     changes, size = [], 0
     for change in store.changes([collection.name], last, limit=_PAGE_RECORDS):
-        changes.append(_json(_record_to_json(public_view(change.record, collection))))
+        purged = {"purged": True} if change.record.withdrawn and change.record.format == PURGED else {}
+        changes.append(_json(_record_to_json(public_view(change.record, collection)) | purged))
         last, size = change.seq, size + len(changes[-1])
         if size > _PAGE_BYTES:
             break
@@ -61,7 +62,7 @@ def _cursor(store: Store, collection: Collection, last: int, head: int) -> str:
 
 def _record_to_json(record: Record) -> dict[str, Any]:
     if record.withdrawn:
-        return {"id": record.id, "withdrawn": True} | ({"purged": True} if record.format == PURGED else {})
+        return {"id": record.id, "withdrawn": True}
     marc = record.marc and base64.b64encode(record.marc).decode()
     given = {"format": record.format, "authority": record.id_source, "revision": record.revision, "marc": marc}
     return {"id": record.id} | {key: value for key, value in given.items() if value} | body_to_json(record)
