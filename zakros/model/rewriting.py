@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from zakros.model.query import And, AndNot, Near, Or, Query
+from zakros.model.query import And, AndNot, Clause, Near, Or, Query
 
 
 def rewritten(query: Query, replacement: Callable[[Query], Query | None]) -> Query:
@@ -18,3 +18,8 @@ def rewritten(query: Query, replacement: Callable[[Query], Query | None]) -> Que
         case Near(left, right):
             return replace(query, left=rewritten(left, replacement), right=rewritten(right, replacement))
     return query
+
+
+def as_typed(query: Query) -> Query:
+    """With no clause that asks to be forgiven."""
+    return rewritten(query, lambda node: replace(node, fuzzy=False) if isinstance(node, Clause) else None)

@@ -58,6 +58,7 @@ class _Candidate(NamedTuple):
     seq: int
     score: float
     held: frozenset[_Word]
+    lacking: frozenset[_Word]  # of those that were weighed
     share: float  # of the words' weight
     title: str  # its key, if the words hold the whole title
 
@@ -75,7 +76,7 @@ def most_words(attempt: Attempt) -> Answer | None:
     best = max((some[0] for some in found.values()), key=lambda one: one.share + 0.2 * bool(one.title))
     # Each collection is cut by its own best, so that it has the same hits when it is searched alone.
     kept = {name: _near_the_best(some, question) for name, some in found.items() if some[0].share >= 0.8 * best.share}
-    lacking = [word for word in dict.fromkeys(words) if word not in best.held]
+    lacking = [word for word in dict.fromkeys(words) if word in best.lacking]
     changed = tuple((word.typed, word.clause.term) for word in best.held if word.typed != word.clause.term)
     left_out = tuple(word.typed for word in [word for word in lacking if not word.frames] or lacking)
     marked = all_of([word.clause for word in meaningful])
@@ -85,7 +86,9 @@ def most_words(attempt: Attempt) -> Answer | None:
     if not question and any(len(some) > _CANDIDATES // 2 for some in kept.values()):
         # Many records lack the same words, so the reader gets them all.
         terms = (
-            replace(clause, term=" ".join(word.clause.term for word in words if word.input == at and word in best.held))
+            replace(
+                clause, term=" ".join(word.clause.term for word in words if word.input == at and word not in lacking)
+            )
             for at, clause in enumerate(attempt.typed.clauses)
         )
         fewer = together([*(clause for clause in terms if clause.term), *attempt.typed.constraints])
@@ -165,9 +168,8 @@ def _candidates(lookup: Lookup, attempt: Attempt, words: Sequence[_Word], questi
         share = sum(weights[word] for word in held[seq]) / whole
         # A short title may stand in a question by chance. In a citation it comes with a year.
         title = title if weight >= 0.4 * whole or any(word.key.isdigit() for word in held[seq]) else ""
-        found.append(
-            _Candidate(seq, score + _WHOLE_TITLE * weight + _WORDS_HELD * share * whole, held[seq], share, title)
-        )
+        score += _WHOLE_TITLE * weight + _WORDS_HELD * share * whole
+        found.append(_Candidate(seq, score, held[seq], frozenset(weights) - held[seq], share, title))
     found.sort(key=lambda one: (-one.score, one.seq))
     return _by_likeness(found, listed) if question and not found[0].title else found
 

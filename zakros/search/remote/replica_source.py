@@ -10,7 +10,7 @@ from zakros.model.diagnostics import Diagnostic
 from zakros.model.query import FULLTEXT, RECORD_ID, And, AndNot, Clause, Match, Or, Query, children, literal, walk
 from zakros.model.record import Record
 from zakros.model.results import Failure, ScanResult
-from zakros.model.rewriting import rewritten
+from zakros.model.rewriting import as_typed, rewritten
 from zakros.model.source import Scan, Search, Source
 
 MOST_IDS = 10_000
@@ -49,7 +49,7 @@ class ReplicaSource:
     async def _found_there(self, part: Query, search: Search) -> Query:
         """The same records by their ids, weighted so that they keep the origin's ranking."""
         try:
-            results = await self._origin.search(Search(part, ranked=True, via=search.via))
+            results = await self._origin.search(Search(as_typed(part), ranked=True, via=search.via))
             if results.count > MOST_IDS:
                 raise Diagnostic("search-too-costly", f"over {MOST_IDS} documents of another node match")
             hits = await results.fetch(0, results.count)

@@ -15,7 +15,7 @@ from zakros.model.diagnostics import Diagnostic
 from zakros.model.query import RECORD_ID, Clause, Match, Query, literal
 from zakros.model.record import Record
 from zakros.model.results import Failure, Heading, Hit, ResultSet, ScanResult, SortKey
-from zakros.model.rewriting import rewritten
+from zakros.model.rewriting import as_typed, rewritten
 from zakros.model.source import Scan, Search, Source
 from zakros.search.checking import has_point
 from zakros.search.remote.order import Order, placed
@@ -109,7 +109,7 @@ class RemoteSource:
                     raise
         # A reader on the web, who has a language, did not ask for stemming. A client that did gets the refusal.
         plain = replace(wanted, query=rewritten(search.query, _unstemmed if search.language else _unforgiving))
-        wanted = replace(wanted, query=rewritten(search.query, _as_typed))
+        wanted = replace(wanted, query=as_typed(search.query))
         if self._lacks_stemming or plain == wanted:
             return await self._client.search(plain)
         try:
@@ -172,10 +172,6 @@ class RemoteResults:
 
 def _unstemmed(node: Query) -> Query | None:
     return replace(node, stem=False, fuzzy=False) if isinstance(node, Clause) else None
-
-
-def _as_typed(node: Query) -> Query | None:
-    return replace(node, fuzzy=False) if isinstance(node, Clause) else None
 
 
 def _unforgiving(node: Query) -> Query | None:
