@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from zakros.analysis.romanised.lookup import Counterparts
-from zakros.analysis.romanised.matching import Likeness, Words, likeness_of, words_in
+from zakros.analysis.romanised.likeness import SURE_EVIDENCE, Grade, Likeness, likeness_of
+from zakros.analysis.romanised.pairing import Words, words_in
 from zakros.analysis.words import BOUNDARY
 from zakros.config.configuration import Collection
 from zakros.indexer.engine import AllOf, AnyOf, Node, Phrase, Preferring, Term, Terms, Weighted
@@ -26,8 +27,9 @@ _POINTS = 10  # that the engine gives a candidate for each typed letter that it 
 _MAIN_FIELDS = {"title": 1.0, "author": 0.99}
 
 
-def alike_records(lookup: Lookup, point: str, typed: Words, needed: float, within: Query | None) -> dict[int, Likeness]:
-    """The likeliest versions. None are read unless the collection has words for the `needed` share of the text."""
+def alike_records(lookup: Lookup, point: str, typed: Words, least: Grade, within: Query | None) -> dict[int, Likeness]:
+    """The likeliest versions. None are read unless the collection's words could give one of the `least` grade."""
+    needed = 0.3 if least is Grade.PARTIAL else 0.7  # the share of the text that must have counterparts
     view, budget = lookup.view, lookup.budget
     found: dict[int, Likeness] = {}
     if len(typed.tokens) > MOST_TYPED_WORDS or not crosses_scripts(view.collection, point):
@@ -36,11 +38,11 @@ def alike_records(lookup: Lookup, point: str, typed: Words, needed: float, withi
         if not typed.text.isascii():
             budget.costly()
         groups = vocabulary_of(view, budget).counterparts(speller, typed.tokens, needed)
-        if not groups:
+        if not groups or (least is Grade.SURE and sum(group.evidence for group in groups) < SURE_EVIDENCE):
             continue
         node = _candidates(point, groups)
         best = lookup.best(AllOf((node, Weighted(lookup.node(within), 0))) if within else node, _CANDIDATES)
-        enough = max(_POINTS * needed * sum(group.size for group in groups), 0.7 * max(best.scores, default=0))
+        enough = max(_POINTS * needed * sum(group.size for group in groups), max(needed, 0.5) * max(best.scores, default=0))
         seqs = [seq for seq, score in zip(best.seqs, best.scores, strict=True) if score >= enough]
         for seq, record in chain.from_iterable(view.records(seqs, budget)) if seqs else ():
             budget.check()
@@ -65,7 +67,9 @@ def _candidates(point: str, groups: Sequence[Counterparts]) -> Node:
         extras += [Weighted(having(place, group), 0.2 * _POINTS * group.size) for group in groups]
         whole = AllOf(tuple(having(place, group) for group in groups))
         extras.append(Weighted(AllOf((whole, Term(field, edge))), 1))
-        if len(groups) <= 4:
+        if len(groups) <= 4:  # many records have all of a few words
+            likeliest = (group._replace(tokens=group.tokens[: group.best]) for group in groups)
+            extras += [Weighted(having(place, group), 2) for group in likeliest]
             first, last = (having(place, group).tokens[:_ANCHORED_TOKENS] for group in (groups[0], groups[-1]))
             extras.append(Weighted(AnyOf(tuple(Phrase(field, (edge, token)) for token in first)), 0, 2))
             extras.append(Weighted(AnyOf(tuple(Phrase(field, (token, edge)) for token in last)), 0, 2))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from itertools import chain, islice
 
 from zakros.analysis.romanised.lookup import Vocabulary
-from zakros.analysis.romanised.matching import Words, begins_with, words_in
+from zakros.analysis.romanised.pairing import Words, begins_with, words_in
 from zakros.analysis.romanised.spelling import LATIN, SOUND_LIST, SOUND_POINTS, Speller, is_latin, spellers
 from zakros.analysis.words import BREAK
 from zakros.config.configuration import Collection

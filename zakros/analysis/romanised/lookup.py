@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
-from zakros.analysis.romanised.matching import begins_with, sizes_of
+from zakros.analysis.romanised.pairing import begins_with, sizes_of
 from zakros.analysis.romanised.spelling import LATIN, VOWELS, Speller, is_latin, sound_key
 
 _LONGEST_SYLLABLE = 7
-_MOST_WORDS = 32  # for one typed word; the best spelled are kept
+_MOST_WORDS = 48  # for one typed word; the best spelled are kept
 _SHORT = 3  # letters, of a prefix or a preposition
 
 
@@ -17,6 +17,8 @@ class Counterparts(NamedTuple):
 
     size: float
     tokens: tuple[str, ...]  # the likeliest first
+    best: int  # how many of the first are equally likely
+    evidence: float  # at best
 
 
 class Vocabulary:
@@ -38,7 +40,7 @@ class Vocabulary:
             if sizes[at] < 1 or (len(found) > 2 and len(word) < _SHORT and not speller.unspaced):
                 continue
             if groups := self._groups(speller, typed, at):
-                found[at] = [Counterparts(sizes[at] / len(groups), group) for group in groups]
+                found[at] = [_counterparts(speller, word, sizes[at] / len(groups), group) for group in groups]
             elif (len(word) >= _SHORT or not is_latin(word)) and (spare := spare - sizes[at]) < 0:
                 return []
         return [group for at in sorted(found) for group in found[at]]
@@ -62,7 +64,8 @@ class Vocabulary:
         longer = dict.fromkeys(line.rpartition(" ")[2] for lines in blocks for line in lines)
         return [*dict.fromkeys([*found, *(token for token in longer if begins_with(speller, [token], words))])]
 
-    def _groups(self, speller: Speller, typed: Sequence[str], at: int) -> list[tuple[str, ...]]:
+    def _groups(self, speller: Speller, typed: Sequence[str], at: int) -> list[dict[str, int]]:
+        """The tokens that the word at this place may be, with their costs; one group for each syllable if unspaced."""
         word = typed[at]
         if is_latin(word) and speller.unspaced:
             # An apostrophe that was typed as a blank leaves a consonant by itself: "ch ol".
@@ -83,7 +86,7 @@ class Vocabulary:
                         continue
                 for token, cost in self._spelled(speller, run).items():
                     costs[token] = min(cost + joined, costs.get(token, cost + joined))
-        return [tuple(sorted(costs, key=costs.__getitem__)[:_MOST_WORDS])] if costs else []
+        return [dict(sorted(costs.items(), key=lambda pair: pair[1])[:_MOST_WORDS])] if costs else []
 
     def _spelled_by(self, speller: Speller, run: tuple[str, ...]) -> dict[str, int]:
         """The single words that some typed words may be, with their costs."""
@@ -111,7 +114,7 @@ class Vocabulary:
                     if (cost := speller.cost(word[cut:], token)) is not None:
                         yield token, cost + 2 * bool(cut)
 
-    def _syllables_of(self, speller: Speller, word: str) -> list[tuple[str, ...]]:
+    def _syllables_of(self, speller: Speller, word: str) -> list[dict[str, int]]:
         """The characters that each syllable may be, over all the ways to cut the whole word into syllables."""
         cuts: dict[tuple[int, int], list[str]] = {}
         reached = {0}
@@ -128,10 +131,16 @@ class Vocabulary:
             return []
         vowels = [at for at, letter in enumerate(word) if letter in VOWELS and word[at - 1 : at] not in VOWELS]
         return [
-            tuple({one: 0 for (start, end), some in cuts.items() if start <= at < end and end in ends for one in some})
+            {one: 0 for (start, end), some in cuts.items() if start <= at < end and end in ends for one in some}
             for at in vowels
         ]
 
     def _words(self, code: str, key: str) -> list[str]:
         prefix = f"{code} {key} "
         return [line[len(prefix) :] for lines in self._with_prefix(prefix) for line in lines]
+
+
+def _counterparts(speller: Speller, typed: str, size: float, costs: dict[str, int]) -> Counterparts:
+    natives = ((token if is_latin(typed) else typed, cost) for token, cost in costs.items())
+    evidence = speller.rules.weight if speller.unspaced else max(speller.evidence(*pair) for pair in natives)
+    return Counterparts(size, tuple(costs), [*costs.values()].count(min(costs.values(), default=0)), evidence)

@@ -20,7 +20,9 @@ LONGEST_WORD = 40
 _KEY_LENGTH = 6
 _MOST_KEYS = 24  # of one word; the cheapest are kept
 _MOST_COST = 7  # of one word
+_DOUBT = 0.8  # what each point of cost takes from the evidence
 _SOUNDS = str.maketrans("bfdgqcxz", "pptkkkks", "aeiouyhwvj")
+_ASPIRATED = re.compile("(?:ch|t[sz]?|k|p)(?=[aeiouwy])")
 _REPEATED = re.compile(r"(.)(?=\1)")
 VOWELS = frozenset("aeiou")
 
@@ -50,6 +52,7 @@ class Speller:
         self.spellings = cache(self._spellings)
         self.ends = lru_cache(maxsize=1 << 15)(self._ends)
         self.openings = lru_cache(maxsize=1 << 14)(self._openings)
+        self._worth = cache(self._worth_of)
         self._choices = cache(self._choices_of)
         self._sounds = cache(self._sounds_of)
         self._steps = lru_cache(maxsize=1 << 13)(self._steps_of)
@@ -86,6 +89,14 @@ class Speller:
     def cost(self, word: str, latin: str) -> int | None:
         """Of spelling the whole word so. None if it cannot be."""
         return self.ends(word, latin).get(len(latin))
+
+    def evidence(self, word: str, cost: int) -> float:
+        """How unlikely it is that Latin letters spell the word by chance. An Arabic consonant is worth 1."""
+        return self.rules.weight * sum(map(self._worth, word)) - _DOUBT * cost
+
+    def _worth_of(self, letter: str) -> float:
+        usual = [spelling for spelling, cost in self.spellings(letter).items() if not cost]
+        return 1 if self.unspaced or (usual and not any(map(VOWELS.issuperset, usual))) else 0.4 * all(usual)
 
     def _ends(self, word: str, latin: str) -> dict[int, int]:
         """Where in the Latin text a spelling of the word can end, if it begins at its start, and at what cost."""
@@ -151,6 +162,8 @@ class Speller:
         choices: _Choices = {}
         for spelling, cost in self.spellings(letter).items():
             choices.setdefault(spelling[:1], []).append((spelling, cost))
+            if self.unspaced and (aspirated := _ASPIRATED.match(spelling)):  # whose apostrophe was typed as a blank
+                choices[spelling[0]].append((f"{aspirated[0]} {spelling[aspirated.end() :]}", cost))
         return choices
 
     def _sounds_of(self, letter: str, rare: bool) -> list[tuple[str, int]]:

@@ -22,5 +22,5 @@ CYRILLIC = Script(
     optional_marks="[[:Cyrl:]&[:M:]]",
     whole_letters=True,  # й is no accented и
     replaced={"ё": "е", "ѐ": "е", "ѝ": "и"},
-    romanisation=Romanisation("cy", "[[:Cyrl:]&[:L:]]", _ROMANISED, unwritten="i??? y??? j??? e????", weight=1.2),
+    romanisation=Romanisation("cy", "[[:Cyrl:]&[:L:]]", _ROMANISED, unwritten="i??? y??? j??? e????", weight=1.6),
 )

@@ -15,5 +15,5 @@ _ROMANISED = """
 
 DEVANAGARI = Script(
     letters="[[:Deva:]&[:L:]]",
-    romanisation=Romanisation("hi", "[[:Deva:]&[[:L:][:M:]]]", _ROMANISED, unwritten="a"),
+    romanisation=Romanisation("hi", "[[:Deva:]&[[:L:][:M:]]]", _ROMANISED, unwritten="a", weight=1.4),
 )

@@ -27,5 +27,5 @@ GREEK = Script(
     replaced=dict.fromkeys("᾽᾿", "'"),
     spellings=(SecondSpelling(_WORD, lambda text: _WORD.sub(_in_elot_letters, text)),),
     # The index has dropped the rough breathing, which is romanised as h.
-    romanisation=Romanisation("el", "[[:Grek:]&[:L:]]", _ROMANISED, unwritten="h i???", weight=1.2),
+    romanisation=Romanisation("el", "[[:Grek:]&[:L:]]", _ROMANISED, unwritten="h i???", weight=1.6),
 )

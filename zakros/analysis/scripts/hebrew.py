@@ -48,6 +48,6 @@ HEBREW = Script(
     replaced={"׳": "'", "״": "'", "װ": "וו", "ױ": "וי", "ײ": "יי"},
     prepare=partial(_QUOTE_FOR_GERSHAYIM.sub, "'"),
     romanisation=Romanisation(
-        "he", "[[:Hebr:]&[:L:]]", _ROMANISED, unwritten="a e i o u y?? h??", weight=0.9, prefixes="והבכלמשד"
+        "he", "[[:Hebr:]&[:L:]]", _ROMANISED, unwritten="a e i o u y?? h??", weight=1.1, prefixes="והבכלמשד"
     ),
 )

@@ -64,7 +64,7 @@ class Romanisation:
     table: str = ""
     reading: Callable[[str], Spellings] | None = None  # for the letters that are not in the table
     unwritten: str = ""  # for `spellings_in`: Latin letters that may stand for nothing, such as short vowels
-    # What one matched letter proves. It is about 1 for a consonant, and less where chance matches are common.
+    # What one matched consonant, or one character, proves. It is 1 in Arabic, and more where chance matches are rarer.
     weight: float = 1.0
     longest_word: int = 1  # in a script without blanks, the most characters that one romanised word stands for
     prefixes: str = ""  # letters that join the next word here, and are words of their own when romanised

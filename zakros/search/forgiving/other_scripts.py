@@ -3,7 +3,8 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
-from zakros.analysis.romanised.matching import Grade, Likeness, words_in
+from zakros.analysis.romanised.likeness import Grade, Likeness
+from zakros.analysis.romanised.pairing import words_in
 from zakros.indexer.searching.across_scripts import alike_records
 from zakros.model.query import Clause, Or, Query, all_of, any_of, literal
 from zakros.search.forgiving.attempt import Answer, Attempt, Reading, together
@@ -58,11 +59,11 @@ def in_other_script(attempt: Attempt, partly: bool = False) -> Answer | None:
 
 def _found(attempt: Attempt, field: str, text: str, least: Grade) -> _Found:
     """The best first."""
-    words, needed = words_in(literal(text)), 0.3 if least is Grade.PARTIAL else 0.7
+    words = words_in(literal(text))
     found: _Found = {}
     for name, lookup in attempt.lookups.items() if words.tokens else ():
         within = together(attempt.typed.constraints) if attempt.typed.constraints else None
-        found |= {(name, seq): one for seq, one in alike_records(lookup, field, words, needed, within).items()}
+        found |= {(name, seq): one for seq, one in alike_records(lookup, field, words, least, within).items()}
     ranked = sorted(found.items(), key=lambda pair: -pair[1].score)
     best = next((one.score for _, one in ranked if one.grade >= least), None)
     if best is None:

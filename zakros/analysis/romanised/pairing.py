@@ -1,8 +1,7 @@
-"""Which words of a value are the typed words in another script, and how far a record answers to them."""
+"""Which words of a value are the typed words in another script."""
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
-from enum import IntEnum
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
@@ -14,7 +13,7 @@ _CHUNK = re.compile(r"\S{1,400}")
 _APOSTROPHES = re.compile("['’‘`´\"״׳]{1,2}")
 _LATIN_WORDS_IN_ONE = 4  # as in "wa-bi-al-kitab"
 _LONGEST_VALUE = 120  # words
-COST = 0.4  # what each point of a spelling's cost takes from the evidence
+COST = 0.4  # what each point of a spelling's cost takes from its length, in choosing between matches
 
 
 class Words(NamedTuple):
@@ -55,7 +54,7 @@ class Pair(NamedTuple):
 
     typed: range
     found: range
-    letters: int  # on the side that is not Latin; 0 where both sides have the very same word
+    native: str  # the side that is not Latin; empty where both sides have the very same word
     cost: int
 
 
@@ -69,8 +68,8 @@ def sizes_of(speller: Speller, tokens: Sequence[str]) -> list[float]:
     ]
 
 
-def _spelled(speller: Speller, native: Sequence[str], latin: Sequence[str]) -> Iterator[tuple[range, range, int, int]]:
-    """Each shortest run of native words that ends together with a Latin word: both runs, its letters and its cost."""
+def _spelled(speller: Speller, native: Sequence[str], latin: Sequence[str]) -> Iterator[tuple[range, range, str, int]]:
+    """Each shortest run of native words that ends together with a Latin word: both runs, its letters and the cost."""
     readable = [speller.reads(word) and speller.openings(word) for word in native]
     if not any(readable):
         return
@@ -81,11 +80,11 @@ def _spelled(speller: Speller, native: Sequence[str], latin: Sequence[str]) -> I
         keys = [sound_key(one.replace(" ", "")) for one in speller.without_article(tail)]
         sounds = {key[:length] for key in keys for length in (0, 1, 2)}
         for begin in (at for at, openings in enumerate(readable) if openings and not sounds.isdisjoint(openings)):
-            places, letters = {0: 0}, 0
+            places, letters = {0: 0}, ""
             for at in range(begin, min(begin + max(speller.rules.longest_word, 3), len(native))):
                 if not readable[at]:
                     break
-                letters += len(native[at])
+                letters += native[at]
                 reached: dict[int, int] = {}
                 for place, cost in places.items():
                     for length, added in speller.ends(native[at], tail[place:]).items():
@@ -106,12 +105,12 @@ def _spelled(speller: Speller, native: Sequence[str], latin: Sequence[str]) -> I
                     break
 
 
-def pairs_of(speller: Speller, typed: Sequence[str], found: Sequence[str]) -> list[Pair]:
+def _pairs(speller: Speller, typed: Sequence[str], found: Sequence[str]) -> list[Pair]:
     pairs = [Pair(ours, theirs, *rest) for ours, theirs, *rest in _spelled(speller, typed, found)]
     pairs += [Pair(ours, theirs, *rest) for theirs, ours, *rest in _spelled(speller, found, typed)]
     if pairs:
         pairs += [
-            Pair(range(ours, ours + 1), range(theirs, theirs + 1), 0, 0)
+            Pair(range(ours, ours + 1), range(theirs, theirs + 1), "", 0)
             for ours, word in enumerate(typed)
             for theirs, other in enumerate(found)
             if word == other
@@ -122,7 +121,7 @@ def pairs_of(speller: Speller, typed: Sequence[str], found: Sequence[str]) -> li
 def chains_of(speller: Speller, typed: Words, value: Words) -> list[Chain]:
     """The best ways to pair off words, the longest first. No word is in two of them."""
     sizes = sizes_of(speller, typed.tokens)
-    pairs = pairs_of(speller, typed.tokens, value.tokens)
+    pairs = _pairs(speller, typed.tokens, value.tokens)
     pairs.sort(key=lambda pair: -pair.typed.start)
     chains: list[Chain] = []
     while pairs:
@@ -192,93 +191,12 @@ def found_in(chain: Chain) -> range:
 
 
 def letters_in(chain: Chain) -> int:
-    return sum(pair.letters for pair in chain)
+    return sum(len(pair.native) for pair in chain)
 
 
 def cost_of(chain: Chain) -> int:
     return sum(pair.cost for pair in chain)
 
 
-def evidence_of(speller: Speller, chain: Chain) -> float:
-    """How unlikely it is to be chance, in about the worth of one consonant."""
-    return speller.rules.weight * letters_in(chain) - COST * cost_of(chain)
-
-
-def _has_article(speller: Speller, words: Words) -> bool:
-    article = speller.rules.article
-    return bool(article) and (words.tokens[0] in speller.particles or words.written(0, 1).startswith(article))
-
-
 def _overlap(one: range, other: range) -> bool:
     return one.start < other.stop and other.start < one.stop
-
-
-class Grade(IntEnum):
-    NONE = 0
-    PARTIAL = 1  # a good part of the words
-    LIKELY = 2  # the words, but in so few letters that it may be chance
-    SURE = 3
-
-
-class Likeness(NamedTuple):
-    """How a record answers to the typed words."""
-
-    score: float  # to rank by, from 0 to about 2
-    share: float  # of the typed text that it has, from 0 to 1
-    evidence: float
-    cost: int
-    whole: float  # the share of its best value that was matched
-    forms: tuple[str, ...]  # the runs of its words that matched
-
-    @property
-    def grade(self) -> Grade:
-        if self.share < 1:
-            if self.share >= 0.75 and self.evidence >= 10:
-                return Grade.LIKELY
-            return Grade.PARTIAL if self.share >= 0.3 and self.evidence >= 2.5 else Grade.NONE
-        if self.evidence >= 5.5:
-            return Grade.SURE
-        if self.evidence >= 2.9 or not self.cost:
-            return Grade.LIKELY
-        return Grade.PARTIAL if self.whole > 0.99 else Grade.NONE
-
-
-def likeness_of(speller: Speller, typed: Words, values: Iterable[tuple[Words, float]]) -> Likeness | None:
-    """Each value comes with the weight of its field. The best is taken first, and others supply the words it lacks."""
-    sizes = sizes_of(speller, typed.tokens)
-    total = sum(sizes)
-    scored = []
-    for value, weight in values:
-        if not any(map(letters_in, chains := chains_of(speller, typed, value))):
-            continue
-        own = [
-            0.2 if token.isdigit() else size
-            for token, size in zip(value.tokens, sizes_of(speller, value.tokens), strict=True)
-        ]
-        share = sum(sizes[at] for chain in chains for at in typed_in(chain)) / total
-        whole = sum(own[at] for chain in chains for at in found_in(chain)) / sum(own)
-        doubt = (COST * sum(map(cost_of, chains)) + 0.7 * (len(chains) - 1)) / (total + 4)
-        doubt += 0.01 * (_has_article(speller, typed) != _has_article(speller, value))
-        leads = any(chain[0].found.start == 0 and not sum(sizes[: chain[0].typed.start]) > 1 for chain in chains)
-        scored.append((weight * (share * (0.45 + 0.5 * whole + 0.05 * leads) - 0.6 * doubt), whole, value, chains))
-    if not scored:
-        return None
-    scored.sort(key=lambda one: -one[0])
-    taken: set[int] = set()
-    forms: list[str] = []
-    evidence, cost, elsewhere = 0.0, 0, 0.0
-    for rank, (_, _, value, chains) in enumerate(scored):
-        for chain in chains:
-            # A chain may begin with a word that the best value has too.
-            while chain and not taken.isdisjoint(chain[0].typed):
-                chain = chain[1:]
-            while chain and not taken.isdisjoint(chain[-1].typed):
-                chain = chain[:-1]
-            if chain and taken.isdisjoint(typed_in(chain)):
-                taken.update(typed_in(chain))
-                evidence += evidence_of(speller, chain) - (0 if not forms else 2 if rank else 0.5)
-                cost += cost_of(chain)
-                elsewhere += bool(rank) * sum(sizes[at] for at in typed_in(chain)) / total
-                forms.append(value.written(found_in(chain).start, found_in(chain).stop))
-    share = 1 - sum(size for at, size in enumerate(sizes) if at not in taken and size >= 1) / total
-    return Likeness(scored[0][0] + 0.5 * share - 0.25 * elsewhere, share, evidence, cost, scored[0][1], tuple(forms))
