@@ -5,7 +5,7 @@ from itertools import chain
 
 from zakros.analysis.forms import call_number_keys
 from zakros.analysis.ordering import COLUMN_SORTS, packed_value, sorting_fields
-from zakros.analysis.romanised.spelling import SOUND_LIST, SOUND_POINTS, sound_lines
+from zakros.analysis.romanised.spelling import SOUND_LIST, SOUND_POINTS, name_lines, sound_lines
 from zakros.analysis.stemming import STEM_LIST, stem_lines
 from zakros.config.configuration import Collection
 from zakros.fulltext.sources import text_values
@@ -112,7 +112,9 @@ def _add_lines(
     words = set().union(*(column.words for column in texts))
     batch.lines[STEM_LIST] = sorted_run(stem_lines(staged.new_of(STEM_LIST, words)))
     words = set().union(*(column.words for point in SOUND_POINTS for column in by_point.get(point, ())))
-    batch.lines[SOUND_LIST] = sorted_run(sound_lines(staged.new_of(SOUND_LIST, words)))
+    names = {word for column in by_point.get("author", ()) for word in column.words if not word.isascii()}
+    sounds = sound_lines(staged.new_of(SOUND_LIST, words)) + name_lines(staged.new_of(f"{SOUND_LIST} of names", names))
+    batch.lines[SOUND_LIST] = sorted_run(sounds)
 
 
 def _is_bibliographic_marc(record: Record) -> bool:

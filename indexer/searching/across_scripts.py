@@ -5,11 +5,12 @@ Those few are then read, and compared with the typed words letter by letter.
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, product
 
-from zakros.analysis.romanised.lookup import Counterparts
 from zakros.analysis.romanised.likeness import SURE_EVIDENCE, Grade, Likeness, likeness_of
+from zakros.analysis.romanised.lookup import Counterparts
 from zakros.analysis.romanised.pairing import Words, words_in
+from zakros.analysis.romanised.spelling import Speller
 from zakros.analysis.words import BOUNDARY
 from zakros.config.configuration import Collection
 from zakros.indexer.engine import AllOf, AnyOf, Node, Phrase, Preferring, Term, Terms, Weighted
@@ -21,7 +22,9 @@ from zakros.marc.mapping.mapping import mapping_of
 from zakros.model.query import ANYTHING, Query
 from zakros.model.record import Record
 
-_CANDIDATES = 40  # records read for each script
+_CANDIDATES = 48  # records read for each script
+_LONGEST_NAME = 6  # words
+_FEW = 6  # words
 _ANCHORED_TOKENS = 12
 _POINTS = 10  # that the engine gives a candidate for each typed letter that it has
 _MAIN_FIELDS = {"title": 1.0, "author": 0.99}
@@ -29,31 +32,45 @@ _MAIN_FIELDS = {"title": 1.0, "author": 0.99}
 
 def alike_records(lookup: Lookup, point: str, typed: Words, least: Grade, within: Query | None) -> dict[int, Likeness]:
     """The likeliest versions. None are read unless the collection's words could give one of the `least` grade."""
-    needed = 0.3 if least is Grade.PARTIAL else 0.7  # the share of the text that must have counterparts
     view, budget = lookup.view, lookup.budget
-    found: dict[int, Likeness] = {}
     if len(typed.tokens) > MOST_TYPED_WORDS or not crosses_scripts(view.collection, point):
-        return found
-    for speller in spellers_for(view, typed, budget):
-        if not typed.text.isascii():
-            budget.costly()
-        groups = vocabulary_of(view, budget).counterparts(speller, typed.tokens, needed)
-        if not groups or (least is Grade.SURE and sum(group.evidence for group in groups) < SURE_EVIDENCE):
-            continue
-        node = _candidates(point, groups)
-        best = lookup.best(AllOf((node, Weighted(lookup.node(within), 0))) if within else node, _CANDIDATES)
-        enough = max(_POINTS * needed * sum(group.size for group in groups), max(needed, 0.5) * max(best.scores, default=0))
-        seqs = [seq for seq, score in zip(best.seqs, best.scores, strict=True) if score >= enough]
-        for seq, record in chain.from_iterable(view.records(seqs, budget)) if seqs else ():
-            budget.check()
-            likeness = likeness_of(speller, typed, _promising(_values(view.collection, record, point), typed, groups))
-            if likeness and (seq not in found or likeness.score > found[seq].score):
-                found[seq] = likeness
-    return found
+        return {}
+    tries = [(speller, point) for speller in spellers_for(view, typed, budget)]
+    if least is Grade.PARTIAL and point in (ANYTHING, "author") and len(typed.tokens) <= _LONGEST_NAME:
+        tries += [(speller, "author") for speller in spellers_for(view, typed, budget, western=True)]
+    if tries and not (least is Grade.SURE and typed.text.isascii()):  # most searches are those, and end at once
+        budget.costly()
+    found = [pair for speller, own in tries for pair in _compared(lookup, speller, own, typed, least, within)]
+    return dict(sorted(found, key=lambda pair: (pair[1].grade > Grade.NONE, pair[1].score)))
 
 
-def _candidates(point: str, groups: Sequence[Counterparts]) -> Node:
-    """Scores by how much of the text a record has, then by its having it in one short title or name."""
+def _compared(
+    lookup: Lookup, speller: Speller, point: str, typed: Words, least: Grade, within: Query | None
+) -> Iterator[tuple[int, Likeness]]:
+    view, budget = lookup.view, lookup.budget
+    needed = 0.3 if least is Grade.PARTIAL else 0.7  # the share of the text that must have counterparts
+    groups = vocabulary_of(view, budget).counterparts(speller, typed.tokens, needed)
+    if not groups or (least is Grade.SURE and sum(group.evidence for group in groups) < SURE_EVIDENCE):
+        return
+    limit = None if within is None else Weighted(lookup.node(within), 0)
+    # Many records have all of a few words, so the best titles and the best names are then sought apart.
+    places = [(point,)] if point != ANYTHING else [*zip(_MAIN_FIELDS)] if len(groups) <= _FEW else [(*_MAIN_FIELDS,)]
+    scores: dict[int, float] = {}
+    for some in places:
+        node = _candidates(point, some, groups)
+        best = lookup.best(AllOf((node, limit)) if limit else node, _CANDIDATES // len(places))
+        scores |= {seq: max(score, scores.get(seq, 0)) for seq, score in zip(best.seqs, best.scores, strict=False)}
+    most = _POINTS * sum(group.size for group in groups)
+    enough = max(needed * most, max(needed, 0.5) * max(scores.values(), default=0))
+    seqs = [seq for seq, score in scores.items() if score >= enough]
+    for seq, record in chain.from_iterable(view.records(seqs, budget)) if seqs else ():
+        budget.check()
+        if likeness := likeness_of(speller, typed, _promising(_values(view.collection, record, point), typed, groups)):
+            yield seq, likeness
+
+
+def _candidates(point: str, places: Sequence[str], groups: Sequence[Counterparts]) -> Node:
+    """Scores by how much of the text a record has, then by its having it in one short value of these `places`."""
 
     def having(place: str, group: Counterparts) -> Terms:
         field, prefix = place_of(place)
@@ -61,18 +78,20 @@ def _candidates(point: str, groups: Sequence[Counterparts]) -> Node:
 
     groups = [*dict.fromkeys(groups)]
     extras: list[Node] = []
-    for place in _MAIN_FIELDS if point == ANYTHING else (point,):
+    for place in places:
         field, prefix = place_of(place)
         edge = prefix + BOUNDARY
         extras += [Weighted(having(place, group), 0.2 * _POINTS * group.size) for group in groups]
         whole = AllOf(tuple(having(place, group) for group in groups))
         extras.append(Weighted(AllOf((whole, Term(field, edge))), 1))
-        if len(groups) <= 4:  # many records have all of a few words
+        if len(groups) <= _FEW:
             likeliest = (group._replace(tokens=group.tokens[: group.best]) for group in groups)
             extras += [Weighted(having(place, group), 2) for group in likeliest]
             first, last = (having(place, group).tokens[:_ANCHORED_TOKENS] for group in (groups[0], groups[-1]))
             extras.append(Weighted(AnyOf(tuple(Phrase(field, (edge, token)) for token in first)), 0, 2))
             extras.append(Weighted(AnyOf(tuple(Phrase(field, (token, edge)) for token in last)), 0, 2))
+            wholes = product(*(having(place, group).tokens[: max(2, 6 - len(groups))] for group in groups))
+            extras.append(Weighted(AnyOf(tuple(Phrase(field, (edge, *one, edge)) for one in wholes)), 0, 4))
     return Preferring(
         AnyOf(tuple(Weighted(having(point, group), _POINTS * group.size) for group in groups)), tuple(extras)
     )

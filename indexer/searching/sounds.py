@@ -5,7 +5,15 @@ from itertools import chain, islice
 
 from zakros.analysis.romanised.lookup import Vocabulary
 from zakros.analysis.romanised.pairing import Words, begins_with, words_in
-from zakros.analysis.romanised.spelling import LATIN, SOUND_LIST, SOUND_POINTS, Speller, is_latin, spellers
+from zakros.analysis.romanised.spelling import (
+    LATIN,
+    SOUND_LIST,
+    SOUND_POINTS,
+    Speller,
+    is_latin,
+    spellers,
+    western_spellers,
+)
 from zakros.analysis.words import BREAK
 from zakros.config.configuration import Collection
 from zakros.indexer.layout import heading_list
@@ -23,20 +31,20 @@ def crosses_scripts(collection: Collection, point: str) -> bool:
     return point == ANYTHING or not SOUND_POINTS.isdisjoint((point, *collection.field(point).within))
 
 
-def spellers_for(view: View, typed: Words, budget: Budget) -> list[Speller]:
+def spellers_for(view: View, typed: Words, budget: Budget, western: bool = False) -> list[Speller]:
     """Those that lead from the typed words to a script that the collection has."""
     lines = view.snapshot.lists.lines
 
     def listed_codes() -> set[str]:
-        codes = (LATIN, *(speller.rules.code for speller in spellers()))
+        codes = (LATIN, *(speller.code for speller in (*spellers(), *western_spellers())))
         return {code for code in codes if any(lines.with_prefix(SOUND_LIST, f"{code} "))}
 
     held = view.snapshot.derived("scripts", listed_codes, budget)
     has_latin = any(map(is_latin, typed.tokens))
     return [
         speller
-        for speller in spellers()
-        if (has_latin and speller.rules.code in held) or (LATIN in held and any(map(speller.reads, typed.tokens)))
+        for speller in (western_spellers() if western else spellers())
+        if (has_latin and speller.code in held) or (LATIN in held and any(map(speller.reads, typed.tokens)))
     ]
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from zakros.analysis.romanised.pairing import begins_with, sizes_of
-from zakros.analysis.romanised.spelling import LATIN, VOWELS, Speller, is_latin, sound_key
+from zakros.analysis.romanised.spelling import LATIN, VOWELS, Speller, is_latin
 
 _LONGEST_SYLLABLE = 7
 _MOST_WORDS = 48  # for one typed word; the best spelled are kept
@@ -39,23 +39,25 @@ class Vocabulary:
             # A short word has very many counterparts, and says little beside three longer ones.
             if sizes[at] < 1 or (len(found) > 2 and len(word) < _SHORT and not speller.unspaced):
                 continue
-            if groups := self._groups(speller, typed, at):
+            if word.isdigit():
+                found[at] = [Counterparts(sizes[at], (word,), 1, 0)]
+            elif groups := self._groups(speller, typed, at):
                 found[at] = [_counterparts(speller, word, sizes[at] / len(groups), group) for group in groups]
             elif (len(word) >= _SHORT or not is_latin(word)) and (spare := spare - sizes[at]) < 0:
                 return []
-        return [group for at in sorted(found) for group in found[at]]
+        return [] if all(typed[at].isdigit() for at in found) else [one for at in sorted(found) for one in found[at]]
 
     def first_words(self, speller: Speller, typed: Sequence[str]) -> list[str]:
         """Those that a heading may begin with, if it begins with these words. The last may be unfinished."""
         words = [word for word in typed if word not in speller.particles] or [*typed]
-        first, code = words[0], speller.rules.code
+        first, code = words[0], speller.code
         if is_latin(first) and speller.unspaced:
             return [
                 one for end in range(len(first[:_LONGEST_SYLLABLE]), 0, -1) for one in self._words(code, first[:end])
             ]
         found = [token for group in self._groups(speller, words, 0) for token in group]
         if is_latin(first) and len(words) == 1:
-            keys = [*map(sound_key, speller.without_article(first))]
+            keys = speller.sought_keys(first)
         elif speller.reads(first) and (len(words) == 1 or speller.unspaced):
             keys, code = speller.keys("".join(words)), LATIN
         else:
@@ -95,8 +97,8 @@ class Vocabulary:
 
     def _native(self, speller: Speller, run: Sequence[str]) -> Iterator[tuple[str, int]]:
         latin = " ".join(run)
-        for key in dict.fromkeys(map(sound_key, speller.without_article("".join(run)))):
-            for token in self._words(speller.rules.code, key):
+        for key in speller.sought_keys("".join(run)):
+            for token in self._words(speller.code, key):
                 if (cost := speller.cost(token, latin)) is not None:
                     yield token, cost
 
@@ -120,7 +122,7 @@ class Vocabulary:
         reached = {0}
         for start in range(len(word)):
             for end in range(start + 1, min(start + _LONGEST_SYLLABLE, len(word)) + 1) if start in reached else ():
-                if characters := self._words(speller.rules.code, word[start:end]):
+                if characters := self._words(speller.code, word[start:end]):
                     cuts[start, end] = characters
                     reached.add(end)
         ends = {len(word)}

@@ -6,7 +6,7 @@ from functools import lru_cache
 from itertools import islice
 from typing import NamedTuple
 
-from zakros.analysis.romanised.spelling import LONGEST_WORD, Speller, is_latin, sound_key
+from zakros.analysis.romanised.spelling import LONGEST_WORD, Speller, is_latin
 from zakros.analysis.words import is_unspaced, located_words
 
 _CHUNK = re.compile(r"\S{1,400}")
@@ -77,7 +77,7 @@ def _spelled(speller: Speller, native: Sequence[str], latin: Sequence[str]) -> I
         if not is_latin(first):
             continue
         tail = " ".join(latin[start : start + _LATIN_WORDS_IN_ONE])
-        keys = [sound_key(one.replace(" ", "")) for one in speller.without_article(tail)]
+        keys = speller.sought_keys(tail.replace(" ", ""))
         sounds = {key[:length] for key in keys for length in (0, 1, 2)}
         for begin in (at for at, openings in enumerate(readable) if openings and not sounds.isdisjoint(openings)):
             places, letters = {0: 0}, ""
