@@ -7,7 +7,7 @@ Those few are then read, and compared with the typed words letter by letter.
 from collections.abc import Iterator, Sequence
 from itertools import chain, product
 
-from zakros.analysis.romanised.likeness import SURE_EVIDENCE, Grade, Likeness, likeness_of
+from zakros.analysis.romanised.likeness import LEAST_SURE_EVIDENCE, Grade, Likeness, likeness_of
 from zakros.analysis.romanised.lookup import Counterparts
 from zakros.analysis.romanised.pairing import Words, words_in
 from zakros.analysis.romanised.spelling import Speller
@@ -50,7 +50,7 @@ def _compared(
     view, budget = lookup.view, lookup.budget
     needed = 0.3 if least is Grade.PARTIAL else 0.7  # the share of the text that must have counterparts
     groups = vocabulary_of(view, budget).counterparts(speller, typed.tokens, needed)
-    if not groups or (least is Grade.SURE and sum(group.evidence for group in groups) < SURE_EVIDENCE):
+    if not groups or (least is Grade.SURE and sum(group.evidence for group in groups) < LEAST_SURE_EVIDENCE):
         return
     limit = None if within is None else Weighted(lookup.node(within), 0)
     # Many records have all of a few words, so the best titles and the best names are then sought apart.

@@ -18,7 +18,8 @@ from zakros.analysis.romanised.pairing import (
 from zakros.analysis.romanised.spelling import Speller, WesternSpeller
 
 # Evidence is counted as in `Speller.evidence`. `benchmarks/across_scripts.py` shows what these bounds find and let in.
-SURE_EVIDENCE = 5.5
+_SURE_EVIDENCE = 5.5
+LEAST_SURE_EVIDENCE = 4  # enough for a whole value in its standard spelling, such as a name of two characters
 _LIKELY_EVIDENCE = 2.3  # for one word
 _PARTIAL_EVIDENCE = 4.5
 _STRAY_EVIDENCE = 1.5  # some value of nearly any record has a word that proves so little
@@ -46,13 +47,13 @@ class Likeness(NamedTuple):
         if self.western:
             return Grade.PARTIAL if self._is_whole_name else Grade.NONE
         if self.share == 1:
-            if self.evidence >= SURE_EVIDENCE:
+            if self.evidence >= (LEAST_SURE_EVIDENCE if self.whole > 0.9 and not self.cost else _SURE_EVIDENCE):
                 return Grade.SURE
             if self.evidence >= _LIKELY_EVIDENCE + self.words - 1 or (self.whole > 0.9 and self.cost < self.words):
                 return Grade.LIKELY
             if self.whole > 0.9 and self.evidence >= 1.5:
                 return Grade.PARTIAL
-        if self.share >= 0.75 and self.evidence >= 1.5 * SURE_EVIDENCE:
+        if self.share >= 0.75 and self.evidence >= 1.5 * _SURE_EVIDENCE:
             return Grade.LIKELY
         # A surname may be all that two forms of a name share.
         is_name = self.whole >= 0.45 and self.evidence >= 2 + 0.5 * self.cost

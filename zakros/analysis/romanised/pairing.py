@@ -106,8 +106,8 @@ def _spelled(speller: Speller, native: Sequence[str], latin: Sequence[str]) -> I
 
 
 def _pairs(speller: Speller, typed: Sequence[str], found: Sequence[str]) -> list[Pair]:
-    pairs = [Pair(ours, theirs, *rest) for ours, theirs, *rest in _spelled(speller, typed, found)]
-    pairs += [Pair(ours, theirs, *rest) for theirs, ours, *rest in _spelled(speller, found, typed)]
+    pairs = [*map(Pair._make, _spelled(speller, typed, found))]
+    pairs += [Pair(ours, theirs, native, cost) for theirs, ours, native, cost in _spelled(speller, found, typed)]
     if pairs:
         pairs += [
             Pair(range(ours, ours + 1), range(theirs, theirs + 1), "", 0)
