@@ -13,6 +13,7 @@ from zakros.store.versions import HELD, codec, content_digest, is_marked_deleted
 from zakros.store.writer import Current, Writer
 
 OnDuplicate = Literal["keep", "last"]
+_MARC_WITHOUT_END_MARK = ("mrk", "aleph")
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f\ufffe\uffff]+")
 
 
@@ -92,7 +93,7 @@ class Intake:
             return None
         sql = (
             "SELECT id, format, marc, original FROM versions WHERE collection = ?1 AND seq <= ?2 AND NOT withdrawn "
-            "AND (replaced_by > ?2 AND id IN (SELECT value FROM json_each(?3)) "  # replaced by a file's last record
+            "AND (coalesce(replaced_by > ?2, 1) AND id IN (SELECT value FROM json_each(?3)) "  # a file's last record
             "OR replaced_by IS NULL AND seq NOT IN (SELECT seq FROM kept))"  # or about to be withdrawn
         )
         starts, spared = tuple(endings), None
@@ -216,8 +217,9 @@ class Intake:
 
 def _as_written(record: Record) -> bytes:
     """Enough of a record's text in its file to tell whether it is the beginning of another's."""
-    if record.marc:  # only MARCMaker text can be cut inside a record unnoticed
-        return record.marc[record.marc.index(b"\x1e") :].rstrip(b"\x1d\x1e ") if record.format == "mrk" else b""
+    if record.marc:
+        fields = record.marc[record.marc.index(b"\x1e") :]
+        return fields.rstrip(b"\x1d\x1e ") if record.format in _MARC_WITHOUT_END_MARK else b""
     return record.original or b""
 
 

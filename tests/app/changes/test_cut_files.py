@@ -19,12 +19,15 @@ MARCXML = (
     '<record><controlfield tag="001">{}</controlfield><datafield tag="245"><subfield code="a">{}</subfield>'
     "</datafield></record>\n"
 ).format
+ALEPH = "".join(f"00000000{{0}} {field}\n" for field in ("LDR   L 00000nam^a22", "24500 L $$a{1}", "300   L $$a9 p."))
 # What stands before the records, one record, and what stands after them.
 FORMATS = {
     "marc": (b"", lambda key, title: books(**{key: title}), b""),
     "marcxml": (SLIM, MARCXML, "</collection>"),
     "bare marcxml": ("", MARCXML, ""),
     "mrk": ("", "=LDR  00000nam a2200000 i 4500\n=001  {}\n=245  00$a{}\n=300  \\\\$a9 p.\n\n".format, ""),
+    "aleph": ("", lambda key, title: ALEPH.format(key[1], title), ""),
+    "pica": ("", "003@ $0{}\n021A $a{}\n034D $a9 p.\n\n".format, ""),
     "dc": (
         '<all xmlns:dc="http://purl.org/dc/elements/1.1/">',
         "<dc><dc:identifier>{}</dc:identifier><dc:title>{}</dc:title></dc>\n".format,
@@ -36,7 +39,7 @@ FORMATS = {
         "</modsCollection>",
     ),
     "ris": ("", "TY  - BOOK\nID  - {}\nTI  - {}\nER  - \n".format, ""),
-    "medline": ("", lambda key, title: f"PMID- {key[1]}\nTI  - {title}\nDP  - 1999\n\n", ""),
+    "medline": ("", lambda key, title: f"PMID- {key[1]}\nTI  - {title}\nDP  - 1999\nSTAT- Not mapped\n\n", ""),
     "bibtex": ("", "@book{{{},\n title = {{{}}},\n year = 1999\n}}\n".format, ""),
     "rfc1807": ("", lambda key, title: rfc1807(key, f"TITLE:: {title}"), ""),
     "csv": ("id,title,author\n", "{},{},Doe\n".format, ""),

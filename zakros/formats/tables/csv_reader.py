@@ -52,7 +52,7 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
                 text, notices = file.mend(written, f"line {line}")
                 cells = _cells(text.replace("\x1a", ""), layout.delimiter, layout.width)
                 fault = "a quote is opened and never closed" if cells is None else ""
-                cells_in_last_row = len(cells or ())
+                cells_in_last_row = len(cells or ()) if line > 1 else 0  # a header alone may be cut too
                 yield Row(f"line {line}", cells or [], file.original(written), notices, fault)
 
     table = Table(rows, options, format)
