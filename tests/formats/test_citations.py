@@ -92,6 +92,7 @@ def real_marc():
         ("Lubbock, John, Sir, 1834-1913", "Lubbock|John"),
         ("John Paul II, Pope, 1920-2005", "John Paul II"),
         ("Dupont, Jean (19..-....)", "Dupont|Jean"),
+        ("Buzurg, tätig im 10. Jahrhundert", "Buzurg"),
         ("Harris, John L., III", "Harris|John L.|III"),
         ("Цветаева, Марина 1892-1941", "Цветаева|Марина"),
         ("الشافعي، محمد، حوالي 767 او 768-820", "الشافعي|محمد"),

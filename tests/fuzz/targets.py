@@ -83,7 +83,7 @@ def _load(files, format):
         record.id.encode()
         content_digest(record), packed_body(record)
         assert structure.parse(output.to_marc21(record, Presentation()))[1]
-    for written in ("marcxml", "rfc1807", "bibtex", "ris"):
+    for written in ("marcxml", "rfc1807", "bibtex", "ris", "csl"):
         list(export(records, Presentation(), written))
 
 

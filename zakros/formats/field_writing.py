@@ -39,13 +39,14 @@ def credited_names(record: Record, presentation: Presentation) -> tuple[list[Nam
 
 def credited_fields(record: Record, presentation: Presentation) -> Iterator[tuple[FieldInfo, list[Value]]]:
     """Like `shown_fields`, but each name stands where `credited_names` puts it, so that only creators are authors."""
+    fields = list(shown_fields(record, presentation))  # first, so that the names are not mapped a second time
     if record.marc is None:
-        yield from shown_fields(record, presentation)
+        yield from fields
         return
     authors, others = credited_names(record, presentation)
     names = [*(name if name.field in CREATOR_FIELDS else name._replace(field="author") for name in authors), *others]
     waiting = [(presentation.field_info(name.field), [name.value]) for name in names]
-    for info, values in shown_fields(record, presentation):
+    for info, values in fields:
         if info.name in ROLE_OF_FIELD:
             yield from waiting
             waiting = []

@@ -1,10 +1,11 @@
 """Mends the values that spreadsheets and reference managers spoil, whichever format they come in."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from zakros.model.languages import language_code
 from zakros.model.links import link_in
+from zakros.model.read_events import Event, Found, Notice
 from zakros.model.record import Fields
 from zakros.model.standard_numbers import with_leading_zeros
 from zakros.model.text import Value, plain
@@ -16,12 +17,20 @@ _LOCAL_PATH = re.compile(
 _BARE_FILE = re.compile(r"(?![\w-]+(?:\.[\w-]+)+/)[^:]*\.(?:pdf|epub|html?|docx?)", re.I)
 
 
-def mend(fields: Fields) -> list[str]:
+def mended(events: Iterable[Event]) -> Iterator[Event]:
+    """The same events, with each record mended and preceded by notices of that. MARC stays as it came."""
+    for event in events:
+        if isinstance(event, Found) and event.record.own_fields:
+            yield from (Notice(event.position, remark) for remark in _mend(event.record.own_fields))
+        yield event
+
+
+def _mend(fields: Fields) -> list[str]:
     """Changes `fields` in place, and gives what the user should hear of it."""
     remarks: list[str] = []
-    for name, mended in _MENDERS.items():
+    for name, mend in _MENDERS.items():
         if name in fields:
-            fields[name] = [new for value in fields[name] for new in mended(value, remarks)]
+            fields[name] = [new for value in fields[name] for new in mend(value, remarks)]
             if not fields[name]:
                 del fields[name]
     return remarks

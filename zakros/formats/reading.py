@@ -9,7 +9,7 @@ from pathlib import Path
 
 from zakros.formats import archives
 from zakros.formats.detection import HEAD_SIZE, UnknownFormat, format_of
-from zakros.formats.mending import mend
+from zakros.formats.mending import mended
 from zakros.formats.registry import reader
 from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event, Found, Notice, Opened, ReadOptions, Reject
@@ -173,14 +173,12 @@ class _Walk:
             else:
                 events = reader(format).read(stream, str(item.path), options)
             try:
-                for count, event in enumerate(events):
+                for count, event in enumerate(mended(events)):
                     if count % 128 == 127 and self._progress and not stream.closed:
                         self._tell(self._done + item.share * stream.tell() / size)
                     if options.mended and isinstance(event, Found) and event.position in options.mended:
                         options.mended.remove(event.position)
                         event = event._replace(mended=True)
-                    if isinstance(event, Found) and event.record.own_fields:
-                        yield from (Notice(event.position, remark) for remark in mend(event.record.own_fields))
                     yield event._replace(file=item.name) if isinstance(event, Opened) else event
             except ZakrosError as error:
                 raise type(error)(str(error).removeprefix(f"{item.path}: ")) from None

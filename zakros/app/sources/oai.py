@@ -18,6 +18,7 @@ from zakros.app.loading import index_stored, load_events
 from zakros.app.sources.configuring import earlier_source, save_source
 from zakros.app.workspace import Workspace
 from zakros.config.settings.source import SourceSettings
+from zakros.formats.mending import mended
 from zakros.formats.xml_records import enveloped_event
 from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event
@@ -120,7 +121,15 @@ def _load(workspace: Workspace, name: str, page: Page, progress: Progress, run: 
     languages = workspace.config.languages
     state = {_state_key(name): asdict(progress)}
     report = load_events(
-        workspace, name, events(), command="harvest", run=run, on_duplicate="last", state=state, warn=warn, index=False
+        workspace,
+        name,
+        mended(events()),
+        command="harvest",
+        run=run,
+        on_duplicate="last",
+        state=state,
+        warn=warn,
+        index=False,
     )
     return Counter({kind: getattr(report, kind) for kind in _COUNTED})
 

@@ -1,7 +1,7 @@
 """A record's reference in APA, MLA and Chicago style, made by citeproc-py.
 
-The styles in `styles/` are short ones of our own. citeproc-py takes ten times as long over the CSL project's, and it
-lacks features that they rely on, so that it prints editors twice and cuts MLA's given names to initials.
+The styles in `styles/` are short ones of our own. citeproc-py takes several times as long over the CSL project's, and
+it lacks features that they rely on, so that it prints editors twice and cuts MLA's given names to initials.
 """
 
 import json

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 _BEFORE_A_DATE = (
     r"(?:[-–(\[*?,،\s]|\b(?:b|d|fl|ca|c|n|m|approximately|active|flourished|born|died|circa|geb|gest|um|vers"
-    r"|حوالي|حوالى|توفي|ت|القرن)\b\.?)"
+    r"|حوالي|حوالى|توفي|ت|اشتهر|في|القرن)\b\.?)"
 )
 # The start of the dates: a year, or after a comma or a bracket any number, as in "70-19 B.C." and "12th century".
 _DATES = re.compile(rf"(?:[,،(]{_BEFORE_A_DATE}{{0,12}}\d|\s{_BEFORE_A_DATE}{{0,12}}\d{{3}}).*", re.S)
@@ -48,7 +48,8 @@ def cited_name(heading: str, *, corporate: bool, catalogued: bool) -> CitedName:
     suffix = next(filter(_SUFFIX.fullmatch, parts[1:]), "")
     family, *rest = (parts[0], *(part for part in parts[1:] if part != suffix))
     if catalogued or name != heading:
-        return CitedName(family, rest[0] if rest and not _TITLE.fullmatch(rest[0]) else "", suffix)
+        is_given = rest and not _TITLE.fullmatch(rest[0]) and not re.search(r"\d", rest[0])
+        return CitedName(family, rest[0] if is_given else "", suffix)
     return CitedName(family, ", ".join(rest), suffix) if rest else _in_direct_order(family, suffix)
 
 

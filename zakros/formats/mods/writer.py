@@ -106,9 +106,10 @@ _PLACES = {
 def write(record: Record, presentation: Presentation) -> str:
     elements: defaultdict[str, list[str]] = defaultdict(list)
     groups = count(1)
+    fields = list(credited_fields(record, presentation))
     names = {name.value: name for name in names_of(record)} if record.marc else {}
     links = {link.url: link for link in links_of(record)}
-    for info, values in credited_fields(record, presentation):
+    for info, values in fields:
         name = names.get(values[0]) if info.name in ROLE_OF_FIELD else None
         place = _in_role(info.name, name) if name else _PLACES.get(info.name) or _note(info, presentation)
         if place.within not in ("", _HOST) and any(len(value) > 1 for value in values):
