@@ -3,6 +3,7 @@
 import argparse
 import re
 import subprocess
+import sys
 import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -52,7 +53,10 @@ def _run(server: Server, some: Sequence[tuple[str, set[str]]]) -> tuple[int, flo
     """How many had the book first, and the seconds that they cost."""
     before, found = _processor_seconds(server), 0
     for words, right in some:
-        hit = re.search(r'href="/record/\w+/([^"?]+)', server.get("/search", q=words).decode())
+        with server.request("/search", q=words) as response:
+            if response.status != 200:
+                sys.exit(f"{words!r} gave status {response.status}")
+            hit = re.search(r'href="/record/\w+/([^"?]+)', response.read().decode())
         found += bool(hit and unquote(hit[1]) in right)
     return found, _processor_seconds(server) - before
 
