@@ -76,6 +76,12 @@ def test_a_long_list_is_paged_and_searched(branch_server):
     assert listed(facet="library", find="κεντρ", lang="el") == ["Κεντρική βιβλιοθήκη"]
 
 
+def test_values_that_tie_are_each_on_one_page(gpo_server):
+    pages = (html(gpo_server, "/search", q="water", facet="subject", page=number) for number in range(1, 5))
+    links = [address for page in pages for address in page.xpath("//form//li//a/@href")]
+    assert len(links) == len(set(links)) == 160
+
+
 def test_sru_has_the_same_facets_and_its_queries_give_the_counts(branch_server):
     reply = search(branch_server, "river", "/sru", facetLimit=2, maximumRecords=0)
     assert {"type", "online", "library", "funder"} <= set(reply.texts("index"))

@@ -1,6 +1,6 @@
 """A hit as a line of the results list, with the matches marked in the record's own spelling."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field
 from html import escape
 from itertools import islice
@@ -12,6 +12,7 @@ from markupsafe import Markup
 from zakros.analysis.highlight import Highlighter
 from zakros.deposit.addresses import thumbnail_path
 from zakros.gateway.results.duplicates import grouped
+from zakros.gateway.results.request import SearchRequest
 from zakros.gateway.site.marked_list import mark_of
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import (
@@ -76,10 +77,13 @@ class Entry:
         return [*self.issued, *self.types]
 
 
-def entries_for(page: Page, hits: Sequence[Hit], query: Query, first_position: int, search: str = "") -> list[Entry]:
-    """`search` is the query string of the results, which each link carries for the way back."""
+def entries_for(
+    page: Page, hits: Sequence[Hit], query: Query, first_position: int, asked: SearchRequest | None = None
+) -> list[Entry]:
+    """Each link carries the search that was `asked`, for the way back."""
     highlighter, entries = Highlighter(query), []
-    way_back = search and f"?search={quote_plus(search)}&at="
+    way_back = f"?search={quote_plus(asked.query_string)}&at=" if asked else ""
+    libraries = {value for key, value in asked.filters if key in ("library", "any.library")} if asked else set()
     for at, (collection, record), elsewhere in grouped(hits):
         entries.append(entry := Entry(first_position + at, collection))
         if isinstance(record, Diagnostic):
@@ -90,7 +94,7 @@ def entries_for(page: Page, hits: Sequence[Hit], query: Query, first_position: i
         entry.copies = [Entry(entry.position, name, page.record_link(name, other.id)) for name, other in elsewhere]
         summary = _summary_of(record)
         _describe(entry, page, record, summary, highlighter)
-        _locate(entry, page, record, summary)
+        _locate(entry, page, record, summary, libraries)
     return entries
 
 
@@ -159,12 +163,15 @@ def _describe(entry: Entry, page: Page, record: Record, summary: Record, highlig
         entry.excerpts.append(Excerpt((), marked(abstract, spans, _EXCERPT, _LEAD_IN)))
 
 
-def _locate(entry: Entry, page: Page, record: Record, summary: Record) -> None:
+def _locate(entry: Entry, page: Page, record: Record, summary: Record, libraries: Collection[str]) -> None:
+    """Copies in these libraries come first."""
     links = (link_in(name, value[0].text) for name in LINK_FIELDS for value in summary.fields.get(name, ()) if value)
     entry.online = (
         entry.link if record.attachments else next((one.url for one in links if one and one.relation == "online"), None)
     )
-    places = dict.fromkeys(copy[:3] for copy in copies_of(record))
+    places = dict.fromkeys(
+        copy[:3] for copy in sorted(copies_of(record), key=lambda copy: copy.library not in libraries)
+    )
     if not places:
         library, location = (page.pick(first_value(summary, name)).text for name in ("library", "location"))
         # The class number of a work that is only online leads to no shelf.

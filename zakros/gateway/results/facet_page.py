@@ -66,13 +66,14 @@ async def listed_values(page: Page, results: ResultSet, name: str) -> Listed:
     """The page that is asked for, of the values that have words beginning as those of `find` do."""
     sought, point = page.request.query.get("find", "")[:200], facet_point(name)
     number = min(page_number(page), _LAST_PAGE)
-    end = number * VALUES_A_PAGE
+    start, end = (number - 1) * VALUES_A_PAGE, number * VALUES_A_PAGE
     if name in (COLLECTION, TYPE, ONLINE, "library") or access_point(page, name).kind == "language":
         # These are codes, and a reader searches for their names.
         values = facet_values(page, name, (await results.facets([point], _MOST_CODES, page.lang))[point])
         beginnings = [f" {word}" for word in key_of(sought).split()]
         values = [one for one in values if all(map(f" {key_of(one.text.text)}".__contains__, beginnings))]
-    else:
-        assert isinstance(results, MergedResults)
-        values = facet_values(page, name, (await results.facets([point], end + 1, page.lang, sought))[point])
-    return Listed(values[end - VALUES_A_PAGE : end], number, len(values) > end and number < _LAST_PAGE)
+        return Listed(values[start:end], number, len(values) > end)
+    assert isinstance(results, MergedResults)
+    # The page is cut out before its ties are put in order, or one would show twice and another never.
+    headings = (await results.facets([point], end + 1, page.lang, sought))[point]
+    return Listed(facet_values(page, name, headings[start:end]), number, len(headings) > end and number < _LAST_PAGE)

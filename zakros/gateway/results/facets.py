@@ -197,5 +197,6 @@ def _as_shown(asked: SearchRequest) -> list[list[Pair]]:
 def _filter_constraint(page: Page, asked: SearchRequest, pairs: list[Pair]) -> Constraint:
     how, name, _ = Filter.of(pairs[0])
     texts = [_named(page, name, value) or Text(value) for _, value in pairs]
-    text = texts[0] if len(texts) == 1 else Text(f" {page.gettext('or')} ".join(text.text for text in texts))
+    either = page.gettext("or")
+    text = texts[0] if len(texts) == 1 else Text(f" {either} ".join(text.text for text in texts))
     return Constraint(facet_label(page, name), text, asked.without(*pairs).link(page), how == NOT)

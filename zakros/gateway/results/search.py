@@ -64,7 +64,7 @@ async def _listing(page: Page, asked: SearchRequest, found: Found) -> dict[str, 
     hits = await results.fetch(paging.start, PAGE_SIZE)
     several = len(asked.collections or page.collections) > 1
     return {
-        "entries": entries_for(page, hits, typed, paging.start + 1, asked.query_string),
+        "entries": entries_for(page, hits, typed, paging.start + 1, asked),
         "passages": await passages_for(page, hits, typed, paging.start + 1, asked.text_words),
         "facets": await facets_for(page, asked, results, several),
         "names_sources": several or any(one.remote for one in page.collections.values()),

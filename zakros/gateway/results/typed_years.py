@@ -13,8 +13,12 @@ class TypedYears(NamedTuple):
     last: int | None
     whole: bool = True  # every word of it was understood
 
+    @property
+    def ends(self) -> list[str]:
+        return ["" if year is None else year_text(year) for year in (self.first, self.last)]
+
     def __str__(self) -> str:
-        first, last = ("" if year is None else year_text(year) for year in (self.first, self.last))
+        first, last = self.ends
         return first if first == last else f"{first}–{last}"
 
 

@@ -63,11 +63,12 @@ def translated_type(page: Page, value: Value) -> Value:
 
 
 def types_shown(page: Page, record: Record) -> list[Value]:
-    """The record's types. Its own word stands where that is more exact, such as "PhD thesis" or "Talk"."""
-    codes = types_of(record)
-    stated = first_value(record, "type")
+    """The record's types. Its own word stands where that is more exact, as "PhD thesis" is, and the reader knows it."""
+    codes, stated = types_of(record), first_value(record, "type")
     if stated and stated[0].text.casefold() not in _PLAIN_TYPES and len(codes) == 1:
-        return [translated_type(page, stated)]
+        stated = translated_type(page, stated)
+        if codes == [OTHER] or (page.pick(stated).lang or page.config.languages[0]) == page.lang:
+            return [stated]
     return [type_label(code) for code in codes if code != OTHER]
 
 
