@@ -111,6 +111,10 @@ def test_an_onix_block_update_does_not_replace_the_book():
     assert not read.records and "is a block update" in read.rejects[0].reason
 
 
+def test_a_damaged_xml_declaration_is_no_crash():
+    assert reading(samples.ONIX.replace("<?xml", "<\0?xml"), format="onix").rejects
+
+
 def test_older_onix_is_named():
     with pytest.raises(ZakrosError, match=r"ONIX 2\.1"):
         reading(onix_notice("03", "<Title><TitleText>Olives</TitleText></Title>"))

@@ -123,7 +123,8 @@ def _parse_mending(document: str, parser: etree.XMLParser) -> tuple[Element, boo
     try:
         return etree.fromstring(document, parser), False
     except etree.XMLSyntaxError:
-        return etree.fromstring(_AMPERSAND.sub(_sound_reference, allowed(document)), parser), True
+        # As bytes, because lxml raises ValueError for a text that mending has left with a declaration.
+        return etree.fromstring(_AMPERSAND.sub(_sound_reference, allowed(document)).encode(), parser), True
 
 
 def _sound_reference(found: re.Match[str]) -> str:
