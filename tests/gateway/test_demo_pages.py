@@ -1,11 +1,12 @@
 """The demo, whose collections have object types."""
 
 import json
+import re
 
 import pytest
 
 from tests.support.pages import html, texts
-from tests.support.running import serving
+from tests.support.running import eventually, serving
 from zakros.app.demo import build_demo
 
 
@@ -33,3 +34,8 @@ def test_a_line_has_the_fields_of_its_types_short_view_and_the_one_that_matched(
         "Doctoral thesis Online",
     ]
     assert any(" · Scale: 1:" in line for line in texts(html(demo, "/search", collection="maps"), "//ol/li/div/p"))
+
+
+def test_the_search_that_it_prints_finds_a_title_in_another_script(demo):
+    path = eventually(lambda: re.search(r"Any script +http://[^/]+(\S+)", demo.log))[1]
+    assert texts(html(demo, path), "//ol/li//mark") == ["Греческие", "купцы"]

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import lru_cache
+from itertools import chain, islice
 from typing import NamedTuple
 
 from zakros.analysis.romanised.pairing import begins_with, sizes_of
@@ -9,6 +10,7 @@ from zakros.analysis.romanised.spelling import LATIN, VOWELS, Speller, is_latin
 
 _LONGEST_SYLLABLE = 7
 _MOST_WORDS = 48  # for one typed word; the best spelled are kept
+_MOST_LINES = 3000  # that are tried for an unfinished word
 _SHORT = 3  # letters, of a prefix or a preposition
 
 
@@ -62,8 +64,8 @@ class Vocabulary:
             keys, code = speller.keys("".join(words)), LATIN
         else:
             return found
-        blocks = (lines for key in keys if len(key) > 1 for lines in self._with_prefix(f"{code} {key}"))
-        longer = dict.fromkeys(line.rpartition(" ")[2] for lines in blocks for line in lines)
+        blocks = (lines for key in keys if key for lines in self._with_prefix(f"{code} {key}"))
+        longer = dict.fromkeys(line.rpartition(" ")[2] for line in islice(chain.from_iterable(blocks), _MOST_LINES))
         return [*dict.fromkeys([*found, *(token for token in longer if begins_with(speller, [token], words))])]
 
     def _groups(self, speller: Speller, typed: Sequence[str], at: int) -> list[dict[str, int]]:

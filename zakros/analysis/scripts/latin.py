@@ -9,8 +9,8 @@ _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "Ä": "ae", "Ö": 
 # A Western name is written in other scripts by its sound. These are its own spellings of each romanised sound.
 WESTERN_SPELLINGS = """
     b = p; ch = c tch tsch cz; d = t; dh = th; dzh = g j dg; f = ph v w; g = gu j h gh; gh = g gu; j = g dg ch
-    k = c ck q qu ch x cq; kh = h ch j; ks = x; q = k c g gu; s = c z sc th; sh = ch sch sc s sz ti; t = th d
-    th = t; ts = c z tz; v = w u; w = v u ou oi wh; z = s x; zh = g j; y = j ll
+    k = c ck q qu ch x cq; kh = h ch j; ks = x kes cks cs; q = k c g gu; s = c z sc th; sh = ch sch sc s sz ti; t = th d
+    th = t; u = w; ts = c z tz; v = w u; w = v u ou oi wh; z = s x; zh = g j; y = j ll
 """
 
 

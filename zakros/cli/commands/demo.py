@@ -9,6 +9,7 @@ The demo library is ready. Its records are invented, and it is deleted when you 
 
   In a browser   {url}/
   Full text      {url}/search?q=saffron
+  Any script     {url}/search?q=grecheskie+kuptsy
   Z39.50         printf 'find @attr 1=4 Κρήτη\\nshow 1\\n' | yaz-client {z3950}/Default
   SRU            curl '{url}/sru?version=1.2&operation=searchRetrieve&query=title=crete'
   OAI-PMH        curl '{url}/oai?verb=ListRecords&metadataPrefix=oai_dc'
