@@ -4,6 +4,7 @@ import pytest
 
 from tests.support.marc import UNIMARC_LEADER, iso2709, lines_of, read, record, texts
 from zakros.config.marc_rules import MarcRules
+from zakros.formats.citations.csl import item_of
 from zakros.marc.mapping.mapping import MarcMapping
 from zakros.marc.output import to_unimarc
 from zakros.model.dates import year_of
@@ -89,6 +90,15 @@ def test_only_creators_are_cited(lines, names):
 def test_the_title_page_gives_the_role_that_an_added_entry_lacks(statement, field):
     found = record(f"245 00$aMaps /$c{statement}", "700 1 $aTurner, B.")
     assert [name.field for name in names_of(found)] == [field]
+
+
+def test_a_recording_is_not_cited_by_its_performers():
+    assert cited(record(TITLE, "100 1 $aComposer, A.", "700 1 $aPlayer, B.", leader=leader("jm"))) == ["Composer, A."]
+
+
+def test_a_volume_of_a_set_is_not_cited_as_a_chapter():
+    item = item_of(unimarc("461  0$tRivages$v2"), Presentation())
+    assert (item["type"], item["collection-title"], item.get("container-title")) == ("book", "Rivages", None)
 
 
 def test_every_role_has_six_names_and_is_known_by_its_english_one():

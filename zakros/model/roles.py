@@ -124,6 +124,8 @@ def creators(record: Record) -> list[Name]:
     sure = [name for name in possible if name.main_entry or not name.corporate or name.roles]
     if not (sure and sure[0].main_entry):
         sure = [name for name in sure if name.field != "conference"]
+    elif record.marc and record.marc[6] in b"gij":  # a film's or recording's added entries are mostly its performers
+        sure = [name for name in sure if name.main_entry or name.roles]
     if sure or any(name.field == "editor" for name in names):
         return sure
     bodies = [name for name in possible if name.field == "corp-author"]

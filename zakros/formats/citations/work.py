@@ -23,6 +23,9 @@ class CitedWork:
         self.record, self._presentation = record, presentation
         self.fields = {info.name: values for info, values in shown_fields(record, presentation)}
         self.kind = kind_of(record)
+        if record.marc and record.marc[7] not in b"ab" and (host := self.fields.pop("journal", None)):
+            self.fields.pop("issue", None)  # a whole book's host item is its set, and the book is no chapter of it
+            self.fields.setdefault("series", host)
         self.authors, self._others = credited_names(record, presentation)
 
     def shown(self, value: Value) -> str:
