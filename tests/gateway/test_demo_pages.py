@@ -6,8 +6,9 @@ import re
 import pytest
 
 from tests.support.pages import html, texts
-from tests.support.running import eventually, serving
+from tests.support.running import serving
 from zakros.app.demo import build_demo
+from zakros.cli.commands.demo import _WHAT_TO_TRY
 
 
 @pytest.fixture(scope="module")
@@ -37,5 +38,5 @@ def test_a_line_has_the_fields_of_its_types_short_view_and_the_one_that_matched(
 
 
 def test_the_search_that_it_prints_finds_a_title_in_another_script(demo):
-    path = eventually(lambda: re.search(r"Any script +http://[^/]+(\S+)", demo.log))[1]
+    path = re.search(r"Any script +\{url\}(\S+)", _WHAT_TO_TRY)[1]
     assert texts(html(demo, path), "//ol/li//mark") == ["Греческие", "купцы"]
