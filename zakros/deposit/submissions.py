@@ -25,6 +25,7 @@ State = Literal["draft", "waiting", "kept", "approved", "rejected", "discarded"]
 OPEN_STATES: tuple[State, ...] = ("waiting", "kept", "draft")
 _PLAIN_KEYS = (
     "base", "librarian", "note", "edited", "ticks", "unsent", "checked", "form_digest", "code_mailed", "in_part",
+    "kept_as_draft",
 )  # fmt: skip
 
 
@@ -57,11 +58,16 @@ class Submission:
     checked: list[str] = field(default_factory=list)  # doubts about files that somebody has looked into
     form_digest: str = ""  # of the form that began it, to know that form when it comes again
     code_mailed: bool = False
+    kept_as_draft: bool = False  # it was put aside before its author sent it
     in_part: bool = False  # it was approved with something left out
 
     @property
     def is_open(self) -> bool:
         return self.state in OPEN_STATES
+
+    @property
+    def is_unsent(self) -> bool:
+        return self.state == "draft" or (self.state == "kept" and self.kept_as_draft)
 
     @property
     def attachments(self) -> tuple[Attachment, ...]:

@@ -1,8 +1,10 @@
 """What is published is what the librarian saw and ticked, and what is withdrawn is gone."""
 
+import io
 import json
 
 import pytest
+from PIL import Image
 
 from tests.support.files import image, pdf, scans, zipped
 from tests.support.pages import texts
@@ -71,6 +73,10 @@ def test_a_file_that_came_after_the_form_was_opened_is_not_published(author, ann
 
 def test_an_unsent_draft_is_approved_only_after_a_question(author, anna, store):
     assert "has not been sent" in anna.open(f"/review/{author.begin('Unsent').id}").press(APPROVE).text
+    assert (
+        "has not been sent"
+        in anna.press("Cancel").press("Keep for later").open(f"/review/{author.id}").press(APPROVE).text
+    )
     assert not store.get("theses", author.id)
 
 
@@ -127,6 +133,7 @@ def test_a_strangers_draft_shows_only_what_is_public_now(step, author, anna):
     for page in (home, f"{home}/edit"):
         assert b"1999" in author.open(page, None).body and b"Libellous" not in author.body
         assert b"own.pdf" not in author.body
+    assert b"Libellous" not in author.open(home).press("Discard").confirm().body
 
 
 def test_pages_go_with_their_book_and_come_back_with_it(anna, stranger):
@@ -206,3 +213,10 @@ def test_an_upload_that_waited_for_an_answer_in_the_last_release_is_kept(author,
         assert [one["name"] for one in old["record"]["attachments"]] == ["a.pdf", "a.pdf"]
         writer.connection.execute("UPDATE submissions SET body = ? WHERE id = ?", (json.dumps(old), author.id))
     assert texts(author.open(author.path).press("Keep both").tree, LISTED) == ["a.pdf", "a (2).pdf"]
+
+
+def test_a_tiff_opens_page_by_page_and_can_be_had_whole(author):
+    first, *rest = (Image.new("L", (30, 40), shade) for shade in (1, 2, 3))
+    first.save(whole := io.BytesIO(), "TIFF", save_all=True, append_images=rest)
+    author.begin("One TIFF").upload("book.tif", whole.getvalue(), format="pages")
+    assert "Page 1 of 3" in author.follow("book.tif").text and author.follow("book.tif").body == whole.getvalue()

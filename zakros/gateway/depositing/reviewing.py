@@ -68,6 +68,7 @@ async def reject(visit: SubmissionVisit) -> web.Response:
 
 async def keep(visit: SubmissionVisit) -> web.Response:
     def put_aside(submission: Submission) -> None:
+        submission.kept_as_draft = submission.is_unsent
         submission.state, submission.note = "kept", cleaned(visit.given("note"), long=True)
         submission.unsent.pop("note", None)
 

@@ -167,7 +167,7 @@ class SubmissionVisit(Visit):
     @property
     def record(self) -> Record:
         """The submission's record, as this person may see it."""
-        return self.copy.record(librarian=bool(self.account)) if self.submission.is_open else self.submission.record
+        return self.copy.record(librarian=bool(self.account))
 
     @property
     def done(self) -> str | None:
