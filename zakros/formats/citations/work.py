@@ -65,7 +65,7 @@ class CitedWork:
 
     def institution(self) -> str:
         """Where a thesis was written, or who issued a report."""
-        note = _THESIS_NOTE.fullmatch(self.text("thesis"))
+        note = _THESIS_NOTE.fullmatch(self.text("thesis")[:300])
         return note["school"] if note else self.imprint("organization", "publisher")
 
     def number(self, kind: str) -> str:
