@@ -11,6 +11,7 @@ from pathlib import Path
 
 from zakros.model.errors import ZakrosError
 from zakros.store.locking import StoreBusy, write_lock
+from zakros.store.parts import withdraw_parts_left_behind
 from zakros.store.reconversion import convert_unimarc_again
 from zakros.store.writer import Writer, withdraw_blank_deletions
 
@@ -160,7 +161,9 @@ class Database:
             for step in range(version, FORMAT_VERSION):
                 MIGRATIONS[step](connection)
             if version == 1:  # after all the steps, because a Writer knows only today's schema
-                withdraw_blank_deletions(Writer(connection))
+                withdraw_blank_deletions(writer := Writer(connection))
+                withdraw_parts_left_behind(writer)
+                writer.date_changes()
             connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 
     def _format_version(self, connection: sqlite3.Connection) -> int:

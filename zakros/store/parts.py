@@ -1,6 +1,9 @@
 """A record's parts, such as a book's pages, are withdrawn with it, whatever withdraws it."""
 
 import json
+from contextlib import suppress
+
+import zstandard
 
 from zakros.model.record import CHILD, PARENT, Link, Record
 from zakros.store.record_json import fill_from_json
@@ -25,6 +28,19 @@ def withdraw_parts(writer: Writer) -> list[Place]:
                 writer.withdraw(link.collection, link.id)
                 withdrawn.append((link.collection, link.id))
     return withdrawn
+
+
+def withdraw_parts_left_behind(writer: Writer) -> None:
+    """Format 1 withdrew a book and left its pages public."""
+    rows = writer.connection.execute(
+        "SELECT gone.collection, gone.id, last.body FROM versions gone JOIN versions last ON last.seq = gone.replaces "
+        "WHERE gone.withdrawn AND gone.replaced_by IS NULL AND last.body NOT NULL"
+    )
+    for collection, record_id, body in rows.fetchall():
+        with suppress(zstandard.ZstdError, ValueError):  # `zakros check` tells of damage
+            if _described(body).links:
+                writer.withdrawn_bodies[collection, record_id] = body
+    withdraw_parts(writer)
 
 
 def _is_orphan(writer: Writer, child: Link, parent: Place) -> bool:

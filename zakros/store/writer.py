@@ -184,7 +184,6 @@ def withdraw_blank_deletions(writer: Writer) -> None:
                 blank.append((collection, record.id))
     for place in blank:
         writer.withdraw(*place)
-    writer.date_changes()
 
 
 def _same(one: bytes | None, other: bytes | None) -> bool:
