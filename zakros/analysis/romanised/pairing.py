@@ -154,7 +154,7 @@ def begins_with(speller: Speller, heading: Sequence[str], typed: Sequence[str]) 
     """Whether a heading begins with the typed words in the other script. The last of them may be unfinished."""
     in_latin = is_latin(typed[0])
     native, latin = (heading, " ".join(typed)) if in_latin else (typed, " ".join(heading[: 2 * len(typed) + 2]))
-    most = 1 + sum(map(len, typed)) // 3
+    most = max(1, sum(map(len, typed)) // 3)
 
     def after(word: str, places: dict[int, int]) -> dict[int, int]:
         reached: dict[int, int] = {}
