@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from zakros.config.settings.object_type import HTML_FORMAT
 from zakros.fulltext.texts import Texts
+from zakros.model.access import may_have
 from zakros.model.languages import language_code
 from zakros.model.record import Attachment, Record, StoredFile
 from zakros.model.text import Value, plain
@@ -43,6 +44,11 @@ def text_sources(record: Record) -> Iterator[TextSource]:
                 yield TextSource(attachment, number, file, kind)
 
 
+def open_text_sources(record: Record) -> Iterator[TextSource]:
+    """Those that are searched. One index answers everybody, so it holds only what anybody may read."""
+    return (source for source in text_sources(record) if may_have(source.attachment))
+
+
 def language_of(source: TextSource, record: Record) -> str | None:
     """The file's, or else the record's if it names just one."""
     stated = record.fields.get("language", ())
@@ -51,7 +57,7 @@ def language_of(source: TextSource, record: Record) -> str | None:
 
 def text_values(record: Record, files: FileStore) -> list[Value]:
     texts, values = Texts(files), []
-    for source in text_sources(record):
+    for source in open_text_sources(record):
         if text := texts.get(source.file.digest):
             language = language_of(source, record)
             values += [plain(words, language) for part in text.parts for words in (part.text, part.doubts) if words]

@@ -1,11 +1,17 @@
 """A catalogue record, whatever format it came in."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple, Protocol
+from datetime import date
+from typing import Final, Literal, NamedTuple, Protocol
 
 from zakros.model.text import Value
 
 Fields = dict[str, list[Value]]
+Access = Literal["open", "readers", "staff"]
+OPEN: Final = "open"
+READERS: Final = "readers"
+STAFF: Final = "staff"
+ACCESS_LEVELS: tuple[Access, ...] = (OPEN, READERS, STAFF)  # from the widest to the narrowest
 
 
 @dataclass(frozen=True, slots=True)
@@ -25,6 +31,16 @@ class Attachment:
     name: str
     files: tuple[StoredFile, ...]
     language: str | None = None
+    access: Access = OPEN  # never test these two yourself: `zakros.model.access.may_have` does
+    embargo: date | None = None  # the first day on which `access` holds; it stays in the record afterwards
+
+
+class AcceptedTerms(NamedTuple):
+    """The library's deposit terms, as a depositor accepted them. Only staff see this."""
+
+    day: date
+    text: str
+    by: str = ""
 
 
 CHILD, PARENT = "child", "parent"
@@ -73,6 +89,7 @@ class Record:
     links: tuple[Link, ...] = ()
     holdings: tuple[bytes, ...] = ()  # its MARC holdings records, each laid out as `marc` is
     suppressed: bool = False  # stored as withdrawn, but with its content; see `zakros.store.suppression`
+    terms: tuple[AcceptedTerms, ...] = field(default=(), kw_only=True)  # oldest first
     mapping: Mapper | None = field(default=None, repr=False, compare=False, kw_only=True)  # needed with `marc`
     _mapped: Fields | None = field(default=None, init=False, repr=False, compare=False)
 

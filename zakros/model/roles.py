@@ -8,6 +8,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from zakros.model.orcids import ORCID, ORCID_SITE, orcid_among, orcids_by_name
 from zakros.model.record import Qualifiers, Record
 from zakros.model.text import Value, labelled, plain
 
@@ -35,6 +36,11 @@ class Name(NamedTuple):
     corporate: bool = False
     main_entry: bool = False
     identifiers: tuple[str, ...] = ()  # such as an ORCID's address
+
+    @property
+    def orcid(self) -> str | None:
+        """The address of its ORCID iD."""
+        return orcid_among(self.identifiers)
 
 
 @cache
@@ -84,15 +90,26 @@ def role_label(role: str) -> Value:
     return roles()[role].label if role in roles() else plain(role)
 
 
+def own_orcids(record: Record) -> dict[str, str]:
+    """The iDs of the field `orcid`, by the text of their names. One that has no name is the only author's."""
+    fields = record.own_fields or {}
+    orcids = orcids_by_name(fields[ORCID]) if ORCID in fields else {}
+    if "" in orcids and len(authors := fields.get("author", [])) == len(fields[ORCID]) == 1 and authors[0]:
+        return {authors[0][0].text: orcids[""]}
+    return orcids
+
+
 def _names(record: Record) -> Iterator[Name]:
     qualifiers = record.qualifiers(_NAME_FIELDS)
     fields = record.some_fields(_NAME_FIELDS)
     main = (given.roles[:1] for (field, _), given in qualifiers.items() if given.main_entry and field in CREATOR_FIELDS)
     main_role = set(next(main, ()))
+    orcids = own_orcids(record)
     for field, own_role in ROLE_OF_FIELD.items():
         for value in filter(None, fields.get(field, ())):
             if (given := qualifiers.get((field, value[0].text))) is None:
-                yield Name(value, field, (own_role,), field in CREATOR_FIELDS[1:])
+                identifiers = tuple(ORCID_SITE + orcids[text.text] for text in value if text.text in orcids)
+                yield Name(value, field, (own_role,), field in CREATOR_FIELDS[1:], identifiers=identifiers[:1])
                 continue
             for place in _places(field, given, main_role):
                 yield Name(value, place, given.roles, given.corporate, given.main_entry, given.identifiers)

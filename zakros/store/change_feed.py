@@ -4,7 +4,7 @@ import base64
 import hashlib
 import json
 import re
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 from zakros.config.configuration import Collection
@@ -12,6 +12,7 @@ from zakros.config.marc_rules import NO_SYSTEM, MarcRules
 from zakros.config.settings.collection import FieldSettings
 from zakros.config.settings.reading import Label
 from zakros.marc.mapping.mapping import mapping_of, public_view
+from zakros.model.access import open_attachments
 from zakros.model.fields import FieldInfo, default_field
 from zakros.model.record import Record
 from zakros.model.text import Value
@@ -63,6 +64,9 @@ def _cursor(store: Store, collection: Collection, last: int, head: int) -> str:
 def _record_to_json(record: Record) -> dict[str, Any]:
     if record.withdrawn:
         return {"id": record.id, "withdrawn": True}
+    if record.attachments or record.terms:  # an earlier release knows no embargo, not even one that is over
+        attachments = tuple(replace(one, embargo=None) for one in open_attachments(record))
+        record = replace(record, attachments=attachments, terms=())
     marc = record.marc and base64.b64encode(record.marc).decode()
     given = {"format": record.format, "authority": record.id_source, "revision": record.revision, "marc": marc}
     return {"id": record.id} | {key: value for key, value in given.items() if value} | body_to_json(record)

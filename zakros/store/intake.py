@@ -224,7 +224,7 @@ def _as_written(record: Record) -> bytes:
 
 
 def _with_additions(record: Record, body: bytes) -> Record:
-    """A new export of the catalogue takes away no files, links, holdings records or type."""
+    """A new export of the catalogue takes away no files, links, holdings records, accepted terms or type."""
     old = fill_from_json(Record(""), json.loads(codec.unpack(body)))
     stated = {link.relation for link in record.links}
     return replace(
@@ -233,4 +233,5 @@ def _with_additions(record: Record, body: bytes) -> Record:
         attachments=record.attachments or old.attachments,
         links=(*record.links, *(link for link in old.links if link.relation not in stated)),
         holdings=record.holdings or old.holdings,
+        terms=record.terms or old.terms,
     )

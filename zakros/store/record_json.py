@@ -1,9 +1,10 @@
 """Records as JSON values. The store holds this form, so it changes only with the format version."""
 
 from dataclasses import asdict
+from datetime import date
 from typing import Any
 
-from zakros.model.record import Attachment, Fields, Link, Record, StoredFile
+from zakros.model.record import ACCESS_LEVELS, OPEN, STAFF, AcceptedTerms, Attachment, Fields, Link, Record, StoredFile
 from zakros.model.text import Text
 
 
@@ -23,13 +24,15 @@ def body_to_json(record: Record) -> dict[str, Any]:
     if record.type:
         body["type"] = record.type
     if record.attachments:
-        body["attachments"] = [asdict(attachment) for attachment in record.attachments]
+        body["attachments"] = [_attachment_to_json(attachment) for attachment in record.attachments]
     if record.links:
         body["links"] = [asdict(link) for link in record.links]
     if record.holdings:
         body["holdings"] = [marc.decode() for marc in record.holdings]
     if record.suppressed:
         body["suppressed"] = True
+    if record.terms:
+        body["terms"] = [one._asdict() | {"day": one.day.isoformat()} for one in record.terms]
     return body
 
 
@@ -38,11 +41,30 @@ def fill_from_json(record: Record, body: dict[str, Any]) -> Record:
     if "fields" in body:
         record.own_fields = fields_from_json(body["fields"])
     record.type = body.get("type")
-    record.attachments = tuple(
-        Attachment(**{**item, "files": tuple(StoredFile(**file) for file in item["files"])})
-        for item in body.get("attachments", ())
-    )
+    record.attachments = tuple(map(_attachment_from_json, body.get("attachments", ())))
     record.links = tuple(Link(**link) for link in body.get("links", ()))
     record.holdings = tuple(marc.encode() for marc in body.get("holdings", ()))
     record.suppressed = body.get("suppressed", False)
+    if "terms" in body:
+        record.terms = tuple(
+            AcceptedTerms(date.fromisoformat(one["day"]), one["text"], one["by"]) for one in body["terms"]
+        )
     return record
+
+
+def _attachment_to_json(attachment: Attachment) -> dict[str, Any]:
+    """One that is open and has had no embargo is written as format 1 wrote it, which is all that older nodes read."""
+    item = {key: value for key, value in asdict(attachment).items() if key not in ("access", "embargo")}
+    if attachment.access != OPEN:
+        item["access"] = attachment.access
+    if attachment.embargo:
+        item["embargo"] = attachment.embargo.isoformat()
+    return item
+
+
+def _attachment_from_json(item: dict[str, Any]) -> Attachment:
+    files, access = tuple(StoredFile(**file) for file in item["files"]), item.get("access", OPEN)
+    embargo = date.fromisoformat(item["embargo"]) if "embargo" in item else None
+    return Attachment(
+        item["format"], item["name"], files, item.get("language"), access if access in ACCESS_LEVELS else STAFF, embargo
+    )

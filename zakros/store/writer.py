@@ -11,6 +11,7 @@ from typing import NamedTuple
 import zstandard
 
 from zakros.marc.structure import entry_at
+from zakros.model.access import embargo_of
 from zakros.model.record import Record
 from zakros.store.versions import (
     HELD,
@@ -95,6 +96,9 @@ class Writer:
             (collection, record.id, current and current.seq, withdrawn, digest, record.id_source,
              record.revision, record.format, body, marc, original),
         )  # fmt: skip
+        for attachment in record.attachments:
+            if day := embargo_of(attachment):
+                execute("INSERT OR IGNORE INTO embargoes VALUES (?, ?, ?)", (day.isoformat(), collection, record.id))
         return True
 
     def held(self, collection: str, after: int, own_need_body: bool = False) -> Iterator[Record]:

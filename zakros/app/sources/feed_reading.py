@@ -70,7 +70,8 @@ def _record(change: dict[str, Any]) -> Record:
     record.revision = _typed(change.get("revision"), str, optional=True)
     if "marc" in change:
         record.marc, record.mapping = base64.b64decode(change["marc"], validate=True), STANDARD
-    fill_from_json(record, change).suppressed = False
+    fill_from_json(record, change)
+    record.suppressed, record.terms = False, ()
     for marc in (*record.holdings, *([] if record.marc is None else [record.marc])):
         parse(marc)
         if not is_sound(marc) and not marc.startswith(OVERSIZE):

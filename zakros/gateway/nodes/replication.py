@@ -1,4 +1,4 @@
-"""What a replica reads: a collection's change log, and the files of its published records."""
+"""What a replica reads: a collection's change log, and the open files of its published records."""
 
 import asyncio
 from collections.abc import Awaitable, Callable
@@ -8,6 +8,7 @@ from aiohttp.typedefs import Handler
 
 from zakros.config.configuration import Collection
 from zakros.gateway.nodes.replies import HEADERS, json_reply, refusal
+from zakros.model.access import open_attachments
 from zakros.model.diagnostics import Diagnostic
 from zakros.server.basic_auth import requester_for
 from zakros.server.service import Service
@@ -48,8 +49,8 @@ async def _changes(request: web.Request, service: Service, collection: Collectio
 async def _file(request: web.Request, service: Service, collection: Collection) -> web.StreamResponse:
     digest = request.match_info["digest"]
     record = await asyncio.to_thread(service.store.get, collection.name, request.query.get("record", ""))
-    if record is None or all(file.digest != digest for attachment in record.attachments for file in attachment.files):
-        return refusal(404, "no published record of this collection has that id and that file")
+    if record is None or all(file.digest != digest for one in open_attachments(record) for file in one.files):
+        return refusal(404, "no published record of this collection has that id and that open file")
     # Never by its own type: a browser must not run a deposited page from here.
     headers = HEADERS | {"Content-Type": "application/octet-stream", "Content-Disposition": "attachment"}
     return web.FileResponse(service.store.files.path(digest), headers=headers)
