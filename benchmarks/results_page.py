@@ -14,7 +14,7 @@ from benchmarks.workload import distinct, word_pairs
 from tests.support.running import serving
 
 _SEARCHES = 100
-_WARM_UP = 5  # the first pages compile the templates and read the facets' columns
+_WARM_UP = 5  # the first pages compile the templates and import numpy
 
 
 def compare(library: Path, file: Path) -> None:

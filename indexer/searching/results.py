@@ -6,7 +6,7 @@ from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
 from copy import copy
 from typing import TYPE_CHECKING, Protocol, TypeVar
 
-from zakros.indexer.engine import AllOf, Among, Every, Matches, Node, Without
+from zakros.indexer.engine import AllOf, Among, AnyOf, Every, Matches, Node, Preferring, Weighted, Without
 from zakros.indexer.searching.snapshot import View
 from zakros.indexer.workload import Budget
 from zakros.marc.mapping.mapping import public_view
@@ -137,8 +137,9 @@ class LocalResults:
             snapshot, others = self.view.snapshot, None
             left_out = snapshot.state.records - self.count
             if _ON_LOOP_HITS < self.count > left_out:
-                rest = snapshot.searcher.find(Without(Every(), self._node), left_out + len(self._scores), False, budget)
-                others = [seq for seq in rest.seqs if seq not in self._scores]
+                rest = Without(Every(), _unscored(self._node))
+                others = snapshot.searcher.find(rest, left_out + len(self._scores), False, budget).seqs
+                others = [seq for seq in others if seq not in self._scores] if self._scores else others
             if others is not None and len(others) == left_out:
                 self._rows = rows_without(snapshot.segments, others)
             else:
@@ -159,7 +160,8 @@ class LocalResults:
     def _find(self, limit: int, ranked: bool, budget: Budget) -> Matches:
         if not self._cheap:
             budget.costly()
-        found = self.view.snapshot.searcher.find(self._node, limit + len(self._scores), ranked, budget)
+        node = self._node if ranked or not self._ranked else _unscored(self._node)
+        found = self.view.snapshot.searcher.find(node, limit + len(self._scores), ranked, budget)
         return self._joined(found, ranked) if self._scores else found
 
     def _joined(self, found: Matches, ranked: bool) -> Matches:
@@ -183,3 +185,15 @@ class LocalResults:
             else:
                 hits.append(Hit(self.collection, Diagnostic("record-deleted", version.id)))
         return hits
+
+
+def _unscored(node: Node) -> Node:
+    """Without the parts that only rank, which are most of a ranked query."""
+    match node:
+        case Weighted(inner) | Preferring(inner):
+            return _unscored(inner)
+        case AllOf(nodes) | AnyOf(nodes):
+            return type(node)(tuple(map(_unscored, nodes)))
+        case Without(keep, drop):
+            return Without(_unscored(keep), _unscored(drop))
+    return node

@@ -10,7 +10,7 @@ import pytest
 
 from tests.cluster.nodes import build, running_cluster
 
-CONFORMANCE = ("tests/indexer/conformance", "tests/fulltext/test_searching.py")
+CONFORMANCE = ("tests/indexer/conformance", "tests/indexer/test_segments.py", "tests/fulltext/test_searching.py")
 PYTEST = [sys.executable, "-m", "pytest", "-q", *sys.argv[1:]]
 URL = "ZAKROS_OPENSEARCH_URL"
 

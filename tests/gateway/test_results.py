@@ -119,7 +119,7 @@ def test_a_download_holds_the_whole_list(gpo_server, form, read):
             "The chosen collections do not have this field. dimensions",
         ),
         ({"from": "soon"}, 400, "A year is a number, such as 1990. soon"),
-        ({"q": "x", "format": "doc"}, 400, "There is no such download format. format=ris|bibtex|csv"),
+        ({"q": "x", "format": "doc"}, 400, "There is no such download format. format=ris|bibtex|csl|csv"),
     ],
 )
 def test_a_refusal_names_its_cause(case_server, asked, status, said):

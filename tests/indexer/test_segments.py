@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from tests.support.engines import SampleLibrary, ids_in, record
+from tests.support.engines import ENGINES, SampleLibrary, ids_in, record
 from tests.support.marc import record as marc_record
 from zakros.indexer.building import builder, segment_writer
 from zakros.indexer.searching import results, sorting
@@ -36,8 +36,9 @@ def small_segments(monkeypatch):
         monkeypatch.setattr(module, name, value)
 
 
-def test_counts_and_orders_stay_right_through_loads_and_deletions(tmp_path, small_segments):
-    chance, sample, held = random.Random(1), SampleLibrary(tmp_path), {}
+@pytest.mark.parametrize("engine", ENGINES)
+def test_counts_and_orders_stay_right_through_loads_and_deletions(tmp_path, small_segments, engine):
+    chance, sample, held = random.Random(1), SampleLibrary(tmp_path, engine), {}
 
     def invented():
         return {
@@ -50,7 +51,8 @@ def test_counts_and_orders_stay_right_through_loads_and_deletions(tmp_path, smal
         changed = {f"r{number}": invented() for number in chance.sample(range(220), size)}
         gone = chance.sample(sorted(held.keys() - changed.keys()), 2) if held else []
         held = {key: fields for key, fields in held.items() if key not in (*gone, *changed)} | changed
-        sample.load([record(key, **fields) for key, fields in changed.items()]) if changed else None
+        if changed:
+            sample.load([record(key, **fields) for key, fields in changed.items()])
         sample.delete(gone)
         for word in ("rare", "usual"):
             hits = {key: fields for key, fields in held.items() if word in fields["title"]}

@@ -17,7 +17,6 @@ from zakros.gateway.site.marked_list import mark_of
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import (
     CREATORS,
-    TITLES,
     creators,
     first_value,
     title_of,
@@ -28,11 +27,12 @@ from zakros.gateway.site.record_text import (
 from zakros.gateway.site.templating import isolated
 from zakros.marc.mapping.mapping import copies_of
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.fields import CLASS_FIELDS, FieldInfo
+from zakros.model.fields import CALL_NUMBER, CLASS_FIELDS, FieldInfo
 from zakros.model.links import LINK_FIELDS, link_in
 from zakros.model.query import Query
 from zakros.model.record import Record
 from zakros.model.results import Hit
+from zakros.model.roles import CREATOR_FIELDS
 from zakros.model.text import Text, Value
 
 _AUTHORS = 3
@@ -41,7 +41,7 @@ _LEAD_IN = 70
 _TITLE = 400
 _ISSUERS = ("journal", "publisher", "organization")
 _PLACES = 2
-_SUMMARY = frozenset((*TITLES, *CREATORS, *_ISSUERS, "date", "type", "abstract", *LINK_FIELDS, *CLASS_FIELDS))
+_SUMMARY = frozenset(("title", *CREATORS, *_ISSUERS, "date", "type", "abstract", *LINK_FIELDS, *CLASS_FIELDS))
 
 Spans = Sequence[tuple[int, int]]
 
@@ -104,6 +104,8 @@ def marked(text: Text, spans: Spans, length: int = _TITLE, lead_in: int | None =
     The `shown` characters after that match's start are never cut off.
     """
     words, start = text.text, 0
+    if not spans and len(words) <= length:
+        return isolated(text)
     if lead_in is not None and spans and max(spans[0][1], spans[0][0] + shown) > length:
         start = max(0, spans[0][0] - lead_in)
         start = words.find(" ", start, spans[0][0]) + 1 or start
@@ -123,7 +125,8 @@ def _summary_of(record: Record) -> Record:
     """With the fields that most lines need. Mapping all of a MARC record would be a third of a page's cost."""
     if record.own_fields is not None or record.marc is None:
         return record
-    return Record(record.id, record.some_fields(_SUMMARY))
+    fields = record.some_fields(_SUMMARY)
+    return Record(record.id, fields if "title" in fields else record.fields)
 
 
 def _describe(entry: Entry, page: Page, record: Record, summary: Record, highlighter: Highlighter) -> None:
@@ -144,17 +147,17 @@ def _describe(entry: Entry, page: Page, record: Record, summary: Record, highlig
 
     viewed = viewed_fields(page, entry.collection, record, "short")
     listed = Record(record.id, {info.name: values for info, values in viewed}) if viewed else summary
-    names = creators(listed)
+    names = [name for role in CREATOR_FIELDS[:2] for name in listed.fields.get(role, ())] or creators(listed)
     entry.authors, entry.more_authors = [shown(name) for name in names[:_AUTHORS]], len(names) > _AUTHORS
     issuer = first_value(listed, *_ISSUERS)
     entry.issued = [shown(value) for value in (issuer, translated_date(page, first_value(listed, "date"))) if value]
-    entry.types = [shown(value) for value in types_shown(page, summary)]
+    entry.types = [page.show(value) for value in types_shown(page, summary)]
     for info, values in viewed:
         if info.name not in ("title", "date", "type", "abstract") and values != names and values[0] is not issuer:
             texts = Markup(", ").join(shown(value, _EXCERPT) for value in values)
             entry.issued.append(Markup("{}: {}").format(page.show(page.field_label(info)), texts))
 
-    explained = any(map(_has_match, (entry.title, entry.other_title, *entry.authors, *entry.imprint)))
+    explained = any(map(_has_match, (entry.title, entry.other_title, *entry.authors, *entry.issued)))
     abstract = page.pick(first_value(listed, "abstract"))
     spans = highlighter.spans(abstract.text, abstract.lang) if abstract.text else []
     if not (spans or explained) and (reason := _reason(page, entry.collection, record, highlighter)):
@@ -169,23 +172,22 @@ def _locate(entry: Entry, page: Page, record: Record, summary: Record, libraries
     entry.online = (
         entry.link if record.attachments else next((one.url for one in links if one and one.relation == "online"), None)
     )
-    places = dict.fromkeys(
-        copy[:3] for copy in sorted(copies_of(record), key=lambda copy: copy.library not in libraries)
-    )
+    described = page.collections.get(entry.collection)
+    copies = copies_of(record) if described and (described.remote or "library" in described.fields) else []
+    places = dict.fromkeys(copy[:3] for copy in sorted(copies, key=lambda copy: copy.library not in libraries))
     if not places:
-        library, location = (page.pick(first_value(summary, name)).text for name in ("library", "location"))
         # The class number of a work that is only online leads to no shelf.
-        number = page.pick(first_value(summary, "call-number", *(() if entry.online else CLASS_FIELDS))).text
-        places[library, location, number] = None
-    for library, location, number in islice(places, _PLACES):
-        named = [
-            page.code_label(entry.collection, *pair) or pair[1]
-            for pair in (("library", library), ("location", location))
-            if pair[1]
-        ]
-        parts = [*map(isolated, named), *([Markup("<b>{}</b>").format(isolated(number))] if number else [])]
-        entry.places += [Markup(" · ").join(parts)] if parts else []
+        fields = (("library",), ("location",), (CALL_NUMBER,) if entry.online else (CALL_NUMBER, *CLASS_FIELDS))
+        library, location, number = (page.pick(first_value(summary, *names)).text for names in fields)
+        places = {(library, location, number): None} if library or location or number else {}
+    entry.places = [_place(page, entry.collection, *place) for place in islice(places, _PLACES) if any(place)]
     entry.more_places = max(0, len(places) - _PLACES)
+
+
+def _place(page: Page, collection: str, library: str, location: str, number: str) -> Markup:
+    codes = (("library", library), ("location", location))
+    parts: list[str] = [isolated(page.code_label(collection, name, code) or code) for name, code in codes if code]
+    return Markup(" · ".join([*parts, f"<b>{isolated(number)}</b>"] if number else parts))
 
 
 def _has_match(html: Markup | None) -> bool:

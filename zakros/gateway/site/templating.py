@@ -1,14 +1,20 @@
 """Jinja, set up for one library and one language."""
 
 import logging
+import os
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import lru_cache
 from html import escape
 from pathlib import Path
+from types import MethodType
 
 import jinja2
+import markupsafe
 from babel.support import Translations
+from jinja2 import nodes
+from jinja2.compiler import CodeGenerator, Frame
+from jinja2.runtime import Context
 from markupsafe import Markup
 
 from zakros.gateway.site.failures import cause
@@ -32,9 +38,44 @@ class _OverridingLoader(jinja2.FileSystemLoader):
         return source, filename, lambda: unchanged() and override.is_file() == was_overridden
 
 
+class _Compiler(CodeGenerator):
+    """Has templates use `escaped`. Jinja's own function makes a Markup of every value, which is slow."""
+
+    def visit_Template(self, node: nodes.Template, frame: Frame | None = None) -> None:
+        super().visit_Template(node, frame)
+        self.writeline(f"from {__name__} import escaped as escape")
+
+
+class _Context(Context):
+    """Calls the methods of `page` and its like at once. Jinja would first ask each whether it wants the context."""
+
+    def call(self, called: Callable[..., object], /, *args: object, **kwargs: object) -> object:
+        if type(called) is not MethodType or not called.__module__.startswith("zakros."):
+            return super().call(called, *args, **kwargs)
+        kwargs.pop("_loop_vars", None)
+        kwargs.pop("_block_vars", None)
+        return called(*args, **kwargs)
+
+
+def _joined(parts: Iterable[object]) -> Markup:
+    """As `join(" · ")`, in a fifth of its time."""
+    return str.__new__(Markup, " · ".join(map(escaped, parts)))
+
+
+def escaped(value: object) -> str:
+    """A value of a template, as it stands in the page."""
+    if type(value) is Markup:
+        return value
+    if type(value) is int:
+        return str(value)
+    return escape(value) if type(value) is str else markupsafe.escape(value)
+
+
 def fill(root: Path, messages: Translations, template: str, context: Mapping[str, object]) -> str:
     """A mistake in a template of the library's own is logged, and the reader gets the built-in page."""
     folders = template_folders(root)
+    if not os.path.isdir(folders[0]):
+        return _environment((BUILT_IN,), messages).get_template(template).render(context)
     try:
         return _environment(folders, messages).get_template(template).render(context)
     except Exception as error:
@@ -54,12 +95,14 @@ def _environment(folders: tuple[Path, ...], messages: Translations) -> jinja2.En
     made = jinja2.Environment(
         loader=_OverridingLoader(folders, encoding="utf-8-sig"),
         autoescape=True,
+        auto_reload=len(folders) > 1,  # only the library's own templates change, and a page includes a dozen
         extensions=["jinja2.ext.i18n"],
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    made.code_generator_class, made.context_class = _Compiler, _Context
     made.install_gettext_translations(messages, newstyle=True)  # type: ignore[attr-defined]
-    made.filters.update(isolated=isolated, cause=cause)
+    made.filters.update(isolated=isolated, cause=cause, in_a_row=_joined)
     return made
 
 
@@ -70,4 +113,5 @@ def isolated(text: Text | str, html: str | None = None) -> Markup:
     """
     words, lang = (text, None) if isinstance(text, str) else text[:2]
     # A page of results has some 200 of these, and `Markup.format` would take a fifth of its time.
-    return Markup(f'<bdi lang="{escape(lang or "")}" dir="auto">{escape(words) if html is None else html}</bdi>')
+    lang = escape(lang) if lang else ""
+    return str.__new__(Markup, f'<bdi lang="{lang}" dir="auto">{escape(words) if html is None else html}</bdi>')
