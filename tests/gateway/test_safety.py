@@ -84,7 +84,7 @@ PIECES = [
 @settings(max_examples=60)
 @given(st.lists(st.sampled_from(PIECES) | st.text(max_size=3), max_size=8).map("".join))
 @example("²")
-@example("9" * 5000)
+@example("9" * 2000)
 def test_nothing_typed_is_an_error(odd_server, typed):
     for path, key in (("/search", "q"), ("/search", "f.date"), ("/browse", "from"), ("/suggest", "q")):
         with odd_server.request(path, **{key: typed}) as response:

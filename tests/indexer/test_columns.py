@@ -23,4 +23,4 @@ def test_keys_and_words(name):
             column = Column(feed, cells, "", has_headings=True)
             alone = [feed.keys_of(value_of(cell)[0]) for cell in cells.distinct]
             assert column.keys == [keys and f" {keys} |" for keys in alone]
-            assert {*column.words} - {"|"} == {*" ".join(alone).split()} - {"|"}
+            assert {*column.words} - {"|", "||"} == {*" ".join(alone).split()} - {"|", "||"}

@@ -132,8 +132,9 @@ class Rules:
         if rule.roles and (fields := relators.fields_for(tag, rule.roles, content)):
             own = relators.OWN_FIELDS[tag[1:]]
             if own not in self.hidden:
-                # A search for a corporate author or a conference finds the body in any role.
-                also = (INDEX_ONLY + own,) if own != "author" and self.hidden.isdisjoint(fields) else ()
+                # A search for an author, a corporate author or a conference finds the name in any role.
+                is_found = own == "author" and "supervisor" not in fields  # the other roles are within `author`
+                also = (INDEX_ONLY + own,) if not is_found and self.hidden.isdisjoint(fields) else ()
                 return _moved(rule, ((own, (*fields, *also)),))
         return rule
 
