@@ -25,6 +25,8 @@ def moment(time: datetime) -> int:
 
 def record_date_query(point: str, relation: str, term: str) -> Query:
     """`relation` is `=`, `<`, `<=`, `>`, `>=`, `<>` or `within`. A term stands for its whole year, month or day."""
+    if relation == "=" and not any(map(str.isdigit, term)):
+        return any_of(())  # as for any other date: clients probe each attribute with a word
     try:
         if relation == "within":
             first, last = term.split()

@@ -19,6 +19,7 @@ _SIGNS = re.compile(
     r"""|<(?:\w+:)?request\s[^<>]*metadataPrefix\s*=\s*["']marc(?:xml|21)""",
     re.I,
 )
+_ALMA_SUPPRESSED = "suppress_from_publishing"  # in a reply of its API, before each record
 _PARTS = ("leader", "controlfield", "datafield")
 
 
@@ -30,10 +31,15 @@ def recognises(head: bytes) -> bool:
 
 
 def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
-    for item in parsing.read_elements(stream, name, FORMAT, options, ("record",)):
+    next_suppressed = False
+    for item in parsing.read_elements(stream, name, FORMAT, options, ("record", _ALMA_SUPPRESSED)):
         if not isinstance(item, XmlRecord):
             yield item
             continue
+        if local_name(item.element) == _ALMA_SUPPRESSED:
+            next_suppressed = (item.element.text or "").strip().lower() == "true"
+            continue
+        suppressed, next_suppressed = next_suppressed, False
         header = item.element.find("{*}header")
         identifier = "" if header is None else (header.findtext("{*}identifier") or "").strip()
         if identifier and header is not None and header.get("status") == "deleted":
@@ -45,6 +51,9 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
             yield Reject(item.position, str(error), item.raw)
             continue
         record.id = record.id or identifier
+        if suppressed:
+            yield Notice(item.position, "Alma marks the record as suppressed, so it counts as a deletion")
+            record = Record(record.id, {}, id_source=record.id_source, withdrawn=True)
         yield from (Notice(item.position, note) for note in notices_on(record))
         yield Found(item.position, record, identifier)
 
