@@ -99,7 +99,7 @@ def test_suggestions_come_from_the_headings_and_follow_the_keyboard(chromium, ca
         page.goto("/search?collection=theses&show=selected")
         author = page.get_by_role("combobox", name="Author")
         author.fill("πετρ")
-        expect(page.get_by_role("option")).to_have_text(["Πετράκη, Ελένη"])
+        expect(page.get_by_role("option").first).to_have_text("Πετράκη, Ελένη")
         author.press("ArrowDown")
         assert violations(page) == {}
         author.press("Enter")

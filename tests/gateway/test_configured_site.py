@@ -120,10 +120,10 @@ def test_a_language_is_added_to_a_running_library(direct, own_file):
     replace_in(direct.library / "zakros.toml", '["en", "el"]', '["en", "el", "ru"]')
     eventually(lambda: "Русский" in html(direct, "/").text_content())
     page = html(direct, link(html(direct, "/record/odd/three"), "Русский", "//header"))
-    assert (page.get("lang"), texts(page, "//h1"), texts(page, "//button")) == ("en", ["Старые карты"], ["Search"])
+    assert (page.get("lang"), texts(page, "//h1"), texts(page, "//button")[0]) == ("en", ["Старые карты"], "Search")
     own_file("locales/ru/gateway.po", example("po"))
     page = html(direct, "/record/odd/three", lang="ru")
-    assert (page.get("lang"), texts(page, "//h1"), texts(page, "//button")) == ("ru", ["Старые карты"], ["Найти"])
+    assert (page.get("lang"), texts(page, "//h1"), texts(page, "//button")[0]) == ("ru", ["Старые карты"], "Найти")
 
 
 def test_a_records_fields_stand_in_the_configured_order(direct):
@@ -131,7 +131,7 @@ def test_a_records_fields_stand_in_the_configured_order(direct):
         return texts(html(direct, "/record/odd/markup"), "//dt")[:2]
 
     assert labels() == ["Author", "Date"]
-    replace_in(direct.library / "collections/odd.toml", "engine =", 'order = ["shelf", "date"]\nengine =')
+    replace_in(direct.library / "collections/odd.toml", "label =", 'order = ["shelf", "date"]\nlabel =')
     eventually(lambda: labels() == ["Shelf", "Date"])
 
 

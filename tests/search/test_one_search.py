@@ -154,7 +154,7 @@ def test_a_scan_merges_the_lists(network):
 
 def test_the_web_names_sources_groups_duplicates_and_opens_every_hit(network):
     page = page_of(network.centre, "/search", q="crete OR island")
-    assert {"zebra", "ztest"} <= {badge.text_content() for badge in page.find_class("badge")}
+    assert {"zebra", "ztest"} <= {source.text_content() for source in page.find_class("source")}
     assert "/record/talks/UOC~2F~2Fk1" in page.xpath("//*[contains(@class, 'copies')]/a/@href")
     links = page.xpath("//ol//a[starts-with(@href, '/record/')]")
     assert {link.get("href").split("/")[2] for link in links} >= {"zebra", "ztest", "maps", "crete-maps"}

@@ -142,7 +142,8 @@ def _bars(page: Page, asked: SearchRequest, periods: list[Heading]) -> list[Bar]
     highest, bars = max(period.records for period in periods), []
     for period in periods:
         first, last = map(int, period.term.split("/"))
-        link = f"{base}&from={_in_address(year_text(first))}&to={_in_address(year_text(last))}"
+        since, until = _in_address(year_text(first)), _in_address(year_text(last))
+        link = f"{base}&year={since}" if first == last else f"{base}&from={since}&to={until}"
         height = period.records and max(3, round(100 * period.records / highest))
         bars.append(Bar(TypedYears(first, last), period.records, height, link))
     return bars
