@@ -8,7 +8,7 @@ import numpy as np
 from zakros.indexer.feeds import type_names
 from zakros.model.facets import ONLINE_POINT, TYPE_POINT, YES
 from zakros.model.field_table import Cells, FieldTable, value_of
-from zakros.model.links import LINK_FIELDS, link_in
+from zakros.model.links import LINK_FIELDS, has_online_file, link_in
 from zakros.model.record import Record
 from zakros.model.resource_types import OTHER, stated_types, types_of
 
@@ -29,7 +29,7 @@ def add_derived(table: FieldTable, records: Sequence[Record], hidden: Collection
     table.add(TYPE_POINT, types)
     table.add("type", types._replace(distinct=[type_names(str(code)) for code in types.distinct]), shown=False)
 
-    online = np.array([bool(record.attachments) for record in records], bool)
+    online = np.array([has_online_file(record) for record in records], bool)
     for name, relation in LINK_FIELDS.items():
         if relation == "online" and (cells := shown.get(name)):
             texts = (cell if isinstance(cell, str) else cell[0].text if cell else "" for cell in cells.distinct)

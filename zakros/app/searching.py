@@ -1,6 +1,7 @@
 """One search without a server, for the command line and the Python interface."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 from zakros.app.workspace import Workspace
@@ -13,6 +14,9 @@ from zakros.model.source import Requester, Search, Source
 from zakros.net.blocking import run_to_end
 from zakros.search.directory import LibraryDirectory
 from zakros.search.merged_source import NoneAnswered
+from zakros.store.database import waiting_at_most
+from zakros.store.embargoes import log_lifted_embargoes
+from zakros.store.locking import StoreBusy
 
 _OWNER = Requester(everywhere=True)  # who can read the folder can read every collection
 
@@ -56,6 +60,8 @@ def _searched_here(workspace: Workspace, directory: LibraryDirectory, names: Seq
 
 def _update_indexes(workspace: Workspace, names: Iterable[str]) -> dict[str, EngineUnavailable]:
     """Gives those that stay behind, each with the reason."""
+    with suppress(StoreBusy), waiting_at_most(0):  # a search does not wait for a load
+        log_lifted_embargoes(workspace.store)
     behind = {}
     for name in names:
         try:

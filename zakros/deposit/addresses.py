@@ -7,6 +7,7 @@ from dataclasses import replace
 from urllib.parse import quote
 
 from zakros.config.settings.object_type import ARCHIVE_FORMATS, PAGES_FORMAT
+from zakros.model.access import open_attachments
 from zakros.model.record import Attachment, Record, StoredFile
 from zakros.model.urls import record_path
 
@@ -65,7 +66,8 @@ def page_path(collection: str, record_id: str, attachment: Attachment, number: i
 
 
 def thumbnail_path(collection: str, record: Record) -> str | None:
-    for attachment in record.attachments:
+    """Of a file that anybody may have."""
+    for attachment in open_attachments(record):
         if file := next((file for file in attachment.files if file.role == "thumbnail"), None):
             return file_path(collection, record.id, attachment, file)
     return None

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from zakros.config.configuration import Collection
 from zakros.marc.structure import Field, build, parse
+from zakros.model.access import with_rules_of
 from zakros.model.record import CHILD, PARENT, Link, Record
 from zakros.model.refusal import N_, Conflict, Refusal
 from zakros.store.store import Change, Store
@@ -90,13 +91,16 @@ def restore(store: Store, collection: str, record_id: str, seq: int, seen: int) 
 
 
 def _restore(store: Store, writer: Writer, history: list[Change], seq: int) -> None:
-    """Links are held at both ends, so the record keeps its latest ones."""
+    """The record keeps its latest links, which are held at both ends, and the latest access to each file."""
     last = history[0]
     collection, record_id = last.collection, last.record.id
     latest = next(change.record for change in history if not change.record.withdrawn)
     links = tuple(link for link in latest.links if _is_returned(store, collection, record_id, link))
     version = with_id(store.whole_version(seq), record_id)
-    writer.put(collection, replace(version, links=links, revision=latest.revision))
+    held = (one for change in reversed(history) for one in change.record.attachments)
+    attachments = with_rules_of(held, version.attachments)
+    kept = replace(version, links=links, revision=latest.revision, attachments=attachments, terms=latest.terms)
+    writer.put(collection, kept)
     for link in links if last.record.withdrawn else ():
         part = editions(store, link.collection, link.id) if link.relation == CHILD else []
         if len(part) > 1 and part[0].record.withdrawn and store.mark(part[0].seq) == store.mark(last.seq):

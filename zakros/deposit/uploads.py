@@ -1,14 +1,15 @@
 """Adding, replacing and removing the files of a submission."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from contextlib import nullcontext
-from dataclasses import replace
 
 from zakros.config.settings.object_type import OTHER_FORMAT
 from zakros.deposit.addresses import attachment_key, named_apart
+from zakros.deposit.attaching import ruled
 from zakros.deposit.files.intake import copy_files
 from zakros.deposit.quota import Quota
 from zakros.deposit.submissions import Submission, Submissions
+from zakros.model.access import AccessRule, may_have, rule_of, with_rule
 from zakros.model.record import Attachment
 from zakros.model.refusal import N_, Refusal
 from zakros.store.files import FileStore
@@ -33,7 +34,11 @@ def add_file(
     with submissions.editing(submission_id, None) as submission:
         present = submission.attachments
         # The same file again, as after a double click.
-        if all(replace(one, name=attachment.name) != attachment for one in present):
+        content = attachment.format, attachment.language, attachment.files
+        if same := next((one for one in present if (one.format, one.language, one.files) == content), None):
+            if not may_have(attachment):
+                set_rules(submission, {attachment_key(same): rule_of(attachment)})
+        else:
             _check_count(submission)
             submission.replacement = attachment if rivals(present, attachment) else None
             submission.record.attachments = (*present, named_apart(attachment, present))
@@ -48,7 +53,16 @@ def settle_replacement(submission: Submission, choice: str) -> None:
     if choice == KEEP_OLD:
         submission.record.attachments = others
     elif old := next((one for one in rivals(others, new) if choice in ("", attachment_key(one))), None):
+        if rule_of(new) == AccessRule() and not may_have(old):  # a corrected thesis keeps its embargo
+            new = with_rule(new, rule_of(old))
         submission.record.attachments = tuple(new if one == old else one for one in others)
+
+
+def set_rules(submission: Submission, rules: Mapping[str, AccessRule]) -> None:
+    """By the files' keys."""
+    submission.record.attachments = ruled(submission.attachments, rules)
+    if submission.replacement and (rule := rules.get(attachment_key(submission.attachments[-1]))):
+        submission.replacement = with_rule(submission.replacement, rule)
 
 
 def remove_file(submission: Submission, key: str) -> None:

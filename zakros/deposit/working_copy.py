@@ -7,7 +7,8 @@ from zakros.deposit.published import edition, present_id
 from zakros.deposit.submissions import Submission, Submissions
 from zakros.marc.mapping.mapping import mapping_of, public_view
 from zakros.marc.structure import parse
-from zakros.model.record import Fields, Record
+from zakros.model.access import with_rules_of
+from zakros.model.record import AcceptedTerms, Attachment, Fields, Record
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,17 @@ class WorkingCopy:
             edited = [name for name in {**own, **self.base.fields} if own.get(name) != self.base.fields.get(name)]
         return {name: own.get(name, []) for name in edited}
 
+    @property
+    def new_attachments(self) -> list[Attachment]:
+        """Those that it brings. A published file whose access it changes is not among them."""
+        old = {one.files for one in self.base.attachments} if self.base else set()
+        return [one for one in self.submission.attachments if one.files not in old]
+
+    @property
+    def new_terms(self) -> tuple[AcceptedTerms, ...]:
+        """As they were accepted for this submission."""
+        return tuple(one for one in self.submission.record.terms if not self.base or one not in self.base.terms)
+
     def record(self, *, librarian: bool) -> Record:
         """The published record with the edits. An author gets nothing of it that is not public now."""
         own = self.submission.record
@@ -50,9 +62,13 @@ class WorkingCopy:
         attachments = own.attachments
         if not librarian:
             standing = public_view(standing, self.collection)
-            attachments = tuple(
-                one for one in attachments if one not in self.base.attachments or one in standing.attachments
-            )
+            public, new = {one.files for one in standing.attachments}, self.new_attachments
+            attachments = tuple(one for one in attachments if one.files in public or one in new)
+        # A file that it leaves alone has the access that it has by now.
+        attachments = tuple(
+            with_rules_of(standing.attachments, [one])[0] if one in self.base.attachments else one
+            for one in attachments
+        )
         fields = {name: values for name, values in (standing.fields | self.edits).items() if values}
         return replace(own, id=self.record_id, own_fields=fields, attachments=attachments)
 

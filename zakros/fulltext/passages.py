@@ -11,7 +11,7 @@ from zakros.analysis.masks import fixed_start, is_masked, mask_matches
 from zakros.analysis.stemming import stems_of
 from zakros.analysis.terms import GAP, Run, analyse_term, runs_in
 from zakros.analysis.words import BOUNDARY, key_of
-from zakros.fulltext.sources import TextSource, language_of, text_sources
+from zakros.fulltext.sources import TextSource, language_of, open_text_sources
 from zakros.fulltext.texts import Part, Texts
 from zakros.model.fields import default_field
 from zakros.model.query import ANYTHING, FULLTEXT, AndNot, Clause, Query, any_of, children
@@ -42,9 +42,10 @@ class PassageFinder:
 
     def best(self, record: Record) -> Passage | None:
         """On the first of the pages that have the most of the query. It blocks."""
-        texts = ((source, self._texts.get(source.file.digest)) for source in text_sources(record))
+        sources = list(open_text_sources(record))
+        texts = ((source, self._texts.get(source.file.digest)) for source in sources)
         parts = [(source, part) for source, text in texts if text for part in text.parts] if self._tiers else []
-        languages = {source.file.digest: language_of(source, record) for source in text_sources(record)}
+        languages = {source.file.digest: language_of(source, record) for source in sources}
         for needles, highlighter in self._tiers:
             scores = [_score(needles, part, languages[source.file.digest]) for source, part in parts]
             for at in sorted(range(len(parts)), key=lambda at: -scores[at])[:_PAGES_TRIED]:

@@ -4,7 +4,8 @@ import re
 from typing import Literal, NamedTuple
 from urllib.parse import quote
 
-from zakros.model.record import Record
+from zakros.model.access import may_have
+from zakros.model.record import READERS, Record
 
 Relation = Literal["online", "related"]  # the work itself, or something about it
 LINK_FIELDS: dict[str, Relation] = {
@@ -46,8 +47,13 @@ def links_of(record: Record) -> list[WebLink]:
     return list(links.values())
 
 
+def has_online_file(record: Record) -> bool:
+    """One that readers can have today, if only after signing in."""
+    return bool(record.attachments) and any(may_have(one, READERS) for one in record.attachments)
+
+
 def is_online(record: Record) -> bool:
     """Whether the work itself can be had from a link or an attached file."""
     values = ((name, value) for name, some in record.some_fields(_NAMES).items() for value in some if value)
     links = (link_in(name, value[0].text) for name, value in values)
-    return bool(record.attachments) or any(link and link.relation == "online" for link in links)
+    return has_online_file(record) or any(link and link.relation == "online" for link in links)

@@ -33,6 +33,7 @@ class Attachment:
     language: str | None = None
     access: Access = OPEN  # never test these two yourself: `zakros.model.access.may_have` does
     embargo: date | None = None  # the first day on which `access` holds; it stays in the record afterwards
+    is_decided: bool = field(default=False, compare=False)  # a person here chose the two, so no load changes them
 
 
 class AcceptedTerms(NamedTuple):

@@ -12,10 +12,10 @@ from zakros.config.marc_rules import NO_SYSTEM, MarcRules
 from zakros.config.settings.collection import FieldSettings
 from zakros.config.settings.reading import Label
 from zakros.marc.mapping.mapping import mapping_of, public_view
-from zakros.model.access import open_attachments
+from zakros.model.access import access_statement, open_attachments
 from zakros.model.fields import FieldInfo, default_field
 from zakros.model.record import Record
-from zakros.model.text import Value
+from zakros.model.text import Value, plain
 from zakros.store.record_json import body_to_json
 from zakros.store.store import Store
 from zakros.store.versions import PURGED
@@ -64,12 +64,20 @@ def _cursor(store: Store, collection: Collection, last: int, head: int) -> str:
 def _record_to_json(record: Record) -> dict[str, Any]:
     if record.withdrawn:
         return {"id": record.id, "withdrawn": True}
-    if record.attachments or record.terms:  # an earlier release knows no embargo, not even one that is over
-        attachments = tuple(replace(one, embargo=None) for one in open_attachments(record))
-        record = replace(record, attachments=attachments, terms=())
+    if record.attachments or record.terms:
+        record = _with_open_files(record)
     marc = record.marc and base64.b64encode(record.marc).decode()
     given = {"format": record.format, "authority": record.id_source, "revision": record.revision, "marc": marc}
     return {"id": record.id} | {key: value for key, value in given.items() if value} | body_to_json(record)
+
+
+def _with_open_files(record: Record) -> Record:
+    """A note stands in for closed files. The others go as an earlier release reads them: with no word of access."""
+    fields = record.own_fields
+    if fields is not None and (statement := access_statement(record)):
+        fields = fields | {"access": [*fields.get("access", ()), plain(statement, "en")]}
+    attachments = tuple(replace(one, embargo=None, is_decided=False) for one in open_attachments(record))
+    return replace(record, own_fields=fields, attachments=attachments, terms=())
 
 
 def _shared_settings(collection: Collection) -> dict[str, Any]:

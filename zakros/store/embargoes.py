@@ -4,6 +4,7 @@ Whether a file may go out is decided by the clock at each request. Indexes, harv
 the change log instead, so they need a new version.
 """
 
+import threading
 from datetime import date
 
 from zakros.store.store import Store
@@ -12,6 +13,13 @@ from zakros.store.store import Store
 def has_lifted_embargoes(store: Store) -> bool:
     sql = "SELECT 1 FROM embargoes WHERE day <= ? LIMIT 1"
     return bool(store.database.connection.execute(sql, (date.today().isoformat(),)).fetchone())
+
+
+def keep_logging_embargoes(store: Store, stop: threading.Event) -> None:
+    """The background process's job."""
+    log_lifted_embargoes(store)
+    while not stop.wait(1):
+        log_lifted_embargoes(store)
 
 
 def log_lifted_embargoes(store: Store) -> None:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
+from zakros.model.access import with_rules_of
 from zakros.model.read_events import OWN_COLLECTION
 from zakros.model.record import Record
 from zakros.store.record_json import fill_from_json
@@ -224,13 +225,17 @@ def _as_written(record: Record) -> bytes:
 
 
 def _with_additions(record: Record, body: bytes) -> Record:
-    """A new export of the catalogue takes away no files, links, holdings records, accepted terms or type."""
+    """A new export of the catalogue takes away no files, links, holdings records, accepted terms or type.
+
+    Nor does it overrule what a person here decided on the access to a file.
+    """
     old = fill_from_json(Record(""), json.loads(codec.unpack(body)))
     stated = {link.relation for link in record.links}
+    decided = (one for one in old.attachments if one.is_decided)
     return replace(
         record,
         type=record.type or old.type,
-        attachments=record.attachments or old.attachments,
+        attachments=with_rules_of(decided, record.attachments) if record.attachments else old.attachments,
         links=(*record.links, *(link for link in old.links if link.relation not in stated)),
         holdings=record.holdings or old.holdings,
         terms=record.terms or old.terms,

@@ -53,8 +53,10 @@ def fill_from_json(record: Record, body: dict[str, Any]) -> Record:
 
 
 def _attachment_to_json(attachment: Attachment) -> dict[str, Any]:
-    """One that is open and has had no embargo is written as format 1 wrote it, which is all that older nodes read."""
-    item = {key: value for key, value in asdict(attachment).items() if key not in ("access", "embargo")}
+    """Defaults are left out, so that a plain open file is written as format 1 has it and older nodes read it."""
+    item = {key: value for key, value in asdict(attachment).items() if key in ("format", "name", "files", "language")}
+    if attachment.is_decided:
+        item["decided"] = True
     if attachment.access != OPEN:
         item["access"] = attachment.access
     if attachment.embargo:
@@ -65,6 +67,5 @@ def _attachment_to_json(attachment: Attachment) -> dict[str, Any]:
 def _attachment_from_json(item: dict[str, Any]) -> Attachment:
     files, access = tuple(StoredFile(**file) for file in item["files"]), item.get("access", OPEN)
     embargo = date.fromisoformat(item["embargo"]) if "embargo" in item else None
-    return Attachment(
-        item["format"], item["name"], files, item.get("language"), access if access in ACCESS_LEVELS else STAFF, embargo
-    )
+    access = access if access in ACCESS_LEVELS else STAFF
+    return Attachment(item["format"], item["name"], files, item.get("language"), access, embargo, "decided" in item)

@@ -16,6 +16,7 @@ from zakros.app.serving.spare_memory import SpareMemory
 from zakros.app.workspace import Workspace
 from zakros.deposit.submission_rows import SubmissionRows
 from zakros.model.errors import ZakrosError
+from zakros.store.embargoes import has_lifted_embargoes, keep_logging_embargoes
 from zakros.store.erasing import has_traces
 from zakros.store.file_moves import has_plan
 from zakros.thesaurus.tables import Concepts
@@ -56,6 +57,8 @@ def _jobs(workspace: Workspace) -> Iterator[tuple[object, Job]]:
         yield "spool", submissions.keep_spool_empty
     if workspace.config.settings.keep_days is not None or has_traces(workspace.store) or has_plan(workspace.root):
         yield "compact", partial(importlib.import_module("zakros.app.changes.compacting").keep_compact, workspace)
+    if has_lifted_embargoes(workspace.store):
+        yield "embargoes", partial(keep_logging_embargoes, workspace.store)
     if workspace.store.files.folder.exists():
         yield "full text", partial(importlib.import_module("zakros.app.fulltext.following").keep_current, workspace)
     if (thesaurus := workspace.config.settings.thesaurus).central or Concepts(workspace.store).version:

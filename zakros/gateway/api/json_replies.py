@@ -14,6 +14,7 @@ from zakros.gateway.results.facets import VALUES, FacetValue, counted_values, of
 from zakros.gateway.results.request import read_asked
 from zakros.gateway.results.running import PAGE_SIZE, find, page_number
 from zakros.gateway.site.page import Page
+from zakros.model.access import embargo_of
 from zakros.model.links import links_of
 from zakros.model.record import Attachment, Record
 from zakros.model.resource_types import types_of
@@ -85,4 +86,5 @@ def _record(page: Page, collection: str, record: Record, also_in: Sequence[Json]
 
 def _file(page: Page, collection: str, record: Record, attachment: Attachment) -> Json:
     path = (page_path if is_paged(attachment) else file_path)(collection, record.id, attachment)
-    return {"name": attachment.name, "url": page.url(path), "access": "open", "embargo": None}
+    embargo = day.isoformat() if (day := embargo_of(attachment)) else None
+    return {"name": attachment.name, "url": page.url(path), "access": attachment.access, "embargo": embargo}

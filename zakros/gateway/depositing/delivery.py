@@ -17,6 +17,7 @@ from zakros.gateway.results.passages import scan_text, shows_text
 from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import title_of
+from zakros.model.access import may_have
 from zakros.model.record import Attachment, StoredFile
 
 THUMBNAILS = 24
@@ -25,12 +26,14 @@ _SHOWN = ("application/pdf", "audio/*", "video/*", "text/plain", *SHOWN_IMAGES)
 _INERT = "sandbox; default-src 'none'"
 # A published work runs its scripts in an origin of its own, without our cookies or any sight of our pages.
 _PUBLISHED_WORK = "sandbox allow-scripts allow-popups allow-downloads; form-action 'none'"
-# The images and styles of a waiting work need the viewer's cookie, so it keeps the origin and loses its scripts.
+# The images and styles of a waiting or closed work need the viewer's cookie, so it keeps the origin and loses its scripts.
 _WAITING_WORK = "sandbox allow-same-origin; default-src 'self' data: 'unsafe-inline'; script-src 'none'"
 
 
 async def published_file(page: Page) -> web.StreamResponse:
     collection, file_list = await _published(page)
+    if not may_have(file_list.opened(page.request.match_info["key"])):
+        return _file(file_list, _WAITING_WORK, {"Cache-Control": "private, no-store"})
     public = not page.config.collections[collection].settings.login
     # To a sandboxed work its own fonts and modules are of another origin.
     headers = {"Cache-Control": "no-cache", "Access-Control-Allow-Origin": "*"}
@@ -43,7 +46,10 @@ async def pending_file(visit: SubmissionVisit) -> web.StreamResponse:
 
 async def published_pages(page: Page) -> web.Response:
     collection, file_list = await _published(page)
-    return _viewer(file_list, shows_text(page, collection))
+    response = _viewer(file_list, shows_text(page, collection))
+    if not may_have(file_list.find(page.request.match_info["key"])):
+        response.headers["Cache-Control"] = "private, no-store"
+    return response
 
 
 async def pending_pages(visit: SubmissionVisit) -> web.Response:
@@ -65,7 +71,7 @@ async def _published(page: Page) -> tuple[str, FileList]:
 
 def _file(file_list: FileList, work_policy: str, headers: dict[str, str]) -> web.FileResponse:
     request = file_list.page.request
-    attachment = file_list.find(request.match_info["key"])
+    attachment = file_list.opened(request.match_info["key"])
     file = _member(attachment, request.match_info["name"], request.query.get("as", "original"))
     # A replica's files were typed by another server, and a browser would take the last type of a list.
     media_type = file.media_type if re.fullmatch(r"[a-z]+/[\w.+-]+", file.media_type) else UNKNOWN
@@ -108,7 +114,7 @@ def _disposition(name: str, inline: bool) -> str:
 
 def _viewer(file_list: FileList, with_text: bool = False) -> web.Response:
     page = file_list.page
-    attachment = file_list.find(page.request.match_info["key"])
+    attachment = file_list.opened(page.request.match_info["key"])
     scans, number = originals(attachment), whole_number(page.request.query.get("page", "1"))
     if not is_paged(attachment) or not 1 <= number <= len(scans):
         raise PageError(404)

@@ -1,6 +1,8 @@
 """The files of one record or submission, as pages list them."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from zakros.config.labels import label_value
@@ -10,8 +12,11 @@ from zakros.deposit.files.formats import Formats
 from zakros.deposit.uploads import rivals
 from zakros.gateway.depositing.visit import SubmissionVisit
 from zakros.gateway.site.failures import PageError
+from zakros.gateway.site.file_access import access_note, access_of, closed_file
 from zakros.gateway.site.page import Page
-from zakros.model.record import Attachment, Record, StoredFile
+from zakros.marc.mapping.mapping import public_view
+from zakros.model.access import may_have
+from zakros.model.record import READERS, Attachment, Record, StoredFile
 from zakros.model.refusal import size_text
 from zakros.model.text import Value, plain
 from zakros.store.files import FileStore
@@ -28,6 +33,7 @@ class FileList:
     files_path: str
     pages_path: str
     home: str
+    may_have: Callable[[Attachment], bool]  # the person who asks
 
     @property
     def attachments(self) -> list[Attachment]:
@@ -40,6 +46,19 @@ class FileList:
             if attachment_key(attachment) == key:
                 return attachment
         raise PageError(404)
+
+    def opened(self, key: str) -> Attachment:
+        """As `find`, for one whose content is about to be shown or sent."""
+        if not self.may_have(attachment := self.find(key)):
+            raise closed_file(self.page, attachment)
+        return attachment
+
+    def is_offered(self, attachment: Attachment) -> bool:
+        """Whether a link to it is of use, if only after signing in."""
+        return self.may_have(attachment) or (not self.page.reader.name and may_have(attachment, READERS))
+
+    def access_note(self, attachment: Attachment) -> str:
+        return access_note(self.page, attachment)
 
     def path_of(self, file: StoredFile) -> Path:
         for store in self.stores:
@@ -67,6 +86,8 @@ class FileList:
 
     def image_link(self, attachment: Attachment, role: str, original: StoredFile | None = None) -> str | None:
         """A conversion. For lack of a web image, the original if browsers can show it."""
+        if not self.may_have(attachment):
+            return None
         original = original or attachment.files[0]
         for file in attachment.files:
             if (file.name, file.role) == (original.name, role):
@@ -89,12 +110,23 @@ class FileList:
 def published_files(page: Page, collection: str, record: Record) -> FileList:
     configured, place = page.config.collections.get(collection), record_place(collection, record.id)
     formats = Formats(page.config, configured.type_of(record) if configured else None)
-    stores = (page.service.store.files,)
-    return FileList(page, record, formats, stores, f"/files{place}", f"/pages{place}", f"/record{place}")
+    paths = f"/files{place}", f"/pages{place}", f"/record{place}"
+    may = partial(may_have, asker=access_of(page, collection))
+    return FileList(page, record, formats, (page.service.store.files,), *paths, may)
 
 
 def pending_files(visit: SubmissionVisit) -> FileList:
     """The copy of a published record keeps its old files where they are."""
     stores = (visit.submissions.files(visit.submission.id), visit.store.files)
-    home = visit.home
-    return FileList(visit.page, visit.record, visit.formats, stores, f"{home}/files", f"{home}/pages", home)
+    paths = f"{visit.home}/files", f"{visit.home}/pages", visit.home
+    return FileList(visit.page, visit.record, visit.formats, stores, *paths, partial(_may_have_pending, visit))
+
+
+def _may_have_pending(visit: SubmissionVisit, attachment: Attachment) -> bool:
+    """An author has their own uploads. For a published file the record's rule holds, whatever the proposal asks."""
+    uploaded = visit.submissions.files(visit.submission.id)
+    if visit.account or all(uploaded.path(file.digest).exists() for file in attachment.files):
+        return True
+    published = public_view(visit.copy.published, visit.collection).attachments if visit.copy.published else ()
+    asker = access_of(visit.page, visit.collection.name)
+    return any(one.files == attachment.files and may_have(one, asker) for one in published)

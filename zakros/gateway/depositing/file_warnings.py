@@ -20,9 +20,9 @@ def lacks_file(visit: SubmissionVisit) -> bool:
 
 def doubts(visit: SubmissionVisit) -> list[Doubt]:
     """About the files that it brings."""
-    files, old, found = pending_files(visit), visit.base.attachments if visit.base else (), []
-    for attachment in visit.submission.attachments:
-        if attachment not in old and check_mark(visit, attachment) not in visit.submission.checked:
+    files, found = pending_files(visit), []
+    for attachment in visit.copy.new_attachments:
+        if check_mark(visit, attachment) not in visit.submission.checked:
             with suppress(PageError):  # it has just been removed
                 found.append(doubt_about(attachment, files.path_of(attachment.files[0])))
     return [doubt for doubt in found if doubt]

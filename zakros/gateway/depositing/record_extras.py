@@ -12,6 +12,7 @@ from zakros.gateway.depositing.file_list import published_files
 from zakros.gateway.depositing.visit import whole_number
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import title_of
+from zakros.model.access import may_have
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.record import CHILD, PARENT, Link, Record
 from zakros.model.text import Value, plain
@@ -36,9 +37,13 @@ async def record_extras(page: Page, collection: str, record: Record) -> dict[str
     configured = page.config.collections.get(collection)
     if configured is None:
         return {}
+    account = await signed_in(page)
+    if account and not page.reader.name:
+        page.reader = account.reader
     file_list = published_files(page, collection, record)
-    pdf = next((one for one in file_list.attachments if one.files[0].media_type == "application/pdf"), None)
-    manages = collection in reviewed_by(page.config, await signed_in(page))
+    pdfs = (one for one in file_list.attachments if one.files[0].media_type == "application/pdf")
+    pdf = next(filter(may_have, pdfs), None)
+    manages = collection in reviewed_by(page.config, account)
     return {
         "file_list": file_list,
         "links": await linked_records(page, collection, record),

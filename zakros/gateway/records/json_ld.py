@@ -8,8 +8,10 @@ from markupsafe import Markup
 from zakros.deposit.addresses import file_path, is_paged, thumbnail_path
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import title_of
+from zakros.model.access import access_statement, access_status, open_attachments
 from zakros.model.dates import year_of
 from zakros.model.languages import language_code
+from zakros.model.licences import licence_of
 from zakros.model.links import links_of
 from zakros.model.record import Record
 from zakros.model.resource_types import types_of
@@ -61,7 +63,7 @@ def _described(page: Page, collection: str, record: Record) -> dict[str, object]
     kind = next((_TYPES[code] for code in types_of(record) if code in _TYPES), "CreativeWork")
     title, date, address = title_of(record), first("date"), page.url(record_path(collection, record.id))
     year, thumbnail = year_of(date) or 0, thumbnail_path(collection, record)
-    files = [one for one in record.attachments if not is_paged(one)]
+    files = [one for one in open_attachments(record) if not is_paged(one)]
     return {
         "@context": "https://schema.org",
         "@type": kind,
@@ -86,6 +88,12 @@ def _described(page: Page, collection: str, record: Record) -> dict[str, object]
             for text in texts(name)
         ],
         "copyrightNotice": first("copyright"),
+        "license": (licence := licence_of(record)) and licence.url,
+        "isAccessibleForFree": access_status(record) == "open",
+        "conditionsOfAccess": access_statement(record) or first("access"),
+        "funder": [{"@type": "Organization", "name": name} for name in texts("funding")],
+        "funding": [{"@type": "Grant", "identifier": number} for number in texts("grant")],
+        "sourceOrganization": (department := first("department")) and {"@type": "Organization", "name": department},
         "sameAs": [link.url for link in links_of(record) if link.relation == "online"],
         "thumbnailUrl": thumbnail and page.url(thumbnail),
         "encoding": [

@@ -1,0 +1,37 @@
+"""Which files the person who asks may have, and how a page tells of a closed one."""
+
+from zakros.accounts.users import find_account
+from zakros.gateway.site.failures import PageError
+from zakros.gateway.site.page import Page
+from zakros.gateway.site.reader_language import format_date
+from zakros.model.access import embargo_of, may_have
+from zakros.model.record import OPEN, READERS, STAFF, Access, Attachment
+from zakros.model.refusal import N_
+
+_CLOSED = N_("This file is not open.")
+
+
+def access_of(page: Page, collection: str) -> Access:
+    """Readers and staff count as such only in the collections that their accounts have."""
+    if not (page.reader.name and page.reader.may_read(collection)):
+        return OPEN
+    account = find_account(page.service.store, page.reader.name)
+    return STAFF if account and account.may_review(collection) else READERS
+
+
+def access_note(page: Page, attachment: Attachment) -> str:
+    """A sentence on who may have it, and from when. Empty for a file that is open."""
+    if attachment.access == STAFF:
+        return page.gettext("For staff only.")
+    if day := embargo_of(attachment):
+        written = format_date(day, True, page.interface_lang)
+        if attachment.access == READERS:
+            return page.gettext("Under embargo. It opens to signed-in readers on %(date)s.", date=written)
+        return page.gettext("Under embargo. It opens on %(date)s.", date=written)
+    return page.gettext("For signed-in readers.") if attachment.access == READERS else ""
+
+
+def closed_file(page: Page, attachment: Attachment) -> PageError:
+    """It asks for a sign-in only where a reader's would help."""
+    status = 401 if not page.reader.name and may_have(attachment, READERS) else 403
+    return PageError(status, _CLOSED, access_note(page, attachment))
