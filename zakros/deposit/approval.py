@@ -14,6 +14,7 @@ from zakros.deposit.working_copy import WorkingCopy, working_copy
 from zakros.fulltext.sources import text_sources
 from zakros.fulltext.texts import Texts
 from zakros.marc.mapping.mapping import mapping_of
+from zakros.model.access import is_wider
 from zakros.model.presentation import Presentation
 from zakros.model.record import Attachment, Record
 from zakros.model.refusal import N_, Refusal
@@ -43,6 +44,15 @@ class FileChange:
     @property
     def key(self) -> str:
         return f"file:{attachment_key(self.added or self.removed[0])}"
+
+    @property
+    def loses_a_file(self) -> bool:
+        """It does not if only the access changes."""
+        return any(not self.added or one.files != self.added.files for one in self.removed)
+
+    @property
+    def widens_access(self) -> bool:
+        return any(self.added and is_wider(self.added, one) for one in self.removed)
 
 
 class NothingToPublish(Refusal):
@@ -145,6 +155,7 @@ def approve(
         comparison, published = Comparison(copy), copy.published
         chosen = comparison.keys if chosen is None else chosen
         record = checked_result(config, submissions, comparison, chosen)
+        record.terms = (*(published.terms if published else ()), *copy.new_terms)
         put_typed(writer, collection.name, record)
         _copy_texts(record, Texts(pending), Texts(store.files))
         if published and published.id != record.id:

@@ -9,6 +9,7 @@ from typing import Any
 from aiohttp import web
 
 from zakros.gateway.depositing import (
+    access_choices,
     admission,
     authoring,
     delivery,
@@ -22,7 +23,7 @@ from zakros.gateway.depositing import (
     uploading,
 )
 from zakros.gateway.depositing.receiving import FormExpired, read_form, read_unchecked
-from zakros.gateway.depositing.visit import STORE_BUSY, NotSaved, Visit
+from zakros.gateway.depositing.visit import STORE_BUSY, NotSaved, SubmissionVisit, Visit
 from zakros.gateway.site.page import Page, page_handler
 from zakros.gateway.thesaurus import desk
 from zakros.model.diagnostics import Diagnostic
@@ -52,7 +53,7 @@ _FILE, _PAGES = r"{key}/{name:[\s\S]*}", "{key}"
 _FILE_PAGES = {f"/files/{_FILE}": delivery.pending_file, f"/pages/{_PAGES}": delivery.pending_pages}
 _FILE_ACTIONS = {
     "/upload": uploading.upload, "/replace": uploading.replace_file, "/remove": uploading.remove_file,
-    "/checked": uploading.dismiss_doubt,
+    "/checked": uploading.dismiss_doubt, "/access": uploading.save_access,
 }  # fmt: skip
 
 AREAS = (
@@ -85,7 +86,7 @@ AREAS = (
         f"/review/record/{_RECORD}", admission.record_librarian, managing.manage,
         {"": managing.manage}, {"/marc": marc_editor.edit_marc},
         {"/withdraw": managing.withdraw, "/restore": managing.restore, "/link": managing.link,
-         "/unlink": managing.unlink, "/children": managing.add_children},
+         "/unlink": managing.unlink, "/children": managing.add_children, "/access": managing.change_access},
     ),
 )  # fmt: skip
 
@@ -159,6 +160,8 @@ async def _take_step(area: Area, visit: Visit) -> web.StreamResponse:
     step, _, key = ("upload" if visit.upload else visit.given("step")).partition(" ")
     if key:
         visit.posted["key"] = key
+    if isinstance(visit, SubmissionVisit) and step not in ("discard", "reject"):
+        await access_choices.save_rules(visit)
     if not visit.upload and (chosen := visit.given("file")):
         raise Refusal(N_("%(name)s was chosen but not uploaded. Choose it again and press Upload."), name=chosen)
     if step == "edit":

@@ -4,7 +4,18 @@ from dataclasses import asdict
 from datetime import date
 from typing import Any
 
-from zakros.model.record import ACCESS_LEVELS, OPEN, STAFF, AcceptedTerms, Attachment, Fields, Link, Record, StoredFile
+from zakros.model.record import (
+    ACCESS_LEVELS,
+    OPEN,
+    STAFF,
+    AcceptedTerms,
+    Access,
+    Attachment,
+    Fields,
+    Link,
+    Record,
+    StoredFile,
+)
 from zakros.model.text import Text
 
 
@@ -65,7 +76,7 @@ def _attachment_to_json(attachment: Attachment) -> dict[str, Any]:
 
 
 def _attachment_from_json(item: dict[str, Any]) -> Attachment:
-    files, access = tuple(StoredFile(**file) for file in item["files"]), item.get("access", OPEN)
+    files = tuple(StoredFile(**file) for file in item["files"])
     embargo = date.fromisoformat(item["embargo"]) if "embargo" in item else None
-    access = access if access in ACCESS_LEVELS else STAFF
+    access: Access = next((level for level in ACCESS_LEVELS if level == item.get("access", OPEN)), STAFF)
     return Attachment(item["format"], item["name"], files, item.get("language"), access, embargo, "decided" in item)

@@ -51,6 +51,7 @@ class CollectionSettings:
     facets: tuple[str, ...] = USUAL_FACETS
     types: tuple[str, ...] = ()
     deposit: bool = False
+    deposit_terms: Label = ""
     former_names: tuple[str, ...] = ()  # oldest first; `rename` writes them
     fields: dict[str, FieldSettings] = field(default_factory=dict)
     tags: dict[str, str] = field(default_factory=dict)  # "590", "952$o" or CDS/ISIS's "26^b", to a field name

@@ -13,6 +13,7 @@ from zakros.gateway.depositing.editing import offered_types
 from zakros.gateway.depositing.file_list import pending_files
 from zakros.gateway.depositing.file_warnings import doubts, lacks_file
 from zakros.gateway.depositing.resuming import offer_kept
+from zakros.gateway.depositing.terms import acceptance, terms_for
 from zakros.gateway.depositing.visit import SubmissionVisit, Visit
 from zakros.model.refusal import N_, Conflict, Refusal
 from zakros.model.text import plain
@@ -44,17 +45,25 @@ async def overview(visit: SubmissionVisit) -> web.Response:
     title = shown["title"][0] if "title" in shown else plain(visit.submission.id)
     files = pending_files(visit)
     return visit.render(
-        "submission", fields=shown, title=title, file_list=files, doubts=doubts(visit), lacks_file=lacks_file(visit)
+        "submission",
+        fields=shown,
+        title=title,
+        file_list=files,
+        doubts=doubts(visit),
+        lacks_file=lacks_file(visit),
+        terms=terms_for(visit),
     )
 
 
 async def send(visit: SubmissionVisit) -> web.Response:
     def wait(submission: Submission) -> None:
         submission.state = "waiting"
+        submission.record.terms += accepted
 
     if visit.submission.state != "waiting":
         if visit.copy.is_withdrawn:
             raise Refusal(N_("This record has been withdrawn."))
+        accepted = acceptance(visit)
         try:
             await visit.change(wait)
         except Conflict:  # perhaps only with the first half of a double click

@@ -26,7 +26,7 @@ _SHOWN = ("application/pdf", "audio/*", "video/*", "text/plain", *SHOWN_IMAGES)
 _INERT = "sandbox; default-src 'none'"
 # A published work runs its scripts in an origin of its own, without our cookies or any sight of our pages.
 _PUBLISHED_WORK = "sandbox allow-scripts allow-popups allow-downloads; form-action 'none'"
-# The images and styles of a waiting or closed work need the viewer's cookie, so it keeps the origin and loses its scripts.
+# A waiting or closed work's images and styles need the viewer's cookie, so it keeps the origin and loses its scripts.
 _WAITING_WORK = "sandbox allow-same-origin; default-src 'self' data: 'unsafe-inline'; script-src 'none'"
 
 

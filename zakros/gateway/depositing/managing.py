@@ -1,5 +1,6 @@
-"""A librarian's page for a published record: its versions, links and children."""
+"""A librarian's page for a published record: its versions, links, children and the access to its files."""
 
+from collections import Counter
 from datetime import UTC, datetime
 
 from aiohttp import web
@@ -7,10 +8,13 @@ from aiohttp import web
 from zakros.deposit import attaching, links, published
 from zakros.deposit.files.formats import Formats
 from zakros.deposit.marc_editing.rows import difference
+from zakros.gateway.depositing.access_choices import changed_rules, posted_rule
 from zakros.gateway.depositing.admission import managing_path, own_collection, reviewed_by
+from zakros.gateway.depositing.file_list import published_files
 from zakros.gateway.depositing.receiving import received_file
 from zakros.gateway.depositing.record_extras import linked_records, relation_label
 from zakros.gateway.depositing.visit import RecordVisit, in_thread, whole_number
+from zakros.gateway.site.file_access import access_note
 from zakros.gateway.site.record_text import title_of
 from zakros.marc.mapping.mapping import mapping_of
 from zakros.model.record import CHILD, Link
@@ -28,6 +32,7 @@ async def manage(visit: RecordVisit) -> web.Response:
     earlier = next((change for change in history if change.seq == whole_number(visit.asked("version"))), None)
     described = next((change.record for change in history if change.record.fields), record)
     relations = links.relations_of(visit.config, visit.collection.type_of(described))
+    parts = await in_thread(attaching.parts_of, visit.store, name, record)
     return visit.render(
         "manage",
         title=title_of(described),
@@ -41,6 +46,8 @@ async def manage(visit: RecordVisit) -> web.Response:
         relations={relation: relation_label(page, name, described, relation) for relation in relations},
         collections=reviewed_by(visit.config, visit.account),
         has_children=CHILD in relations,
+        file_list=published_files(page, name, record),
+        files_of_parts=Counter(access_note(page, one) for part in parts for one in part.attachments),
     )
 
 
@@ -64,6 +71,14 @@ async def restore(visit: RecordVisit) -> web.Response:
     return visit.go_home("published")
 
 
+async def change_access(visit: RecordVisit) -> web.Response:
+    place = (visit.store, visit.collection.name, visit.record_id)
+    rules, of_parts = changed_rules(visit, published.current_record(*place).attachments), posted_rule(visit, ".parts")
+    if rules or of_parts:
+        await in_thread(attaching.change_access, *place, visit.number("seen"), rules, of_parts)
+    return visit.go_home("saved")
+
+
 async def link(visit: RecordVisit) -> web.Response:
     await in_thread(links.add_link, visit.config, visit.store, visit.collection.name, visit.record_id, _link(visit))
     return visit.go_home("saved")
@@ -83,7 +98,9 @@ async def add_children(visit: RecordVisit) -> web.Response:
     formats = Formats(config, attaching.child_type(config, collection, parent))
     async with received_file(visit) as (intake, path, name):
         taken = await in_thread(intake.take_each, path, name, formats)
-        if not await in_thread(attaching.add_children, config, store, collection, parent.id, taken, intake.files):
+        rule = posted_rule(visit)
+        made = await in_thread(attaching.add_children, config, store, collection, parent.id, taken, intake.files, rule)
+        if not (made or rule):
             raise Refusal(N_("The record's children already have all these files."))
     return visit.go_home("saved")
 

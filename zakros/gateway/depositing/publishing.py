@@ -73,8 +73,10 @@ def _questions(
         yield say(N_("This draft has not been sent for review, and may be unfinished."))
     if len(taken) < len(comparison.changes):
         yield say(N_("Publish only what is ticked? The rest of the submission is deleted."))
-    if any(change.overtaken for change in taken) or any(change.removed for change in files):
+    if any(change.overtaken for change in taken) or any(change.loses_a_file for change in files):
         yield say(N_("This replaces published files, or changes that were made meanwhile. Publish it?"))
+    for change in (one for one in files if one.widens_access):
+        yield say(N_("This opens %(name)s sooner, or to more people, than now."), name=change.removed[0].name)
     if not from_review and any(change.key not in visit.posted.getall("take", []) for change in files):
         yield say(N_("The files change as shown below."))
     if lacks_file(visit) and not from_review:

@@ -3,10 +3,12 @@
 from aiohttp import web
 
 from zakros.deposit import uploads
+from zakros.gateway.depositing.access_choices import posted_rule, save_rules
 from zakros.gateway.depositing.file_list import pending_files
 from zakros.gateway.depositing.file_warnings import check_mark
 from zakros.gateway.depositing.receiving import received_file
 from zakros.gateway.depositing.visit import SubmissionVisit, in_thread
+from zakros.model.access import with_rule
 from zakros.model.refusal import N_, Refusal
 
 
@@ -15,10 +17,18 @@ async def upload(visit: SubmissionVisit) -> web.Response:
     format_name, language = visit.given("format") or None, visit.given("language") or None
     if language not in (None, *visit.config.languages):
         raise Refusal(N_("“%(text)s” is not one of the listed values."), text=language)
+    posted_rule(visit)  # a wrong date is refused before the file is read
     async with received_file(visit) as (intake, path, name):
         attachment = await in_thread(intake.take, path, name, visit.formats, format_name, language)
+        if rule := posted_rule(visit):  # a program may send these inputs after the file
+            attachment = with_rule(attachment, rule)
         await in_thread(uploads.add_file, visit.submissions, submission.id, attachment, intake.files, visit.room)
     return visit.go_home()
+
+
+async def save_access(visit: SubmissionVisit) -> web.Response:
+    await save_rules(visit)
+    return visit.go_home("saved")
 
 
 async def replace_file(visit: SubmissionVisit) -> web.Response:
