@@ -69,6 +69,11 @@ def test_a_word_printed_only_on_a_scanned_greek_page_finds_its_record_and_opens_
         assert page.get_by_role("heading", level=1).inner_text() == "Page 2 of 2"
         assert "p2.tif" in page.locator(".scan img").get_attribute("src")
         assert page.locator(".scan-text mark").inner_text() == "νερόμυλος"
+        next_button = page.get_by_role("link", name="Next")
+        on_the_last_page = next_button.bounding_box()
+        page.get_by_role("link", name="Previous").click()
+        page.wait_for_url("**page=1*")
+        assert (next_button.bounding_box(), violations(page)) == (on_the_last_page, {})
     assert "  full text from 5 of 5 files\n" in zakros(server.library, "status").stdout
 
 
