@@ -33,7 +33,7 @@ class Grade(IntEnum):
 
 
 class Likeness(NamedTuple):
-    score: float  # to rank by, from 0 to 1.5
+    score: float  # to rank by, from 0 to about 1.5
     share: float  # of the typed text that the record has, from 0 to 1
     evidence: float
     cost: int  # of the spellings
@@ -49,7 +49,7 @@ class Likeness(NamedTuple):
         if self.share == 1:
             if self.evidence >= (LEAST_SURE_EVIDENCE if self.whole > 0.9 and not self.cost else _SURE_EVIDENCE):
                 return Grade.SURE
-            if self.evidence >= _LIKELY_EVIDENCE + self.words - 1 or (self.whole > 0.9 and self.cost < self.words):
+            if self.evidence >= _LIKELY_EVIDENCE + self.words - 1 or self.is_whole_value:
                 return Grade.LIKELY
             if self.whole > 0.9 and self.evidence >= 1.5:
                 return Grade.PARTIAL
@@ -58,6 +58,11 @@ class Likeness(NamedTuple):
         # A surname may be all that two forms of a name share.
         is_name = self.whole >= 0.45 and self.evidence >= 2 + 0.5 * self.cost
         return Grade.PARTIAL if self.share >= 0.3 and (is_name or self.evidence >= _PARTIAL_EVIDENCE) else Grade.NONE
+
+    @property
+    def is_whole_value(self) -> bool:
+        """Whether the typed words are just one title or name, in a usual spelling."""
+        return self.share == 1 and self.whole > 0.9 and self.cost < self.words and not self.western
 
     @property
     def _is_whole_name(self) -> bool:
@@ -103,6 +108,7 @@ def likeness_of(speller: Speller, typed: Words, values: Iterable[tuple[Words, fl
     share = 1 - sum(size for at, size in enumerate(sizes) if at not in taken and size >= 1) / sum(sizes)
     whole = max(fit.whole for fit in fits if fit.share >= 0.45 * fits[0].share)
     score = fits[0].score + 0.5 * share - 0.25 * elsewhere
+    score += 0.05 * evidence / sum(sizes)  # "mahmud" fits محمود better than محمد, where its u is not written
     return Likeness(score, share, evidence, cost, words, whole, tuple(forms), isinstance(speller, WesternSpeller))
 
 

@@ -26,12 +26,14 @@ def in_other_script(attempt: Attempt, partly: bool = False) -> Answer | None:
     fields: dict[str, list[int]] = defaultdict(list)
     for at, clause in enumerate(typed.clauses):
         fields[clause.field].append(at)
-    least = Grade.SURE if attempt.hits else Grade.PARTIAL if partly else Grade.LIKELY
-    if len(fields) > 1:
-        least = min(least, Grade.LIKELY)  # the other fields confirm it
+    # English words often look like short romanised ones. Words in other scripts seldom do, and other fields confirm.
+    wary = attempt.hits > 0 and len(fields) == 1 and all(clause.term.isascii() for clause in typed.clauses)
+    least = Grade.SURE if wary else Grade.PARTIAL if partly else Grade.LIKELY
     as_typed = {field: all_of([typed.loose[at] for at in own]) for field, own in fields.items()}
     texts = {field: " ".join(typed.clauses[at].term for at in own) for field, own in fields.items()}
     found = {field: _found(attempt, field, text, least) for field, text in texts.items()}
+    if attempt.hits and len(fields) == 1:
+        found = {field: {key: one for key, one in own.items() if _is_sure(one, wary)} for field, own in found.items()}
     if not any(found.values()):
         return None
     forms = {field: _forms(field, own) for field, own in found.items()}
@@ -53,8 +55,12 @@ def in_other_script(attempt: Attempt, partly: bool = False) -> Answer | None:
         other_script=True,
         forms=tuple(_written(one for _, one in kept)[:_FORMS_SHOWN]),
     )
-    sure = any(one.grade is Grade.SURE for _, one in kept)
+    sure = any(_is_sure(one, wary) for _, one in kept)
     return Answer(reading, sure, together([*either.values(), *typed.constraints]), picks)
+
+
+def _is_sure(found: Likeness, wary: bool) -> bool:
+    return found.grade is Grade.SURE or (found.is_whole_value and not wary)
 
 
 def _found(attempt: Attempt, field: str, text: str, least: Grade) -> _Found:
