@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import chain
 
 from zakros.analysis.forms import call_number_keys
-from zakros.analysis.ordering import COLUMN_SORTS, packed_value, sorting_fields
+from zakros.analysis.ordering import COLUMN_SORTS, ascending_key, packed_value, sorting_fields
 from zakros.analysis.romanised.spelling import SOUND_LIST, SOUND_POINTS, name_lines, sound_lines
 from zakros.analysis.stemming import STEM_LIST, stem_lines
 from zakros.config.configuration import Collection
@@ -18,11 +18,10 @@ from zakros.indexer.feeds import feeds_of
 from zakros.indexer.layout import PROSE_POINTS, heading_list, shelf_list, word_list
 from zakros.indexer.storage.documents import Batch
 from zakros.indexer.storage.line_sets import Staged, sorted_run
-from zakros.indexer.storage.ranks import place_in
 from zakros.marc.mapping.bulk_mapping import add_marc
 from zakros.marc.mapping.mapping import MarcMapping, mapping_of
 from zakros.model.authority import is_authority
-from zakros.model.field_table import Cell, Cells, FieldTable, numbered, value_of
+from zakros.model.field_table import Cell, Cells, FieldTable, numbered
 from zakros.model.fields import SHELF_FIELDS
 from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID
 from zakros.model.record import Record
@@ -91,8 +90,8 @@ def _sort_column(
         if name in table.shown:
             firsts |= table.shown[name].firsts()
     distinct, uses = numbered([firsts.get(row, ()) for row in range(records)])
-    place = place_in(collection, point, collection.languages[0], collection.languages)
-    packed, places = [*map(packed_value, distinct)], [*map(place, map(value_of, distinct))]
+    place = ascending_key(collection, point, collection.languages[0], collection.languages)
+    packed, places = [*map(packed_value, distinct)], [*map(place, distinct)]
     return [*map(packed.__getitem__, uses.data)], [*map(places.__getitem__, uses.data)]
 
 

@@ -77,7 +77,7 @@ class IndexBuilder:
             self._collection = self._current()  # whoever held the lock may have changed the engine
             self.drop_retired()
             state = self._folder.read()
-            if state and not rebuild and self._fits(state):
+            if state and not rebuild and self._fits(state) and self._fits(self._after_removals(state)):
                 try:
                     self._folder.checksums(state.build).remove()
                     state = self._catch_up(state)
@@ -120,6 +120,12 @@ class IndexBuilder:
         self._folder.state_file.unlink(missing_ok=True)
         self._remove_builds(but="")
         self.drop_retired(at_once=True)
+
+    def _after_removals(self, state: IndexState) -> IndexState:
+        """As `removed` will be. Catching up with a reload of everything would be followed by a rebuild anyway."""
+        name = self._collection.name
+        replaced = self._store.replaced(name, state.seq, self._store.head(name), BATCH_RECORDS)
+        return replace(state, removed=state.removed + sum(map(len, replaced)))
 
     def _engine(self, state: IndexState | None) -> str:
         """The one to index with. `auto` moves a collection to Tantivy as it grows, and never back."""

@@ -10,12 +10,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from zakros.analysis.ordering import place_maker, unpacked_value
+from zakros.analysis.ordering import ascending_key, unpacked_value
 from zakros.config.configuration import Collection
 from zakros.indexer.storage.lists import Lists
 from zakros.indexer.storage.segments import NO_RANK, Segment
-from zakros.model.results import SortKey
-from zakros.model.text import Value
 from zakros.store.files import write_atomically
 
 Array = NDArray[Any]
@@ -23,18 +21,11 @@ _READ_AT_ONCE = 2000  # so that other threads get the connection in between
 _SAVED_FROM = 5000  # rows
 
 
-def place_in(collection: Collection, field: str, language: str, languages: Sequence[str]) -> Callable[[Value], bytes]:
-    """Gives the function from a value to bytes that sort as it does; empty ones where there is nothing to sort by."""
-    place = place_maker(collection, [SortKey(field)], language, languages)
-    missing = place([()])
-    return lambda value: b"" if (found := place([value])) == missing else found
-
-
 def places_of(
     lists: Lists, seqs: Sequence[int], collection: Collection, field: str, language: str, languages: Sequence[str]
 ) -> list[bytes]:
     """For versions that ascend."""
-    place = place_in(collection, field, language, languages)
+    place = ascending_key(collection, field, language, languages)
     of_packed = cache(lambda packed: place(unpacked_value(packed)))
     lots = (lists.columns_of([field], seqs[at : at + _READ_AT_ONCE]) for at in range(0, len(seqs), _READ_AT_ONCE))
     return [of_packed(packed) for rows in lots for _, packed in sorted(rows)]

@@ -90,23 +90,43 @@ def unpacked_value(packed: str | None) -> Value:
     return (Text(text, lang or None, int(nonfiling)),)
 
 
+def ascending_key(
+    collection: Collection, field: str, language: str, languages: Sequence[str]
+) -> Callable[[Value | str], bytes]:
+    """Gives the function from a value, or a plain text, to bytes that sort as it does. They are empty for no value."""
+    sort_key = _collator(language, icu.Collator.TERTIARY).getSortKey
+
+    def of_date(text: str) -> bytes:
+        return (year + 10_000).to_bytes(2) if (year := year_of(text)) else b""
+
+    def of_call_number(text: str) -> bytes:
+        return shelf_key(text).encode(errors="replace") + b"\0"
+
+    coded = of_date if collection.field(field).kind == "date" else of_call_number if field in SHELF_FIELDS else None
+
+    def key(value: Value | str) -> bytes:
+        text, _, nonfiling = (value, None, 0) if isinstance(value, str) else pick(value, language, languages)
+        if not text:
+            return b""
+        if coded:
+            return coded(text)
+        # A load asks for each record, and most begin with a capital that is no article's.
+        if not nonfiling and "B" <= text[0] <= "Z" and text.isascii():
+            return bytes(sort_key(text))
+        return filing_key(text, nonfiling, language)
+
+    return key
+
+
 def place_maker(
     collection: Collection, keys: Sequence[SortKey], language: str, languages: Sequence[str]
 ) -> Callable[[Iterable[Value]], bytes]:
     """Gives the function from a record's value for each key to its place in the order."""
-    dated = [collection.field(key.field).kind == "date" for key in keys]
+    makers = [ascending_key(collection, key.field, language, languages) for key in keys]
 
-    def part(value: Value, key: SortKey, is_date: bool) -> bytes:
-        text: Text = pick(value, language, languages)
-        if is_date:
-            year = year_of(text.text)
-            ascending = (year + 10_000).to_bytes(2) if year else b""
-        elif key.field in SHELF_FIELDS:
-            ascending = shelf_key(text.text).encode(errors="replace") + b"\0" if text.text else b""
-        else:
-            ascending = filing_key(text.text, text.nonfiling, language) if text.text else b""
-        if not ascending:
+    def part(value: Value, key: SortKey, maker: Callable[[Value], bytes]) -> bytes:
+        if not (ascending := maker(value)):
             return _MISSING  # last, in either direction
         return b"\x00" + (ascending.translate(_INVERTED) if key.descending else ascending)
 
-    return lambda values: b"".join(map(part, values, keys, dated))
+    return lambda values: b"".join(map(part, values, keys, makers))
