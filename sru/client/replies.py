@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import replace
-from typing import Any
 
 from zakros.attrsets import cql_syntax
 from zakros.attrsets.cql_clauses import unescaped
@@ -10,7 +9,7 @@ from zakros.formats import fields_xml
 from zakros.formats.marc import marcxml
 from zakros.formats.xml import parsing
 from zakros.formats.xml.namespaces import OWN_FIELDS
-from zakros.formats.xml.parsing import local_name
+from zakros.formats.xml.parsing import Element, local_name
 from zakros.formats.xml_records import record_in_reply
 from zakros.model.diagnostics import Diagnostic, codes
 from zakros.model.errors import ZakrosError
@@ -25,7 +24,7 @@ _GENERAL_KINDS = {6: "bad-parameter", 48: "unsupported-feature", 70: "record-too
 _ACCESS = (1, 3, 235, 236)
 
 
-def response(body: bytes) -> Any:
+def response(body: bytes) -> Element:
     try:
         root = parsing.parse(body)
     except (ValueError, ZakrosError) as error:
@@ -35,12 +34,12 @@ def response(body: bytes) -> Any:
     return root
 
 
-def refusal(root: Any) -> Diagnostic | None:
+def refusal(root: Element) -> Diagnostic | None:
     found = next(iter(root.findall("{*}diagnostics/{*}diagnostic") or root.findall("{*}diagnostic")), None)
     return None if found is None else _diagnostic(found)
 
 
-def count(root: Any) -> int:
+def count(root: Element) -> int:
     """A diagnostic fails the search even where hits come with it: they answer another query."""
     if refused := refusal(root):
         raise refused
@@ -50,14 +49,14 @@ def count(root: Any) -> int:
     return number
 
 
-def records(root: Any, position: int) -> list[Record | Diagnostic]:
+def records(root: Element, position: int) -> list[Record | Diagnostic]:
     entries = root.findall("{*}records/{*}record")
     if entries and _number(entries[0], "recordPosition") not in (None, position):
         raise BadReply("it sent other records than those asked for")
     return [_record(entry.find("{*}recordData")) for entry in entries]
 
 
-def failures(root: Any) -> list[Diagnostic]:
+def failures(root: Element) -> list[Diagnostic]:
     """What another Zakros reports of its own sources."""
     return [
         Diagnostic(
@@ -68,7 +67,7 @@ def failures(root: Any) -> list[Diagnostic]:
     ]
 
 
-def terms(root: Any) -> list[Heading]:
+def terms(root: Element) -> list[Heading]:
     if refused := refusal(root):
         raise refused
     if local_name(root) != "scanResponse":
@@ -80,7 +79,7 @@ def terms(root: Any) -> list[Heading]:
     ]
 
 
-def facets(root: Any) -> dict[str, list[Heading]]:
+def facets(root: Element) -> dict[str, list[Heading]]:
     """By index, in lower case."""
     return {
         _text(facet, "index").lower(): [
@@ -92,14 +91,14 @@ def facets(root: Any) -> dict[str, list[Heading]]:
     }
 
 
-def record_data(data: Any) -> Any:
+def record_data(data: Element) -> Element:
     """The element in a `recordData`, inline or escaped. Raises ZakrosError."""
     if data is None:
         raise ZakrosError("a record has no data")
     return data[0] if len(data) else parsing.parse(data.text or "")
 
 
-def _record(data: Any) -> Record | Diagnostic:
+def _record(data: Element) -> Record | Diagnostic:
     try:
         element = record_data(data)
         if local_name(element) in ("collection", "modsCollection") and len(element):
@@ -117,7 +116,7 @@ def _record(data: Any) -> Record | Diagnostic:
     return record if record.marc or record.fields else Diagnostic("record-not-in-form", name)
 
 
-def _diagnostic(element: Any) -> Diagnostic:
+def _diagnostic(element: Element) -> Diagnostic:
     uri, details, message = (_text(element, name) for name in ("uri", "details", "message"))
     number = int(found[1]) if (found := re.fullmatch(r"info:srw/diagnostic/1/(\d{1,4})", uri)) else 0
     kinds = [kind for kind, row in codes().items() if row.sru == number]
@@ -129,7 +128,7 @@ def _diagnostic(element: Any) -> Diagnostic:
     return Diagnostic(ours or _GENERAL_KINDS.get(number, kinds[0]), details)
 
 
-def _facet_term(term: Any) -> str:
+def _facet_term(term: Element) -> str:
     """The term in the query that comes with a facet's value, which need not be the form shown."""
     try:
         clause = cql_syntax.read(_text(term, "query")[:2000]).root
@@ -138,10 +137,10 @@ def _facet_term(term: Any) -> str:
     return unescaped(" ".join(clause.words)) if isinstance(clause, cql_syntax.SearchClause) else ""
 
 
-def _text(element: Any, child: str) -> str:
+def _text(element: Element, child: str) -> str:
     return str(element.findtext(f"{{*}}{child}") or "").strip()
 
 
-def _number(element: Any, child: str) -> int | None:
+def _number(element: Element, child: str) -> int | None:
     text = _text(element, child)
     return int(text) if re.fullmatch(r"[0-9]{1,15}", text) else None

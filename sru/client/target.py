@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
 
 from zakros.attrsets.cql_indexes import LOCAL, context_sets, set_identified_by, standard_points
 from zakros.attrsets.cql_writing import usual_index
 from zakros.formats.registry import known_schema
+from zakros.formats.xml.parsing import Element
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import FieldInfo, default_field
@@ -54,7 +54,7 @@ def configured(target: Target, description: Description) -> Target:
     return replace(target, description=description, indexes={**added, **target.indexes, **named})
 
 
-def explained_target(explain: Any, version: str) -> Target:
+def explained_target(explain: Element, version: str) -> Target:
     """`explain` is a ZeeRex record."""
     is_zakros = explain.find(f"{{*}}databaseInfo/{{*}}implementation[@identifier='{IMPLEMENTATION}']") is not None
     sorts = explain.find("{*}configInfo/{*}supports[@type='sort']") is not None
@@ -77,7 +77,7 @@ def _description(label: Value, summary: Value, points: dict[str, FieldInfo]) -> 
     return Description("", label, summary, fields, points, remote=True)
 
 
-def _searchable(explain: Any, is_zakros: bool) -> Iterator[tuple[str, str, Any]]:
+def _searchable(explain: Element, is_zakros: bool) -> Iterator[tuple[str, str, Element]]:
     """Each index as our access point, the server's name for it, and its element; exact counterparts come first."""
     sets = {
         element.get("name", ""): set_identified_by(element.get("identifier", ""))
@@ -98,7 +98,7 @@ def _searchable(explain: Any, is_zakros: bool) -> Iterator[tuple[str, str, Any]]
     return (entry[1:] for entry in sorted(found, key=lambda entry: entry[0]))
 
 
-def _field(point: str, element: Any) -> FieldInfo:
+def _field(point: str, element: Element) -> FieldInfo:
     info = default_field(point)
     label = _value(element.findall("{*}title"))
     # Our labels for the standard fields are translated; another server's seldom are.
@@ -109,13 +109,13 @@ def _field(point: str, element: Any) -> FieldInfo:
     return replace(info, within=())
 
 
-def _value(elements: list[Any]) -> Value:
+def _value(elements: list[Element]) -> Value:
     return tuple(
         Text(element.text.strip(), element.get("lang")) for element in elements if (element.text or "").strip()
     )
 
 
-def _schemas(explain: Any) -> tuple[str, ...]:
+def _schemas(explain: Element) -> tuple[str, ...]:
     offered = {}
     for element in explain.iterfind("{*}schemaInfo/{*}schema"):
         name, identifier = element.get("name", ""), element.get("identifier", "")

@@ -126,3 +126,9 @@ def test_a_hidden_field_that_no_record_has_gets_a_warning(root, command):
     said = [line for line in zakros(root, command).stderr.splitlines() if "no record has" in line]
     assert len(said) == 2 and "books.toml: fields.tilte" in said[0] and "did you mean title?" in said[0]
     assert "zakros.toml: defaults.fields.cots" in said[1]
+
+
+def test_a_misspelt_facet_gets_a_warning(root):
+    prepend(root / "collections/books.toml", 'facets = ["year", "price", "prise"]')
+    [said] = zakros(root, "status").stderr.splitlines()
+    assert "facets names prise" in said and "did you mean price?" in said

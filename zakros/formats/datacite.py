@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from zakros.formats import xml_records
 from zakros.formats.written_identifiers import identifier_field
-from zakros.formats.xml.parsing import local_name
+from zakros.formats.xml.parsing import Element, local_name
 from zakros.formats.xml.values import XML_LANG, FieldGatherer, namespace_of, text_of
 from zakros.model.read_events import Event, ReadOptions
 from zakros.model.record import Record
@@ -32,13 +32,13 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
     return xml_records.read(stream, name, options, FORMAT)
 
 
-def is_record(element: Any) -> bool:
+def is_record(element: Element) -> bool:
     if local_name(element) != "resource":
         return False
     return bool(_NAMESPACE.match(namespace_of(element))) or element.find("{*}creators") is not None
 
 
-def record_from_element(element: Any, languages: Sequence[str] = ()) -> Record:
+def record_from_element(element: Element, languages: Sequence[str] = ()) -> Record:
     """`element` is a `<resource>`. Its identifier is the record's id."""
     gathered = FieldGatherer(languages)
     _add_titles(gathered, element.findall("{*}titles/{*}title") + element.findall("{*}title"))
@@ -56,7 +56,7 @@ def record_from_element(element: Any, languages: Sequence[str] = ()) -> Record:
     return Record(text_of(element.find("{*}identifier")), gathered.fields(), format=FORMAT)
 
 
-def _add_titles(gathered: FieldGatherer, titles: list[Any]) -> None:
+def _add_titles(gathered: FieldGatherer, titles: list[Element]) -> None:
     subtitles = [title for title in titles if title.get("titleType") == "Subtitle" and text_of(title)]
     for title in titles:
         kind = title.get("titleType")
@@ -69,7 +69,7 @@ def _add_titles(gathered: FieldGatherer, titles: list[Any]) -> None:
             gathered.add("alt-title" if "title" in gathered else "title", title)
 
 
-def _add_part(gathered: FieldGatherer, part: Any) -> None:
+def _add_part(gathered: FieldGatherer, part: Element) -> None:
     match name := local_name(part):
         case "creator" | "contributor":
             _add_name(gathered, part, name)
@@ -97,7 +97,7 @@ def _add_part(gathered: FieldGatherer, part: Any) -> None:
             gathered.add(_PLAIN[name], part)
 
 
-def _add_name(gathered: FieldGatherer, person: Any, role: str) -> None:
+def _add_name(gathered: FieldGatherer, person: Element, role: str) -> None:
     name = person.find(f"{{*}}{role}Name")
     parts = (text_of(person.find(f"{{*}}{part}Name")) for part in ("family", "given"))
     text = text_of(name) or ", ".join(filter(None, parts)) or (person.text or "").strip()
@@ -110,7 +110,7 @@ def _add_name(gathered: FieldGatherer, person: Any, role: str) -> None:
     gathered.add(field, name, text, group=text + str(person.getparent().index(person)))
 
 
-def _add_related_item(gathered: FieldGatherer, item: Any) -> None:
+def _add_related_item(gathered: FieldGatherer, item: Element) -> None:
     published_in = item.get("relationType") == "IsPublishedIn"
     for title in item.iterfind("{*}titles/{*}title"):
         gathered.add("journal" if published_in else "relation", title)

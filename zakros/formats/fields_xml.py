@@ -3,10 +3,9 @@
 <record id="m1"><field name="title"><text xml:lang="en">Crete</text><text xml:lang="el">Κρήτη</text></field></record>
 """
 
-from typing import Any
-
 from zakros.formats.field_writing import lang_attribute, shown_fields
 from zakros.formats.xml.namespaces import OWN_FIELDS
+from zakros.formats.xml.parsing import Element
 from zakros.formats.xml.values import XML_LANG
 from zakros.model.presentation import Presentation
 from zakros.model.record import Fields, Record
@@ -25,7 +24,7 @@ def write(record: Record, presentation: Presentation) -> str:
     return f'<record xmlns="{OWN_FIELDS}"{attributes}>{fields}</record>'
 
 
-def record_from_element(element: Any) -> Record:
+def record_from_element(element: Element) -> Record:
     """`element` is an lxml `<record>`."""
     fields: Fields = {}
     for field in element.iterfind(f"{{{OWN_FIELDS}}}field"):
@@ -41,6 +40,6 @@ def _text(text: Text) -> str:
     return f"<text{lang_attribute(text.lang)}{nonfiling}>{escape(text.text)}</text>"
 
 
-def _read_text(element: Any) -> Text:
+def _read_text(element: Element) -> Text:
     nonfiling = element.get("nonfiling", "")[:3]
     return Text(element.text, element.get(XML_LANG) or None, int(nonfiling) if nonfiling.isdecimal() else 0)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import cache
 from itertools import islice
 from types import ModuleType
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from lxml import etree
 
@@ -84,7 +84,7 @@ def read_each(
             yield Found(item.position, record) if record.withdrawn else _event(record, item.position, item.raw)
 
 
-def enveloped_event(envelope: Any, position: str, raw: bytes, languages: Sequence[str]) -> Found | Reject:
+def enveloped_event(envelope: Element, position: str, raw: bytes, languages: Sequence[str]) -> Found | Reject:
     """`envelope` is the `<record>` of OAI-PMH or SRU. An OAI identifier is the record's id."""
     header = envelope.find("{*}header")
     identifier = "" if header is None else (header.findtext("{*}identifier") or "").strip()
@@ -100,7 +100,7 @@ def enveloped_event(envelope: Any, position: str, raw: bytes, languages: Sequenc
     return _event(record, position, raw)
 
 
-def record_in_reply(element: Any) -> Record:
+def record_in_reply(element: Element) -> Record:
     """The record that a search server sent, as or in this element. What is in no other format is Dublin Core."""
     *strict, dublin_core = _readers()
     for part in islice(element.iter("{*}*"), _MOST_WRAPPERS):
@@ -120,7 +120,7 @@ def _event(record: Record, position: str, raw: bytes) -> Found | Reject:
     return Found(position, record)
 
 
-def _payload_of(holder: Any, languages: Sequence[str]) -> Record:
+def _payload_of(holder: Element, languages: Sequence[str]) -> Record:
     if holder is not None:
         if not len(holder) and text_of(holder):  # SRU may pack a record as a string
             holder = parsing.parse(holder.text.strip())
@@ -141,7 +141,7 @@ def _readers() -> list[ModuleType]:
     return sorted((module for module in modules if hasattr(module, "is_record")), key=lambda one: one.FORMAT == "dc")
 
 
-def _payloads(element: Any) -> Iterator[tuple[ModuleType, Any]]:
+def _payloads(element: Element) -> Iterator[tuple[ModuleType, Element]]:
     """Each record at or below this element, with the module that reads it."""
     if not len(element) and local_name(element) not in ("dc", "mods"):
         return
@@ -159,12 +159,12 @@ def _payloads(element: Any) -> Iterator[tuple[ModuleType, Any]]:
         yield from inner
 
 
-def _is_envelope(element: Any) -> bool:
+def _is_envelope(element: Element) -> bool:
     parts = ("{*}header/{*}identifier", "{*}recordData")
     return local_name(element) == "record" and any(element.find(part) is not None for part in parts)
 
 
-def _head_tree(head: bytes) -> Any:
+def _head_tree(head: bytes) -> Element:
     """A file's start as a tree, with the records that SRU packed as strings unpacked."""
     text = head_text(head)
     if _PACKED.search(text):
@@ -173,7 +173,7 @@ def _head_tree(head: bytes) -> Any:
     return parsing.partial_tree(text)
 
 
-def _names_to_cut(head: Any) -> frozenset[str]:
+def _names_to_cut(head: Element) -> frozenset[str]:
     """The elements to parse one at a time."""
     if head.find(".//{*}OAI-PMH") is not None or any(map(_is_envelope, head.iter("{*}record"))):
         return frozenset(["record"])

@@ -1,9 +1,10 @@
 """The requests that a harvester makes, and what it needs from their replies."""
 
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from zakros.formats.xml import parsing
+from zakros.formats.xml.parsing import Element
 from zakros.formats.xml.values import text_of
 from zakros.model.errors import ZakrosError
 from zakros.net.http import Reply
@@ -26,7 +27,7 @@ class Identity(NamedTuple):
 
 
 class Page(NamedTuple):
-    records: list[Any]  # OAI-PMH's <record> elements
+    records: list[Element]  # OAI-PMH's <record> elements
     token: str  # empty on the last page
     time: int | None  # by the provider's clock
     list_size: int | None
@@ -83,10 +84,10 @@ class Client:
         records = answer.findall("{*}record")
         return Page(records, _token(answer), _response_time(root), int(size) if size.isdecimal() else None)
 
-    def _answer(self, verb: str, arguments: dict[str, str]) -> Any:
+    def _answer(self, verb: str, arguments: dict[str, str]) -> Element:
         return self._answer_in(self._document(verb, arguments), verb)
 
-    def _answer_in(self, root: Any, verb: str) -> Any:
+    def _answer_in(self, root: Element, verb: str) -> Element:
         if (error := root.find("{*}error")) is not None:
             code = error.get("code", "")
             raise OaiError(code, f"{self.url} refuses {verb}: {_one_line(f'{code} {text_of(error)}')}")
@@ -94,7 +95,7 @@ class Client:
             raise ZakrosError(f"{self.url}: its reply to {verb} holds neither an answer nor an error")
         return answer
 
-    def _document(self, verb: str, arguments: dict[str, str]) -> Any:
+    def _document(self, verb: str, arguments: dict[str, str]) -> Element:
         reply = self._transport.get({"verb": verb, **arguments})
         try:
             root = parsing.parse(reply.body)  # it mends stray characters, which would block all later pages
@@ -113,11 +114,11 @@ class Client:
         return ZakrosError(f"{self.url}: its reply to {verb} {fault or 'is not OAI-PMH; is this the base URL?'}")
 
 
-def _token(answer: Any) -> str:
+def _token(answer: Element) -> str:
     return (answer.findtext("{*}resumptionToken") or "").strip()
 
 
-def _response_time(root: Any) -> int | None:
+def _response_time(root: Element) -> int | None:
     written = text_of(root.find("{*}responseDate"))
     try:
         return seconds_of(written)[0]

@@ -6,12 +6,18 @@ from zakros.app.maintenance.marc_check import marc_warnings
 from zakros.config.configuration import LIBRARY_FILE, Collection, Config
 from zakros.marc.mapping.mapping import mapping_of
 from zakros.model.errors import suggestion
+from zakros.model.facets import COLLECTION, USUAL_FACETS
 from zakros.store.store import Store
 
 
 def settings_warnings(config: Config, store: Store) -> Iterator[str]:
     for path in config.lost_files:
         yield f"{path.relative_to(config.root)} is empty, so what it may have closed stays closed; write its keys again"
+    for name, collection in config.collections.items():
+        known = {*USUAL_FACETS, COLLECTION, *collection.description.points}
+        for facet in set(collection.settings.facets) - set(config.settings.defaults.facets) - known:
+            if store.count(name):
+                yield f"collections/{name}.toml: facets names {facet}, which no record has; {suggestion(facet, known)}"
     shared = {name for name, field in config.settings.defaults.fields.items() if field.hidden}
     anywhere: set[str] = set()
     for collection in config.collections.values():

@@ -5,7 +5,6 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import groupby
-from typing import Any
 
 from zakros.formats.field_building import name_language, tidy
 from zakros.formats.xml.parsing import Element, local_name
@@ -19,11 +18,11 @@ _BLOCKS = ("p", "br", "lb", "div", "li", "head", "defitem", "chronitem", "row", 
 _SINGULAR = ("title", "abstract")  # a work has one, so an untagged one beside tagged ones is its original
 
 
-def namespace_of(element: Any) -> str:
+def namespace_of(element: Element) -> str:
     return element.tag[1:].partition("}")[0] if isinstance(element.tag, str) and element.tag[0] == "{" else ""
 
 
-def text_of(element: Any) -> str:
+def text_of(element: Element) -> str:
     """Without the line breaks and indents of pretty-printing. A blank line still parts paragraphs."""
     if element is None:
         return ""
@@ -49,7 +48,7 @@ class FieldGatherer:
         self._texts: dict[str, list[tuple[Text, str | None]]] = {}
 
     def add(
-        self, name: str, element: Any, text: str | None = None, *, group: str | None = None, nonfiling: int = 0
+        self, name: str, element: Element, text: str | None = None, *, group: str | None = None, nonfiling: int = 0
     ) -> None:
         """The element's text, or `text` in the element's language. Texts that share a `group` are one value."""
         if text := text_of(element) if text is None else text:
@@ -76,7 +75,7 @@ def _translatable(name: str) -> bool:
     return default_field(name).translatable
 
 
-def _written_language(element: Any) -> str:
+def _written_language(element: Element) -> str:
     while element is not None:
         for name in (XML_LANG, "lang", "language"):  # the others as MODS and DSpace may write it
             if (written := element.get(name)) is not None:
