@@ -20,6 +20,8 @@ from zakros.model.description import Description
 from zakros.model.errors import ZakrosError, suggestion
 from zakros.model.facets import COLLECTION, USUAL_FACETS, facet_point
 from zakros.model.fields import FieldInfo, access_points, default_field, standard_fields
+from zakros.model.licences import LICENCE
+from zakros.model.orcids import ORCID, PERSON_FIELDS
 from zakros.model.record import Record
 from zakros.model.text import Value, plain
 
@@ -74,6 +76,7 @@ class Collection:
             names += tuple(
                 field for field in (*self.fields, *record.fields) if field not in object_type.settings.fields
             )
+            names += (LICENCE,)  # a view that was written before there were licences must not keep one from readers
         return tuple(field for field in dict.fromkeys(names) if field in record.fields and field not in self.hidden)
 
     @cached_property
@@ -209,6 +212,8 @@ def make_collection(
         for field in (new for old in [*own] if not fields[old].hidden for new in _SPLIT_FROM.get(old, ())):
             fields.setdefault(field, default_field(field))
             own[field] = None
+    if ORCID in fields and any(fields[field].hidden for field in PERSON_FIELDS if field in fields):
+        fields[ORCID] = replace(fields[ORCID], hidden=True)  # its values repeat the names
     order = dict.fromkeys((*settings.order, *standard_fields(), *own))
     return Collection(
         name,

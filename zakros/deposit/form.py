@@ -5,7 +5,7 @@ What a person leaves alone comes back exactly as it was, however little it suits
 
 import difflib
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import zip_longest
@@ -16,9 +16,10 @@ from zakros.config.marc_rules import COPY_FIELDS
 from zakros.config.object_types import ObjectType
 from zakros.config.settings.object_type import TypeFieldSettings
 from zakros.config.settings.reading import Label
-from zakros.deposit.value_checks import complaint
+from zakros.deposit.value_checks import complaint, normal_form
 from zakros.model.fields import FieldInfo, standard_fields
-from zakros.model.languages import language_code
+from zakros.model.licences import LICENCE, licence_in, licences
+from zakros.model.orcids import ORCID, PERSON_FIELDS, orcid_value, orcids_by_name, valid_orcid
 from zakros.model.query import FULLTEXT
 from zakros.model.record import Fields, Record
 from zakros.model.refusal import N_, Refusal
@@ -28,6 +29,7 @@ from zakros.model.xml_text import allowed
 UNSTATED = ""  # the column of a text in no stated language
 _FURTHER = "-x-"  # before the number, in the column of a value's second text in one language, such as an 880's
 MOST_VALUES = 500
+_NOT_READ_FROM_MARC = (LICENCE, ORCID, "degree", "department")
 Row = dict[str, str]  # a text for each column
 Posted = Callable[[str], Sequence[str]]  # every value of the inputs of one name
 
@@ -78,14 +80,12 @@ class Input:
     def language(self, column: str) -> str | None:
         return column.partition(_FURTHER)[0].removeprefix("und") or None
 
+    def label_of(self, choice: Value) -> Value:
+        return licence_in(choice).label if self.check == "licence" else choice
+
     def read(self, posted: Posted) -> list[Value]:
         """Notes what was typed, and any error."""
-        typed = zip_longest(
-            *(posted(self.input_name(column))[: MOST_VALUES + len(self.saved) + 2] for column in self.columns),
-            fillvalue="",
-        )
-        rows = [self._row(zip(self.columns, texts, strict=True)) for texts in typed]
-        self.rows = [row for row in rows if row]
+        self.rows = [row for row in self._typed_rows(posted) if row]
         try:
             values = self.saved if self.rows == self._saved_rows() else self._values()
             if self.rules.mandatory and not values:
@@ -96,9 +96,16 @@ class Input:
             return self.saved
         return values
 
+    def _typed_rows(self, posted: Posted) -> list[Row]:
+        typed = zip_longest(
+            *(posted(self.input_name(column))[: MOST_VALUES + len(self.saved) + 2] for column in self.columns),
+            fillvalue="",
+        )
+        return [self._row(zip(self.columns, texts, strict=True)) for texts in typed]
+
     def _listed(self) -> Iterator[Value]:
-        if self.rules.values:
-            yield from (in_library_languages(value, self.languages) for value in self.rules.values)
+        if listed := self.rules.values or [one.url for one in licences() if self.check == "licence"]:
+            yield from (in_library_languages(value, self.languages) for value in listed)
             yield from (value for value in self.saved if value)
 
     def _row(self, texts: Iterator[tuple[str, str]]) -> Row:
@@ -140,11 +147,40 @@ class Input:
         for text in row.values():
             if message := complaint(self.check, text):
                 raise Refusal(message, text=text)
-        if self.check == "language":
-            row = {column: language_code(text) or text for column, text in row.items()}
+        row = {column: normal_form(self.check, text) for column, text in row.items()}
         kept = {text[:2]: text for value in self.saved for text in value}
         typed = (Text(text, self.language(column)) for column, text in row.items())
         return tuple(kept.get(text[:2], text) for text in typed)
+
+
+class NameInput(Input):
+    """A field of people, with an ORCID iD beside each name."""
+
+    def __init__(self, plain_input: Input, saved_orcids: Mapping[str, str]) -> None:
+        super().__init__(plain_input.info, plain_input.rules, plain_input.languages, plain_input.saved)
+        self.orcid_name = f"f.{self.info.name}:orcid"
+        self._saved_orcids = saved_orcids
+        self.orcids = [*map(self._saved_orcid, self.rows)]  # one for each row
+        self.orcid_values: list[Value] = []  # for the field `orcid`, once the form is read
+
+    def read(self, posted: Posted) -> list[Value]:
+        values, rows = super().read(posted), self._typed_rows(posted)
+        # A program that knows nothing of these inputs leaves each name its iD.
+        typed = [*map(cleaned, posted(self.orcid_name)[: len(rows)])] or [*map(self._saved_orcid, rows)]
+        pairs = [(row, orcid) for row, orcid in zip(rows, [*typed, *[""] * len(rows)], strict=False) if row or orcid]
+        self.rows, self.orcids = [row for row, _ in pairs], [orcid for _, orcid in pairs]
+        for row, orcid in pairs:
+            if not row:
+                self.error = Refusal(N_("Give the name that %(text)s belongs to."), text=orcid)
+            elif orcid and not valid_orcid(orcid):
+                self.error = Refusal(N_("“%(text)s” is not a valid ORCID iD. Check its digits."), text=orcid)
+        if not self.error:
+            named = zip(filter(None, values), map(valid_orcid, self.orcids), strict=False)
+            self.orcid_values = [orcid_value(name, orcid) for name, orcid in named if orcid]
+        return values
+
+    def _saved_orcid(self, row: Row) -> str:
+        return next((self._saved_orcids[text] for text in row.values() if text in self._saved_orcids), "")
 
 
 def _columns_of(value: Value) -> list[str]:
@@ -224,12 +260,29 @@ class Form:
                 # MARC tells the type in its leader, and has no place for a field of one's own.
                 # Copies and codes are shown as labels, and so are changed in the MARC editor.
                 is_derived = name in ("type", "entry", *COPY_FIELDS, *collection.marc.codes)
-                if is_derived or name not in (*standard_fields(), *published.fields):
+                is_standard = name in standard_fields() and name not in _NOT_READ_FROM_MARC
+                if is_derived or not (is_standard or name in published.fields):
                     continue
                 info = replace(info, translatable=False)
             if published and name not in published.fields:
                 rules = replace(rules, mandatory=False)  # an old record's gap must not bar a correction
             self.inputs.append(Input(info, rules, config.languages, record.fields.get(name, [])))
+        self._put_orcids_beside_names()
+
+    def _put_orcids_beside_names(self) -> None:
+        """The field keeps an input of its own while it has a value that belongs to none of the names."""
+        if (own := next((one for one in self.inputs if one.info.name == ORCID), None)) is None:
+            return
+        people = [one for one in self.inputs if one.info.name in PERSON_FIELDS and not (one.choices or one.separator)]
+        saved, names = orcids_by_name(own.saved), {text.text for one in people for name in one.saved for text in name}
+        if people and len(saved) == len(own.saved) and saved.keys() <= names:
+            self.inputs = [NameInput(one, saved) if one in people else one for one in self.inputs if one is not own]
+
+    @property
+    def names(self) -> list[str]:
+        """The fields that it fills."""
+        has_orcids = any(isinstance(one, NameInput) for one in self.inputs)
+        return [*(one.info.name for one in self.inputs), *[ORCID] * has_orcids]
 
     @property
     def valid(self) -> bool:
@@ -237,10 +290,14 @@ class Form:
 
     def changes(self, record: Record) -> Fields:
         """The fields in which a record that `read` gave departs from the one that the form showed."""
-        typed = {one.info.name: record.fields.get(one.info.name, []) for one in self.inputs}
+        typed = {name: record.fields.get(name, []) for name in self.names}
         return {name: values for name, values in typed.items() if values != self.record.fields.get(name, [])}
 
     def read(self, posted: Posted) -> Record:
         """The record with what was typed. Fields that the form does not offer stay as they are."""
         fields = self.record.fields | {one.info.name: one.read(posted) for one in self.inputs}
+        if people := [one for one in self.inputs if isinstance(one, NameInput)]:
+            orcids = list(dict.fromkeys(value for one in people for value in one.orcid_values))
+            if orcids_by_name(orcids) != orcids_by_name(fields.get(ORCID, ())):
+                fields[ORCID] = orcids
         return replace(self.record, own_fields={name: values for name, values in fields.items() if values}, marc=None)

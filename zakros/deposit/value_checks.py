@@ -2,6 +2,7 @@
 
 import re
 from datetime import UTC, date, datetime, timedelta
+from urllib.parse import unquote
 
 from zakros.model.dates import year_of
 from zakros.model.languages import language_code
@@ -12,6 +13,9 @@ _MONTHS = "january february march april may june july august september october n
 _DATE_FORMS = (
     re.compile(r"(?P<year>\d{4})(?:-(?P<month>\d\d?)(?:-(?P<day>\d\d?))?)?"),
     re.compile(r"(?P<name>[a-z]{3,})\.?,? (?:(?P<day>\d\d?),? )?(?P<year>\d{4})", re.IGNORECASE),  # RFC 1807
+)
+_DOI = re.compile(
+    r"(?:doi: ?|(?P<site>(?:https?://)?(?:dx\.|www\.)?doi\.org/))?(?P<doi>10\.\d{4,9}(?:\.\d+)*/\S+)", re.I
 )
 
 
@@ -31,7 +35,16 @@ def complaint(check: str, text: str) -> str | None:
         return N_("“%(text)s” is not a valid number. Check its digits.")
     elif check == "language" and language_code(text) is None:
         return N_("“%(text)s” is not a known language. Give its name, or a code such as el.")
+    elif check == "doi" and not _DOI.fullmatch(text):
+        return N_("“%(text)s” is not a DOI. One looks like 10.1234/abc.")
     return None
+
+
+def normal_form(check: str, text: str) -> str:
+    """How a text that passed the check is stored: a language as its code, a DOI without its resolver."""
+    if check == "doi" and (found := _DOI.fullmatch(text)):
+        return unquote(found["doi"]) if found["site"] else found["doi"]
+    return (language_code(text) or text) if check == "language" else text
 
 
 def first_day(text: str) -> date | None:

@@ -8,11 +8,15 @@ from pathlib import Path
 
 from zakros.config.settings.reading import Table
 from zakros.marc.structure import Field, data_field
+from zakros.model.access import access_statement
 from zakros.model.dates import year_of
 from zakros.model.languages import language_code, marc_language
+from zakros.model.licences import LICENCE, licence_in
 from zakros.model.links import link_in
+from zakros.model.orcids import ORCID, PERSON_FIELDS
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
+from zakros.model.roles import names_of
 from zakros.model.text import Text, Value, pick
 
 _BREAKS = re.compile(r"\s*[\x00-\x1f][\s\x00-\x1f]*")
@@ -39,10 +43,15 @@ def compose(record: Record, presentation: Presentation) -> tuple[str, list[Field
     fields = [Field("001", one_line(record.id)), Field("008", _fixed_field(record))]
     if url := presentation.page_url(record):
         fields.append(data_field("856", "42", [("u", url)]))
+    if statement := access_statement(record):
+        fields.append(data_field("506", "1 ", [("a", statement)]))
+    orcids = _orcids(record)
     shared: dict[str, Field] = {}
     main_entries: set[str] = set()  # by the tag's first digit: a record has one 1XX and one 245
     order = {name: at for at, name in enumerate(_rows())}
     for name in sorted(record.fields, key=lambda name: order.get(name, len(order))):
+        if name == ORCID and len(set(orcids.values())) == len(record.fields[name]):
+            continue  # each stands in its name's field
         row = _row(name, presentation)
         for text in _texts(name, record.fields[name], presentation):
             place = row["to"]
@@ -50,6 +59,10 @@ def compose(record: Record, presentation: Presentation) -> tuple[str, list[Field
                 place = row["first"]
                 main_entries.add(place[0])
             field = _field(place, row, text)
+            if name in PERSON_FIELDS and text.text in orcids:
+                field = data_field(field.tag, field.indicators, [*field.subfields, ("1", orcids[text.text])])
+            elif name == LICENCE and (licence := licence_in((text,))).url and field.tag == "540":
+                field = data_field("540", "  ", [("a", licence.label[0].text), ("u", licence.url)])
             if not row.get("shared") and field.tag != "245":
                 fields.append(field)
             elif before := shared.get(field.tag):
@@ -59,6 +72,12 @@ def compose(record: Record, presentation: Presentation) -> tuple[str, list[Field
     if "245" in shared and "1" in main_entries:
         shared["245"] = Field("245", "1" + shared["245"].content[1:])
     return _leader(record), sorted([*fields, *shared.values()], key=lambda field: field.tag)
+
+
+def _orcids(record: Record) -> dict[str, str]:
+    """The addresses of its people's iDs, by each form of their names."""
+    names = names_of(record, PERSON_FIELDS) if ORCID in record.fields else ()
+    return {one_line(text.text): name.orcid for name in names if name.orcid for text in name.value}
 
 
 def _field(place: str, row: Table, text: Text) -> Field:

@@ -11,6 +11,7 @@ from zakros.model.standard_numbers import plain_digits
 from zakros.model.text import Value, plain
 
 ORCID = "orcid"  # the field
+PERSON_FIELDS = ("author", "editor", "translator", "illustrator", "supervisor", "contributor")
 ORCID_SITE = "https://orcid.org/"
 _WRITTEN = re.compile(
     r"(?:(?:https?://)?(?:www\.)?orcid\.org/|orcid:? ?)?(\d{4})[- ]?(\d{4})[- ]?(\d{4})[- ]?(\d{3}[\dx])/?"

@@ -28,7 +28,7 @@ class TypeFieldSettings(FieldSettings):
     automatic: Literal["today", "type"] | None = None
     default: Label = ""
     values: tuple[Label, ...] = ()
-    check: Literal["date", "past-date", "year"] | None = None
+    check: Literal["date", "past-date", "year", "doi", "licence"] | None = None
     separator: str = ""
 
     def __post_init__(self) -> None:

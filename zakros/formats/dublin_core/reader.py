@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any, BinaryIO
 
 from zakros.formats import xml_records
-from zakros.formats.dublin_core.terms import ELEMENTS, ID_PREFIX, OTHER_TERMS, REFINEMENTS
+from zakros.formats.dublin_core.terms import ELEMENTS, EMBARGO_END, ID_PREFIX, OTHER_TERMS, REFINEMENTS
 from zakros.formats.written_identifiers import identifier_field
 from zakros.formats.xml.parsing import local_name
 from zakros.formats.xml.values import FieldGatherer, namespace_of, text_of
@@ -65,6 +65,8 @@ def record_from_element(element: Any, languages: Sequence[str] = ()) -> Record:
             gathered.add("notes", child, text)
         elif name == "identifier" and text.startswith(ID_PREFIX):
             record_id = text.removeprefix(ID_PREFIX)
+        elif name == "date" and text.startswith(EMBARGO_END):  # it is no date of the work
+            gathered.add("access", child, text)
         elif name == "date":
             dates += [({term, qualifier}, child, text)] if text else []
             if {term, qualifier} & _COPYRIGHT:

@@ -2,6 +2,7 @@
 
 # Dublin Core has no place for the id of the record itself, so it travels as an identifier with this prefix.
 ID_PREFIX = "zakros:"
+EMBARGO_END = "info:eu-repo/date/embargoEnd/"  # in dc:date, before the day on which a work opens
 
 ELEMENTS = {
     "title": "title", "creator": "author", "subject": "subject", "description": "abstract", "publisher": "publisher",

@@ -3,9 +3,10 @@
 from collections.abc import Callable, Iterator
 from typing import Literal
 
-from zakros.formats.dublin_core.terms import ELEMENTS, ID_PREFIX, OTHER_TERMS, REFINEMENTS
+from zakros.formats.dublin_core.terms import ELEMENTS, EMBARGO_END, ID_PREFIX, OTHER_TERMS, REFINEMENTS
 from zakros.formats.field_writing import address_in, credited_fields, lang_attribute, schema_location
 from zakros.formats.xml.namespaces import DC, DCTERMS, OAI_DC, OAI_DC_SCHEMA, QDC, QDC_SCHEMA, SRW_DC, SRW_DC_SCHEMA
+from zakros.model.access import access_status, opens_on
 from zakros.model.fields import FieldInfo
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
@@ -21,10 +22,12 @@ _REFINED_FIELDS = {
     "alt-title": "alternative", "uniform-title": "alternative", "abstract": "abstract", "contents": "tableOfContents",
     "date": "issued", "extent": "extent", "pages": "extent", "dimensions": "extent", "duration": "extent",
     "series": "isPartOf", "geographic": "spatial", "period": "temporal", "access": "accessRights",
-    "copyright-date": "dateCopyrighted",
+    "copyright-date": "dateCopyrighted", "licence": "license",
 }  # fmt: skip
 # dc:identifier does not say what kind it holds, so the text must.
 _SCHEMES = {"isbn": "urn:isbn:", "issn": "urn:issn:", "doi": "doi:", "handle": "hdl:"}
+# The info:eu-repo terms, by which BASE, CORE and OpenAIRE tell open access in Dublin Core.
+_ACCESS_RIGHTS = {"open": "openAccess", "embargoed": "embargoedAccess", "restricted": "restrictedAccess"}
 
 
 def write(
@@ -73,6 +76,10 @@ def _elements(
                     identifiers.append(element)
                 else:
                     yield element
+    if record.attachments:
+        yield f"<dc:rights>info:eu-repo/semantics/{_ACCESS_RIGHTS[access_status(record)]}</dc:rights>"
+        if day := opens_on(record):
+            yield f"<dc:date>{EMBARGO_END}{day.isoformat()}</dc:date>"
     yield from dict.fromkeys(identifiers)
     if with_id and record.id:
         yield f"<dc:identifier>{ID_PREFIX}{escape(record.id)}</dc:identifier>"

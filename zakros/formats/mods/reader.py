@@ -69,6 +69,10 @@ def _add_child(gathered: FieldGatherer, child: Any, ours: bool) -> None:
         case "titleInfo":
             parallel = kind == "translated" and (group or any(key.endswith("lang") for key in child.attrib))
             _add_title(gathered, "title" if parallel else _TITLES.get(kind, "alt-title"), child)
+        case "name" if ours and child.get("displayLabel") == "Department":
+            gathered.add("department", child, _name(child), group=group)
+        case "accessCondition" if ours and child.get("displayLabel") == "Licence":
+            gathered.add("licence", child, group=group)
         case "name":
             gathered.add(_name_field(child), child, _name(child), group=group)
         case "subject":

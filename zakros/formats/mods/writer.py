@@ -8,8 +8,10 @@ from urllib.parse import quote
 
 from zakros.formats.field_writing import credited_fields, lang_attribute, schema_location
 from zakros.formats.xml.namespaces import MODS, MODS_SCHEMA
+from zakros.model.access import access_statement
 from zakros.model.fields import FieldInfo
 from zakros.model.links import WebLink, link_in, links_of
+from zakros.model.orcids import ORCID
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
 from zakros.model.roles import ROLE_OF_FIELD, Name, names_of, role_field, role_label, roles
@@ -32,9 +34,9 @@ def _element(tag: str, attributes: str = "", inner: str = "{1}", within: str = "
     return _Place(f"<{tag}{attributes and ' '}{attributes}{{0}}>{inner}</{tag}>", within)
 
 
-def _name(kind: str, role: str) -> _Place:
+def _name(kind: str, role: str, attributes: str = "") -> _Place:
     role = f'<role><roleTerm type="text" authority="marcrelator">{role}</roleTerm></role>'
-    return _element("name", kind and f'type="{kind}"', "<namePart>{1}</namePart>" + role)
+    return _element("name", kind and f'type="{kind}"{attributes}', "<namePart>{1}</namePart>" + role)
 
 
 def _related(attributes: str) -> _Place:
@@ -65,6 +67,7 @@ _PLACES = {
     "contributor": _name("", "contributor"),
     "supervisor": _name("personal", "thesis advisor"),
     "organization": _name("corporate", "issuing body"),
+    "department": _name("corporate", "degree granting institution", ' displayLabel="Department"'),
     "responsibility": _element("note", 'type="statement of responsibility"'),
     "edition": _element("edition", within="originInfo"),
     "date": _element("dateIssued", within="originInfo"),
@@ -88,6 +91,7 @@ _PLACES = {
     "period": _element("subject", "", "<temporal>{1}</temporal>"),
     "scale": _element("subject", "", "<cartographics><scale>{1}</scale></cartographics>"),
     "copyright": _element("accessCondition", 'type="use and reproduction"'),
+    "licence": _element("accessCondition", 'type="use and reproduction" displayLabel="Licence"'),
     "access": _element("accessCondition", 'type="restriction on access"'),
     "call-number": _element("location", inner="<shelfLocator>{1}</shelfLocator>"),
     "identifier": _element("identifier"),
@@ -107,10 +111,10 @@ def write(record: Record, presentation: Presentation) -> str:
     elements: defaultdict[str, list[str]] = defaultdict(list)
     groups = count(1)
     fields = list(credited_fields(record, presentation))
-    names = {name.value: name for name in names_of(record)} if record.marc else {}
+    names = {name.value: name for name in names_of(record)} if record.marc or ORCID in record.fields else {}
     links = {link.url: link for link in links_of(record)}
     for info, values in fields:
-        name = names.get(values[0]) if info.name in ROLE_OF_FIELD else None
+        name = names.get(values[0]) if record.marc and info.name in ROLE_OF_FIELD else None
         place = _in_role(info.name, name) if name else _PLACES.get(info.name) or _note(info, presentation)
         if place.within not in ("", _HOST) and any(len(value) > 1 for value in values):
             # MODS has altRepGroup only on its top-level elements, so these cannot share one.
@@ -119,9 +123,13 @@ def write(record: Record, presentation: Presentation) -> str:
             group = f' altRepGroup="{next(groups)}"' if len(value) > 1 else ""
             for text in value:
                 xml = place.xml.format(lang_attribute(text.lang) + group, _content(info, text))
+                if info.name in ROLE_OF_FIELD and value in names and (orcid := names[value].orcid):
+                    xml = xml.replace("<role>", f'<nameIdentifier type="orcid">{orcid}</nameIdentifier><role>')
                 elements[place.within].append(_special(info, text, links) or xml)
     parts = elements.pop("", [])
     parts += (f"<{start}>{''.join(inner)}</{start.split()[0]}>" for start, inner in elements.items())
+    if statement := access_statement(record):
+        parts.append(_PLACES["access"].xml.format("", statement))
     if page := _url(presentation.page_url(record) or ""):
         parts.append(f'<location><url usage="primary display" access="object in context">{page}</url></location>')
     origin = f"<recordIdentifier>{escape(record.id)}</recordIdentifier><recordOrigin>{ORIGIN}</recordOrigin>"

@@ -41,7 +41,7 @@ async def come_back(visit: Visit) -> web.Response:
 
 async def overview(visit: SubmissionVisit) -> web.Response:
     form = Form(visit.config, visit.collection, visit.record, visit.base, librarian=False)
-    shown = {one.info.name: one.saved for one in form.inputs if one.saved}
+    shown = {name: values for name in form.names if (values := form.record.fields.get(name))}
     title = shown["title"][0] if "title" in shown else plain(visit.submission.id)
     files = pending_files(visit)
     return visit.render(

@@ -7,6 +7,7 @@ from zakros.formats.citations.work import CitedWork
 from zakros.formats.written_dates import iso_parts
 from zakros.model.dates import year_of
 from zakros.model.languages import language_code
+from zakros.model.licences import licence_of
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
 
@@ -24,13 +25,16 @@ _PAGE_RANGE = re.compile(r"(\w+)\s*[-–]+\s*(\w+)")
 
 def citation_tags(record: Record, presentation: Presentation, pdf: str | None) -> list[tuple[str, str]]:
     work = CitedWork(record, presentation)
-    tags = (*_names(work), *_publication(work), ("citation_public_url", presentation.page_url(record)))
+    tags = [*_names(work), *_publication(work), ("citation_public_url", presentation.page_url(record))]
+    if licence := licence_of(record):
+        tags.append(("DC.rights", licence.url or licence.label[0].text))
     return [(name, content) for name, content in (*tags, ("citation_pdf_url", pdf)) if content]
 
 
 def _names(work: CitedWork) -> Iterator[tuple[str, str]]:
     yield "citation_title", work.title() or work.record.id
-    yield from (("citation_author", work.name_text(name)) for name in work.authors)
+    for name in work.authors:
+        yield from (("citation_author", work.name_text(name)), ("citation_author_orcid", name.orcid or ""))
     yield from (("citation_editor", work.name_text(name)) for name in work.others("editor"))
     yield from (("DC.contributor", work.name_text(name)) for field in _CONTRIBUTORS for name in work.others(field))
 
@@ -46,6 +50,7 @@ def _publication(work: CitedWork) -> Iterator[tuple[str, str | None]]:
     yield "citation_doi", work.doi()
     if work.kind.csl == "thesis":
         yield "citation_dissertation_institution", work.institution()
+        yield "citation_dissertation_name", work.text("degree")
     else:
         is_report = work.kind.csl == "report"
         yield "citation_technical_report_institution", work.institution() if is_report else work.text("organization")

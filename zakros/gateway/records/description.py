@@ -9,7 +9,9 @@ from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import live_link, translated_date, translated_type, viewed_fields
 from zakros.model.fields import FieldInfo
 from zakros.model.languages import language_code
-from zakros.model.links import links_of
+from zakros.model.licences import LICENCE, licence_in
+from zakros.model.links import link_in, links_of
+from zakros.model.orcids import ORCID, orcids_by_name
 from zakros.model.record import Qualifiers, Record
 from zakros.model.roles import ROLE_OF_FIELD, Name, names_of, role_label
 from zakros.model.text import Text, Value, plain
@@ -22,6 +24,7 @@ class Shown(NamedTuple):
     external: bool = False
     note: Text | None = None  # stands after it: a role, the author of a related work, the imprint's own date
     relation: Text | None = None  # stands before it
+    orcid: str | None = None  # the address of a name's iD
 
 
 class Row(NamedTuple):
@@ -58,6 +61,9 @@ def _fields(page: Page, collection: str, record: Record, names: list[Name]) -> I
     for field, values in viewed_fields(page, collection, record, "full") or shown_fields(record, presentation):
         if field.name == "series":  # as printed and as traced, it often differs only in capitals
             values = list({tuple(text.text.casefold() for text in value): value for value in values}.values())
+        if field.name == ORCID:  # an iD that belongs to a name is shown beside that
+            beside = {name.orcid.rpartition("/")[2] for name in names if name.orcid}
+            values = [value for value in values if beside.isdisjoint(orcids_by_name([value]).values())]
         if field.name not in ROLE_OF_FIELD:
             yield field, values
             continue
@@ -75,7 +81,11 @@ def translations(page: Page, value: Value) -> Shown:
 def _detailed(page: Page, collection: str, field: FieldInfo, value: Value, details: _Details) -> Shown:
     shown = _shown(page, collection, field, value)
     if name := details.names.get((field.name, value)):
-        return shown._replace(note=_roles(page, name))
+        return shown._replace(note=_roles(page, name), orcid=name.orcid)
+    if field.name == LICENCE and (licence := licence_in(value)).url:
+        return Shown(page.pick(licence.label), [], licence.url, external=True)
+    if field.name == "doi" and (link := link_in("doi", value[0].text)):
+        return shown._replace(link=link.url, external=True)
     if shown.external and shown.link and (label := details.link_labels.get(shown.link)):
         return shown._replace(text=Text(label), note=Text(shown.link))
     if given := details.qualifiers.get((field.name, value[0].text)):
