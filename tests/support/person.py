@@ -27,6 +27,7 @@ def multipart(pairs, file):
 class Person:
     def __init__(self, server, librarian=None):
         self.server = server
+        self.sends = {}  # headers of every request
         self.cookies = http.cookiejar.CookieJar()
         handlers = urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor(self.cookies)
         self._opener = urllib.request.build_opener(*handlers)
@@ -35,7 +36,7 @@ class Person:
 
     def open(self, address, status=200, data=None, headers=None):
         """`status` None takes any."""
-        request = urllib.request.Request(urljoin(self.server.url, address), data, headers or {})
+        request = urllib.request.Request(urljoin(self.server.url, address), data, self.sends | (headers or {}))
         try:
             response = self._opener.open(request, timeout=60)
         except urllib.error.HTTPError as error:

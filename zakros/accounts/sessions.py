@@ -1,4 +1,4 @@
-"""Librarians' sessions in the browser. Only a hash of each token is kept."""
+"""Sessions in the browser, of readers and librarians alike. Only a hash of each token is kept."""
 
 import hashlib
 import secrets

@@ -40,8 +40,16 @@ class Account:
     def reader(self) -> Requester:
         return Requester(self.name, self.collections, everywhere=not self.collections)
 
+    @property
+    def shown_name(self) -> str:
+        return self.name
+
+    @property
+    def reviews_everything(self) -> bool:
+        return self.librarian and not self.collections
+
     def may_review(self, collection: str) -> bool:
-        return self.librarian and self.reader.may_read(collection)
+        return self.librarian and (not self.collections or collection in self.collections)
 
     def has_rights(self, librarian: bool, collections: Collection[str]) -> bool:
         """Whether it may already do all that these rights allow. No collections means all of them."""
@@ -88,6 +96,10 @@ def remove_user(store: Store, name: str) -> None:
 
 def all_accounts(store: Store) -> list[Account]:
     return _accounts(store, "ORDER BY name")
+
+
+def has_accounts(store: Store) -> bool:
+    return bool(store.database.connection.execute("SELECT 1 FROM accounts LIMIT 1").fetchall())
 
 
 def find_account(store: Store, name: str) -> Account | None:

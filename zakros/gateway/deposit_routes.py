@@ -1,4 +1,4 @@
-"""The addresses of deposit, review and files. Every one stands in an area, which says who is let in."""
+"""The addresses of deposit, review, files and sign-in. Every one stands in an area, which says who is let in."""
 
 import logging
 from collections.abc import Awaitable, Callable, Mapping
@@ -19,12 +19,14 @@ from zakros.gateway.depositing import (
     queue,
     resuming,
     reviewing,
-    signing_in,
     uploading,
 )
 from zakros.gateway.depositing.receiving import FormExpired, read_form, read_unchecked
 from zakros.gateway.depositing.visit import STORE_BUSY, NotSaved, SubmissionVisit, Visit
+from zakros.gateway.signing_in.forms import sign_in, sign_in_form, sign_out, sign_out_form
+from zakros.gateway.site.failures import NOT_YOURS
 from zakros.gateway.site.page import Page, page_handler
+from zakros.gateway.site.sessions import is_browser
 from zakros.gateway.thesaurus import desk
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.errors import ZakrosError
@@ -67,11 +69,12 @@ AREAS = (
         {"/send": authoring.send, "/discard": authoring.discard, "/leave": authoring.leave, **_FILE_ACTIONS},
         has_steps=True,
     ),
-    Area("/review/sign-in", admission.anybody, signing_in.sign_in_form, {}, {"": signing_in.sign_in}, {}),
+    Area("", admission.visitor, sign_in_form, {}, {"/sign-in": sign_in, "/review/sign-in": sign_in}, {}),
+    Area("/sign-out", admission.visitor, sign_out_form, {}, {"": sign_out}, {}),
     Area(
         "/review", admission.librarian, queue.queue,
         {"": queue.queue, "/record": queue.find_record},
-        {"/new": editing.begin}, {"/sign-out": signing_in.sign_out},
+        {"/new": editing.begin}, {"/sign-out": sign_out},
     ),
     Area("/review/thesaurus", admission.librarian, desk.overview, {"": desk.overview}, {}, {"/propose": desk.propose}),
     Area("/review/thesaurus/concept", admission.librarian, desk.concept_form, {}, {"": desk.change_concept}, {}),
@@ -110,13 +113,20 @@ async def _answer(area: Area, handler: Handler, page: Page) -> web.StreamRespons
         response = await _handle(area, handler, visit)
     except admission.SignInNeeded:
         visit = await _turned_away(page)
-        response = await signing_in.sign_in_form(visit, 200 if handler is queue.queue else 403)
+        visit.refusal = Refusal(NOT_YOURS) if page.session else None
+        response = await sign_in_form(visit, 200 if handler is queue.queue and not page.session else 403)
+    except Diagnostic as diagnostic:
+        was_typed = page.request.method == "POST" and is_browser(page.request)
+        if diagnostic.kind != "database-forbidden" or page.account or not was_typed:
+            raise
+        visit = await _turned_away(page)
+        response = await sign_in_form(visit, 403)
     except admission.CodeNeeded:
         visit = await _turned_away(page)
         visit.refusal = Refusal(N_("Give the submission's code to open it."))
         response = await authoring.start(visit, 403)
     if type(visit) is Visit and not visit.account:
-        admission.set_cookie(page, response, admission.VISITOR_COOKIE, visit.secret)
+        page.keep_visitor(response)
     return response
 
 
@@ -139,7 +149,9 @@ async def _handle(area: Area, handler: Handler, visit: Visit) -> web.StreamRespo
         return await (shows_it if visit.is_resumed else handler)(visit)
     except FormExpired:
         visit.refusal = Refusal(N_("This form has expired, or cookies are turned off. Open the page again."))
-        return resuming.offer_typed(visit)
+        if handler is sign_out:
+            return await sign_out_form(visit, 403)
+        return await sign_in_form(visit, 403) if handler is sign_in else resuming.offer_typed(visit)
     except Refusal as error:
         refusal, shows_it = error, area.home
     except Diagnostic:

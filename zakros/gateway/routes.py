@@ -9,7 +9,6 @@ from zakros.gateway.api.serving import openapi, with_formats
 from zakros.gateway.browsing.browse import browse
 from zakros.gateway.home import discovery
 from zakros.gateway.home import pages as home
-from zakros.gateway.home.pages import sign_in
 from zakros.gateway.nodes import collections_json
 from zakros.gateway.records.record_page import record_page
 from zakros.gateway.results.marked import change_marks, marked_page
@@ -36,7 +35,6 @@ PAGES: dict[str, PageHandler] = {
     "/opensearch.xml": discovery.opensearch,
     "/collections": collections_json.all_collections,
     "/collections/{name}": collections_json.one_collection,
-    "/sign-in": sign_in,
     "/logo": assets.logo,
     "/theme.css": assets.theme,
     r"/static/{name:\w[\w.-]{0,99}}": assets.static_file,
@@ -69,6 +67,10 @@ def _unknown_addresses(service: Service) -> Middleware:
                 match.add_app(request.app)
                 request._match_info = match  # aiohttp has no public way to dispatch a request again
                 return await match.handler(request)
-        return Page(request, service).refuse(PageError(404))
+        return await page_handler(service, _no_such_page)(request)
 
     return middleware
+
+
+async def _no_such_page(page: Page) -> web.Response:
+    raise PageError(404)

@@ -21,7 +21,7 @@ def registered():
 
 
 ROUTES = registered()
-OPEN_TO_ALL = ("/deposit", "/deposit/new", "/deposit/return", "/review/sign-in")
+OPEN_TO_ALL = ("/deposit", "/deposit/new", "/deposit/return", "/review/sign-in", "/sign-in", "/sign-out")
 OF_ANY_LIBRARIAN = ("/review", "/review/sign-out", "/review/thesaurus", "/review/thesaurus/propose")
 NEEDS_ALL_COLLECTIONS = "/review/thesaurus/concept"
 PUBLISHED = [route for route in ROUTES if route[1].startswith(("/files", "/pages"))]
@@ -92,7 +92,7 @@ def test_the_same_addresses_open_for_their_owners(path, target, anna, nothing_ch
 
 @pytest.mark.parametrize("path", [path for method, path in ROUTES if method == "POST"])
 def test_no_form_is_taken_without_its_token(path, target, anna, outsiders, nothing_changes):
-    owner = anna if path.startswith("/review") else target.author
+    owner = anna if path.startswith(("/review", "/sign-out")) else target.author
     for token in ("", outsiders["stranger"][1]):
         assert "This form has expired" in target.ask(owner, "POST", path, token).text
 
@@ -105,7 +105,7 @@ def test_a_collection_behind_a_login_keeps_its_files_and_its_form(anna, stranger
     for _, path in PUBLISHED:
         address = path.format(collection="staff", id="inner", key=key, name="book/p1.tiff")
         stranger.open(address, 401)
-        Person(anna.server, "mapper").open(address, 401)
+        Person(anna.server, "mapper").open(address, 403)
         assert "Access-Control-Allow-Origin" not in anna.open(address).headers
     stranger.open("/deposit/new?collection=staff", 401)
     stranger.open("/deposit/new?collection=closed", 403)

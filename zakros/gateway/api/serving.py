@@ -43,7 +43,7 @@ def failure_json(page: Page, failure: Failure) -> dict[str, str]:
 def _json_refusal(page: Page, fault: Diagnostic | PageError) -> web.Response:
     if isinstance(fault, Diagnostic):
         note_of(page.request).outcome = fault.kind
-    error = page_error(fault) if isinstance(fault, Diagnostic) else fault
+    error = page.fitted(page_error(fault) if isinstance(fault, Diagnostic) else fault)
     failures = [failure_json(page, failure) for failure in error.failures]
     content = {"error": page.gettext(error.message), "detail": error.detail, "failures": failures}
     return page.respond_json(content, status=error.status, headers=error.headers)

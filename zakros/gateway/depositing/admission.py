@@ -1,30 +1,27 @@
 """Who is let in where. Each function gives a visit, or raises."""
 
-import secrets
 from collections.abc import Iterator
 
 from aiohttp import web
 
-from zakros.accounts.sessions import session_name
-from zakros.accounts.users import Account, find_account
+from zakros.accounts.users import Account
 from zakros.config.configuration import Collection, Config
 from zakros.deposit.addresses import record_place
 from zakros.deposit.published import is_editable, present_id, takes_deposits
 from zakros.deposit.submissions import Submissions
-from zakros.gateway.depositing.visit import RecordVisit, SubmissionVisit, Visit, in_thread
-from zakros.gateway.site.failures import PageError
+from zakros.gateway.depositing.visit import RecordVisit, SubmissionVisit, Visit
+from zakros.gateway.site.failures import NOT_YOURS, PageError
 from zakros.gateway.site.page import Page
 from zakros.model.refusal import N_
 from zakros.model.urls import ids_in_path
 
-SESSION_COOKIE, CODE_COOKIE, VISITOR_COOKIE = "zakros_session", "zakros_code", "zakros_visitor"
-NOT_YOURS = N_("You have no rights to this.")
+CODE_COOKIE, VISITOR_COOKIE = "zakros_code", "zakros_visitor"
 NO_DEPOSITS = N_("This collection takes no deposits.")
 NO_RECORD = N_("There is no such record.")
 
 
 class SignInNeeded(Exception):
-    """No librarian is signed in."""
+    """Nobody is signed in who may use this page."""
 
 
 class CodeNeeded(Exception):
@@ -32,11 +29,7 @@ class CodeNeeded(Exception):
 
 
 def set_cookie(page: Page, response: web.StreamResponse, name: str, value: str, path: str = "") -> None:
-    """It lasts until the browser closes. An empty value removes it."""
-    response.set_cookie(
-        name, value, path=page.link(path) or "/", max_age=None if value else 0,
-        httponly=True, samesite="Lax", secure=page.base_url.startswith("https:"),
-    )  # fmt: skip
+    page.set_cookie(response, name, value, path)
 
 
 def reviewed_by(config: Config, account: Account | None) -> dict[str, Collection]:
@@ -76,16 +69,13 @@ def managing_path(collection: str, record_id: str) -> str:
     return f"/review/record{record_place(collection, record_id)}"
 
 
-async def signed_in(page: Page) -> Account | None:
-    """The librarian whose session the browser holds. Rights are read afresh for every request."""
-    store, token = page.service.store, page.request.cookies.get(SESSION_COOKIE)
-    name = await in_thread(session_name, store, token) if token else None
-    account = find_account(store, name) if name else None
-    return account if account and account.librarian else None
-
-
 async def anybody(page: Page) -> Visit:
-    return Visit(page, page.request.cookies.get(VISITOR_COOKIE) or secrets.token_urlsafe(24), "/deposit")
+    return Visit(page, page.session or page.visitor, "/deposit")
+
+
+async def visitor(page: Page) -> Visit:
+    """For the sign-in form, which may have been open since before a sign-in in another tab."""
+    return Visit(page, page.visitor, "/")
 
 
 async def author(page: Page) -> SubmissionVisit:
@@ -98,11 +88,9 @@ async def author(page: Page) -> SubmissionVisit:
 
 
 async def librarian(page: Page) -> Visit:
-    account = await signed_in(page)
-    if account is None:
+    if page.librarian is None:
         raise SignInNeeded
-    page.reader = account.reader
-    return Visit(page, page.request.cookies[SESSION_COOKIE], "/review", account)
+    return Visit(page, page.session, "/review", page.librarian)
 
 
 async def reviewer(page: Page) -> SubmissionVisit:

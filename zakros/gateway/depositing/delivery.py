@@ -10,7 +10,7 @@ from zakros.config.settings.object_type import HTML_FORMAT
 from zakros.deposit.addresses import is_archive, is_paged, originals
 from zakros.deposit.files.intake import ENTRY_PAGE, WHOLE_TIFF
 from zakros.deposit.files.media_types import UNKNOWN, is_among, is_utf8
-from zakros.gateway.depositing.admission import ids_asked_for, moved_or_missing, signed_in
+from zakros.gateway.depositing.admission import ids_asked_for, moved_or_missing
 from zakros.gateway.depositing.file_list import SHOWN_IMAGES, FileList, pending_files, published_files
 from zakros.gateway.depositing.visit import SubmissionVisit, whole_number
 from zakros.gateway.results.passages import scan_text, shows_text
@@ -59,8 +59,6 @@ async def pending_pages(visit: SubmissionVisit) -> web.Response:
 
 
 async def _published(page: Page) -> tuple[str, FileList]:
-    if not page.reader.name and (account := await signed_in(page)):
-        page.reader = account.reader
     collection = page.collection_named(page.request.match_info["collection"])
     for record_id in ids_asked_for(page):
         record = await page.service.directory.record(collection, record_id, page.reader)

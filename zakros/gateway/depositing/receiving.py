@@ -1,6 +1,5 @@
 """Reads a posted form. A file streams to disk, and only after the form's token has been checked."""
 
-import hmac
 import re
 from collections.abc import AsyncIterator, Iterator
 from contextlib import ExitStack, asynccontextmanager, contextmanager
@@ -34,7 +33,7 @@ class FormExpired(Exception):
 
 async def read_form(visit: Visit) -> None:
     await read_unchecked(visit)
-    if not hmac.compare_digest(visit.given("token").encode(errors="replace"), visit.token.encode()):
+    if not visit.has_sent_token():
         raise FormExpired
 
 

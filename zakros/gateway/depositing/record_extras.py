@@ -7,7 +7,7 @@ from zakros.config.object_types import BASE_TYPE
 from zakros.deposit.addresses import file_path, thumbnail_path
 from zakros.deposit.links import type_in
 from zakros.deposit.published import REVERSE, takes_deposits
-from zakros.gateway.depositing.admission import managing_path, reviewed_by, signed_in
+from zakros.gateway.depositing.admission import managing_path, reviewed_by
 from zakros.gateway.depositing.file_list import published_files
 from zakros.gateway.depositing.visit import whole_number
 from zakros.gateway.site.page import Page
@@ -37,13 +37,10 @@ async def record_extras(page: Page, collection: str, record: Record) -> dict[str
     configured = page.config.collections.get(collection)
     if configured is None:
         return {}
-    account = await signed_in(page)
-    if account and not page.reader.name:
-        page.reader = account.reader
     file_list = published_files(page, collection, record)
     pdfs = (one for one in file_list.attachments if one.files[0].media_type == "application/pdf")
     pdf = next(filter(may_have, pdfs), None)
-    manages = collection in reviewed_by(page.config, account)
+    manages = collection in reviewed_by(page.config, page.librarian)
     return {
         "file_list": file_list,
         "links": await linked_records(page, collection, record),

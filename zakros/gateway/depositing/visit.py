@@ -20,6 +20,7 @@ from zakros.deposit.quota import Quota, QuotaExceeded
 from zakros.deposit.submissions import Submission, Submissions
 from zakros.deposit.working_copy import WorkingCopy, working_copy
 from zakros.gateway.site.page import Page
+from zakros.gateway.site.sessions import form_token
 from zakros.model.record import Record
 from zakros.model.refusal import N_, Conflict, Refusal, size_text
 from zakros.store.database import waiting_at_most
@@ -65,9 +66,9 @@ class Visit:
     """Templates know it as `visit`."""
 
     page: Page
-    secret: str  # from a cookie: a librarian's session, an author's code, or else a random one
+    secret: str  # from a cookie: a session, an author's code, or else a random one
     home: str  # the page that its forms lead back to
-    account: Account | None = None
+    account: Account | None = None  # on the review pages, the librarian's
     posted: MultiDict[str] = field(default_factory=MultiDict)
     upload: BodyPartReader | None = None  # not yet read
     later_parts: MultipartReader | None = None  # those of the form that follow the upload
@@ -102,8 +103,13 @@ class Visit:
 
     @property
     def token(self) -> str:
-        """Against forged forms: another site can neither read it nor work it out."""
-        return hmac.new(self.secret.encode(errors="replace"), b"form", "sha256").hexdigest()
+        return form_token(self.page.session or self.secret)
+
+    def has_sent_token(self) -> bool:
+        """A form from before a sign-in has the secret's token, and stays good."""
+        given = self.given("token").encode(errors="replace")
+        secrets = filter(None, (self.page.session, self.secret))
+        return any(hmac.compare_digest(given, form_token(one).encode()) for one in secrets)
 
     @property
     def done(self) -> str | None:

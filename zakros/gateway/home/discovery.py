@@ -47,7 +47,7 @@ async def robots(page: Page) -> web.Response:
     """Facets combine without end, so crawlers are sent to the sitemap instead."""
     barred = "".join(
         f"Disallow: {page.link(path)}\n"
-        for path in ("/search", "/browse", "/suggest", "/marked", "/deposit", "/review")
+        for path in ("/search", "/browse", "/suggest", "/marked", "/deposit", "/review", "/sign-in")
     )
     return page.respond(f"User-agent: *\n{barred}Sitemap: {page.url('/sitemap.xml')}\n", "text/plain")
 

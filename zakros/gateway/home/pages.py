@@ -1,12 +1,11 @@
-"""The library's own pages: `/` for readers, `/connect` for librarians, and `/sign-in`."""
+"""The library's own pages: `/` for readers, and `/connect` for librarians."""
 
 from urllib.parse import urlsplit
 
 from aiohttp import web
 
 from zakros.gateway.results.search import asks_for_results, search
-from zakros.gateway.site.failures import NEEDS_SIGN_IN, PageError
-from zakros.gateway.site.page import Page, is_local_address
+from zakros.gateway.site.page import Page
 
 
 async def home(page: Page) -> web.Response:
@@ -21,10 +20,3 @@ async def connect(page: Page) -> web.Response:
     except ValueError:  # the Host header names no host
         host = page.service.host
     return page.render("connect.html", host=f"[{host}]" if ":" in host else host)
-
-
-async def sign_in(page: Page) -> web.Response:
-    if not page.reader.name:
-        raise PageError(401, NEEDS_SIGN_IN)
-    back = page.request.query.get("next", "")
-    return page.redirect(back if is_local_address(back) else "/")

@@ -11,6 +11,7 @@ from zakros.server.overload import RETRY_AFTER
 
 NO_SUCH_PAGE = N_("There is no page at this address.")
 NEEDS_SIGN_IN = N_("Sign in to see this.")
+NOT_YOURS = N_("You have no rights to this.")
 
 _TOO_LONG = (400, N_("The search is too long. Try fewer words."))
 _NO_SORT = (400, N_("These results cannot be sorted that way."))

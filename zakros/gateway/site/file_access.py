@@ -1,6 +1,5 @@
 """Which files the person who asks may have, and how a page tells of a closed one."""
 
-from zakros.accounts.users import find_account
 from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.reader_language import format_date
@@ -15,8 +14,7 @@ def access_of(page: Page, collection: str) -> Access:
     """Readers and staff count as such only in the collections that their accounts have."""
     if not (page.reader.name and page.reader.may_read(collection)):
         return OPEN
-    account = find_account(page.service.store, page.reader.name)
-    return STAFF if account and account.may_review(collection) else READERS
+    return STAFF if page.account and page.account.may_review(collection) else READERS
 
 
 def access_note(page: Page, attachment: Attachment) -> str:

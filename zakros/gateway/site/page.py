@@ -2,6 +2,7 @@
 
 import json
 import re
+import secrets
 from collections.abc import Awaitable, Callable, Iterable, Mapping
 from functools import cached_property
 from urllib.parse import urlencode, urlsplit
@@ -9,10 +10,11 @@ from urllib.parse import urlencode, urlsplit
 from aiohttp import web
 from markupsafe import Markup
 
+from zakros.accounts.users import Account, find_account, has_accounts
 from zakros.config.configuration import Config
 from zakros.deposit.published import takes_deposits
-from zakros.gateway.site import marked_list, reader_language
-from zakros.gateway.site.failures import PageError, explain, page_error
+from zakros.gateway.site import marked_list, reader_language, sessions
+from zakros.gateway.site.failures import NOT_YOURS, PageError, explain, page_error
 from zakros.gateway.site.messages import catalogue
 from zakros.gateway.site.templating import fill, isolated
 from zakros.model.description import Description
@@ -56,6 +58,8 @@ class Page:
         self.request = request
         self.service = service
         self.reader = reader
+        self.account: Account | None = None  # by a session or by HTTP Basic
+        self.session = ""  # its token, if the browser is signed in
         self.config = service.directory.config
         self.prefix = path_prefix(self.config)
         self.languages = reader_language.offered_languages(self.config.languages)
@@ -98,7 +102,52 @@ class Page:
 
     @property
     def offers_sign_in(self) -> bool:
-        return not self.reader.name and any(one.settings.login for one in self.config.collections.values())
+        if self.reader.name:
+            return False
+        return any(one.settings.login for one in self.config.collections.values()) or has_accounts(self.service.store)
+
+    @property
+    def librarian(self) -> Account | None:
+        """The review pages need a session, so HTTP Basic makes nobody a librarian there."""
+        return self.account if self.session and self.account and self.account.librarian else None
+
+    @cached_property
+    def visitor(self) -> str:
+        """A page with a form that relies on it must call `keep_visitor`."""
+        return self.request.cookies.get(sessions.VISITOR_COOKIE) or secrets.token_urlsafe(24)
+
+    @property
+    def token(self) -> str:
+        """For the forms that sign in and out."""
+        return sessions.form_token(self.session or self.visitor)
+
+    async def identify(self) -> None:
+        """Finds who asks: by the browser's session, or else by HTTP Basic."""
+        session = self.request.cookies.get(sessions.SESSION_COOKIE)
+        if session and (account := await sessions.session_account(self.service, session)):
+            self.take_session(session, account)
+        else:
+            self.reader = await requester_for(self.service.directory, self.request.headers.get("Authorization"))
+            self.account = find_account(self.service.store, self.reader.name) if self.reader.name else None
+
+    def take_session(self, session: str, account: Account) -> None:
+        self.session, self.account, self.reader = session, account, account.reader
+        vars(self).pop("collections", None)
+
+    def set_cookie(self, response: web.StreamResponse, name: str, value: str, path: str = "") -> None:
+        """It lasts until the browser closes. An empty value removes it."""
+        response.set_cookie(
+            name, value, path=self.link(path) or "/", max_age=None if value else 0,
+            httponly=True, samesite="Lax", secure=self.is_https,
+        )  # fmt: skip
+
+    def keep_visitor(self, response: web.StreamResponse) -> None:
+        if not self.request.cookies.get(sessions.VISITOR_COOKIE):
+            self.set_cookie(response, sessions.VISITOR_COOKIE, self.visitor)
+
+    @property
+    def is_https(self) -> bool:
+        return self.config.settings.public_url.startswith("https:")
 
     @cached_property
     def marked(self) -> list[str]:
@@ -203,6 +252,8 @@ class Page:
             "Vary": "Accept-Language, Cookie, Authorization",
             "Cache-Control": "private, no-cache" if self.reader.name else "no-cache",
         }
+        if self.session:  # or Back would show the page to the next person, after a sign-out
+            standing["Cache-Control"] = "private, no-store"
         body = text.encode(errors="replace")  # an address may hold bytes that are no UTF-8
         response = web.Response(
             body=body, status=status, content_type=content_type, charset="utf-8", headers=standing | dict(headers or {})
@@ -223,7 +274,21 @@ class Page:
         return self.respond("", "text/plain", status=303, headers={"Location": self.link(path, **parameters)})
 
     def refuse(self, error: PageError) -> web.Response:
-        return self.render("error.html", status=error.status, headers=error.headers, error=error)
+        error = self.fitted(error)
+        response = self.render("error.html", status=error.status, headers=error.headers, error=error)
+        if error.status == web.HTTPUnauthorized.status_code:  # the page has the sign-in form
+            response.headers["Cache-Control"] = "no-store"
+            self.keep_visitor(response)
+        return response
+
+    def fitted(self, error: PageError) -> PageError:
+        """Only a program is asked for HTTP Basic, and nobody who is signed in is asked to sign in."""
+        if error.status == web.HTTPUnauthorized.status_code:
+            if self.session:
+                return PageError(403, NOT_YOURS, error.detail)
+            if sessions.is_browser(self.request):
+                error.headers = sessions.FORM_CHALLENGE
+        return error
 
 
 PageHandler = Callable[[Page], Awaitable[web.StreamResponse]]
@@ -235,7 +300,7 @@ def page_handler(service: Service, handler: PageHandler) -> Callable[[web.Reques
     async def handle(request: web.Request) -> web.StreamResponse:
         page = Page(request, service)
         try:
-            page.reader = await requester_for(service.directory, request.headers.get("Authorization"))
+            await page.identify()
             return await handler(page)
         except Diagnostic as diagnostic:
             note_of(request).outcome = diagnostic.kind

@@ -8,7 +8,6 @@ from aiohttp import web
 
 from zakros.analysis.ordering import filing_key
 from zakros.deposit.concept_uses import as_subject
-from zakros.gateway.depositing.admission import SESSION_COOKIE
 from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page
 from zakros.gateway.thesaurus.listing import in_order, lines, records_of, titles
@@ -79,7 +78,7 @@ async def concept_page(page: Page) -> web.Response:
         },
         number=start // _PAGE_SIZE + 1,
         has_more=any(len(found) > start + _PAGE_SIZE for found in linked.values()),
-        may_edit=SESSION_COOKIE in page.request.cookies,
+        may_edit=bool(page.librarian),
     )
 
 

@@ -123,7 +123,7 @@ def _follow(visit: Visit) -> int:
 
 def _may_edit(visit: Visit) -> bool:
     """A decision changes records in every collection."""
-    return bool(visit.account and visit.account.reader.everywhere)
+    return bool(visit.account and visit.account.reviews_everything)
 
 
 def _concept(visit: Visit) -> Concept:
