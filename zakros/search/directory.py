@@ -24,7 +24,7 @@ from zakros.search.waiting import WaitingLine
 from zakros.store.store import Store
 from zakros.thesaurus.references import holds_authorities
 
-_KEPT_UP_AT_ONCE = 5
+_KEPT_UP_AT_ONCE = 3
 _NAMES_REMEMBERED = 1000
 _SIGNED_IN_SECONDS = 30  # HTTP Basic sends the password with every request, and argon2 is slow on purpose
 

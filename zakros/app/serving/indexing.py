@@ -15,8 +15,7 @@ log = logging.getLogger(__name__)
 _TICK_SECONDS = 0.2
 _RETRY_SECONDS = 5
 _DECAY_SECONDS = 24 * 3600
-_INSPECT_SECONDS = 1  # the least time between two looks for damage in an index that has not changed
-_INSPECTED_A_TICK = 2
+_INSPECT_SECONDS = 0.5  # so often, the next index in turn is looked at for damage
 _UPDATES_AT_ONCE = 4  # so that one long build does not hold up the other collections
 
 
@@ -34,7 +33,8 @@ class _IndexWatch:
         self._config: Config | None = None
         self._commits = -1
         self._seen: dict[str, tuple[Collection, int]] = {}  # with its last change
-        self._round: deque[tuple[str, float]] = deque()  # each with when it was last looked at
+        self._round: deque[str] = deque()
+        self._next_inspection = 0.0
         self._due: dict[str, float] = {}  # those to bring up to date, and from when
         self._busy: set[str] = set()
         self._next_reading: dict[str, float] = {}
@@ -44,11 +44,10 @@ class _IndexWatch:
     def look(self) -> None:
         self._note_changes()
         now = time.monotonic()
-        for _ in range(_INSPECTED_A_TICK):
-            if self._round and now - self._round[0][1] >= _INSPECT_SECONDS:
-                name, _ = self._round.popleft()
-                self._round.append((name, now))
-                self._due.setdefault(name, now)
+        if self._round and now >= self._next_inspection:
+            self._next_inspection = now + _INSPECT_SECONDS
+            self._round.rotate()
+            self._due.setdefault(self._round[0], now)
         for name in [name for name, due in list(self._due.items()) if due <= now and name not in self._busy]:
             if name not in self._seen or self._is_in_order(name):
                 del self._due[name]
@@ -67,7 +66,7 @@ class _IndexWatch:
         changed = [name for name, state in now.items() if self._seen.get(name) != state]
         self._due.update(dict.fromkeys(changed, 0.0))
         if now.keys() != self._seen.keys():
-            self._round = deque((name, time.monotonic()) for name in now)
+            self._round = deque(now)
         self._config, self._commits, self._seen = config, commits, now
 
     def _builder(self, name: str) -> IndexBuilder:

@@ -2,12 +2,12 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from zakros.formats import xml_records
 from zakros.formats.dublin_core.terms import ELEMENTS, EMBARGO_END, ID_PREFIX, OTHER_TERMS, REFINEMENTS
 from zakros.formats.written_identifiers import identifier_field
-from zakros.formats.xml.parsing import local_name
+from zakros.formats.xml.parsing import Element, local_name
 from zakros.formats.xml.values import FieldGatherer, namespace_of, text_of
 from zakros.model.read_events import Event, ReadOptions
 from zakros.model.record import Record
@@ -45,15 +45,15 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
     return xml_records.read(stream, name, options, FORMAT)
 
 
-def is_record(element: Any) -> bool:
+def is_record(element: Element) -> bool:
     return any(map(is_statement, element)) or (local_name(element) == "dc" and not len(element))
 
 
-def is_statement(element: Any) -> bool:
+def is_statement(element: Element) -> bool:
     return _term(element) is not None
 
 
-def record_from_element(element: Any, languages: Sequence[str] = ()) -> Record:
+def record_from_element(element: Element, languages: Sequence[str] = ()) -> Record:
     """`element` is the parent of the Dublin Core elements, whatever its own name."""
     gathered, record_id = FieldGatherer(languages), ""
     statements = [(found, child) for child in element if (found := _term(child))]
@@ -79,7 +79,7 @@ def record_from_element(element: Any, languages: Sequence[str] = ()) -> Record:
     return Record(record_id or element.get(f"{_RDF}about", ""), gathered.fields(), format=FORMAT)
 
 
-def _dates_of_the_work(dates: list[tuple[set[str], Any, str]]) -> list[tuple[Any, str]]:
+def _dates_of_the_work(dates: list[tuple[set[str], Element, str]]) -> list[tuple[Element, str]]:
     """The date of issue, or else the best there is. Each date comes with its term and qualifier."""
 
     def rank(terms: set[str], text: str) -> int:
@@ -92,7 +92,7 @@ def _dates_of_the_work(dates: list[tuple[set[str], Any, str]]) -> list[tuple[Any
     return chosen[-1:] if best == 3 else chosen  # DSpace lists accessioned, available, and then issued
 
 
-def _term(element: Any) -> tuple[str, str] | None:
+def _term(element: Element) -> tuple[str, str] | None:
     """The term and its qualifier in lower case, or None for an element that is not Dublin Core."""
     name, namespace = local_name(element).lower(), namespace_of(element)
     if name == "dcvalue" or (name == "field" and namespace == _DSPACE):
@@ -112,7 +112,7 @@ def _field(term: str, qualifier: str) -> str:
     return _FIELDS[qualifier] if refines else _FIELDS.get(term, term)
 
 
-def _text(element: Any) -> str:
+def _text(element: Element) -> str:
     """In RDF, a value may be a node with an rdf:value, or only an address."""
     value = element.find(f".//{_RDF}value") if len(element) else None
     return text_of(element if value is None else value) or element.get(f"{_RDF}resource", "")

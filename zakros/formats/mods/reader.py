@@ -1,13 +1,13 @@
 """MODS 3: all that `zakros.formats.mods.writer` writes, and the common elements of other systems' records."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any, BinaryIO
+from typing import BinaryIO
 
 from zakros.formats import xml_records
 from zakros.formats.mods.writer import ORIGIN
 from zakros.formats.written_identifiers import identifier_field
 from zakros.formats.xml.namespaces import MODS
-from zakros.formats.xml.parsing import local_name
+from zakros.formats.xml.parsing import Element, local_name
 from zakros.formats.xml.values import FieldGatherer, namespace_of, text_of
 from zakros.model.read_events import Event, ReadOptions
 from zakros.model.record import Record
@@ -47,11 +47,11 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
     return xml_records.read(stream, name, options, FORMAT)
 
 
-def is_record(element: Any) -> bool:
+def is_record(element: Element) -> bool:
     return local_name(element) == "mods" and namespace_of(element).rstrip("/") in (MODS, "")
 
 
-def record_from_element(element: Any, languages: Sequence[str] = ()) -> Record:
+def record_from_element(element: Element, languages: Sequence[str] = ()) -> Record:
     gathered = FieldGatherer(languages)
     ours = text_of(element.find("{*}recordInfo/{*}recordOrigin")) == ORIGIN
     for child in element:
@@ -63,7 +63,7 @@ def record_from_element(element: Any, languages: Sequence[str] = ()) -> Record:
     return Record(record_id, gathered.fields(), format=FORMAT)
 
 
-def _add_child(gathered: FieldGatherer, child: Any, ours: bool) -> None:
+def _add_child(gathered: FieldGatherer, child: Element, ours: bool) -> None:
     name, kind, group = local_name(child), child.get("type"), child.get("altRepGroup")
     match name:
         case "titleInfo":
@@ -114,7 +114,7 @@ def _add_child(gathered: FieldGatherer, child: Any, ours: bool) -> None:
                     gathered.add(field, inner, group=group and f"{group} {place}")
 
 
-def _add_title(gathered: FieldGatherer, field: str, info: Any) -> None:
+def _add_title(gathered: FieldGatherer, field: str, info: Element) -> None:
     article = (info.findtext("{*}nonSort") or "").lstrip()
     if article[-1:].isalnum() and not any(name.endswith("}space") for name in info.find("{*}nonSort").attrib):
         article += " "
@@ -124,21 +124,21 @@ def _add_title(gathered: FieldGatherer, field: str, info: Any) -> None:
     gathered.add(field, place, article + text, group=info.get("altRepGroup"), nonfiling=len(article))
 
 
-def _name(name: Any) -> str:
+def _name(name: Element) -> str:
     order = {"family": 0, None: 1, "given": 2}
     parts = sorted(name.iterfind("{*}namePart"), key=lambda part: order.get(part.get("type"), 3))
     separator = ". " if name.get("type") == "corporate" else ", "
     return separator.join(filter(None, map(text_of, parts))) or text_of(name.find("{*}displayForm"))
 
 
-def _name_field(name: Any) -> str:
+def _name_field(name: Element) -> str:
     roles = [text_of(role).lower().rstrip(".") for role in name.iterfind("{*}role/{*}roleTerm")] or ["author"]
     fields = (_ROLES.get(role) or role_field(role) for role in roles)
     field = next((field for field in fields if field != "contributor"), "contributor")
     return _AUTHORS.get(name.get("type"), "author") if field == "author" else field
 
 
-def _add_subject(gathered: FieldGatherer, subject: Any) -> None:
+def _add_subject(gathered: FieldGatherer, subject: Element) -> None:
     parts = [part for part in subject.iterchildren("{*}*") if local_name(part) != "geographicCode"]
     if parts:
         field = (
@@ -148,11 +148,11 @@ def _add_subject(gathered: FieldGatherer, subject: Any) -> None:
         gathered.add(field, parts[0], " -- ".join(filter(None, texts)), group=subject.get("altRepGroup"))
 
 
-def _joined(element: Any) -> str:
+def _joined(element: Element) -> str:
     return ", ".join(filter(None, map(text_of, element.iterchildren("{*}*")))) or text_of(element)
 
 
-def _add_part(gathered: FieldGatherer, part: Any) -> None:
+def _add_part(gathered: FieldGatherer, part: Element) -> None:
     for detail in part.iterfind("{*}detail"):
         if field := {"volume": "volume", "issue": "issue", "number": "issue", "page": "pages"}.get(detail.get("type")):
             gathered.add(field, detail.find("{*}number"))
