@@ -20,6 +20,9 @@ _BODY = re.compile(
     r"|agency|bureau|office|cent(?:er|re)\b|consortium|foundation|group\b|library|museum|team\b|inc\b|ltd\b|gmbh"
     r"|πανεπιστήμιο|υπουργείο|εταιρεία|ίδρυμα)"
 )
+_AND = re.compile(r",? (?:and|&) ")
+_COMMAS = re.compile(r",? (?:and|&) |, (?!(?:Jr|Sr|II|III)\b)")
+_INITIALS = re.compile(r"(?:[A-Z]\.?[ -]?){1,3}")
 
 
 class CitedName(NamedTuple):
@@ -35,6 +38,36 @@ class CitedName(NamedTuple):
 def without_dates(heading: str) -> str:
     bare = _DATES.sub("", heading)
     return bare.rstrip(" ,،") if bare != heading and any(map(str.isalpha, bare)) else heading
+
+
+def names_in(text: str, *, direct: bool = False) -> list[str]:
+    """The persons of `Roe, A. and Doe, B.`, `Roe A, Doe B` or `Al Roe, Bo Doe, Cy Poe`. Other text stays whole.
+
+    `García Lao, Ana María` is one person, unless names are known to be in `direct` order.
+    """
+    parts = _AND.split(text)
+    if len(parts) > 1 and 2 * sum(map(_is_inverted, parts)) > len(parts) - (parts[-1] == "others"):
+        return [part for part in parts if part != "others"]
+    if len(listed := [part.strip() for part in _COMMAS.split(text)]) < 2 or _BODY.search(text):
+        return [text]
+    if len(listed) > 3 and len(listed) % 2 == 0 and all(map(_INITIALS.fullmatch, listed[1::2])):  # Roe, A., Doe, B.
+        return [f"{family}, {given}" for family, given in zip(listed[::2], listed[1::2], strict=True)]
+    if direct:
+        return listed
+    has_initials = [any(map(_INITIALS.fullmatch, part.split())) for part in listed]
+    is_plain = all(has_initials) or (len(listed) > 2 and "," in text) or (has_initials[0] and "," in text)
+    return listed if is_plain and all(map(_is_direct, listed)) else [text]
+
+
+def _is_inverted(name: str) -> bool:
+    family, comma, given = name.partition(", ")
+    return bool(comma) and family.count(" ") < 4 and given.count(",") < 2 and not _BODY.search(name)
+
+
+def _is_direct(name: str) -> bool:
+    words = name.split()
+    is_capitalised = 1 < len(words) < 6 and words[0][0].isupper() and words[-1][0].isupper()
+    return is_capitalised and not (_INITIALS.fullmatch(name) or _TITLE.fullmatch(name) or re.search(r"\d{3}|\(", name))
 
 
 def cited_name(heading: str, *, corporate: bool, catalogued: bool) -> CitedName:

@@ -1,5 +1,6 @@
 """The field and language that a column's heading, or a JSON key, stands for."""
 
+import html
 import re
 import tomllib
 import unicodedata
@@ -8,6 +9,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from zakros.formats.citations.names import names_in
 from zakros.formats.field_building import OWN_PREFIX, split_language
 from zakros.model.fields import standard_fields
 from zakros.model.query import ANYTHING, FULLTEXT
@@ -21,6 +23,14 @@ _LIST_FIELDS = frozenset(
     ("author", "corp-author", "editor", "translator", "illustrator", "contributor", "supervisor", "subject", "keyword",
      "name-subject", "geographic", "genre", "language", "isbn", "issn")
 )  # fmt: skip
+_PERSONS = frozenset(("author", "editor"))
+# Headings of tables of citations that mean something else elsewhere: their field, and the columns that show it.
+_IN_CITATIONS = {
+    "number": ("issue", {"journal", "volume"}),
+    "booktitle": ("journal", {"title", "entrytype"}),
+    "venue": ("journal", {"title", "authors", "year"}),
+}
+_CHARACTER_REFERENCE = re.compile(r"&(?:#\w{2,6}|amp|[A-Za-z](?:acute|grave|uml|circ|tilde|cedil|slash|ring|zlig));")
 _NAMESPACE = re.compile(r"(?i)^(?:dc|dcterms)[.:]")
 _DSPACE_LANGUAGE = re.compile(r"\[[a-z]{2,3}(?:[-_]\w+)?\]\s*$")  # it may stand after a date or an ISBN too
 
@@ -28,12 +38,25 @@ _DSPACE_LANGUAGE = re.compile(r"\[[a-z]{2,3}(?:[-_]\w+)?\]\s*$")  # it may stand
 class Column(NamedTuple):
     name: str
     lang: str | None = None
+    direct: bool = False  # its names have the family name last, so a comma parts two persons
 
     def texts(self, cell: str) -> list[str]:
         """`||` parts the values of any field. In a list of names or terms, so do `;`, `|` and a line break."""
         if BETWEEN_VALUES in cell:
             return cell.split(BETWEEN_VALUES)
-        return re.split(r"[;|]|\r*\n|\r", cell) if self.name in _LIST_FIELDS else [cell]
+        if self.name not in _LIST_FIELDS:
+            return [cell]
+        if "&" in cell:  # the semicolon of `&#252;` parts nothing
+            cell = _CHARACTER_REFERENCE.sub(lambda found: html.unescape(found[0]), cell)
+        texts = re.split(r"[;|]|\r*\n|\r", cell)
+        return names_in(cell, direct=self.direct) if len(texts) == 1 and self.name in _PERSONS else texts
+
+    def as_in(self, cells: Sequence[str]) -> "Column":
+        """With the order of names that these first cells show."""
+        with_commas = [cell for cell in cells if "," in cell] if self.name in _PERSONS else []
+        lists = sum(len(names) > 1 and "," not in "".join(names) for names in map(names_in, with_commas))
+        has_inverted = any(" " not in cell.partition(",")[0].strip() for cell in with_commas)
+        return self._replace(direct=lists > 1 and not has_inverted)
 
 
 @lru_cache(maxsize=4096)
@@ -74,6 +97,8 @@ def columns_of(headings: Sequence[str], options: ReadOptions) -> list[Column]:
 
     def field(slug: str) -> str:
         name = _standard_names().get(folded(slug), slug)
+        if slug in _IN_CITATIONS and _IN_CITATIONS[slug][1] <= siblings and "issue" not in siblings:
+            return _IN_CITATIONS[slug][0]
         if name != slug and name in siblings and name not in _LIST_FIELDS:
             name = slug
         return OWN_PREFIX + name if name in (ANYTHING, FULLTEXT) else name

@@ -16,7 +16,7 @@ from zakros.formats.text_records import unless_ended
 from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event, ReadOptions
 
-_DELIMITERS = "\t,;|"
+_DELIMITERS = "\t,;|%"
 _EXCEL_HINT = re.compile(r'\s*"?sep=(.)"?[\r\n]')
 _NO_HEADER = "no header row was found; name the columns in a first row, such as id,title,author,date"
 csv.field_size_limit(LONGEST_RECORD)

@@ -73,6 +73,11 @@ class Table:
             Column(renamed[key]) if key in renamed else column
             for key, column in zip(self._keys, columns_of(self._headings, options), strict=True)
         ]
+        first_rows = [row.cells for row in top[(self._index or 0) + 1 :]]
+        self._columns = [
+            column.as_in([cells[place] for cells in first_rows if place < len(cells)])
+            for place, column in enumerate(self._columns)
+        ]
         self._dates = [
             place
             for place, (key, column) in enumerate(zip(self._keys, self._columns, strict=True))
