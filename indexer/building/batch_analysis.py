@@ -14,6 +14,7 @@ from zakros.indexer.building.derived_points import add_derived
 from zakros.indexer.building.engine_texts import engine_texts
 from zakros.indexer.building.segment_writer import facet_keys
 from zakros.indexer.building.shelf_column import ShelfColumn, in_place_of_call_numbers
+from zakros.indexer.editions.traits import traits_of
 from zakros.indexer.feeds import feeds_of
 from zakros.indexer.layout import PROSE_POINTS, heading_list, shelf_list, word_list
 from zakros.indexer.storage.documents import Batch
@@ -41,6 +42,7 @@ def analyse_batch(
     batch = Batch(list(seqs), marc=any(record.marc is not None for record in records))
     table = _table_of(records, files, mapping_of(collection))
     add_derived(table, records, collection.hidden)
+    batch.traits = traits_of(table, records, collection.hidden)
     sort_columns = {point: _sort_column(collection, point, table, len(records)) for point in COLUMN_SORTS}
     batch.sort_values = list(zip(seqs, *(values for values, _ in sort_columns.values()), strict=True))
     batch.places = {point: places for point, (_, places) in sort_columns.items()}

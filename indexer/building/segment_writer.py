@@ -1,4 +1,4 @@
-"""Gathers the facet keys and sort values of batches, and writes them as segments."""
+"""Gathers the facet keys, sort values and traits of batches, and writes them as segments."""
 
 from collections import defaultdict
 from collections.abc import Sequence
@@ -13,6 +13,8 @@ from zakros.analysis.forms import BETWEEN_VALUES, YEAR_SIGN
 from zakros.analysis.ordering import COLUMN_SORTS
 from zakros.config.configuration import Collection
 from zakros.indexer.building.columns import Column
+from zakros.indexer.editions.grouping import telling_keys
+from zakros.indexer.editions.traits import TRAITS
 from zakros.indexer.storage.documents import Batch, FacetKeys
 from zakros.indexer.storage.lists import Lists
 from zakros.indexer.storage.ranks import places_of, ranks_of
@@ -70,6 +72,7 @@ class SegmentWriter:
             self._pairs[point].append((rows + len(self._seqs), own[numbers]))
         for field, places in batch.places.items():
             self._places[field] += places
+        self._traits.append(batch.traits.view(np.uint8))
         self._seqs += batch.seqs
 
     def finish(self, head: int) -> list[str]:
@@ -81,6 +84,7 @@ class SegmentWriter:
     def _begin(self) -> None:
         self._seqs: list[int] = []
         self._removed: list[int] = []
+        self._traits: list[Array] = [np.zeros(0, np.uint8)]
         self._numbers: dict[str, dict[str, int]] = defaultdict(lambda: defaultdict(count().__next__))
         self._pairs: dict[str, list[tuple[Array, Array]]] = defaultdict(list)
         self._places: dict[str, list[bytes]] = defaultdict(list)
@@ -89,9 +93,11 @@ class SegmentWriter:
         first_key = self._written[-1].next_key if self._written else 0
         arrays = self._facet_arrays(first_key)
         arrays |= {"seqs": np.array(self._seqs, np.int64), "removed": np.array(self._removed, np.int64)}
+        arrays["traits"] = np.concatenate(self._traits)
         while self._written and _takes_in(len(arrays["seqs"]), self._written[-1].rows):
             earlier = self._written.pop()
             arrays, first_key = _joined(earlier, arrays), earlier.first_key
+        arrays["edition_keys"], arrays["edition_rows"] = telling_keys(arrays["traits"].view(TRAITS))
         taken_in = arrays["seqs"][: len(arrays["seqs"]) - len(self._seqs)].tolist()
         for field in COLUMN_SORTS:
             places = places_of(self._lists, taken_in, self._collection, field, self._languages[0], self._languages)

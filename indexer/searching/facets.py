@@ -73,7 +73,7 @@ class HitKeys:
             if len(rows := all_rows[segment["many_years"][all_rows]]):
                 period_of = np.zeros(self._segments.keys, np.uint8)
                 period_of[self._numbers[own]] = np.add(periods, 1)
-                found = period_of[_values(segment, rows)]
+                found = period_of[values_of(segment, rows)]
                 owners = rows.repeat(segment["bounds"][rows + 1] - segment["bounds"][rows])
                 pairs = np.sort((owners << 8 | found)[found > 0])
                 repeated = np.bincount(pairs[1:][pairs[1:] == pairs[:-1]] & 0xFF)
@@ -160,19 +160,19 @@ def _descending(counts: Array) -> Iterator[tuple[int, int]]:
 def _counted(segments: Segments, rows: HitRows) -> tuple[Array, Array]:
     """The numbers of the keys that these hits have, ascending, and how many have each."""
     if 50 * sum(len(some) for _, some in rows) < segments.keys:
-        values = np.concatenate([_values(segment, some) for segment, some in rows] or [np.zeros(0, np.int32)])
+        values = np.concatenate([values_of(segment, some) for segment, some in rows] or [np.zeros(0, np.int32)])
         values.sort()
         starts = np.flatnonzero(np.diff(values, prepend=-1))
         return values[starts], np.diff(starts, append=len(values))
     counts = np.zeros(segments.keys, np.int64)
     for segment, some in rows:
         if 2 * len(some) <= segment.rows:
-            counts += np.bincount(_values(segment, some), minlength=segments.keys)
+            counts += np.bincount(values_of(segment, some), minlength=segments.keys)
             continue
         # For most of a segment, it is quicker to count the rest and take that from the whole.
         numbers, totals = _totals(segment)
         counts[numbers] += totals
-        counts -= np.bincount(_values(segment, other_rows(segment, some)), minlength=segments.keys)
+        counts -= np.bincount(values_of(segment, other_rows(segment, some)), minlength=segments.keys)
     numbers = np.flatnonzero(counts > 0)
     return numbers, counts[numbers]
 
@@ -185,7 +185,8 @@ def _totals(segment: Segment) -> Array:
     return segment.made["totals"]
 
 
-def _values(segment: Segment, rows: Array) -> Array:
+def values_of(segment: Segment, rows: Array) -> Array:
+    """The numbers of these rows' keys, one row after another."""
     starts = segment["bounds"][rows].astype(np.intp)
     return segment["values"][spread(starts, segment["bounds"][rows + 1] - starts)]
 

@@ -12,7 +12,7 @@ Array = NDArray[Any]
 HitRows = list[tuple[Segment, Array]]  # each segment that has hits, with their rows, which ascend
 
 
-def rows_of(segments: Segments, seqs: Sequence[int]) -> HitRows:
+def rows_of(segments: Segments, seqs: Sequence[int] | Array) -> HitRows:
     return [pair for pair in _by_segment(segments, np.array(seqs, np.int64)) if len(pair[1])]
 
 

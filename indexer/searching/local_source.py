@@ -41,7 +41,7 @@ class LocalSource:
         return self._description
 
     async def search(self, search: Search) -> LocalResults:
-        view = await self._view(search.as_of)
+        view = await self.view(search.as_of)
         searcher, ranked = view.snapshot.searcher, search.ranked and not search.sort
 
         async def run(work: Callable[[Budget], T]) -> T:
@@ -59,7 +59,7 @@ class LocalSource:
         return await results.sorted(search.sort, search.language) if search.sort else results
 
     async def scan(self, scan: Scan) -> ScanResult:
-        view = await self._view(None)
+        view = await self.view(None)
         return await self._run(view, lambda budget: scan_headings(view, scan, budget))
 
     async def run(self, work: Callable[[Budget], T], views: Sequence[View]) -> T:
@@ -67,7 +67,7 @@ class LocalSource:
         in_cluster = any(is_service(view.snapshot.state.engine) for view in views)
         return await (_CLUSTER_WORKLOAD if in_cluster else self._workload).run(work, self._limits)
 
-    async def _view(self, as_of: float | None) -> View:
+    async def view(self, as_of: float | None) -> View:
         return View(await self._index.snapshot(self._collection, as_of), self._collection, self._store, self._languages)
 
     async def _run(self, view: View, work: Callable[[Budget], T]) -> T:

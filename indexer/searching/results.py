@@ -9,8 +9,6 @@ from typing import TYPE_CHECKING, Protocol, TypeVar
 from zakros.indexer.engine import AllOf, Among, AnyOf, Every, Matches, Node, Preferring, Weighted, Without
 from zakros.indexer.searching.snapshot import View
 from zakros.indexer.workload import Budget
-from zakros.marc.mapping.mapping import public_view
-from zakros.model.diagnostics import Diagnostic
 from zakros.model.results import Failure, Heading, Hit, SortKey
 
 if TYPE_CHECKING:
@@ -53,6 +51,10 @@ class LocalResults:
             return self.hits(self._between(start, start + count, budget))
 
         return await self.run(work)
+
+    async def first_seqs(self, count: int) -> Sequence[int]:
+        """The versions of the first hits, in their order."""
+        return await self.run(lambda budget: self._between(0, count, budget))
 
     async def latest(self, count: int) -> list[int]:
         """The numbers of the hits that were added or changed last, the latest first."""
@@ -176,15 +178,7 @@ class LocalResults:
         return Matches(self.count, seqs, [scores[seq] for seq in seqs])
 
     def hits(self, seqs: Sequence[int]) -> list[Hit]:
-        store, collection = self.view.store, self.view.collection
-        hits = []
-        for version, current in store.versions(list(seqs)):
-            record = version if current else store.get(self.collection, version.id)
-            if record and not (shown := public_view(record, collection)).withdrawn:
-                hits.append(Hit(self.collection, shown))
-            else:
-                hits.append(Hit(self.collection, Diagnostic("record-deleted", version.id)))
-        return hits
+        return self.view.hits(seqs)
 
 
 def _unscored(node: Node) -> Node:

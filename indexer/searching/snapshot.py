@@ -12,8 +12,10 @@ from zakros.indexer.storage.lists import Lists
 from zakros.indexer.storage.segments import Segments
 from zakros.indexer.storage.state import IndexState
 from zakros.indexer.workload import Budget
-from zakros.marc.mapping.mapping import mapping_of
+from zakros.marc.mapping.mapping import mapping_of, public_view
+from zakros.model.diagnostics import Diagnostic
 from zakros.model.record import Record
+from zakros.model.results import Hit
 from zakros.store.store import Store
 
 T = TypeVar("T")
@@ -65,3 +67,15 @@ class View:
             budget.check()
             some = seqs[at : at + 200]
             yield [(seq, mapped(record)) for seq, (record, _) in zip(some, self.store.versions(some), strict=True)]
+
+    def hits(self, seqs: Sequence[int]) -> list[Hit]:
+        """These versions' records as they are now, and as the public may see them."""
+        store, collection = self.store, self.collection
+        hits = []
+        for version, current in store.versions(list(seqs)):
+            record = version if current else store.get(collection.name, version.id)
+            if record and not (shown := public_view(record, collection)).withdrawn:
+                hits.append(Hit(collection.name, shown))
+            else:
+                hits.append(Hit(collection.name, Diagnostic("record-deleted", version.id)))
+        return hits

@@ -24,6 +24,7 @@ class Batch:
     sort_values: list[tuple[object, ...]] = field(default_factory=list)  # seq, then COLUMN_SORTS
     places: dict[str, list[bytes]] = field(default_factory=dict)  # of those values, in the first language's order
     facets: dict[str, FacetKeys] = field(default_factory=dict)  # by access point
+    traits: Any = None  # an array of `editions.traits.TRAITS`
     languages: set[str] = field(default_factory=set)
     marc: bool = False
 

@@ -39,6 +39,9 @@ _ALIGNMENT = 8
 #   key_points   for each new key, the place of its access point in `IndexState.facets`
 #   key_hashes   for each new key, its `key_hash`
 #   rank FIELD   each row's place in the segment's order by that field; equal values share one
+#   traits        each row's `editions.traits.TRAITS`, as bytes
+#   edition_keys  the keys that find a record's edition in another collection, ascending
+#   edition_rows  the row of each
 
 
 def key_hash(point: str, key: str) -> bytes:

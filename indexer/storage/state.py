@@ -23,7 +23,7 @@ from zakros.model.fields import FieldInfo, default_field, standard_fields
 from zakros.store.files import write_atomically
 
 CLUSTER_FILE = "cluster.json"  # in the engine's folder, if the build has an index in a cluster
-_FILES_VERSION = 2  # of the lists and the segments
+_FILES_VERSION = 3  # of the lists and the segments
 RETIRED = ".retired"  # that file, named after its removed build, until the index is dropped
 
 

@@ -8,9 +8,6 @@ import rispy
 
 from tests.support.pages import hit_links, html, link, texts
 from tests.support.running import CASES, make_library, serving, zakros
-from zakros.gateway.results.duplicates import identities
-from zakros.model.record import Record
-from zakros.model.text import plain
 
 
 @pytest.fixture(scope="module")
@@ -66,6 +63,10 @@ def test_json_names_the_failures_and_the_other_copies(union):
     assert [other["collection"] for record in reply["records"] for other in record["also_in"]] == ["theirs"]
 
 
+def test_group_0_lists_the_other_servers_copy_too(union):
+    assert len(hit_links(html(union, "/search", q="kazantzakis", group=0))) == 2
+
+
 def test_a_filter_that_another_server_cannot_apply_is_not_passed_over_in_silence(union):
     page = html(union, "/search", q="kazantzakis", collection=["ours", "down"], online=1)
     assert texts(page, "//p[@class='notice']")[0].endswith("cannot apply every filter: down")
@@ -74,30 +75,3 @@ def test_a_filter_that_another_server_cannot_apply_is_not_passed_over_in_silence
 def test_browsing_and_spelling_do_not_depend_on_other_servers(union):
     assert "Lane, Tom" in html(union, "/browse").text_content()
     assert link(html(union, "/search", q="kazanzakis"), "kazantzakis")
-
-
-def work(**fields):
-    return set(identities(Record("1", {name: [plain(text)] for name, text in fields.items()})))
-
-
-@pytest.mark.parametrize(
-    ("one", "other", "same"),
-    [
-        (
-            work(title="Zorba.", author="Kazantzakis, N.", date="c1946"),
-            work(title="ZORBA", author="Kazantzakis, Nikos", date="1946"),
-            True,
-        ),
-        (
-            work(title="Zorba", author="Kazantzakis", date="1946"),
-            work(title="Zorba", author="Kazantzakis", date="1952"),
-            False,
-        ),
-        (work(title="Optics", isbn="0-306-40615-2 (pbk.)"), work(title="Optics", isbn="9780306406157"), True),
-        (work(title="Optics, 1", isbn="9780306406157"), work(title="Optics, 2", isbn="9780306406157"), False),
-        (work(title="A", doi="https://doi.org/10.1/AB"), work(title="B", doi="10.1/ab"), True),
-        (work(title="Annual report", date="1990"), work(title="Annual report", date="1990"), False),
-    ],
-)
-def test_only_evident_duplicates_are_grouped(one, other, same):
-    assert bool(one & other) == same

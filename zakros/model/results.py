@@ -44,6 +44,14 @@ class Hit(NamedTuple):
     record: Record | Diagnostic
 
 
+class Edition(NamedTuple):
+    """A line of a list that names each edition once."""
+
+    at: int  # among the hits of the page, from 0
+    hit: Hit
+    elsewhere: Sequence[Hit] = ()  # the same edition in other collections
+
+
 class Failure(NamedTuple):
     """A source that did not answer, or not in full, in a search that others did."""
 

@@ -6,6 +6,7 @@ from itertools import accumulate
 
 from zakros.analysis.forms import YEAR_SIGN, token_year
 from zakros.indexer.searching.facets import HitKeys, Tally, commonest, foreign_tally
+from zakros.indexer.searching.shared_hits import Repeats
 from zakros.indexer.workload import Budget
 from zakros.model.description import Description
 from zakros.model.facets import PERIODS, YEAR
@@ -30,7 +31,9 @@ class FacetCounts:
         local: Sequence[tuple[HitKeys, Mapping[str, Tally]]],
         remote: Sequence[Offered],
         description: Description,
+        repeats: Repeats | None = None,
     ) -> None:
+        self._repeats = repeats  # where hits are grouped by edition
         self._local = local  # each with its tallies by access point
         self._remote = remote
         self._description = description
@@ -41,6 +44,8 @@ class FacetCounts:
         tallies = [own[point_of(name)] for _, own in self._local]
         if offered := self._offered(name):
             tallies.append(foreign_tally(point_of(name), offered))
+        if self._repeats:
+            tallies.append(self._repeats.tally(point_of(name)))
         return commonest(tallies, limit, containing, budget)
 
     def _offered(self, name: str) -> list[Heading]:
@@ -66,6 +71,8 @@ class FacetCounts:
         counted: Counter[int] = Counter()
         for (keys, _), pairs in zip(self._local, local, strict=True):
             counted.update(keys.in_periods([period_of(year) for year, _ in pairs]))
+        if self._repeats:
+            counted.subtract(self._repeats.in_periods(period_of))
         for year, count in remote:
             counted[period_of(year)] += count
         starts = [years[0][0], *range(start + size, start + periods * size, size), years[-1][0] + 1]

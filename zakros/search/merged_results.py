@@ -6,7 +6,7 @@ import asyncio
 import heapq
 from collections.abc import Awaitable, Callable, Iterable, Mapping, Sequence
 from itertools import islice
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from zakros.config.settings.limits import Limits
 from zakros.indexer.searching.results import LocalResults
@@ -15,12 +15,15 @@ from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.facets import COLLECTION, PERIODS, USUAL_FACETS, YEAR, facet_point
 from zakros.model.query import Query
-from zakros.model.results import Failure, Heading, Hit, ResultSet, SortKey
+from zakros.model.results import Edition, Failure, Heading, Hit, ResultSet, SortKey
 from zakros.model.text import pick
 from zakros.search.checking import check_listed, check_sort
 from zakros.search.interleaving import in_sequence, in_turns
 from zakros.search.remote.order import LAST
 from zakros.search.remote.source import RemoteResults
+
+if TYPE_CHECKING:
+    from zakros.indexer.searching.shared_hits import Repeats
 
 T = TypeVar("T")
 _VALUES_ON_LOOP, _HITS_ON_LOOP = 200, 10_000
@@ -72,13 +75,23 @@ class MergedResults:
             return []
         if len(self.parts) == 1 and isinstance(only := next(iter(self.parts.values())), LocalResults):
             return await only.fetch(start, end - start)
-        places = await self._places(start, end)
+        return await self._hits_at(await self._places(start, end))
+
+    async def editions(self, start: int, count: int) -> list[Edition]:
+        """As `fetch`, each with the hits that it stands for. See `zakros.search.editions`."""
+        return [Edition(at, hit) for at, hit in enumerate(await self.fetch(start, count))]
+
+    def _fetch_from(self, name: str, positions: Sequence[int]) -> Awaitable[list[Hit]]:
+        return self.parts[name].fetch(positions[0], len(positions))
+
+    def _repeats(self, points: Sequence[str], budget: Budget) -> Repeats | None:
+        return None
+
+    async def _hits_at(self, places: Sequence[tuple[str, int]]) -> list[Hit]:
         spans: dict[str, list[int]] = {}
         for name, position in places:
             spans.setdefault(name, []).append(position)
-        fetched, failures = await from_each(
-            spans, lambda name: self.parts[name].fetch(spans[name][0], len(spans[name]))
-        )
+        fetched, failures = await from_each(spans, lambda name: self._fetch_from(name, spans[name]))
         if len(failures) == len(self.parts):
             raise failures[0].diagnostic
         self._note(failures)
@@ -124,11 +137,12 @@ class MergedResults:
         wanted = max(wanted, _REMOTE_VALUES) if containing or PERIODS in names else wanted
         offered, _ = await from_each(remote, lambda name: self.parts[name].facets(asked, wanted, language))
         tallies = [await part.tallies(points, language) for part in local]
-        counts = FacetCounts(tallies, list(offered.values()), self._description)
 
         def work(budget: Budget) -> dict[str, list[Heading]]:
             if limit > _VALUES_ON_LOOP or self.count > _HITS_ON_LOOP:
                 budget.costly()
+            repeats = self._repeats([*points], budget) if local else None
+            counts = FacetCounts(tallies, list(offered.values()), self._description, repeats)
             return {name: counts.of(name, limit, containing, budget) for name in counted}
 
         facets = await local[0].run(work) if local else work(Budget(self._limits.search_seconds))
@@ -158,7 +172,8 @@ class MergedResults:
         remote = {name: part for name, part in self.parts.items() if isinstance(part, RemoteResults)}
         apart = [name for name in self.parts if not self._interleaved or (name in remote and not remote[name].order)]
         together = [name for name in self.parts if name not in apart]
-        sizes = [sum(self.parts[name].count for name in together), *(self.parts[name].count for name in apart)]
+        sizes = [self.parts[name].count for name in apart]
+        sizes.insert(0, self.count - sum(sizes))
         by_rank = self._interleaved and not any(part.unsorted for part in remote.values())
         places = (in_turns if by_rank else in_sequence)(sizes, start, end)
         if len(together) == 1:

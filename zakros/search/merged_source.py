@@ -18,6 +18,7 @@ from zakros.search.forgiving.ladder import asks_to_forgive, forgiving_search
 from zakros.search.in_documents import as_a_whole, word_by_word
 from zakros.search.merged_results import MergedResults, from_each, summed
 from zakros.search.narrowing import is_whole, narrowed
+from zakros.search.remote.replica_source import ReplicaSource
 from zakros.search.remote.source import RemoteResults
 from zakros.store.store import Store
 from zakros.thesaurus.expansion import asks_for_expansion, expand
@@ -127,6 +128,11 @@ class MergedSource:
         )
         found = ScanResult(before[max(len(before) - scan.before, 0) :], after[: scan.after])
         return found if scan.words else await self._with_unlisted(found, parts, scan.field)
+
+    def indexed(self) -> dict[str, LocalSource]:
+        """The collections that have an index here."""
+        own = {name: one.local if isinstance(one, ReplicaSource) else one for name, one in self._sources.items()}
+        return {name: source for name, source in own.items() if isinstance(source, LocalSource)}
 
     def local_part(self) -> "MergedSource":
         local = {name: source for name, source in self._sources.items() if not source.describe().remote}

@@ -3,16 +3,17 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple
 
-from zakros.analysis.words import key_of
 from zakros.config.configuration import Collection
+from zakros.indexer.storage.documents import BATCH_RECORDS
 from zakros.marc.exports import is_unmapped, sample_of
 from zakros.marc.mapping.mapping import mapping_of
 from zakros.marc.structure import entry_at, parse, tags_of
 from zakros.model.dates import year_of
 from zakros.model.record import Record
-from zakros.model.standard_numbers import bare_number, is_valid, isbns_in
+from zakros.model.standard_numbers import bare_number, is_valid
 from zakros.store.store import Store
 from zakros.store.versions import is_marked_deleted
 
@@ -28,6 +29,23 @@ class Survey:
     def __init__(self, store: Store, collection: Collection) -> None:
         self.store, self.collection, self.mapping = store, collection, mapping_of(collection)
         self.mended = store.mended_ids(collection.name)
+        self.editions = self._editions()
+
+    def _editions(self) -> dict[str, int]:
+        """By id, a number for the edition of each record that shares it with another."""
+        import numpy as np
+
+        from zakros.indexer.editions.grouping import grouped
+        from zakros.indexer.editions.traits import traits_of_records
+
+        records, ids, traits = map(self.mapping.whole, self.store.records(self.collection.name)), list[str](), []
+        while batch := list(islice(records, BATCH_RECORDS)):
+            ids += [record.id for record in batch]
+            traits.append(traits_of_records(batch))
+        if not ids:
+            return {}
+        groups = grouped(np.concatenate(traits), np.arange(len(ids)))
+        return {ids[at]: groups.item(at) for at in np.flatnonzero(np.bincount(groups)[groups] > 1).tolist()}
 
 
 class Finding(NamedTuple):
@@ -105,15 +123,9 @@ def _is_mended(record: Record, survey: Survey) -> bool:
     return record.id in survey.mended or any("\ufffd" in text for text in _texts(record, *record.fields))
 
 
-def _identities(record: Record, survey: Survey) -> Iterator[Finding]:
-    """An ISBN alone is not enough, because the volumes of a set share one."""
-    if titles := _texts(record, "title"):
-        title, year = key_of(titles[0]), _year(record)
-        marks = [isbn for text in _stated_isbns(record) for isbn in isbns_in(text)]
-        if year and (authors := _texts(record, *_AUTHORS)):
-            parts = (authors[0].partition(",")[0], *_texts(record, "edition", "volume", "issue"))
-            marks.append(" ".join((str(year), *map(key_of, parts))))
-        yield from (Finding(f"{title} / {mark}", titles[0][:80]) for mark in marks)
+def _duplicate(record: Record, survey: Survey) -> Iterator[Finding]:
+    if record.id in survey.editions:
+        yield Finding(str(survey.editions[record.id]), " ".join(_texts(record, "title")[:1])[:80] or record.id)
 
 
 def _unmapped_tags(record: Record, survey: Survey) -> Iterator[Finding]:
@@ -134,7 +146,7 @@ CHECKS = (
     Check("bad-isbn", "Bad ISBN", _bad_isbns),
     Check("repeated-id", "Repeated id", _repeated_id),
     Check("mended-encoding", "Mended encoding", _when(_is_mended)),
-    Check("likely-duplicate", "Likely duplicate", _identities, least=2),
+    Check("likely-duplicate", "Likely duplicate", _duplicate, least=2),
     Check("marked-deleted", "Marked as deleted in leader/05", _when(lambda record, _: is_marked_deleted(record))),
     Check("unmapped-tag", "Unmapped tag", _unmapped_tags, most_details=None),
 )
@@ -155,7 +167,7 @@ def _problem(check: Check, findings: dict[str, tuple[str, list[str]]]) -> Proble
     groups = {what: group for what, group in findings.items() if len(group[1]) >= check.least}
     ids = list(dict.fromkeys(record_id for _, group in groups.values() for record_id in group))
     details = [Detail(what, sample, len(group), group[:SHOWN]) for what, (sample, group) in groups.items() if what]
-    if check.least > 1:  # what they share is a key that means nothing to a reader, and two keys may give one group
-        details = list({tuple(one.ids): Detail(one.sample, "", one.count, one.ids) for one in details}.values())
+    if check.least > 1:  # what they share is a key that means nothing to a reader
+        details = [Detail(one.sample, "", one.count, one.ids) for one in details]
     details.sort(key=lambda detail: -detail.count)
     return Problem(check.kind, check.title, len(ids), ids[:SHOWN], details[: check.most_details])

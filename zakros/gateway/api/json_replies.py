@@ -8,17 +8,16 @@ from zakros.deposit.addresses import file_path, is_paged, page_path
 from zakros.gateway.api.serving import failure_json
 from zakros.gateway.records.copies import copies_json
 from zakros.gateway.records.record_page import asked_record
-from zakros.gateway.results.duplicates import grouped
 from zakros.gateway.results.facet_page import asked_facet, listed_values
 from zakros.gateway.results.facets import VALUES, FacetValue, counted_values, offered_facets
 from zakros.gateway.results.request import read_asked
-from zakros.gateway.results.running import PAGE_SIZE, find, page_number
+from zakros.gateway.results.running import PAGE_SIZE, editions_on_page, find, page_number
 from zakros.gateway.site.page import Page
 from zakros.model.access import embargo_of
 from zakros.model.links import links_of
 from zakros.model.record import Attachment, Record
 from zakros.model.resource_types import types_of
-from zakros.model.results import Failure, Hit
+from zakros.model.results import Edition, Failure, Hit
 from zakros.model.urls import record_path
 from zakros.search.forgiving.ladder import reading_of
 
@@ -32,30 +31,33 @@ async def record_json(page: Page) -> web.Response:
 async def search_json(page: Page) -> web.Response:
     """Past the last page there are no records, so that a program can read on until it gets none."""
     asked, number = read_asked(page), page_number(page)
-    results = (await find(page, asked, number)).results
+    results, ungrouped, *_ = await find(page, asked, number)
     if "facet" in page.request.query:
-        hits, name = [], asked_facet(page, asked)
+        editions, name = [], asked_facet(page, asked)
         facets = {name: (await listed_values(page, results, name)).values}
     else:
-        hits = await results.fetch((number - 1) * PAGE_SIZE, PAGE_SIZE)
+        editions = await editions_on_page(page, asked, results, (number - 1) * PAGE_SIZE)
         facets = await counted_values(page, results, offered_facets(page, asked), VALUES)
-    unread = [Failure(name, fault) for name, fault in hits if not isinstance(fault, Record)]
+    unread = [Failure(name, fault) for _, (name, fault), _ in editions if not isinstance(fault, Record)]
     failures = {(one.collection, one.diagnostic.kind): one for one in (*unread, *results.failures)}
     return page.respond_json(
         {
             "count": results.count,
-            "records": _listed(page, hits),
+            "records": _listed(page, editions),
             "facets": {name: [*map(_facet_value, values)] for name, values in facets.items()},
             "failures": [failure_json(page, failure) for failure in failures.values()],
-            "match": reading_of(results).match,
+            "match": reading_of(ungrouped).match,
         }
     )
 
 
-def _listed(page: Page, hits: Sequence[Hit]) -> list[Json]:
+def _listed(page: Page, editions: Sequence[Edition]) -> list[Json]:
+    def named(hits: Sequence[Hit]) -> list[Json]:
+        return [{"collection": name, "id": other.id} for name, other in hits if isinstance(other, Record)]
+
     return [
-        _record(page, collection, record, [{"collection": name, "id": other.id} for name, other in elsewhere])
-        for _, (collection, record), elsewhere in grouped(hits)
+        _record(page, collection, record, named(elsewhere))
+        for _, (collection, record), elsewhere in editions
         if isinstance(record, Record)
     ]
 

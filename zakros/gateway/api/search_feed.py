@@ -1,6 +1,7 @@
 """`/search?format=atom`: a search as a feed."""
 
 import time
+from dataclasses import replace
 
 from aiohttp import web
 
@@ -11,7 +12,6 @@ from zakros.gateway.results.request import read_asked
 from zakros.gateway.results.running import PAGE_SIZE, find, page_number
 from zakros.gateway.site.page import Page
 from zakros.model.record import Record
-from zakros.search.merged_results import MergedResults
 from zakros.store.store import Change
 
 _DAY_SECONDS = 24 * 3600
@@ -20,8 +20,7 @@ _DAY_SECONDS = 24 * 3600
 async def search_feed(page: Page) -> web.Response:
     """Unless a `sort` is asked for, the records that were added or changed last come first, as a subscriber needs."""
     asked, number = read_asked(page), page_number(page)
-    results, start = (await find(page, asked)).results, (number - 1) * PAGE_SIZE
-    assert isinstance(results, MergedResults)
+    results, start = (await find(page, replace(asked, grouped=False))).results, (number - 1) * PAGE_SIZE
     hits = await (results.fetch if asked.sort else results.latest)(start, PAGE_SIZE)
     today = int(time.time()) // _DAY_SECONDS * _DAY_SECONDS  # another server does not say when its records changed
 

@@ -12,6 +12,7 @@ from zakros.gateway.records.citation_tags import citation_tags
 from zakros.gateway.records.copies import IN_THE_TABLE, CopiesTable, copies_table
 from zakros.gateway.records.description import Row, description_rows, translations
 from zakros.gateway.records.json_ld import json_ld
+from zakros.gateway.records.other_editions import other_editions
 from zakros.gateway.records.way_back import way_back
 from zakros.gateway.results import downloads
 from zakros.gateway.site.marked_list import mark_of
@@ -55,6 +56,7 @@ async def record_page(page: Page) -> web.Response:
         rows=rows,
         shown_above={row.field.name for row in rows if _is_shown_above(row, copies)},
         id_field=default_field(RECORD_ID),
+        editions=await other_editions(page, collection, record),
         neighbours=await neighbours(page, collection, record),
         marc=marc_fields(record, presentation) if given.get("view") == "marc" else None,
         citation_tags=citation_tags(record, presentation, extras.get("pdf_url")),

@@ -11,7 +11,6 @@ from markupsafe import Markup
 
 from zakros.analysis.highlight import Highlighter
 from zakros.deposit.addresses import thumbnail_path
-from zakros.gateway.results.duplicates import grouped
 from zakros.gateway.results.request import SearchRequest
 from zakros.gateway.site.marked_list import mark_of
 from zakros.gateway.site.page import Page
@@ -31,7 +30,7 @@ from zakros.model.fields import CALL_NUMBER, CLASS_FIELDS, FieldInfo
 from zakros.model.links import LINK_FIELDS, link_in
 from zakros.model.query import Query
 from zakros.model.record import Record
-from zakros.model.results import Hit
+from zakros.model.results import Edition
 from zakros.model.roles import CREATOR_FIELDS
 from zakros.model.text import Text, Value
 
@@ -68,7 +67,7 @@ class Entry:
     places: list[Markup] = field(default_factory=list)  # where its copies stand
     more_places: int = 0
     excerpts: list[Excerpt] = field(default_factory=list)
-    copies: list["Entry"] = field(default_factory=list)  # the same work in other collections
+    copies: list["Entry"] = field(default_factory=list)  # the same edition in other collections
     mark: str = ""  # what stands for it on the reader's list
 
     @property
@@ -78,20 +77,24 @@ class Entry:
 
 
 def entries_for(
-    page: Page, hits: Sequence[Hit], query: Query, first_position: int, asked: SearchRequest | None = None
+    page: Page, editions: Sequence[Edition], query: Query, first_position: int, asked: SearchRequest | None = None
 ) -> list[Entry]:
     """Each link carries the search that was `asked`, for the way back."""
     highlighter, entries = Highlighter(query), []
     way_back = f"?search={quote_plus(asked.query_string)}&at=" if asked else ""
     libraries = {value for key, value in asked.filters if key in ("library", "any.library")} if asked else set()
-    for at, (collection, record), elsewhere in grouped(hits):
+    for at, (collection, record), elsewhere in editions:
         entries.append(entry := Entry(first_position + at, collection))
         if isinstance(record, Diagnostic):
             entry.problem = page.explain(record)
             continue
         entry.mark = mark_of(collection, record.id)
         entry.link = f"{page.prefix}/record/{entry.mark}{way_back and f'{way_back}{entry.position}'}"
-        entry.copies = [Entry(entry.position, name, page.record_link(name, other.id)) for name, other in elsewhere]
+        entry.copies = [
+            Entry(entry.position, name, page.record_link(name, other.id))
+            for name, other in elsewhere
+            if isinstance(other, Record)
+        ]
         summary = _summary_of(record)
         _describe(entry, page, record, summary, highlighter)
         _locate(entry, page, record, summary, libraries)

@@ -12,7 +12,7 @@ from zakros.gateway.site.page import Page, is_local_address
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.query import Everything
 from zakros.model.refusal import N_
-from zakros.model.results import Hit
+from zakros.model.results import Edition, Hit
 
 _KEPT_SECONDS = 180 * 24 * 3600
 _ASKED_AT_ONCE = 4  # of other servers
@@ -23,7 +23,7 @@ async def marked_page(page: Page) -> web.Response:
     hits = await _marked_hits(page)
     if "format" in page.request.query:
         return await downloads.hits_download(page, hits, page.request.query["format"], "marked")
-    entries = [entries_for(page, [hit], Everything(), position)[0] for position, hit in enumerate(hits, 1)]
+    entries = entries_for(page, [Edition(at, hit) for at, hit in enumerate(hits)], Everything(), 1)
     for entry, mark in zip(entries, page.marked, strict=True):
         entry.mark = mark  # also of a record that is gone, so that it can be removed
     return page.render(

@@ -17,7 +17,7 @@ from zakros.gateway.results.simple_query import parse_words
 from zakros.gateway.site.page import Page
 from zakros.model.query import FULLTEXT, Query
 from zakros.model.record import Attachment, Record, StoredFile
-from zakros.model.results import Hit
+from zakros.model.results import Edition
 from zakros.model.text import Text
 
 _SECONDS = 2  # for a page of results; the hits that it does not reach go without a passage
@@ -39,12 +39,13 @@ def shows_text(page: Page, collection: str) -> bool:
 
 
 async def passages_for(
-    page: Page, hits: Sequence[Hit], query: Query, first: int, words: str
+    page: Page, editions: Sequence[Edition], query: Query, first: int, words: str
 ) -> dict[int, ShownPassage]:
     """By position in the results. `words` is what was typed for the text; the page viewer marks it."""
     with_files = [
-        (position, collection, record)
-        for position, (collection, record) in enumerate(hits, first)
+        (first + at, collection, record)
+        for at, hit, elsewhere in editions
+        for collection, record in reversed((hit, *elsewhere))  # the hit's own passage goes before its copies'
         if isinstance(record, Record) and record.attachments and shows_text(page, collection)
     ]
 

@@ -60,6 +60,7 @@ class SearchRequest:
     concept: str = ""  # the URI of one that the records have as a subject
     expand: str = ""  # "off", or how far the thesaurus widens the search
     exact: bool = False  # no slip is forgiven and no word left out
+    grouped: bool = True  # an edition that several collections have is one hit
 
     @property
     def in_documents(self) -> bool:
@@ -82,6 +83,7 @@ class SearchRequest:
             ("concept", self.concept),
             ("expand", self.expand),
             ("exact", "1" if self.exact else ""),
+            ("group", "" if self.grouped else "0"),
             ("sort", self.sort),
         )
 
@@ -149,6 +151,7 @@ def read_asked(page: Page, pairs: Iterable[Pair] | None = None) -> SearchRequest
         given.get("concept", "").encode(errors="replace").decode(),
         expand if (expand := given.get("expand", "")) in ("off", "narrower", "broader", "related") else "",
         exact=given.get("exact", "") not in ("", "0"),
+        grouped=given.get("group") != "0",
     )
 
 

@@ -6,8 +6,10 @@ from typing import NamedTuple
 from zakros.gateway.results.request import ORDERS, SearchRequest
 from zakros.gateway.results.widening import Widening, widen
 from zakros.gateway.site.page import Page
-from zakros.model.results import ResultSet
+from zakros.model.results import Edition
 from zakros.model.source import Search
+from zakros.search.merged_results import MergedResults
+from zakros.search.merged_source import MergedSource
 
 PAGE_SIZE = 20
 
@@ -27,7 +29,8 @@ class Paging(NamedTuple):
 
 
 class Found(NamedTuple):
-    results: ResultSet
+    results: MergedResults  # as they are listed
+    ungrouped: MergedResults
     paging: Paging  # past the end, it is at the last page
     search: Search
     widening: Widening
@@ -51,8 +54,24 @@ async def find(page: Page, asked: SearchRequest, number: int = 0) -> Found:
     )
     run = (page.request.remote, page.reader.name, page.lang, asked)
     as_of = page.service.pins.recall((run, number)) if number else None
-    results = await source.search(replace(search, as_of=as_of))
+    assert isinstance(source, MergedSource)
+    results = ungrouped = await source.search(replace(search, as_of=as_of))
+    if asked.grouped and len(results.parts) > 1 and len((indexed := source.indexed()).keys() & results.parts) > 1:
+        from zakros.search.editions import by_edition
+
+        results = await by_edition(results, indexed, as_of)
     last = max(1, -(-results.count // PAGE_SIZE))
     if as_of and number < last:
         page.service.pins.remember((run, number + 1), as_of)
-    return Found(results, Paging(min(number or 1, last), last), search, widening)
+    return Found(results, ungrouped, Paging(min(number or 1, last), last), search, widening)
+
+
+async def editions_on_page(page: Page, asked: SearchRequest, results: MergedResults, start: int) -> list[Edition]:
+    """Only a page of another server's hits is at hand, so those are grouped here, and the count includes them all."""
+    editions = await results.editions(start, PAGE_SIZE)
+    remote = [one.hit.collection in results.queries for one in editions]
+    if asked.grouped and any(remote) and len(results.parts) > 1:
+        from zakros.search.editions import with_remote_hits
+
+        return with_remote_hits(editions, remote)
+    return editions

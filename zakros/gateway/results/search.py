@@ -14,7 +14,7 @@ from zakros.gateway.results.filters import BadFilter, is_filter
 from zakros.gateway.results.forgiving import notice_for
 from zakros.gateway.results.passages import passages_for
 from zakros.gateway.results.request import FIELD_PREFIX, ORDERS, SearchRequest, read_asked
-from zakros.gateway.results.running import PAGE_SIZE, Found, find, page_number
+from zakros.gateway.results.running import Found, editions_on_page, find, page_number
 from zakros.gateway.results.search_form import change_link, fielded_form
 from zakros.gateway.site.page import Page
 from zakros.model.diagnostics import Diagnostic
@@ -37,7 +37,8 @@ async def search(page: Page) -> web.Response:
         return fielded_form(page, asked)
     try:
         if "format" in given:
-            return await downloads.list_download(page, (await find(page, asked)).results, given["format"])
+            found = await find(page, replace(asked, grouped=False))
+            return await downloads.list_download(page, found.results, given["format"])
         return await (facet_page(page, asked) if "facet" in given else _results_page(page, asked))
     except BadFilter as error:
         return page.render("bad_filter.html", status=error.status, error=error, asked=asked.without(error.pair))
@@ -54,20 +55,21 @@ async def _results_page(page: Page, asked: SearchRequest) -> web.Response:
         constraints=constraints(page, asked),
         change_link=change_link(page, asked),
         replace=replace,
-        **notice_for(page, asked, found.results),
+        **notice_for(page, asked, found.ungrouped),
         **context,
     )
 
 
 async def _listing(page: Page, asked: SearchRequest, found: Found) -> dict[str, Any]:
-    results, paging, typed = found.results, found.paging, reading_of(found.results).query or found.widening.query
-    hits = await results.fetch(paging.start, PAGE_SIZE)
+    results, paging, typed = found.results, found.paging, reading_of(found.ungrouped).query or found.widening.query
+    editions = await editions_on_page(page, asked, results, paging.start)
     several = len(asked.collections or page.collections) > 1
     return {
-        "entries": entries_for(page, hits, typed, paging.start + 1, asked),
-        "passages": await passages_for(page, hits, typed, paging.start + 1, asked.text_words),
+        "entries": entries_for(page, editions, typed, paging.start + 1, asked),
+        "passages": await passages_for(page, editions, typed, paging.start + 1, asked.text_words),
         "facets": await facets_for(page, asked, results, several),
         "names_sources": several or any(one.remote for one in page.collections.values()),
+        "records": found.ungrouped.count,
         "paging": paging,
         "orders": ORDERS,
         "downloads": downloads.FOR_LISTS,

@@ -1,0 +1,1 @@
+"""Tells which records describe one edition."""
