@@ -59,7 +59,7 @@ def test_a_new_type_needs_no_code_from_its_form_to_its_mappings(root):
         for column in one.columns
     }
     typed = shown | {"f.title@el": ["Κρήτη"], "f.printer@en": ["Aspiotis"], "f.shelf": ["Drawer 4"]}
-    record = form.read(typed.get)
+    record = form.read(lambda name: typed.get(name, []))
     assert form.valid and record.fields["technique"] == [(Text("Offset", "en"), Text("Όφσετ", "el"))]
     assert posters.view(record, "short") == ("title", "printer")
     record.id = "p1"

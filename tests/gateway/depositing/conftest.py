@@ -21,6 +21,7 @@ sender = "library@example.org"
 COLLECTIONS = {
     "theses": 'deposit = true\ntypes = ["thesis", "book", "report", "memo"]',
     "maps": 'deposit = true\ntypes = ["map"]',
+    "gifts": 'deposit = true\ntypes = ["map"]\ndeposit_terms = "The map is a gift."',
     "closed": 'types = ["report"]',
     "staff": 'deposit = true\nlogin = true\ntypes = ["report"]',
 }
@@ -93,6 +94,7 @@ def desk(tmp_path_factory, smtp):
     add_user(store, "anna", PASSWORD, ["theses", "books", "staff"], email="anna@example.org")
     add_user(store, "boris", PASSWORD, ["theses"])
     add_user(store, "mapper", PASSWORD, ["maps"], email="mapper@example.org")
+    add_user(store, "curator", PASSWORD, ["gifts"])
     add_user(store, "reader", PASSWORD, reader=True)
     with serving(root) as server:
         yield server

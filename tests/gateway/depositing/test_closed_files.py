@@ -50,7 +50,7 @@ def desk(tmp_path_factory):
         attach_text(desk, record_id, *flags)
     attach_text(desk, "closing")
     closed = ("--embargo", OPENS)
-    pages = desk.file(zipped(scans(2)), "pages.zip")
+    pages = desk.file(scans(2), "pages.zip")
     desk.run("attach", "theses", "scans", pages, "--as", "pages", *closed)
     desk.run(
         "attach",
@@ -243,4 +243,4 @@ def test_an_embargo_lifts_by_itself(tmp_path):
         changed = ask(server, "ListRecords", metadataPrefix="oai_dc", **{"from": str(OPENS - timedelta(days=1))})
         own = "//*[local-name()='dc'][contains(., 'Thesis embargo')]/*[starts-with(., 'info:')]/text()"
         assert changed.all(own) == ["info:eu-repo/semantics/openAccess"]
-        assert "embargo." not in Person(server).open("/record/theses/embargo").text.replace("embargo.txt", "")
+        assert "Under embargo" not in Person(server).open("/record/theses/embargo").text

@@ -31,5 +31,6 @@ def access_note(page: Page, attachment: Attachment) -> str:
 
 def closed_file(page: Page, attachment: Attachment) -> PageError:
     """It asks for a sign-in only where a reader's would help."""
-    status = 401 if not page.reader.name and may_have(attachment, READERS) else 403
+    is_for_readers = may_have(attachment, READERS) and not may_have(attachment)
+    status = 401 if is_for_readers and not page.reader.name else 403
     return PageError(status, _CLOSED, access_note(page, attachment))
