@@ -42,6 +42,7 @@ async def answer(call: Call, source: Source) -> str:
     pages = (call.request.remote, call.collections, text, given.get("sortKeys"))
     as_of = pins.recall((pages, start))
     results = await source.search(Search(parsed.query, parsed.ranked, parsed.sort, parsed.language, as_of, call.via))
+    call.note.hits = results.count
 
     parts = []
     refusal = None

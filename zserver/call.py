@@ -11,7 +11,7 @@ _LONGEST_DETAIL = 500
 
 
 class Call:
-    __slots__ = ("began", "config", "operation", "outcome", "query", "reference", "seconds", "subject")
+    __slots__ = ("began", "config", "hits", "operation", "outcome", "query", "reference", "seconds", "subject")
 
     def __init__(self, config: Config) -> None:
         self.config = config  # looked up once: each look asks the file system
@@ -22,6 +22,7 @@ class Call:
         self.subject = ""  # the databases or result sets
         self.query: Rpn | str = ""
         self.outcome = "ok"
+        self.hits: int | None = None
 
     @property
     def detail(self) -> str:
@@ -29,4 +30,4 @@ class Call:
         return f"{self.subject[:_LONGEST_DETAIL]} {query[:_LONGEST_DETAIL]}".rstrip()
 
     def served(self, peer: str) -> Served:
-        return Served("z3950", self.operation, peer, self.detail, self.outcome, self.seconds)
+        return Served("z3950", self.operation, peer, self.detail, self.outcome, self.seconds, self.hits)

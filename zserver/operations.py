@@ -50,6 +50,7 @@ class Operations:
             self.sets.delete(request.set_name)  # not sooner: it may be an operand
             raise
         self.sets.put(request.set_name, found, call.config.limits.result_sets)
+        call.hits = found.count
         wanted, form = request.piggyback(found.count)
         page = None
         if wanted > 0:

@@ -139,7 +139,7 @@ def test_responses_with_records(reference, hits, start, records, version, text):
         "searchResponse", hits=hits, succeeded=True, **shared
     )
     assert search.response(encoded(reference), hits, None, (), version) == wire.encode(
-        "searchResponse", reference=reference, hits=hits, succeeded=True, returned=0, next=min(hits, 1)
+        "searchResponse", reference=reference, hits=hits, succeeded=True, returned=0, next=min(hits, 1), status=0
     )
 
 

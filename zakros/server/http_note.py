@@ -12,6 +12,7 @@ class Note:
     operation: str = ""
     outcome: str = ""  # a diagnostic's kind
     detail: str = ""  # stands in for the query string
+    hits: int | None = None  # of a search
 
 
 NOTE = web.RequestKey("note", Note)

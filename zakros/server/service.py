@@ -53,6 +53,7 @@ class Served(NamedTuple):
     detail: str
     outcome: str  # "ok", a diagnostic's kind, or an HTTP status
     seconds: float
+    hits: int | None = None  # of a search
 
 
 @dataclass(frozen=True)

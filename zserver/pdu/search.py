@@ -16,7 +16,7 @@ from zakros.zserver.pdu.present import Form, Page
 _SMALL_BOUND, _LARGE_BOUND, _MEDIUM_NUMBER, _REPLACE, _SET_NAME, _DATABASES, QUERY = 13, 14, 15, 16, 17, 18, 21
 _SMALL_NAMES, _MEDIUM_NAMES = 100, 101
 _SUCCEEDED, _HITS, _SET_STATUS, _ADDITIONAL_INFO = 22, 23, 26, 203
-_NO_SET = 3
+_SUBSET, _INTERIM, _NO_SET = 1, 2, 3
 
 _SEARCH_RESULT_1 = "1.2.840.10003.10.1"
 _SUBQUERY_ID, _FULL_QUERY, _SUBQUERY_EXPRESSION, _SUBQUERY_COUNT = 1, 2, 3, 6
@@ -47,6 +47,7 @@ class SearchResponse(NamedTuple):
     hits: int
     refusal: Refusal | None
     failures: list[str]  # as another Zakros reports them
+    partial: bool = False  # the server stopped early, and keeps the hits that it had by then
 
 
 def read_request(members: Members) -> SearchRequest:
@@ -92,13 +93,14 @@ def _count_alone(hits: int) -> bytes:
 
 
 def _response(reference: bytes, hits: int, page: Page | None, failures: Sequence[Failure], version: int) -> bytes:
+    page = page or Page(1 if hits else 0)  # a search that succeeds has a present status, with records or without
     return ber.group(
         common.SEARCH + 1,
         reference,
         ber.integer(_HITS, hits),
-        present.page_counts(page or Page(1 if hits else 0)),
+        present.page_counts(page),
         ber.boolean(_SUCCEEDED, True),
-        present.page_records(page, version) if page else b"",
+        present.page_records(page, version),
         _failure_report(failures) if failures and version >= 3 else b"",
     )
 
@@ -122,7 +124,9 @@ def read_response(members: Members) -> SearchResponse:
     fault = present.read_request_fault(members)
     if fault is None and not ber.read_boolean(members[_SUCCEEDED]):
         fault = Refusal(100)
-    return SearchResponse(hits, fault, common.read_text_infos(members.get(_ADDITIONAL_INFO, []), _FAILED))
+    partial = hits > 0 and _SET_STATUS in members and ber.read_integer(members[_SET_STATUS]) in (_SUBSET, _INTERIM)
+    failures = common.read_text_infos(members.get(_ADDITIONAL_INFO, []), _FAILED)
+    return SearchResponse(hits, None if partial else fault, failures, partial)
 
 
 def _failure_report(failures: Sequence[Failure]) -> bytes:

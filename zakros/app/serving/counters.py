@@ -50,7 +50,7 @@ class Row:
         self.cells = cells
 
     def count(self, served: Served) -> None:
-        protocol, operation, _, _, outcome, seconds = served
+        protocol, operation, _, _, outcome, seconds, _ = served
         if (timing := _TIMINGS.get((protocol, operation))) is None:
             operation, timing = OTHER, _TIMINGS[protocol, OTHER]
         cells = self.cells

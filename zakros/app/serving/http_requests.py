@@ -34,4 +34,4 @@ def served(request: web.BaseRequest, section: str, status: int, seconds: float) 
         pairs = (f"{name}={'***' if _SECRET.search(name) else value}" for name, value in request.query.items())
         detail += f"?{'&'.join(pairs)}"
     outcome = "overloaded" if note.overloaded else note.outcome or ("ok" if status < 400 else str(status))
-    return Served(protocol, operation, request.remote or "", detail, outcome, seconds)
+    return Served(protocol, operation, request.remote or "", detail, outcome, seconds, note.hits)

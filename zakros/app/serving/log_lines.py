@@ -18,14 +18,16 @@ class Lines(logging.Formatter):
         self._second, self._stamp = 0, ""
 
     def request(self, served: Served) -> bytes:
-        protocol, operation, peer, detail, outcome, seconds = served
+        protocol, operation, peer, detail, outcome, seconds, hits = served
         stamp, detail = self._now(), _quoted(detail[:_DETAIL_CHARACTERS])
         if self._as_json:
+            found = "" if hits is None else f'"hits":{hits},'
             return (
                 f'{{"time":"{stamp}","peer":"{peer}","protocol":"{protocol}","operation":"{operation}",'
-                f'"outcome":"{outcome}","ms":{seconds * 1000:.2f},"detail":{detail}}}\n'
+                f'"outcome":"{outcome}","ms":{seconds * 1000:.2f},{found}"detail":{detail}}}\n'
             ).encode()
-        return f"{stamp} {peer or '-'} {protocol} {operation} {outcome} {seconds * 1000:.2f}ms {detail}\n".encode()
+        took = f"{seconds * 1000:.2f}ms" if hits is None else f"{seconds * 1000:.2f}ms hits={hits}"
+        return f"{stamp} {peer or '-'} {protocol} {operation} {outcome} {took} {detail}\n".encode()
 
     def warning(self, record: logging.LogRecord) -> bytes:
         level, text = record.levelname.lower(), self.format(record)
