@@ -7,6 +7,7 @@ from pathlib import Path
 from tests.fuzz.targets import PART
 from tests.support import files, isis, marc
 from tests.support import format_samples as samples
+from tests.support import repository_exports as repositories
 from tests.support.running import CASES
 
 
@@ -92,7 +93,20 @@ def _ead():
 
 
 def _table():
-    return [text.encode() for text in (samples.KBART, samples.LIBRARYTHING, samples.CALIBRE)]
+    return [text.encode() for text in (samples.KBART, samples.LIBRARYTHING, samples.CALIBRE, repositories.DSPACE_CSV)]
+
+
+def _saf():
+    metadata = {"dc.embargo.terms": "3/1/2099", "dc.rights": "Embargoed until May 2099", "dc.date.available": "2099"}
+    item = repositories.saf_item("1", metadata=metadata)["1/dublin_core.xml"]
+    lists = (b"a.txt\tpermissions:-r 'Staff'\n-r -s 1 -f ../b\tdescription:Embargoed", b"a.txt\tbundle:LICENSE")
+    return [PART.join((item, contents, b"10442/7", b"Text")) for contents in lists]
+
+
+def _eprints():
+    closed = "<security>staffonly</security><date_embargo>2099-03</date_embargo><license>cc_by</license>"
+    documents = repositories.document(more=closed) + repositories.document(content=b"")
+    return [repositories.eprints(repositories.eprint(1, documents, "<dir>disk0/00/00/00/01</dir>")).encode()]
 
 
 def _archive():

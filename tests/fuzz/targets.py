@@ -23,7 +23,7 @@ from zakros.zserver import ber, charsets, requests
 from zakros.zserver.pdu import common, query
 
 ALL = Description("all", (), points=access_points(standard_fields().values()))
-PART = b"\n--part--\n"  # between the files of one ISIS database
+PART = b"\n--part--\n"  # between the files of one ISIS database or DSpace item
 _MOST = 10_000
 
 
@@ -124,6 +124,14 @@ def fuzz_ead(data):
 
 def fuzz_table(data):
     _load({"file": data}, "csv")
+
+
+def fuzz_saf(data):
+    _load(dict(zip(("dublin_core.xml", "contents", "handle", "a.txt"), data.split(PART), strict=False)), "dspace-saf")
+
+
+def fuzz_eprints(data):
+    _load({"file": data}, "eprints")
 
 
 def fuzz_archive(data):

@@ -6,6 +6,7 @@ from contextlib import ExitStack, closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+from zakros.app.exported_files import ExportedFiles
 from zakros.app.load_notes import LoadNotes, Say
 from zakros.app.marc_loading import MarcIntake, check_options, new_settings, with_sample
 from zakros.app.safeguards import NO_SAFEGUARDS, Safeguards, replaced_by_other_works
@@ -46,7 +47,9 @@ def read_files(
     file_format: str | None = None,
     encoding: str | None = None,
     progress: Callable[[int], None] | None = None,
+    keep_files: bool = True,
 ) -> Iterator[Event]:
+    """With `keep_files`, the files that come with a repository's records are stored as the events are read."""
     from zakros.formats.reading import read_path
 
     check_collection_name(name)
@@ -55,7 +58,12 @@ def read_files(
             raise ZakrosError(f"{file}: no such file")
     config, collection = workspace.config, workspace.collection_to_be(name)
     options = ReadOptions(
-        config.languages, file_format and file_format.lower(), encoding, collection.settings.tags, collection.field
+        config.languages,
+        file_format and file_format.lower(),
+        encoding,
+        collection.settings.tags,
+        collection.field,
+        take_file=ExportedFiles(config, workspace.store.files, keep_files).take,
     )
     return (event for file in files for event in read_path(file, options, progress))
 
@@ -168,9 +176,9 @@ def _take_all(
                 fields.update(dict.fromkeys(names))
             record = event.record
             if (
-                warning := intake.withdraw(record)
+                warning := intake.withdraw(record, event.former)
                 if deleting
-                else intake.take(record, event.oai_identifier, event.mended)
+                else intake.take(record, event.oai_identifier, event.mended, event.former)
             ):
                 notes.take(Notice(event.position, warning))
             if head_start and records % _RECORDS_BETWEEN_LOOKS == 0:

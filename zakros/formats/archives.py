@@ -4,6 +4,7 @@ import bz2
 import errno
 import gzip
 import lzma
+import os
 import re
 import tarfile
 import zipfile
@@ -117,12 +118,17 @@ def extract_tar(path: Path, folder: Path, allowance: Allowance) -> Iterator[str]
         yield f"the tar file is damaged or cut short ({error})"
 
 
+def _fitting(name: str) -> str:
+    """Whole wherever a disk can hold it, since an export may refer to a file by its name."""
+    return name if len(os.fsencode(name)) <= 250 else name[-60:]
+
+
 def _save(source: IO[bytes], folder: Path, name: str) -> None:
     """Always inside `folder`, and never over another member."""
-    parts = [part[-100:] for part in re.split(r"[/\\]", name) if part.strip(".")][-16:] or ["unnamed"]
+    parts = [_fitting(part) for part in re.split(r"[/\\]", name) if part.strip(".")][-16:] or ["unnamed"]
     target = folder.joinpath(*parts)
     if target.exists() or any(parent.is_file() for parent in target.parents):
-        target = folder / f"{sum(1 for _ in folder.iterdir())}-{parts[-1]}"
+        target = folder / f"{sum(1 for _ in folder.iterdir())}-{parts[-1][-60:]}"
     target.parent.mkdir(parents=True, exist_ok=True)
     with target.open("wb") as file:
         while block := source.read(1 << 20):

@@ -11,6 +11,8 @@ from zakros.formats import archives
 from zakros.formats.detection import HEAD_SIZE, UnknownFormat, format_of
 from zakros.formats.mending import mended
 from zakros.formats.registry import reader
+from zakros.formats.repositories import saf
+from zakros.formats.repositories.eprints import STORED_DOCUMENT
 from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event, Found, Notice, Opened, ReadOptions, Reject
 
@@ -77,7 +79,13 @@ def _head(path: Path) -> bytes:
         return file.read(HEAD_SIZE)
 
 
-def without_isis_companions(files: list[Path]) -> list[Path]:
+def record_files(files: list[Path], folder: Path) -> tuple[list[Path], list[Path]]:
+    """Among a folder's files: the folders of DSpace's items, and the other files that may hold records."""
+    items, others = saf.items_among(files, folder)
+    return items, _without_isis_companions([file for file in others if not STORED_DOCUMENT.search(file.as_posix())])
+
+
+def _without_isis_companions(files: list[Path]) -> list[Path]:
     """An export beside its own master file goes too: it holds the same records."""
     databases = {(file.parent, file.stem.lower()) for file in files if file.suffix.lower() == ".mst"}
     if not databases:
@@ -97,7 +105,10 @@ class _Walk:
         self._told = 0
 
     def folder(self, item: _Item) -> Iterator[Event]:
-        files = without_isis_companions(files_in(item.path))
+        items, files = record_files(files_in(item.path), item.path)
+        if items:
+            yield from self._dspace_items(item, items, share := item.share * len(items) / (len(items) + len(files)))
+            item = replace(item, share=item.share - share)
         sizes = [file.stat().st_size for file in files]
         scale = item.share / (sum(sizes) or 1)
         skipped: dict[Path, str] = {}
@@ -112,7 +123,7 @@ class _Walk:
                 skipped[file] = f"{name}: {error}"
             except (ZakrosError, PermissionError) as error:
                 refused.append(Reject(name, str(error).removeprefix(f"{file}: "), b""))
-        if len(skipped) == len(files):
+        if len(skipped) == len(files) and not items:
             raise UnknownFormat("it holds no file in a known format" + (f" ({skipped[files[0]]})" if files else ""))
         if skipped or refused:
             yield Opened(item.name, "archive" if item.depth else "folder", "")
@@ -122,6 +133,14 @@ class _Walk:
             cut = file.suffix.lower() in suffixes and len(_head(file).rstrip(b"\0")) < _TOO_SHORT_TO_TELL
             yield Notice("", f"skipped {reason}" + "; it may have been cut short" * cut, cut)
 
+    def _dspace_items(self, export: _Item, folders: list[Path], share: float) -> Iterator[Event]:
+        yield from saf.opening(export.name)
+        for folder in folders:
+            position = f"item {folder.relative_to(export.path).as_posix()}" if folder != export.path else ""
+            yield from mended(saf.read_item(folder, position, replace(self._options, mended=set())))
+            self._done += share / len(folders)
+            self._tell(self._done)
+
     def file(self, item: _Item) -> Iterator[Event]:
         end = self._done + item.share
         head = _head(item.path)
@@ -129,6 +148,8 @@ class _Walk:
             yield from self._archive(item, head)
         elif item.path.suffix.lower() in (".xrf", ".fdt") and not self._options.format:
             yield from self._records(item, "isis")
+        elif item.path.name == saf.METADATA and saf.is_item(item.path.parent) and not self._options.format:
+            yield from self._records(item, saf.FORMAT)
         else:
             yield from self._records(item, self._options.format or format_of(head))
         self._done = end

@@ -109,6 +109,8 @@ FORMATS = (
         "marc", "MARC 21 and UNIMARC", "marc.iso2709", other_names=("unimarc",),
         export=Export(_late("marc.writer:to_marc21")),
     ),
+    Format("dspace-saf", "DSpace's Simple Archive Format", "repositories.saf"),
+    Format("eprints", "EPrints XML", "repositories.eprints", is_xml=True),
     Format("pica-xml", "PICA XML", "pica.xml", is_xml=True),
     Format("ead", "EAD", "ead", is_xml=True),
     Format("onix", "ONIX 3", "onix", is_xml=True),

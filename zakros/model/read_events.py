@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 from zakros.model.fields import FieldInfo, default_field
-from zakros.model.record import Record
+from zakros.model.record import Attachment, Record
 from zakros.model.text import Value
 
 OWN_COLLECTION = ""  # in the links of a record that was just read: whichever collection it is loaded into
@@ -19,6 +20,8 @@ class ReadOptions:
     tags: Mapping[str, str] = field(default_factory=dict)  # CDS/ISIS: "24" or "26^b" to a field name
     field_info: Callable[[str], FieldInfo] = default_field
     mended: set[str] = field(default_factory=set, compare=False)  # readers add the positions whose text they mend
+    # Makes an attachment of a file that came with a record, given its name. Without it, such files are passed over.
+    take_file: Callable[[Path, str], Attachment] | None = field(default=None, compare=False)
 
 
 class Opened(NamedTuple):
@@ -31,11 +34,19 @@ class Opened(NamedTuple):
     is_delta: bool = False  # its records replace those with their ids in the files before it
 
 
+class FormerAddress(NamedTuple):
+    """Where a record stood in the repository that it moves in from."""
+
+    address: str  # handle/PREFIX/N or eprint/N
+    host: str = ""
+
+
 class Found(NamedTuple):
     position: str  # "line 12", or "record 3, byte 4096"
     record: Record
     oai_identifier: str = ""  # in a saved response, where the record has an id of its own
     mended: bool = False  # its encoding was damaged, or not what its file said
+    former: FormerAddress | None = None
 
 
 class Reject(NamedTuple):

@@ -7,8 +7,9 @@ from functools import cached_property
 from typing import Literal
 
 from zakros.model.access import with_rules_of
-from zakros.model.read_events import OWN_COLLECTION
+from zakros.model.read_events import OWN_COLLECTION, FormerAddress
 from zakros.model.record import Record
+from zakros.store import former_addresses
 from zakros.store.record_json import fill_from_json
 from zakros.store.versions import HELD, codec, content_digest, is_marked_deleted
 from zakros.store.writer import Current, Writer
@@ -54,13 +55,19 @@ class Intake:
         if is_delta:
             self._file, self._file_start = self._file + 1, self._writer.head()
 
-    def take(self, record: Record, oai_identifier: str = "", mended: bool = False) -> str | None:
+    def take(
+        self, record: Record, oai_identifier: str = "", mended: bool = False, former: FormerAddress | None = None
+    ) -> str | None:
         """Sets the id that the record is stored under. Gives a warning if that is not its own, or nothing is found."""
         if is_marked_deleted(record):
             return self.withdraw(record)
         if record.withdrawn and not record.revision:
             return self._take_deleted_header(record)
+        if former:
+            self._recognise(record, former)
         warning = self._store(record)
+        if former:
+            former_addresses.remember(self._writer, self._collection, record.id, former)
         self._last, place = record, (self._collection, record.id)
         if oai_identifier:
             self._execute("INSERT OR REPLACE INTO oai_identifiers VALUES (?1, ?3, ?2)", (*place, oai_identifier))
@@ -70,8 +77,10 @@ class Intake:
             self._execute("DELETE FROM mended WHERE collection = ? AND id = ?", place)
         return warning
 
-    def withdraw(self, record: Record) -> str | None:
+    def withdraw(self, record: Record, former: FormerAddress | None = None) -> str | None:
         """Withdraws the stored record that this one stands for. Gives a warning if there is none."""
+        if former:
+            self._recognise(record, former)
         digest = content_digest(record).hex()
         given = _UNPRINTABLE.sub(" ", record.id).strip() or digest[:16]
         current = self._rename(record, given if self._writer.current(self._collection, given) else self._linked(given))
@@ -124,6 +133,10 @@ class Intake:
         added, updated, withdrawn = self._writer.tally()
         kept = "SELECT count(*) FROM kept JOIN versions USING (seq) WHERE replaced_by IS NULL AND NOT withdrawn"
         return LoadReport(added, updated, self._execute(kept).fetchone()[0], withdrawn, self._repeated)
+
+    def _recognise(self, record: Record, former: FormerAddress) -> None:
+        """DSpace's two exports give one item different ids, but the same handle."""
+        record.id = former_addresses.id_from(self._writer, self._collection, former) or record.id
 
     def _take_deleted_header(self, record: Record) -> str | None:
         identifier = record.id
@@ -232,10 +245,11 @@ def _with_additions(record: Record, body: bytes) -> Record:
     old = fill_from_json(Record(""), json.loads(codec.unpack(body)))
     stated = {link.relation for link in record.links}
     decided = (one for one in old.attachments if one.is_decided)
+    by_name = {(one.name, one.language): one for one in (*old.attachments, *with_rules_of(decided, record.attachments))}
     return replace(
         record,
         type=record.type or old.type,
-        attachments=with_rules_of(decided, record.attachments) if record.attachments else old.attachments,
+        attachments=tuple(by_name.values()) if record.attachments else old.attachments,
         links=(*record.links, *(link for link in old.links if link.relation not in stated)),
         holdings=record.holdings or old.holdings,
         terms=record.terms or old.terms,

@@ -47,7 +47,7 @@ def _deletions(workspace: Workspace, name: str, file: Path) -> Iterator[Event]:
         return
     if not (file.is_file() and _starts_with_stored_id(workspace, name, file)):
         try:
-            yield from read_files(workspace, name, [file])
+            yield from read_files(workspace, name, [file], keep_files=False)
             return
         except UnknownFormat:
             if not file.is_file():

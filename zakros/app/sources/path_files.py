@@ -10,7 +10,8 @@ from enum import Enum
 from pathlib import Path
 
 from zakros.formats.isis.database import companion, field_table_of, master_of
-from zakros.formats.reading import files_in, without_isis_companions
+from zakros.formats.reading import files_in, record_files
+from zakros.formats.repositories.saf import METADATA
 from zakros.model.errors import ZakrosError
 from zakros.store.stamps import stamp_of
 
@@ -29,7 +30,7 @@ def is_database(file: Path) -> bool:
 
 
 def followed_files(path: Path, known: Iterable[Path]) -> list[Path]:
-    """A CDS/ISIS database is named by its master file."""
+    """A CDS/ISIS database is named by its master file, and a DSpace item by its dublin_core.xml."""
     if not path.exists():
         raise ZakrosError(f"{path}: no such file or folder")
     if not path.is_dir():
@@ -38,7 +39,8 @@ def followed_files(path: Path, known: Iterable[Path]) -> list[Path]:
     # A master file that is away while its .xrf is there has not been deleted, and its old export is no stand-in.
     indexes = {file.with_suffix("").as_posix().casefold() for file in files if file.suffix.lower() == ".xrf"}
     away = [file for file in known if is_database(file) and file.with_suffix("").as_posix().casefold() in indexes]
-    return without_isis_companions(list(dict.fromkeys(files + away)))
+    items, others = record_files(list(dict.fromkeys(files + away)), path)
+    return [*(item / METADATA for item in items), *others]
 
 
 def signature(file: Path) -> str:

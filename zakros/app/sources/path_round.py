@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from zakros.app.exported_files import ExportedFiles
 from zakros.app.load_notes import Say
 from zakros.app.loading import load_events
 from zakros.app.sources.dated_files import dates_in, is_named_as_changes, place_in_order
@@ -55,7 +56,10 @@ class Round:
         collection = config.find(name)
         tags = (collection.settings if collection else config.settings.defaults).tags
         field_info = collection.field if collection else default_field
-        self._options = ReadOptions(config.languages, None, source.encoding or None, tags, field_info)
+        take_file = ExportedFiles(config, workspace.store.files).take
+        self._options = ReadOptions(
+            config.languages, None, source.encoding or None, tags, field_info, take_file=take_file
+        )
         # These change what a file gives, so they count as changes of the file.
         self._setup = short_hash(repr((config.languages, source.encoding, tags)))[:8]
         self._path = workspace.root / Path(source.location).expanduser()

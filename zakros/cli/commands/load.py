@@ -49,10 +49,16 @@ def command(
     workspace.writable(name)
     size = sum(file.stat().st_size for file in files) if all(file.is_file() for file in files) else None
     with progress_bars() as bars:
-        events = read_files(
-            workspace, name, files, file_format, encoding, lambda more: bars.show("Reading", size, advance=more)
-        )
         safeguards = Safeguards(options.pop("dry_run"), options.pop("max_withdraw"), confirmation(bars))
+        events = read_files(
+            workspace,
+            name,
+            files,
+            file_format,
+            encoding,
+            lambda more: bars.show("Reading", size, advance=more),
+            keep_files=not safeguards.dry_run,
+        )
         report = load_events(
             workspace,
             name,

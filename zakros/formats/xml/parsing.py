@@ -113,10 +113,13 @@ def read_elements(
         yield Notice("", "the file ends inside a tag, so it may have been cut short", cut=True)
 
 
+def declared_encoding(head: bytes) -> str | None:
+    return declared[1] if (declared := _DECLARED.match(head_text(head[:4096]))) else None
+
+
 def _open(stream: BinaryIO, options: ReadOptions) -> TextFile:
     stream.seek(0)
-    declared = _DECLARED.match(head_text(stream.read(4096)))
-    return TextFile(stream, options, declared[1] if declared else None)
+    return TextFile(stream, options, declared_encoding(stream.read(4096)))
 
 
 def _parse_mending(document: str, parser: etree.XMLParser) -> tuple[Element, bool]:

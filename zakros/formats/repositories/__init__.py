@@ -1,0 +1,1 @@
+"""The exports of DSpace and EPrints, with their files."""
