@@ -59,6 +59,12 @@ _ELECTRONIC = re.compile(
 )
 _MICROFORM = re.compile(r"(?i)mi[ck]ro(?:f[io]|card|opaque)")
 _PRINT = re.compile(r"(?i)\bprint|paperback|hard(?:back|cover)|\d ?cm\b|\d (?:p\b|pages)")
+# MARC's 773 $g has all three in one, as "Vol. 7, no. 2 (May 1990), p. 73-76" or "7(2):73-76".
+_IN_HOST = {
+    "volume": re.compile(r"(?i)\b(?:v|vol|volume|bd|jg|t|τόμ|τομ)\b\.? ?(\d{1,9})|^(\d{1,9}) ?\(\d{1,3}\)"),
+    "issue": re.compile(r"(?i)\b(?:no|nr|n|issue|h|heft|τεύχ|τχ|αρ)\b\.? ?(\d{1,9})|^\d+ ?\((\d{1,3})\)"),
+    "first_page": re.compile(r"(?i)\b(?:pp?|pages?|s|σ|σσ|σελ)(?:\. ?| )[a-z]?(\d{1,9})|\) ?[:,] ?(\d{1,9})(?:[-–]|$)"),
+}
 _LAST_NUMBER = re.compile(r"(?<!\d)(\d{1,9})\D*$")
 _NOT_COUNTED = re.compile(r"[^1-9]+")
 _DOI = re.compile(r"10\.\d+/\S*[^\s.,;]")
@@ -128,6 +134,13 @@ def number(text: str) -> int:
         return int(digits[0])
     last = words[-1] if words else b""
     return NUMBER_WORDS.get(last) or (crc32(last) if len(last) == 1 and len(words[0]) != 2 else 0)
+
+
+def in_host(part: str, text: str) -> int:
+    """The `volume`, `issue` or `first_page` that the field `issue` gives. A number with no label is the issue."""
+    if found := _IN_HOST[part].search(text):
+        return int(found[1] or found[2])
+    return number(text) if part == "issue" and not any(one.search(text) for one in _IN_HOST.values()) else 0
 
 
 @lru_cache(maxsize=_CACHED)

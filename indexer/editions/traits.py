@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
+from functools import partial
 from itertools import chain
 from typing import Any
 from zlib import crc32
@@ -89,7 +90,6 @@ def traits_of(table: FieldTable, records: Sequence[Record], hidden: Collection[s
     fill("publisher", "publisher", statements.issuer)
     fill("journal", "journal", statements.issuer)
     fill("volume", "volume", statements.number)
-    fill("issue", "issue", statements.number)
     fill("edition", "edition", statements.edition)
     fill("report", "report-number", statements.report_number)
     fill("gov_doc", "gov-doc", statements.code)
@@ -101,6 +101,8 @@ def traits_of(table: FieldTable, records: Sequence[Record], hidden: Collection[s
     traits["pages"][is_article] = 0
     fill("first_page", "pages", statements.first_page)
     traits["first_page"][traits["pages"] != 0] = 0
+    for part in ("volume", "issue", "first_page"):
+        fill(part, "issue", partial(statements.in_host, part))
     fill("pages", "pages", statements.page_count)
     fill("pages", "extent", lambda text: statements.bare_count(text) or statements.page_count(text))
     traits["carrier"] = [_coded_carrier(record.marc) if record.marc else 0 for record in records]
