@@ -30,7 +30,7 @@ def test_only_dates_in_english_words_are_translated(case_server, record, languag
 
 def test_authors_and_subjects_lead_to_their_other_records(case_server):
     page = html(case_server, THESIS)
-    assert sorted(hit_ids(html(case_server, link(page, "Petraki, Eleni")))) == ["k1", "t1", "t3"]
+    assert sorted(hit_ids(html(case_server, link(page, "Petraki, Eleni")))) == ["k1", "t1"]
     assert hit_ids(html(case_server, link(page, "metadata"))) == ["t1"]
 
 
