@@ -19,7 +19,7 @@ from zakros.analysis.romanised.spelling import Speller, WesternSpeller
 
 # Evidence is counted as in `Speller.evidence`. `benchmarks/across_scripts.py` shows what these bounds find and let in.
 _SURE_EVIDENCE = 5.5
-LEAST_SURE_EVIDENCE = 4  # enough for a whole value in its standard spelling, such as a name of two characters
+LEAST_SURE_EVIDENCE = 3.7  # enough for a whole value in its standard spelling, such as a name of two characters
 _LIKELY_EVIDENCE = 2.3  # for one word
 _PARTIAL_EVIDENCE = 4.5
 _STRAY_EVIDENCE = 1.5  # some value of nearly any record has a word that proves so little
@@ -69,7 +69,9 @@ class Likeness(NamedTuple):
         """Whether it is enough of a name for the loose match that Western names need."""
         if self.words > 1:
             return self.whole >= 0.6 and self.share >= 0.5 and self.evidence >= 3
-        return self.whole >= 0.45 and self.share >= 0.4 and self.evidence >= 3.3
+        # A lone English word sounds like somebody's surname more often than not.
+        least = 4.2 if self.share == 1 and self.whole < 0.9 else 3.3
+        return self.whole >= 0.45 and self.share >= 0.4 and self.evidence >= least
 
 
 class _Fit(NamedTuple):

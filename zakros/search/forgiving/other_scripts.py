@@ -2,16 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 
 from zakros.analysis.romanised.likeness import Grade, Likeness
 from zakros.analysis.romanised.pairing import words_in
 from zakros.indexer.searching.across_scripts import alike_records
-from zakros.model.query import Clause, Or, Query, all_of, any_of, literal
+from zakros.model.query import ANYTHING, Clause, Or, Query, all_of, any_of, literal
 from zakros.search.forgiving.attempt import Answer, Attempt, Reading, together
 
 _MOST_FORMS = 8
 _FORMS_SHOWN = 3
 _FORM_BOOST = 1e-6  # hits that were not read follow those that were
+_LEAD = 10_000  # above any score of a hit as typed
 _CLOSE = 0.12  # a partial match is kept if it scores within this of the best
 
 _Found = dict[tuple[str, int], Likeness]  # by collection and version
@@ -38,10 +40,11 @@ def in_other_script(attempt: Attempt, partly: bool = False) -> Answer | None:
         return None
     forms = {field: _forms(field, own) for field, own in found.items()}
     either = {field: any_of([as_typed[field], *forms[field]]) for field in fields}
+    leads = _leads(attempt, found)
     picks: dict[str, dict[int, float]] = defaultdict(dict)
     for field, own in found.items():
         others = together([*(query for other, query in either.items() if other != field), *typed.constraints])
-        for name, scores in _not_as_typed(attempt, own, others).items():
+        for name, scores in _not_as_typed(attempt, own, others, leads).items():
             picks[name] |= scores
     if not picks:
         return None
@@ -50,13 +53,22 @@ def in_other_script(attempt: Attempt, partly: bool = False) -> Answer | None:
     ]
     matched = {words_in(form).tokens: Clause(field, form) for field, one in kept for form in one.forms}
     reading = Reading(
-        "all" if attempt.hits else "script",
+        "all" if attempt.hits and not leads else "script",
         Or((typed.unfiltered, *matched.values())),
         other_script=True,
         forms=tuple(_written(one for _, one in kept)[:_FORMS_SHOWN]),
     )
     sure = any(_is_sure(one, wary) for _, one in kept)
     return Answer(reading, sure, together([*either.values(), *typed.constraints]), picks)
+
+
+def _leads(attempt: Attempt, found: Mapping[str, _Found]) -> bool:
+    """Whether a title or name is just the typed words, while the hits as typed only mention them, as in a note."""
+    if not attempt.hits or [*found] != [ANYTHING] or not any(one.is_whole_value for one in found[ANYTHING].values()):
+        return False
+    clauses = attempt.typed.clauses
+    in_headings = (all_of([replace(one, field=point) for one in clauses]) for point in ("title", "author", "subject"))
+    return not attempt.count(Or(tuple(in_headings)))
 
 
 def _is_sure(found: Likeness, wary: bool) -> bool:
@@ -94,8 +106,8 @@ def _written(found: Iterable[Likeness]) -> list[str]:
     return [*texts.values()]
 
 
-def _not_as_typed(attempt: Attempt, found: _Found, others: Query) -> Mapping[str, dict[int, float]]:
-    """Scores, below those of any hit as typed, for the records that meet the rest of the query and are no such hit."""
+def _not_as_typed(attempt: Attempt, found: _Found, others: Query, leads: bool) -> Mapping[str, dict[int, float]]:
+    """Scores for the records that meet the rest of the query, and are not hits as typed."""
     picks = {}
     for name, lookup in attempt.lookups.items():
         if seqs := tuple(seq for own, seq in found if own == name):
@@ -103,5 +115,10 @@ def _not_as_typed(attempt: Attempt, found: _Found, others: Query) -> Mapping[str
             if attempt.hits:
                 kept -= set(lookup.those_matching(seqs, lookup.node(attempt.typed.unfiltered)))
             if kept:
-                picks[name] = {seq: 0.01 + max(found[name, seq].score, 0) / 100 for seq in seqs if seq in kept}
+                picks[name] = {seq: _score(found[name, seq], leads) for seq in seqs if seq in kept}
     return picks
+
+
+def _score(found: Likeness, leads: bool) -> float:
+    """Below that of any hit as typed, unless it leads."""
+    return 0.01 + max(found.score, 0) / 100 + _LEAD * (leads and found.is_whole_value)
