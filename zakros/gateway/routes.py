@@ -10,6 +10,7 @@ from zakros.gateway.browsing.browse import browse
 from zakros.gateway.home import discovery
 from zakros.gateway.home import pages as home
 from zakros.gateway.nodes import collections_json
+from zakros.gateway.records import former_addresses
 from zakros.gateway.records.record_page import record_page
 from zakros.gateway.results.marked import change_marks, marked_page
 from zakros.gateway.results.search import search
@@ -38,6 +39,7 @@ PAGES: dict[str, PageHandler] = {
     "/logo": assets.logo,
     "/theme.css": assets.theme,
     r"/static/{name:\w[\w.-]{0,99}}": assets.static_file,
+    **dict.fromkeys(former_addresses.PATHS, former_addresses.former_address),
 }
 
 

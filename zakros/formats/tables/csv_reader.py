@@ -6,6 +6,7 @@ import re
 from collections import deque
 from collections.abc import Iterable, Iterator
 from itertools import islice
+from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 from zakros.charsets.encodings import LONGEST_RECORD, TextFile
@@ -55,10 +56,10 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
                 cells_in_last_row = len(cells or ()) if line > 1 else 0  # a header alone may be cut too
                 yield Row(f"line {line}", cells or [], file.original(written), notices, fault)
 
-    table = Table(rows, options, format)
+    table = Table(rows, options, format, Path(name).parent)
     if not table.header:
         raise ZakrosError(_NO_HEADER)
-    yield from file.opening(name, format, table.labels())
+    yield from file.opening(name, table.format, table.labels())
     yield from table.events()
     # Some spreadsheets end no file with a line end, but they fill every row.
     yield from unless_ended(file, lambda line: cells_in_last_row >= layout.width)

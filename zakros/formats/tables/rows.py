@@ -4,9 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import islice
+from pathlib import Path
 from typing import NamedTuple
 
 from zakros.formats.field_building import FieldBuilder, name_language, tidy
+from zakros.formats.repositories.dspace import CSV_FORMAT, MetadataTable
 from zakros.formats.tables.columns import BETWEEN_VALUES, Column, columns_of, folded, is_known
 from zakros.formats.tables.csv_writer import FORMULA
 from zakros.formats.tables.layouts import layout_of
@@ -56,14 +58,17 @@ def header_index(rows: Sequence[Sequence[str]]) -> int | None:
 
 
 class Table:
-    """`rows` gives the rows from the top each time it is called."""
+    """`rows` gives the rows from the top each time it is called. `folder` is where the table's file is."""
 
-    def __init__(self, rows: Callable[[], Iterator[Row]], options: ReadOptions, format: str) -> None:
-        self._rows, self._options, self._format = rows, options, format
+    def __init__(self, rows: Callable[[], Iterator[Row]], options: ReadOptions, format: str, folder: Path) -> None:
+        self._rows, self._options = rows, options
         top = list(islice(self._filled_rows(), HEADER_WITHIN))
         self._index = header_index([row.cells for row in top])
         self.header = None if self._index is None else top[self._index]
         self._headings = [tidy(_as_typed(cell)) for cell in self.header.cells] if self.header else []
+        dspace = MetadataTable(self._headings, options, folder)
+        self._dspace = dspace if dspace.fits() or options.format == CSV_FORMAT else None
+        self.format = CSV_FORMAT if self._dspace and format != "xlsx" else format
         self._keys = [folded(heading) for heading in self._headings]
         self._layout = layout = layout_of(set(self._keys))
         self._private = {_LOCAL_FILES, *(layout.private if layout else "").split()}
@@ -86,26 +91,25 @@ class Table:
 
     def labels(self) -> dict[str, Value]:
         """The headings of the collection's own fields, where they say more than the fields' names."""
-        return {
-            column.name: plain(heading)
-            for heading, column in zip(self._headings, self._columns, strict=True)
-            if heading and not column.lang and column.name not in ("", heading.lower(), *standard_fields())
-        }
+        return (
+            {}
+            if self._dspace
+            else {
+                column.name: plain(heading)
+                for heading, column in zip(self._headings, self._columns, strict=True)
+                if heading and not column.lang and column.name not in ("", heading.lower(), *standard_fields())
+            }
+        )
 
     def events(self) -> Iterator[Event]:
         assert self.header
         if self._index:
             yield Notice("", f"the header is {self.header.position}; what stands above it was skipped")
-        if private := [name for name, key in zip(self._headings, self._keys, strict=True) if key in self._private]:
-            yield Notice("", f"left out as private: {', '.join(private)}")
-        if self._layout:
-            yield Notice("", f"took it for a {self._layout.name} table")
-        elif renamed := [
-            f"{heading} as {column.name}"
-            for heading, column in zip(self._headings, self._columns, strict=True)
-            if column.name in standard_fields() and not heading.lower().startswith(column.name)
-        ]:
-            yield Notice("", f"took the column{'s' * (len(renamed) > 1)} {', '.join(renamed)}")
+        if self._dspace:
+            if self._dspace.unread:
+                yield Notice("", f"left out as private or unknown: {', '.join(self._dspace.unread)}")
+        else:
+            yield from self._about_columns()
         orders = self._date_orders()
         unsure = set(self._dates)
         header = self.header.raw  # the rejects file gets it once, so that it can be loaded when mended
@@ -124,9 +128,12 @@ class Table:
                 if doubt and place in unsure:
                     unsure.remove(place)
                     yield Notice(row.position, f"{self._headings[place]}: {doubt}")
+            if self._dspace:
+                yield from self._dspace.events(row.position, cells, row.raw)
+                continue
             texts = [(column, column.texts(cell)) for column, cell in zip(self._columns, cells, strict=False)]
             record = record_of([*self._converted(cells), *(one for one in texts if one[0].name)], self._options)
-            record.format, record.original = self._format, row.raw or None
+            record.format, record.original = self.format, row.raw or None
             if self._layout and "title" not in record.fields:
                 yield Reject(row.position, "it has no title", header + row.raw)
                 header = b""
@@ -134,6 +141,18 @@ class Table:
                 yield (
                     Found(row.position, record) if record.fields else Notice(row.position, "skipped: it has only an id")
                 )
+
+    def _about_columns(self) -> Iterator[Notice]:
+        if private := [name for name, key in zip(self._headings, self._keys, strict=True) if key in self._private]:
+            yield Notice("", f"left out as private: {', '.join(private)}")
+        if self._layout:
+            yield Notice("", f"took it for a {self._layout.name} table")
+        elif renamed := [
+            f"{heading} as {column.name}"
+            for heading, column in zip(self._headings, self._columns, strict=True)
+            if column.name in standard_fields() and not heading.lower().startswith(column.name)
+        ]:
+            yield Notice("", f"took the column{'s' * (len(renamed) > 1)} {', '.join(renamed)}")
 
     def _converted(self, cells: list[str]) -> list[tuple[Column, list[str]]]:
         if not self._layout:
@@ -163,7 +182,7 @@ class Table:
     def _fault(self, row: Row) -> str:
         if not _filled(row.cells[len(self._columns) :]):
             return ""
-        cure = "name the further columns" if self._format == "xlsx" else "a value may lack its quotes"
+        cure = "name the further columns" if self.format == "xlsx" else "a value may lack its quotes"
         return f"it has {len(row.cells)} cells and the header {len(self._columns)}; {cure}"
 
     def _date_orders(self) -> dict[int, str | None]:

@@ -9,6 +9,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from functools import partial
+from pathlib import Path
 from typing import Any, BinaryIO
 
 from zakros.charsets.encodings import LONGEST_RECORD
@@ -39,7 +40,10 @@ def read(stream: BinaryIO, name: str, options: ReadOptions) -> Iterator[Event]:
         workbook = openpyxl.load_workbook(stream, read_only=True, data_only=True, keep_links=False)
     with closing(workbook):
         sheets = [sheet for sheet in workbook.worksheets if sheet.sheet_state == "visible"]
-        tables = {sheet.title: Table(partial(_rows, sheet, len(sheets) > 1), options, FORMAT) for sheet in sheets}
+        tables = {
+            sheet.title: Table(partial(_rows, sheet, len(sheets) > 1), options, FORMAT, Path(name).parent)
+            for sheet in sheets
+        }
         headed = {title: table.header.cells for title, table in tables.items() if table.header}
         # Beside a sheet of records, one with no known heading holds notes or lists of codes.
         chosen = [title for title, cells in headed.items() if any(map(is_known, cells))] or list(headed)
