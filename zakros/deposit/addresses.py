@@ -65,6 +65,13 @@ def page_path(collection: str, record_id: str, attachment: Attachment, number: i
     return file_path(collection, record_id, attachment) + (f"#page={number}" if is_pdf else "")
 
 
+def attachment_link(collection: str, record: Record, attachment: Attachment) -> tuple[str, str]:
+    """The one address that stands for an attachment, and the media type of what is there."""
+    if is_paged(attachment):
+        return page_path(collection, record.id, attachment), "text/html"
+    return file_path(collection, record.id, attachment), attachment.files[0].media_type
+
+
 def thumbnail_path(collection: str, record: Record) -> str | None:
     """Of a file that anybody may have."""
     for attachment in open_attachments(record):

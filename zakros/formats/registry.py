@@ -47,6 +47,17 @@ class OaiFormat(NamedTuple):
     namespace: str
     schema: str
     write: WriteXml
+    only_for: str = ""  # a type of work, where the format is not for all
+    lacks: Callable[["Record"], list[str]] | None = None  # what a record would need; then it is left out
+    unknown: Callable[["Record", "Presentation"], list[str]] | None = None  # what goes out as the standard's "unknown"
+
+    def is_for(self, record: "Record") -> bool:
+        from zakros.model.resource_types import types_of
+
+        return not self.only_for or self.only_for in types_of(record)
+
+    def takes(self, record: "Record") -> bool:
+        return self.is_for(record) and not (self.lacks and self.lacks(record))
 
 
 class Schema(NamedTuple):
@@ -186,7 +197,7 @@ FORMATS = (
         sru=Schema("opacxml", "info:srw/schema/1/opacxml-v1.0", "MARCXML with copies", _late("marc.opac:write")),
     ),
     Format(
-        "csv", "CSV and TSV", "tables.csv_reader", other_names=("tsv",),
+        "csv", "CSV and TSV", "tables.csv_reader", other_names=("tsv", "dspace-csv"),
         download=Download("CSV", "csv", "text/csv", for_records=False, write=_late("tables.csv_writer:write_csv")),
     ),
 )  # fmt: skip

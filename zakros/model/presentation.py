@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from zakros.model.fields import FieldInfo, default_field
-from zakros.model.record import Record
+from zakros.model.record import Attachment, Record
 from zakros.model.urls import record_path
 
 
@@ -17,6 +17,7 @@ class Presentation:
     base_url: str = ""  # empty where there is no web page to point to
     language: str | None = None  # the reader's
     status_day: Callable[[Record], date | None] = lambda record: None  # of its copies; `store.status_dates` tells
+    attachment_link: Callable[[str, Record, Attachment], tuple[str, str]] | None = None  # see `deposit.addresses`
 
     def field_info(self, name: str) -> FieldInfo:
         return self.fields.get(name) or default_field(name)

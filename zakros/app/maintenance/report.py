@@ -3,15 +3,19 @@
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from typing import NamedTuple
 
 from zakros.config.configuration import Collection
+from zakros.formats.registry import OAI_FORMATS, OaiFormat
 from zakros.indexer.storage.documents import BATCH_RECORDS
 from zakros.marc.exports import is_unmapped, sample_of
 from zakros.marc.mapping.mapping import mapping_of
 from zakros.marc.structure import entry_at, parse, tags_of
+from zakros.model.authority import is_authority
 from zakros.model.dates import year_of
+from zakros.model.presentation import Presentation
 from zakros.model.record import Record
 from zakros.model.standard_numbers import bare_number, is_valid
 from zakros.store.store import Store
@@ -30,6 +34,10 @@ class Survey:
         self.store, self.collection, self.mapping = store, collection, mapping_of(collection)
         self.mended = store.mended_ids(collection.name)
         self.editions = self._editions()
+
+    def public(self, record: Record) -> Record:
+        """With only the fields that harvesters get. Private MARC fields are never mapped in any case."""
+        return self.mapping.public(record) if self.mapping.hidden else record
 
     def _editions(self) -> dict[str, int]:
         """By id, a number for the edition of each record that shares it with another."""
@@ -139,6 +147,26 @@ def _unmapped_tags(record: Record, survey: Survey) -> Iterator[Finding]:
             yield Finding(tag, sample)
 
 
+def _left_out(form: OaiFormat, record: Record, survey: Survey) -> Iterator[Finding]:
+    if form.lacks and form.is_for(shown := survey.public(record)) and not is_authority(record):
+        yield from (Finding(f"no {name}") for name in form.lacks(shown))
+
+
+def _sent_as_unknown(form: OaiFormat, record: Record, survey: Survey) -> Iterator[Finding]:
+    if form.unknown and form.takes(shown := survey.public(record)):
+        yield from (Finding(f"no {name}") for name in form.unknown(shown, Presentation()))
+
+
+def _aggregator_checks() -> Iterator[Check]:
+    for prefix, form in OAI_FORMATS.items():
+        if form.lacks:
+            yield Check(f"left-out-of-{prefix}", f"Left out of {prefix}", partial(_left_out, form))
+        if form.unknown:
+            yield Check(
+                f"unknown-in-{prefix}", f"Sent with an unknown value in {prefix}", partial(_sent_as_unknown, form)
+            )
+
+
 CHECKS = (
     Check("no-title", "No title", _when(lambda record, _: not _texts(record, "title"))),
     Check("no-year", "No year", _when(lambda record, _: _year(record) is None)),
@@ -149,6 +177,7 @@ CHECKS = (
     Check("likely-duplicate", "Likely duplicate", _duplicate, least=2),
     Check("marked-deleted", "Marked as deleted in leader/05", _when(lambda record, _: is_marked_deleted(record))),
     Check("unmapped-tag", "Unmapped tag", _unmapped_tags, most_details=None),
+    *_aggregator_checks(),
 )
 
 

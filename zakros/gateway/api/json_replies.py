@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from aiohttp import web
 
-from zakros.deposit.addresses import file_path, is_paged, page_path
+from zakros.deposit.addresses import attachment_link
 from zakros.gateway.api.serving import failure_json
 from zakros.gateway.records.copies import copies_json
 from zakros.gateway.records.record_page import asked_record
@@ -87,6 +87,6 @@ def _record(page: Page, collection: str, record: Record, also_in: Sequence[Json]
 
 
 def _file(page: Page, collection: str, record: Record, attachment: Attachment) -> Json:
-    path = (page_path if is_paged(attachment) else file_path)(collection, record.id, attachment)
+    path, _ = attachment_link(collection, record, attachment)
     embargo = day.isoformat() if (day := embargo_of(attachment)) else None
     return {"name": attachment.name, "url": page.url(path), "access": attachment.access, "embargo": embargo}

@@ -25,7 +25,7 @@ def with_formats(usual: PageHandler, others: Mapping[str, PageHandler]) -> PageH
         try:
             response = await others.get(form or "", usual)(page)
         except (Diagnostic, PageError) as fault:
-            if form != "json":
+            if form not in ("json", "iiif"):
                 raise
             response = _json_refusal(page, fault)
         if form and not page.reader.name and response.status != web.HTTPUnauthorized.status_code:

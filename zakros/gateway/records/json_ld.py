@@ -40,6 +40,10 @@ _IDENTIFIERS = {"isbn": "ISBN", "issn": "ISSN", "doi": "DOI", "handle": "Handle"
 _ISO_DATE = re.compile(r"\d{4}-(?:0[1-9]|1[0-2])-[0-3]\d")
 
 
+def schema_type(record: Record) -> str:
+    return next((_TYPES[code] for code in types_of(record) if code in _TYPES), "CreativeWork")
+
+
 def json_ld(page: Page, collection: str, record: Record) -> Markup:
     """As the content of a `<script>`, which nothing in a record can end."""
     written = json.dumps(
@@ -60,7 +64,7 @@ def _described(page: Page, collection: str, record: Record) -> dict[str, object]
         same = {"sameAs": list(name.identifiers)} if name.identifiers else {}
         return {"@type": kind, "name": page.pick(name.value).text, **same}
 
-    kind = next((_TYPES[code] for code in types_of(record) if code in _TYPES), "CreativeWork")
+    kind = schema_type(record)
     title, date, address = title_of(record), first("date"), page.url(record_path(collection, record.id))
     year, thumbnail = year_of(date) or 0, thumbnail_path(collection, record)
     files = [one for one in open_attachments(record) if not is_paged(one)]

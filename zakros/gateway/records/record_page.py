@@ -11,8 +11,10 @@ from zakros.gateway.depositing.record_extras import record_extras
 from zakros.gateway.records.citation_tags import citation_tags
 from zakros.gateway.records.copies import IN_THE_TABLE, CopiesTable, copies_table
 from zakros.gateway.records.description import Row, description_rows, translations
+from zakros.gateway.records.iiif import manifest
 from zakros.gateway.records.json_ld import json_ld
 from zakros.gateway.records.other_editions import other_editions
+from zakros.gateway.records.signposting import link_header, linkset
 from zakros.gateway.records.way_back import way_back
 from zakros.gateway.results import downloads
 from zakros.gateway.site.marked_list import mark_of
@@ -26,10 +28,14 @@ from zakros.model.query import RECORD_ID
 from zakros.model.record import Record
 from zakros.model.urls import ids_in_path
 
+_FOR_PROGRAMS = {"iiif": manifest, "linkset": linkset}
+
 
 async def record_page(page: Page) -> web.Response:
     collection, record = await asked_record(page)
     given = page.request.query
+    if write := _FOR_PROGRAMS.get(given.get("format", "")):
+        return await write(page, collection, record)
     if "format" in given:
         return await downloads.record_download(page, collection, record, given["format"])
     presentation, title = page.presentation(collection), title_of(record)
@@ -39,6 +45,7 @@ async def record_page(page: Page) -> web.Response:
     online = [link for link in links_of(record) if link.relation == "online"]
     return page.render(
         "record.html",
+        headers={"Link": link_header(page, collection, record)},
         **extras,
         has_extras=bool(extras),
         record=record,
