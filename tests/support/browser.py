@@ -8,12 +8,15 @@ _WCAG_21_AA = {"runOnly": ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"], "resultT
 
 
 @contextlib.contextmanager
-def tab(chromium, server, javascript=True, **options):
-    """Fails if a script throws, the content security policy blocks anything, or another host is asked."""
+def tab(chromium, server, javascript=True, also=(), **options):
+    """Fails if a script throws, the content security policy blocks anything, or another host is asked.
+
+    `also` has the addresses of other servers of the test.
+    """
     faults = []
 
     def note_request(request):
-        if not request.url.startswith(f"{server.url}/"):
+        if not request.url.startswith(tuple(f"{url}/" for url in (server.url, *also))):
             faults.append(request.url)
 
     def note_message(message):

@@ -1,4 +1,4 @@
-"""data/sign-in.sqlite: wrong guesses and sessions, shared by all worker processes.
+"""data/sign-in.sqlite: wrong guesses, sessions and sign-ins under way, shared by all worker processes.
 
 It is apart from the store so that signing in never waits for a load. Losing it only signs everybody out.
 """
@@ -12,6 +12,8 @@ from zakros.store.store import Store
 _SCHEMA = """
 CREATE TABLE IF NOT EXISTS guesses (name BLOB PRIMARY KEY, failures INTEGER NOT NULL, last REAL NOT NULL);
 CREATE TABLE IF NOT EXISTS sessions (token BLOB PRIMARY KEY, name TEXT NOT NULL, expires REAL NOT NULL);
+CREATE TABLE IF NOT EXISTS identities (token BLOB PRIMARY KEY, body TEXT NOT NULL);
+CREATE TABLE IF NOT EXISTS attempts (key BLOB UNIQUE, expires REAL NOT NULL, size INTEGER NOT NULL, body TEXT NOT NULL);
 """
 
 

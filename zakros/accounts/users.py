@@ -45,6 +45,11 @@ class Account:
         return self.name
 
     @property
+    def signature(self) -> str:
+        """How librarians are told who did something."""
+        return self.name
+
+    @property
     def reviews_everything(self) -> bool:
         return self.librarian and not self.collections
 

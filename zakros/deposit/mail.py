@@ -9,6 +9,7 @@ from email.message import EmailMessage
 from email.utils import formatdate, make_msgid
 from typing import NamedTuple
 
+from zakros.accounts.provider_accounts import listed_librarians
 from zakros.accounts.users import all_accounts
 from zakros.config.configuration import Config
 from zakros.config.settings.mail import MailSettings, is_address
@@ -27,6 +28,7 @@ class Letter(NamedTuple):
 def librarians_addresses(config: Config, store: Store, collection: str) -> list[str]:
     """Or else the library's own."""
     addresses = [one.email for one in all_accounts(store) if one.email and one.may_review(collection)]
+    addresses += filter(is_address, listed_librarians(config, collection))
     return list(dict.fromkeys(addresses)) or [config.settings.admin_email]
 
 

@@ -25,7 +25,7 @@ State = Literal["draft", "waiting", "kept", "approved", "rejected", "discarded"]
 OPEN_STATES: tuple[State, ...] = ("waiting", "kept", "draft")
 _PLAIN_KEYS = (
     "base", "librarian", "note", "edited", "ticks", "unsent", "checked", "form_digest", "code_mailed", "in_part",
-    "kept_as_draft",
+    "kept_as_draft", "owner", "depositor",
 )  # fmt: skip
 
 
@@ -46,6 +46,8 @@ class Submission:
     contact: Contact = field(default_factory=Contact)
     base: int = 0  # the published version that it is a copy of, if it proposes a change
     librarian: str = ""  # who began it, if no author did
+    owner: str = ""  # the account of an author who was signed in; it then has no code that anybody knows
+    depositor: str = ""  # that author, as librarians are told
     note: str = ""  # why it was kept, or rejected
     replacement: Attachment | None = None  # the latest upload as it came, while it is open whether it replaces a file
     id: str = ""
@@ -78,7 +80,7 @@ class Submission:
         title = {"title": self.record.fields["title"]} if "title" in self.record.fields else {}
         self.record = Record(self.record.id, title, type=self.record.type)
         self.state, self.note, self.replacement, self.contact = state, note, None, Contact()
-        self.edited, self.ticks, self.unsent, self.checked = [], {}, {}, []
+        self.edited, self.ticks, self.unsent, self.checked, self.depositor = [], {}, {}, [], ""
 
 
 class Submissions:
@@ -112,6 +114,12 @@ class Submissions:
         where = f"state = ? AND collection IN ({','.join('?' * len(collections))})"
         order = "changed DESC, place DESC" if state == "draft" else "changed, place"
         return list(self._select(f"{where} ORDER BY {order} LIMIT ? OFFSET ?", state, *collections, limit, skip))
+
+    def owned_by(self, account_name: str, skip: int, limit: int) -> list[Submission]:
+        """The open ones first, then the newest. Discarded ones are left out."""
+        where = "json_extract(body, '$.owner') = ? AND state != 'discarded'"
+        order = "state IN ('approved', 'rejected'), changed DESC, place DESC"
+        return list(self._select(f"{where} ORDER BY {order} LIMIT ? OFFSET ?", account_name, limit, skip))
 
     def counts(self, collections: list[str]) -> dict[str, int]:
         where = f"collection IN ({','.join('?' * len(collections))})"

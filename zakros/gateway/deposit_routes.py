@@ -24,6 +24,7 @@ from zakros.gateway.depositing import (
 from zakros.gateway.depositing.receiving import FormExpired, read_form, read_unchecked
 from zakros.gateway.depositing.visit import STORE_BUSY, NotSaved, SubmissionVisit, Visit
 from zakros.gateway.signing_in.forms import sign_in, sign_in_form, sign_out, sign_out_form
+from zakros.gateway.signing_in.provider import CALLBACK, come_from_provider, go_to_provider
 from zakros.gateway.site.failures import NOT_YOURS
 from zakros.gateway.site.page import Page, page_handler
 from zakros.gateway.site.sessions import is_browser
@@ -70,6 +71,7 @@ AREAS = (
         has_steps=True,
     ),
     Area("", admission.visitor, sign_in_form, {}, {"/sign-in": sign_in, "/review/sign-in": sign_in}, {}),
+    Area("", admission.visitor, sign_in_form, {CALLBACK: come_from_provider}, {"/sign-in/oidc": go_to_provider}, {}),
     Area("/sign-out", admission.visitor, sign_out_form, {}, {"": sign_out}, {}),
     Area(
         "/review", admission.librarian, queue.queue,
@@ -151,7 +153,7 @@ async def _handle(area: Area, handler: Handler, visit: Visit) -> web.StreamRespo
         visit.refusal = Refusal(N_("This form has expired, or cookies are turned off. Open the page again."))
         if handler is sign_out:
             return await sign_out_form(visit, 403)
-        return await sign_in_form(visit, 403) if handler is sign_in else resuming.offer_typed(visit)
+        return await sign_in_form(visit, 403) if area.home is sign_in_form else resuming.offer_typed(visit)
     except Refusal as error:
         refusal, shows_it = error, area.home
     except Diagnostic:

@@ -22,6 +22,7 @@ def registered():
 
 ROUTES = registered()
 OPEN_TO_ALL = ("/deposit", "/deposit/new", "/deposit/return", "/review/sign-in", "/sign-in", "/sign-out")
+OPEN_TO_ALL += ("/sign-in/oidc", "/sign-in/oidc/callback")
 OF_ANY_LIBRARIAN = ("/review", "/review/sign-out", "/review/thesaurus", "/review/thesaurus/propose")
 NEEDS_ALL_COLLECTIONS = "/review/thesaurus/concept"
 PUBLISHED = [route for route in ROUTES if route[1].startswith(("/files", "/pages"))]

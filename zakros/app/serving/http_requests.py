@@ -30,7 +30,7 @@ def served(request: web.BaseRequest, section: str, status: int, seconds: float) 
     detail = f"{request.method} {request.path}"
     if note.detail:
         detail += f" {note.detail}"
-    elif request.rel_url.raw_query_string and section not in ("deposit", "review"):
+    elif request.rel_url.raw_query_string and section not in ("deposit", "review", "sign-in"):
         pairs = (f"{name}={'***' if _SECRET.search(name) else value}" for name, value in request.query.items())
         detail += f"?{'&'.join(pairs)}"
     outcome = "overloaded" if note.overloaded else note.outcome or ("ok" if status < 400 else str(status))

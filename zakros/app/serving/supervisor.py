@@ -13,6 +13,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from zakros.accounts import openid
 from zakros.app.serving.background import keep
 from zakros.app.serving.children import Child
 from zakros.app.serving.counters import Counters
@@ -65,6 +66,8 @@ class Supervisor:
         counters = Counters(workers + 2)
         (_, own_log), background, *others = ((row, Log(pipe, self._settings.log, row)) for row in counters.rows)
         own_log.take_warnings()
+        if self._workspace.config.settings.oidc.issuer and not openid.is_installed():
+            _log.warning("%s", openid.EXTRA_MISSING)
         serve = partial(work, Shared(self._workspace, self.ports, PagingPins(), counters))
         places = zip(others, Turns.among(workers), strict=True)
         return [

@@ -7,6 +7,7 @@ from typing import Literal
 from zakros.config.settings.collection import CollectionSettings
 from zakros.config.settings.limits import Limits
 from zakros.config.settings.mail import MailSettings
+from zakros.config.settings.oidc import OidcSettings
 from zakros.config.settings.reading import Label
 from zakros.config.settings.thesaurus import ThesaurusSettings
 
@@ -40,6 +41,7 @@ class LibrarySettings:
     server: ServerSettings = field(default_factory=ServerSettings)
     limits: Limits = field(default_factory=Limits)
     mail: MailSettings = field(default_factory=MailSettings)
+    oidc: OidcSettings = field(default_factory=OidcSettings)
     thesaurus: ThesaurusSettings = field(default_factory=ThesaurusSettings)
     defaults: CollectionSettings = field(default_factory=CollectionSettings)
 

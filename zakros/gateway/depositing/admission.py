@@ -8,14 +8,14 @@ from zakros.accounts.users import Account
 from zakros.config.configuration import Collection, Config
 from zakros.deposit.addresses import record_place
 from zakros.deposit.published import is_editable, present_id, takes_deposits
-from zakros.deposit.submissions import Submissions
+from zakros.deposit.submissions import Submission, Submissions
 from zakros.gateway.depositing.visit import RecordVisit, SubmissionVisit, Visit
 from zakros.gateway.site.failures import NOT_YOURS, PageError
 from zakros.gateway.site.page import Page
 from zakros.model.refusal import N_
 from zakros.model.urls import ids_in_path
 
-CODE_COOKIE, VISITOR_COOKIE = "zakros_code", "zakros_visitor"
+CODE_COOKIE = "zakros_code"
 NO_DEPOSITS = N_("This collection takes no deposits.")
 NO_RECORD = N_("There is no such record.")
 
@@ -26,10 +26,6 @@ class SignInNeeded(Exception):
 
 class CodeNeeded(Exception):
     """The browser does not hold this submission's code, if there is such a submission."""
-
-
-def set_cookie(page: Page, response: web.StreamResponse, name: str, value: str, path: str = "") -> None:
-    page.set_cookie(response, name, value, path)
 
 
 def reviewed_by(config: Config, account: Account | None) -> dict[str, Collection]:
@@ -78,10 +74,17 @@ async def visitor(page: Page) -> Visit:
     return Visit(page, page.visitor, "/")
 
 
+def owns(page: Page, submission: Submission) -> bool:
+    return bool(page.session and page.account and submission.owner == page.account.name)
+
+
 async def author(page: Page) -> SubmissionVisit:
-    code = page.request.cookies.get(CODE_COOKIE, "")
-    submission = Submissions(page.service.store).with_code(code)
-    if submission is None or submission.id != page.request.match_info["submission"]:
+    """By being signed in as its owner, or by its code."""
+    submissions, wanted, code = Submissions(page.service.store), page.request.match_info["submission"], ""
+    submission = submissions.get(wanted) if page.session else None
+    if submission is None or not owns(page, submission):
+        submission = submissions.with_code(code := page.request.cookies.get(CODE_COOKIE, ""))
+    if submission is None or submission.id != wanted:
         raise CodeNeeded
     collection = open_collection(page, submission.collection)
     return SubmissionVisit(page, code, f"/deposit/{submission.id}", collection=collection, submission=submission)

@@ -1,6 +1,7 @@
-"""`/deposit`: where an author begins, returns with a code, and sends or discards a submission."""
+"""`/deposit`: where an author begins, returns to a submission, and sends or discards it."""
 
 import re
+from datetime import UTC, datetime
 
 from aiohttp import web
 
@@ -8,21 +9,34 @@ from zakros.deposit.form import Form
 from zakros.deposit.published import takes_deposits
 from zakros.deposit.submissions import Submission
 from zakros.gateway.depositing import notifications
-from zakros.gateway.depositing.admission import CODE_COOKIE, VISITOR_COOKIE, set_cookie
+from zakros.gateway.depositing.admission import CODE_COOKIE
 from zakros.gateway.depositing.editing import offered_types
 from zakros.gateway.depositing.file_list import pending_files
 from zakros.gateway.depositing.file_warnings import doubts, lacks_file
 from zakros.gateway.depositing.resuming import offer_kept
 from zakros.gateway.depositing.terms import acceptance, terms_for
-from zakros.gateway.depositing.visit import SubmissionVisit, Visit
+from zakros.gateway.depositing.visit import SubmissionVisit, Visit, whole_number
+from zakros.gateway.site.record_text import title_of
+from zakros.gateway.site.sessions import VISITOR_COOKIE
 from zakros.model.refusal import N_, Conflict, Refusal
 from zakros.model.text import plain
+
+_ROWS = 20
 
 
 async def start(visit: Visit, status: int = 200) -> web.Response:
     seen = (one for name, one in visit.config.collections.items() if name in visit.page.collections)
     offers = [(one, offered_types(one, librarian=False)) for one in seen if takes_deposits(one)]
-    return visit.render("start", status=status, offers=offers)
+    page, number = visit.page, max(1, whole_number(visit.asked("page")))
+    own = []
+    if page.session and page.account:
+        own = visit.submissions.owned_by(page.account.name, (number - 1) * _ROWS, _ROWS + 1)
+    rows = [
+        (one, title_of(one.record), datetime.fromtimestamp(one.changed, UTC))
+        for one in own[:_ROWS]
+        if one.collection in page.collections
+    ]
+    return visit.render("start", status=status, offers=offers, own=rows, number=number, has_more=len(own) > _ROWS)
 
 
 async def come_back(visit: Visit) -> web.Response:
@@ -35,7 +49,7 @@ async def come_back(visit: Visit) -> web.Response:
     response = offer_kept(Visit(visit.page, code, home), visit.given("kept"))
     if response is None:
         response = visit.page.redirect(home)
-    set_cookie(visit.page, response, CODE_COOKIE, code, home)
+    visit.page.set_cookie(response, CODE_COOKIE, code, home)
     return response
 
 
@@ -83,6 +97,6 @@ async def discard(visit: SubmissionVisit) -> web.Response:
 
 async def leave(visit: SubmissionVisit) -> web.Response:
     response = visit.page.redirect("/deposit")
-    set_cookie(visit.page, response, CODE_COOKIE, "", visit.home)
-    set_cookie(visit.page, response, VISITOR_COOKIE, "")  # with it, the first form would lead to the code again
+    visit.page.set_cookie(response, CODE_COOKIE, "", visit.home)
+    visit.page.set_cookie(response, VISITOR_COOKIE, "")  # with it, the first form would lead to the code again
     return response

@@ -7,13 +7,14 @@ from dataclasses import replace
 
 from aiohttp import web
 
+from zakros.accounts.users import Account
 from zakros.config.configuration import Collection
 from zakros.config.object_types import ObjectType
 from zakros.deposit.approval import Comparison
 from zakros.deposit.form import blank_record
 from zakros.deposit.published import edition, present_id
 from zakros.deposit.quota import QuotaExceeded
-from zakros.deposit.submissions import Submission
+from zakros.deposit.submissions import Contact, Submission
 from zakros.gateway.depositing import notifications, publishing
 from zakros.gateway.depositing.admission import (
     CODE_COOKIE,
@@ -21,7 +22,6 @@ from zakros.gateway.depositing.admission import (
     managing_path,
     open_collection,
     own_collection,
-    set_cookie,
 )
 from zakros.gateway.depositing.editor import Editor, form_digest
 from zakros.gateway.depositing.reviewing import review
@@ -51,6 +51,8 @@ async def begin(visit: Visit) -> web.Response:
         editor = _copying(visit, collection, record_id)
     else:
         editor = Editor(visit, collection, blank_record(visit.config, _asked_type(visit, collection)), None, 0)
+    if owner := _owner(visit):
+        editor.contact = Contact(email=owner.email)
     if not visit.posted and not visit.asked("form"):
         return page.redirect(page.here(form=secrets.token_hex(6)))
     code, digest = _code(visit, visit.asked("form") or form_digest(visit)), form_digest(visit)
@@ -98,13 +100,21 @@ def _copying(visit: Visit, collection: Collection, record_id: str) -> Editor:
     return Editor(visit, collection, shown, whole, edition(visit.store, latest.seq))
 
 
+def _owner(visit: Visit) -> Account | None:
+    """The author, if they are signed in."""
+    return visit.page.account if visit.page.session and not visit.account else None
+
+
 def _code(visit: Visit, form: str) -> str:
     about = (form, *map(visit.asked, ("collection", "type", "record")), visit.given("version"))
     return hmac.new(visit.secret.encode(errors="replace"), repr(about).encode(), "sha256").hexdigest()[:32]
 
 
 def _visit_to(visit: Visit, collection: Collection, submission: Submission, code: str) -> SubmissionVisit:
-    secret, home = (visit.secret, f"/review/{submission.id}") if visit.account else (code, f"/deposit/{submission.id}")
+    if visit.account:
+        secret, home = visit.secret, f"/review/{submission.id}"
+    else:
+        secret, home = "" if submission.owner else code, f"/deposit/{submission.id}"
     return SubmissionVisit(
         visit.page, secret, home, visit.account, visit.posted, collection=collection, submission=submission
     )
@@ -119,9 +129,11 @@ async def _create(editor: Editor, code: str, *, may_publish: bool = True) -> web
             return visit.page.redirect(managing_path(editor.collection.name, base.id), done="unchanged")
         made = Submission(
             editor.collection.name, editor.record, editor.contact, editor.version,
-            visit.account.name if visit.account else "", edited=list(editor.changes), form_digest=form_digest(visit),
-            code_mailed=bool(editor.contact.email),
+            visit.account.signature if visit.account else "", edited=list(editor.changes),
+            form_digest=form_digest(visit), code_mailed=bool(editor.contact.email),
         )  # fmt: skip
+        if owner := _owner(visit):
+            made.owner, made.depositor = owner.name, owner.signature
         await in_thread(visit.submissions.create, made, code)
         if made.id and made.code_mailed:  # it has no id if the other half of a double click was quicker
             notifications.tell_code(_visit_to(visit, editor.collection, made, code))
@@ -174,7 +186,8 @@ async def _saved(visit: SubmissionVisit, *, may_publish: bool = True) -> web.Res
     """`may_publish` is false if the submission now holds something that the form did not show."""
     if not visit.account:
         response = visit.go_home("saved")
-        set_cookie(visit.page, response, CODE_COOKIE, visit.secret, visit.home)
+        if visit.secret:
+            visit.page.set_cookie(response, CODE_COOKIE, visit.secret, visit.home)
         return response
     if visit.submission.is_open and may_publish and visit.given("publish"):
         try:

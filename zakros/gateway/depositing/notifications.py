@@ -17,6 +17,7 @@ _RECEIVED = (
     N_("Submission %(id)s was received"),
     N_("A librarian will review it. To see or change it, give the code %(code)s at %(address)s"),
 )
+_RECEIVED_FROM_OWNER = (_RECEIVED[0], N_("A librarian will review it. To see or change it, sign in at %(address)s"))
 _WAITING = (N_("Submission %(id)s waits for review"), N_("Review “%(title)s” at %(address)s"))
 _APPROVED = (N_("Submission %(id)s was approved"), N_("The record is at %(address)s"))
 _APPROVED_IN_PART = (N_("Submission %(id)s was approved in part"), _APPROVED[1])
@@ -24,7 +25,8 @@ _REJECTED = (N_("Submission %(id)s was rejected"), N_("The librarian's reason: %
 
 
 def tell_code(visit: SubmissionVisit) -> None:
-    mail.send(visit.config, [_to_author(visit, _BEGUN, "/deposit", code=visit.secret)])
+    if not visit.submission.owner:  # an owner needs no code
+        mail.send(visit.config, [_to_author(visit, _BEGUN, "/deposit", code=visit.secret)])
 
 
 def tell_sent(visit: SubmissionVisit) -> None:
@@ -35,7 +37,8 @@ def tell_sent(visit: SubmissionVisit) -> None:
         _letter(visit, to, first, _WAITING, address, title=title)
         for to in mail.librarians_addresses(config, visit.store, submission.collection)
     ]
-    mail.send(config, [*letters, _to_author(visit, _RECEIVED, "/deposit", code=visit.secret)])
+    received = _RECEIVED_FROM_OWNER if submission.owner else _RECEIVED
+    mail.send(config, [*letters, _to_author(visit, received, "/deposit", code=visit.secret)])
 
 
 def tell_approved(visit: SubmissionVisit, approved: Submission) -> None:

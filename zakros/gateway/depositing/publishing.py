@@ -69,7 +69,7 @@ def _questions(
     taken = [change for change in comparison.changes if change.key in chosen]
     files = [change for change in comparison.files if change.key in chosen]
     assert visit.account
-    if submission.is_unsent and submission.librarian != visit.account.name:
+    if submission.is_unsent and submission.librarian != visit.account.signature:
         yield say(N_("This draft has not been sent for review, and may be unfinished."))
     if len(taken) < len(comparison.changes):
         yield say(N_("Publish only what is ticked? The rest of the submission is deleted."))

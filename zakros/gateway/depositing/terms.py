@@ -43,5 +43,6 @@ def acceptance(visit: SubmissionVisit) -> tuple[AcceptedTerms, ...]:
     was_shown = visit.given("terms") == terms.digest
     if terms.needs_tick and not (was_shown and visit.given("accept")):
         raise Refusal(N_("Nothing was sent. Read the deposit terms, and tick the box to accept them."))
-    accepted = AcceptedTerms(date.today(), terms.text.text, visit.page.reader.name)
+    account = visit.page.account
+    accepted = AcceptedTerms(date.today(), terms.text.text, account.signature if account else "")
     return (accepted,) if was_shown and accepted not in visit.submission.record.terms else ()

@@ -66,7 +66,7 @@ class Visit:
     """Templates know it as `visit`."""
 
     page: Page
-    secret: str  # from a cookie: a session, an author's code, or else a random one
+    secret: str  # from a cookie: a session, an author's code, or else a random one; empty for a submission's owner
     home: str  # the page that its forms lead back to
     account: Account | None = None  # on the review pages, the librarian's
     posted: MultiDict[str] = field(default_factory=MultiDict)

@@ -7,11 +7,12 @@ from aiohttp import web
 
 from zakros.accounts import sessions
 from zakros.accounts import users as accounts
+from zakros.accounts.provider_accounts import ProviderAccount
 from zakros.accounts.users import Account
 from zakros.gateway.depositing.resuming import offer_kept
 from zakros.gateway.depositing.visit import Visit, in_thread
 from zakros.gateway.site.page import Page, is_local_address
-from zakros.gateway.site.sessions import SESSION_COOKIE, is_browser
+from zakros.gateway.site.sessions import SESSION_COOKIE, SIGNED_OUT_COOKIE, is_browser
 from zakros.model.refusal import N_, Refusal
 from zakros.search.waiting import WaitingLine
 from zakros.server.basic_auth import CHALLENGE
@@ -21,13 +22,10 @@ _WAITING, _CHECKING = WaitingLine(), asyncio.Lock()  # a check is slow and takes
 
 async def sign_in_form(visit: Visit, status: int = 200) -> web.Response:
     page = visit.page
-    wanted = visit.given("next") or (visit.asked("next") if page.request.path == "/sign-in" else page.here())
-    return visit.render(
-        "sign_in",
-        status=status,
-        has_librarians=any(account.librarian for account in accounts.all_accounts(visit.store)),
-        wanted=wanted,
-    )
+    wanted = visit.given("next") or (visit.asked("next") if page.request.path.startswith("/sign-in") else page.here())
+    has_local = any(account.librarian for account in accounts.all_accounts(visit.store))
+    has_librarians = has_local or bool(visit.config.settings.oidc.librarians)
+    return visit.render("sign_in", status=status, has_librarians=has_librarians, wanted=wanted)
 
 
 async def sign_in(visit: Visit) -> web.Response:
@@ -71,6 +69,8 @@ async def sign_out(visit: Visit) -> web.Response:
     await in_thread(sessions.end_session, visit.store, page.session)
     response = visit.go_home()
     page.set_cookie(response, SESSION_COOKIE, "")
+    if isinstance(page.account, ProviderAccount):
+        page.set_cookie(response, SIGNED_OUT_COOKIE, "yes")
     return response
 
 

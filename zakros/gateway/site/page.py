@@ -12,6 +12,7 @@ from markupsafe import Markup
 
 from zakros.accounts.users import Account, find_account, has_accounts
 from zakros.config.configuration import Config
+from zakros.config.labels import label_value
 from zakros.deposit.published import takes_deposits
 from zakros.gateway.site import marked_list, reader_language, sessions
 from zakros.gateway.site.failures import NOT_YOURS, PageError, explain, page_error
@@ -104,7 +105,16 @@ class Page:
     def offers_sign_in(self) -> bool:
         if self.reader.name:
             return False
-        return any(one.settings.login for one in self.config.collections.values()) or has_accounts(self.service.store)
+        has_logins = any(one.settings.login for one in self.config.collections.values())
+        return has_logins or bool(self.config.settings.oidc.issuer) or self.has_accounts
+
+    @cached_property
+    def has_accounts(self) -> bool:
+        return has_accounts(self.service.store)
+
+    @property
+    def provider_label(self) -> Value:
+        return label_value(self.config.settings.oidc.label, self.config.languages)
 
     @property
     def librarian(self) -> Account | None:

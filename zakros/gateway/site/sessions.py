@@ -5,12 +5,14 @@ import hmac
 
 from aiohttp import web
 
-from zakros.accounts.sessions import session_name
+from zakros.accounts.provider_accounts import provider_account
+from zakros.accounts.sessions import session_identity, session_name
 from zakros.accounts.users import Account, find_account
 from zakros.server.service import Service
 
 SESSION_COOKIE = "zakros_session"
 VISITOR_COOKIE = "zakros_visitor"  # a random value, for the forms of somebody who has not signed in
+SIGNED_OUT_COOKIE = "zakros_signed_out"  # the provider may still know this browser, and the next person sits at it
 # No browser knows this scheme, so it shows our form. For Basic it would show a dialogue, with no way to sign out.
 FORM_CHALLENGE = {"WWW-Authenticate": 'Cookie realm="Zakros"'}
 
@@ -33,4 +35,9 @@ def form_token(secret: str) -> str:
 async def session_account(service: Service, session: str) -> Account | None:
     """Rights are read afresh for every request."""
     name = await asyncio.to_thread(session_name, service.store, session)
-    return find_account(service.store, name) if name else None
+    if name is None:
+        return None
+    if account := find_account(service.store, name):
+        return account
+    identity = await asyncio.to_thread(session_identity, service.store, session)
+    return provider_account(service.directory.config, identity) if identity else None
