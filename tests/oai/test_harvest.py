@@ -45,7 +45,7 @@ def at_token(token, *replies):
 
 
 @pytest.mark.parametrize(
-    ("granularity", "since"), [("YYYY-MM-DDThh:mm:ssZ", "2024-03-10T11:59:30Z"), ("YYYY-MM-DD", "2024-03-10")]
+    ("granularity", "since"), [("YYYY-MM-DDThh:mm:ssZ", "2024-03-08T12:00:00Z"), ("YYYY-MM-DD", "2024-03-08")]
 )
 def test_a_second_harvest_copies_only_changes_and_deletions(library, provider, granularity, since):
     provider.granularity = granularity
@@ -65,7 +65,7 @@ def test_nothing_new_is_no_error_and_moves_the_date_on(library, provider):
     provider.fault = lambda arguments: provider.error("noRecordsMatch", 422) if "from" in arguments else None
     copy(library, provider.url)
     copy(library, provider.url)
-    assert provider.requests[-1]["from"] == "2024-04-01T00:00:30Z"
+    assert provider.requests[-1]["from"] == "2024-03-30T00:01:00Z"
 
 
 def test_a_provider_that_declares_seconds_and_takes_only_days(library, provider):

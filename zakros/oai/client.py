@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from lxml import etree
+
 from zakros.formats.xml import parsing
 from zakros.formats.xml.parsing import Element
 from zakros.formats.xml.values import text_of
@@ -11,6 +13,7 @@ from zakros.net.http import Reply
 from zakros.oai.protocol import SECONDS_GRANULARITY, OaiError, seconds_of
 from zakros.oai.transport import Transport
 
+SIMPLEST = "oai_dc"  # every item must have this format
 # Richest first: (a part of the namespace, the prefixes that mean the same where the namespace is unusual).
 _READABLE = (
     ("loc.gov/marc21/slim", ("marcxml", "marc21")),
@@ -59,7 +62,7 @@ class Client:
             for prefix in sorted(offered, key=lambda prefix: prefix not in usual)
             if prefix and (namespace in offered[prefix] or prefix in usual)
         )
-        return list(dict.fromkeys((*readable, "oai_dc")))
+        return list(dict.fromkeys((*(prefix for prefix in readable if prefix != SIMPLEST), SIMPLEST)))
 
     def set_specs(self) -> Iterator[str]:
         arguments: dict[str, str] = {}
@@ -70,18 +73,19 @@ class Client:
                 return
             arguments = {"resumptionToken": token}
 
-    def list_records(self, arguments: dict[str, str]) -> Page:
+    def list_page(self, arguments: dict[str, str], headers_only: bool = False) -> Page:
         """noRecordsMatch is an empty last page."""
-        root = self._document("ListRecords", arguments)
+        verb = "ListIdentifiers" if headers_only else "ListRecords"
+        root = self._document(verb, arguments)
         try:
-            answer = self._answer_in(root, "ListRecords")
+            answer = self._answer_in(root, verb)
         except OaiError as error:
             if error.code != "noRecordsMatch":
                 raise
             return Page([], "", _response_time(root), None)
         token = answer.find("{*}resumptionToken")
         size = "" if token is None else token.get("completeListSize", "")[:12]
-        records = answer.findall("{*}record")
+        records = [*answer.findall("{*}record"), *map(_as_record, answer.findall("{*}header"))]
         return Page(records, _token(answer), _response_time(root), int(size) if size.isdecimal() else None)
 
     def _answer(self, verb: str, arguments: dict[str, str]) -> Element:
@@ -112,6 +116,12 @@ class Client:
         if reply.status != 200:
             return ZakrosError(f"{self.url} answers {verb} with HTTP {reply.status}")
         return ZakrosError(f"{self.url}: its reply to {verb} {fault or 'is not OAI-PMH; is this the base URL?'}")
+
+
+def _as_record(header: Element) -> Element:
+    record = etree.Element("record")
+    record.append(header)
+    return record
 
 
 def _token(answer: Element) -> str:

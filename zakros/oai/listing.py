@@ -9,9 +9,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from zakros.oai.protocol import OaiError
+from zakros.store.datestamps import Datestamps, Period
 from zakros.store.store import Change, Span, Store
 
-_TOKEN = re.compile(r"(\w+)\.([\w~-]*)" + r"\.(\d{1,18})" * 6 + r"\.(\w+)", re.ASCII)
+_TOKEN = re.compile(r"(\w+)\.([\w~-]*)" + r"\.(\d{1,18})" * 6 + r"\.(\w+)(?:\.(\d{1,18}))?", re.ASCII)
 _NO_END = 10**12  # later than any datestamp
 
 
@@ -25,10 +26,14 @@ class Position(NamedTuple):
     cursor: int
     size: int
     mark: str  # of `head`: after a restore from a backup, the same numbers mean other changes
+    start: int = 0  # `from`
 
     @property
     def span(self) -> Span:
-        return Span(self.after, self.last, self.head)
+        return Span(self.after, self.head, self.head)
+
+    def period(self, store: Store) -> Period:
+        return Period(self.start, self.until, store.head_at(self.start - 1), self.last)
 
     @property
     def token(self) -> str:
@@ -36,28 +41,36 @@ class Position(NamedTuple):
 
 
 def begin(
-    store: Store, collections: Sequence[str], prefix: str, spec: str, start: int | None, end: int | None
+    store: Store,
+    dates: Datestamps,
+    collections: Sequence[str],
+    prefix: str,
+    spec: str,
+    start: int | None,
+    end: int | None,
 ) -> Position:
     head = store.head()
-    after = 0 if start is None else store.head_at(start - 1)
-    last = head if end is None else min(head, store.head_at(end))
-    position = Position(prefix, spec, after, head, last, _NO_END if end is None else end, 0, 0, store.mark(head))
-    return position._replace(size=store.count_listed(collections, position.span))
+    last, until = (head, _NO_END) if end is None else (min(head, store.head_at(end)), end)
+    position = Position(prefix, spec, 0, head, last, until, 0, 0, store.mark(head), max(start or 0, 0))
+    return position._replace(size=dates.count(collections, position.span, position.period(store)))
 
 
 def resume(store: Store, token: str) -> Position:
     if found := _TOKEN.fullmatch(token):
         after, head, last, until, cursor, size = map(int, found.groups()[2:8])
         if size and store.mark(head) == found[9] and head >= store.compacted_until():
-            return Position(found[1], found[2], after, head, last, until, cursor, size, found[9])
+            return Position(found[1], found[2], after, head, last, until, cursor, size, found[9], int(found[10] or 0))
     raise OaiError("badResumptionToken", "This resumptionToken is not from this repository; begin the list again.")
 
 
-def items(store: Store, collections: Sequence[str], position: Position) -> Iterator[tuple[int, Change]]:
+def items(
+    store: Store, dates: Datestamps, collections: Sequence[str], position: Position
+) -> Iterator[tuple[int, Change]]:
     """The rest of the list: each item's place in the log, and its newest version."""
-    while rows := store.listed(collections, position.span, 256):
+    period = position.period(store)
+    while rows := dates.listed(collections, position.span, period, 256):
         for seq, collection, record_id in rows:
             change = store.latest(collection, record_id)
-            if change and change.time <= position.until:
+            if change and dates.of(change) <= position.until:
                 yield seq, change
         position = position._replace(after=rows[-1][0])

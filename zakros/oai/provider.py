@@ -29,6 +29,7 @@ from zakros.oai.protocol import (
     set_spec,
 )
 from zakros.store.collections import dropped_collections
+from zakros.store.datestamps import Datestamps
 from zakros.store.store import Change, Store
 
 PAGE_RECORDS = 500
@@ -49,6 +50,7 @@ class Provider:
         self._store, self._config, self._collections = store, config, collections
         self._dropped = dropped_collections(store, config)
         self._asked_set = ""
+        self._dates = Datestamps(store, config, int(time.time()))
         self._base_url = escape(f"{site_url}/oai")
         self._repository = repository_identifier(config.settings, store.node_id)
         self._presentations = {
@@ -57,7 +59,8 @@ class Provider:
         }
 
     def respond(self, pairs: Sequence[tuple[str, str]]) -> str:
-        now = datestamp(time.time())  # before the store is read: harvesters start their next visit from it
+        second = int(time.time())  # before the store is read: harvesters start their next visit from it
+        now, self._dates = datestamp(second), Datestamps(self._store, self._config, second)
         arguments: dict[str, str] = {}  # stays empty for badVerb and badArgument, as section 3.2 asks
         try:
             arguments = checked(pairs)
@@ -136,14 +139,14 @@ class Provider:
         prefix, spec = _offered(arguments["metadataPrefix"]), arguments.get("set", "")
         if spec and not self._collections:
             raise OaiError("noSetHierarchy", "This repository has no collections yet.")
-        return listing.begin(self._store, self._in_set(spec), prefix, spec, *period(arguments))
+        return listing.begin(self._store, self._dates, self._in_set(spec), prefix, spec, *period(arguments))
 
     def _list_page(self, position: listing.Position, with_metadata: bool) -> str:
         page: list[str] = []
         self._asked_set = position.set
         page_records = min(PAGE_RECORDS, self._config.limits.page_records)
         characters, after, token = 0, position.after, ""
-        for seq, change in listing.items(self._store, self._in_set(position.set), position):
+        for seq, change in listing.items(self._store, self._dates, self._in_set(position.set), position):
             item = self._record(change, position.prefix) if with_metadata else self._header(change)
             if not item:
                 continue
@@ -199,8 +202,9 @@ class Provider:
         sets = [set_spec(change.collection)]
         if self._asked_set.lower() not in ("", sets[0].lower()):  # a former name
             sets.append(escape(self._asked_set))
+        dated = datestamp(self._dates.of(change))
         return (
-            f"<header{status}><identifier>{identifier}</identifier><datestamp>{datestamp(change.time)}</datestamp>"
+            f"<header{status}><identifier>{identifier}</identifier><datestamp>{dated}</datestamp>"
             f"<setSpec>{'</setSpec><setSpec>'.join(sets)}</setSpec></header>"
         )
 

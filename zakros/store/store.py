@@ -168,15 +168,6 @@ class Store:
         rows = self._query(f"{_CHANGE} WHERE {where} ORDER BY seq LIMIT ?", *collections, after, until, limit)
         return [_change(row) for row in rows.fetchall()]
 
-    def listed(self, collections: Sequence[str], span: Span, limit: int) -> list[tuple[int, str, str]]:
-        """The number, collection and id of a span's first versions, with its deletions among them."""
-        sql = f"SELECT seq, collection, id FROM versions WHERE {_among(collections)} AND {_STANDING} ORDER BY seq"
-        return self._query(f"{sql} LIMIT ?", *collections, *span, limit).fetchall()
-
-    def count_listed(self, collections: Sequence[str], span: Span) -> int:
-        sql = f"SELECT count(*) FROM versions WHERE {_among(collections)} AND {_STANDING}"
-        return int(self._query(sql, *collections, *span).fetchone()[0])
-
     def attached(
         self, after: int = 0, until: int = LAST_SEQ, collection: str | None = None, replaced_too: bool = False
     ) -> Iterator[Attached]:

@@ -18,6 +18,7 @@ from zakros.fulltext.sources import text_sources, with_files
 from zakros.fulltext.tesseract import installed_packs
 from zakros.fulltext.texts import Texts
 from zakros.model.query import FULLTEXT
+from zakros.store.datestamps import log_again_undated
 from zakros.store.files import write_atomically
 
 log = logging.getLogger(__name__)
@@ -131,7 +132,7 @@ class TextFollower:
         if max(saved) >= change.seq:
             with self._store.write() as writer:
                 if (current := writer.current(collection, record_id)) and current.seq == change.seq:
-                    writer.put(collection, self._store.whole_version(change.seq), force=True)
+                    log_again_undated(self._store, writer, change)
         self._list_field(collection)
 
     def _list_field(self, name: str) -> None:

@@ -16,6 +16,7 @@ from zakros.app.serving.spare_memory import SpareMemory
 from zakros.app.workspace import Workspace
 from zakros.deposit.submission_rows import SubmissionRows
 from zakros.model.errors import ZakrosError
+from zakros.store.datestamps import note_settings
 from zakros.store.embargoes import has_lifted_embargoes, keep_logging_embargoes
 from zakros.store.erasing import has_traces
 from zakros.store.file_moves import has_plan
@@ -49,6 +50,7 @@ def keep(workspace: Workspace, ports: Ports) -> None:
 def _jobs(workspace: Workspace) -> Iterator[tuple[object, Job]]:
     """A job starts again when its key changes."""
     yield "indexes", partial(keep_indexed, workspace)
+    yield ("datestamps", workspace.store), partial(note_settings, workspace.store, lambda: workspace.config)
     for name, collection in workspace.config.collections.items():
         if (source := collection.settings.source) and not source.searched_live:
             module = importlib.import_module(f"zakros.app.sources.{source.kind}")
