@@ -54,29 +54,33 @@ _COUNT = re.compile(
     r"(?i)(?<!\d)(\d{1,5})[\]\s]*(?:unnumbered )?(?:pp?|p[aá]g\w*|leaves|l|s|seiten|σ|σελ\w*|с|ص|صفح\w*)\b"
 )
 _ELECTRONIC = re.compile(
-    r"(?i)on-?line|en ligne|en línea|[eé]le[ck]troni|\be-?book|\bepub\b|cd-rom|computer (?:optical )?dis[ck]"
-    r"|digital\b.* file|ηλεκτρονικ"
+    r"on-?line|en ligne|en línea|ele[ck]troni|électroni|e-book|ebook(?<!\webook)|epub\b|cd-rom|ηλεκτρονικ"
+    r"|computer (?:laser )?(?:optical )?dis[ck]|digital, \w+ file"
 )
-_MICROFORM = re.compile(r"(?i)mi[ck]ro(?:f[io]|card|opaque)")
-_PRINT = re.compile(r"(?i)\bprint|paperback|hard(?:back|cover)|\d ?cm\b|\d (?:p\b|pages)")
+_MICROFORM = re.compile(r"mi[ck]ro(?:f[io]|card|opaque)")
+_PRINT = re.compile(r"\bprint|paperback|hard(?:back|cover)|\d ?cm\b|\d (?:p\b|pages)")
 # MARC's 773 $g has all three in one, as "Vol. 7, no. 2 (May 1990), p. 73-76" or "7(2):73-76".
 _IN_HOST = {
     "volume": re.compile(r"(?i)\b(?:v|vol|volume|bd|jg|t|τόμ|τομ)\b\.? ?(\d{1,9})|^(\d{1,9}) ?\(\d{1,3}\)"),
     "issue": re.compile(r"(?i)\b(?:no|nr|n|issue|h|heft|τεύχ|τχ|αρ)\b\.? ?(\d{1,9})|^\d+ ?\((\d{1,3})\)"),
     "first_page": re.compile(r"(?i)\b(?:pp?|pages?|s|σ|σσ|σελ)(?:\. ?| )[a-z]?(\d{1,9})|\) ?[:,] ?(\d{1,9})(?:[-–]|$)"),
 }
-_LAST_NUMBER = re.compile(r"(?<!\d)(\d{1,9})\D*$")
 _NOT_COUNTED = re.compile(r"[^1-9]+")
+_OCLC = re.compile(r"[1-9]\d{0,17}")
 _DOI = re.compile(r"10\.\d+/\S*[^\s.,;]")
 
 
+def folded(text: str) -> bytes:
+    """Its words as they are searched, with blanks between them."""
+    return text.encode().translate(_ASCII) if text.isascii() else b" ".join(map(_folded_chunk, text.split()))
+
+
 def words_in(text: str) -> list[bytes]:
-    """Folded as for searching."""
-    return (text.encode().translate(_ASCII) if text.isascii() else b" ".join(map(_folded, text.split()))).split()
+    return folded(text).split()
 
 
 @lru_cache(maxsize=4 * _CACHED)
-def _folded(chunk: str) -> bytes:
+def _folded_chunk(chunk: str) -> bytes:
     return key_of(chunk).replace(BREAK, "").encode()
 
 
@@ -172,6 +176,7 @@ def bare_count(text: str) -> int:
 
 @lru_cache(maxsize=_CACHED)
 def carrier(text: str) -> int:
+    text = text.lower()
     if _MICROFORM.search(text):
         return MICROFORM
     return ELECTRONIC if _ELECTRONIC.search(text) else PHYSICAL if _PRINT.search(text) else 0
@@ -187,8 +192,8 @@ def issuer(text: str) -> int:
 
 def series_number(text: str) -> int:
     """The last number after the semicolon, since `94-1307` is also written `1307`."""
-    found = _LAST_NUMBER.search(text.partition(";")[2])
-    return int(found[1]) if found else 0
+    found = _DIGITS.findall(text.partition(";")[2].encode(errors="replace"))
+    return int(found[-1]) if found else 0
 
 
 def code(text: str) -> int:
@@ -211,7 +216,7 @@ def doi(text: str) -> int:
 
 
 def oclc(text: str) -> int:
-    digits = re.search(r"[1-9]\d{0,17}", text)
+    digits = _OCLC.search(text)
     return int(digits[0]) if digits else 0
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from zakros.indexer.editions import statements
-from zakros.indexer.editions.titles import Title, read_title
+from zakros.indexer.editions.titles import read_titles
 from zakros.indexer.storage.segments import spread
 from zakros.marc.structure import control_field
 from zakros.model.dates import year_of
@@ -123,16 +123,14 @@ def _text(cell: Cell) -> str:
 def _add_titles(traits: Array, cells: Cells) -> None:
     rows, firsts = np.unique(cells.rows, return_index=True)
     uses = cells.uses[firsts]
-    titles = [read_title(_text(cell)) for cell in cells.distinct]
-    read = dict(zip(Title._fields, np.array(titles, np.uint64)[uses].T, strict=True))
+    titles = read_titles([*map(_text, cells.distinct)])
     for trait in ("words", "numbers", "part", "names_a_part", "is_latin"):
-        traits[trait][rows] = read[trait]
-    traits["titles"][rows, 0], traits["main_titles"][rows, 0] = read["whole"], read["main"]
-    others = np.zeros((len(titles), 2), np.uint32)
-    for at, cell in enumerate(cells.distinct):
-        if not isinstance(cell, str) and len(cell) > 1:
-            others[at] = read_title(cell[1].text)[:2]
-    traits["titles"][rows, 1], traits["main_titles"][rows, 1] = others[uses].T
+        traits[trait][rows] = getattr(titles, trait)[uses]
+    traits["titles"][rows, 0], traits["main_titles"][rows, 0] = titles.whole[uses], titles.main[uses]
+    seconds = [cell[1].text if not isinstance(cell, str) and len(cell) > 1 else "" for cell in cells.distinct]
+    if any(seconds):
+        titles = read_titles(seconds)
+        traits["titles"][rows, 1], traits["main_titles"][rows, 1] = titles.whole[uses], titles.main[uses]
 
 
 def _name_reader(field: str) -> Callable[[str], Iterable[int]]:
