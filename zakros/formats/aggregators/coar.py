@@ -13,6 +13,7 @@ from zakros.model.resource_types import types_of
 
 _CODES: dict[Status, str] = {"open": "c_abf2", "embargoed": "c_f1cf", "restricted": "c_16ec", "metadata only": "c_14cb"}
 _STATED_OPEN = re.compile(r"(?i)(?:info:eu-repo/semantics/)?open ?access\W*|\S+/c_abf2|unrestricted online access\W*")
+_MAY_STATE_OPEN = re.compile(rb"open ?access|c_abf2|unrestricted online")
 _RIGHTS, _ADDRESSES = frozenset(("access", "copyright")), frozenset(("url", "other_access", "doi"))
 _TELLING = ("type", "degree", "degree-level", "thesis")
 
@@ -45,6 +46,8 @@ def access_right(record: Record) -> Status:
     """By its files. A work that is elsewhere counts as open only if the record says so and links to it."""
     if record.attachments:
         return access_status(record)
+    if record.marc and not _MAY_STATE_OPEN.search(record.marc.lower()):  # much quicker than mapping it
+        return "metadata only"
     rights = (value[0].text for values in record.some_fields(_RIGHTS).values() for value in values if value)
     if not any(map(_STATED_OPEN.fullmatch, rights)):
         return "metadata only"

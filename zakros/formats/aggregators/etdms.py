@@ -3,7 +3,16 @@
 from collections.abc import Iterator
 
 from zakros.formats.aggregators.coar import access_address, access_right, coar_type
-from zakros.formats.aggregators.work import CLASS_SCHEMES, SUBJECT_FIELDS, Work, around, element, issued, texts_of
+from zakros.formats.aggregators.work import (
+    CLASS_SCHEMES,
+    RESOLVERS,
+    SUBJECT_FIELDS,
+    Work,
+    around,
+    element,
+    issued,
+    texts_of,
+)
 from zakros.formats.field_writing import schema_location
 from zakros.formats.xml.namespaces import ETDMS, ETDMS_SCHEMA
 from zakros.model.access import opens_on
@@ -49,8 +58,7 @@ def _elements(work: Work) -> Iterator[str]:
     yield from (element("format", file.media_type) for file in files)
     addresses = (work.page or work.record.id, *(file.url for file in files), work.address())
     yield from (element("identifier", address) for address in addresses)
-    resolvers = {"DOI": "https://doi.org/", "Handle": "https://hdl.handle.net/"}
-    yield from (element("identifier", resolvers.get(name, "") + text) for name, text in work.identifiers())
+    yield from (element("identifier", RESOLVERS.get(name, "") + text) for name, text in work.identifiers())
     yield from (element("language", code) for code in work.languages())
     yield from (element("coverage", text) for text in work.all("coverage", "period"))
     yield from (element("rights", text) for text in _rights(work))

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from zakros.formats.aggregators import datacite
 from zakros.formats.aggregators.coar import access_address, access_right, coar_type
-from zakros.formats.aggregators.work import Work, around, element, issued, texts_of
+from zakros.formats.aggregators.work import RESOLVERS, Work, around, element, issued, texts_of
 from zakros.formats.field_writing import schema_location
 from zakros.formats.xml.namespaces import DATACITE, DC, OPENAIRE, OPENAIRE_SCHEMA
 from zakros.model.licences import licence_of
@@ -51,7 +51,8 @@ def _elements(work: Work) -> Iterator[str]:
     yield element("oaire:resourceType", kind.label, resourceTypeGeneral=general, uri=kind.address)
     yield from (element("dc:description", text) for text in work.all("abstract"))
     yield from (element("dc:format", file.media_type) for file in files)
-    yield from (element("datacite:identifier", text, identifierType=name.upper()) for name, text in identifiers[:1])
+    for name, text in identifiers[:1]:
+        yield element("datacite:identifier", RESOLVERS.get(name, "") + text, identifierType=name.upper())
     yield element("datacite:rights", f"{status} access", rightsURI=access_address(status))
     yield from (element("dc:source", text) for text in work.all("source"))
     yield datacite.subjects(work, _BORROWED)

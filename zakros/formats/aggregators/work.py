@@ -19,6 +19,7 @@ from zakros.model.text import Text
 from zakros.model.xml_text import escape
 
 SUBJECT_FIELDS = ("subject", "keyword", "name-subject", "geographic", "cr-category")
+RESOLVERS = {"DOI": "https://doi.org/", "Handle": "https://hdl.handle.net/"}
 CLASS_SCHEMES = {"dewey": "DDC", "lc-class": "LCC"}
 
 

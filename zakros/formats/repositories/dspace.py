@@ -12,12 +12,13 @@ from lxml import etree
 
 from zakros.formats.dublin_core.reader import record_from_element
 from zakros.formats.dublin_core.terms import ELEMENTS, OTHER_TERMS, REFINEMENTS
-from zakros.formats.field_building import tidy
+from zakros.formats.field_building import OWN_PREFIX, tidy
 from zakros.formats.repositories.files import RecordFiles
 from zakros.formats.repositories.restrictions import Restriction, Statements, opening_day
 from zakros.formats.xml.values import FieldGatherer
 from zakros.model.licences import LICENCE, known_licence
 from zakros.model.orcids import ORCID, orcid_value, valid_orcid
+from zakros.model.query import ANYTHING, FULLTEXT
 from zakros.model.read_events import Event, FormerAddress, Found, Notice, ReadOptions, Reject
 from zakros.model.record import Record
 from zakros.model.text import plain
@@ -37,7 +38,9 @@ _PRIVATE = re.compile(
 _PRIVATE_VALUE = re.compile(r"(?:Submitted|Approved for entry into archive|Rejected) by |Made available in DSpace")
 _MAIL = re.compile(r"\w@[\w-]+\.\w")
 _OF_THE_SYSTEM = re.compile(r"(?:dspace|relation|iiif|cris)\.")
-_ABOUT_ACCESS = re.compile(r"\.(?:access.?(?:rights?|level|type|status|conditions?)?|restrictions?)$|^datacite\.rights")
+_ABOUT_ACCESS = re.compile(
+    r"(?:^|\.)(?:access.?(?:rights?|level|type|status|conditions?)?|restrictions?)$|^datacite\.rights"
+)
 _NO_WORKS = ("person", "orgunit", "project")  # among DSpace's entity types
 _HEADING = re.compile(r"(?:\w+:)?([a-z][\w-]*\.[\w-]+(?:\.[\w-]+)?) *(?:\[([^\]]*)\])?")
 _TELLING = re.compile(r"provenance|mail|embargo|dc\.date\.accessioned|dc\.identifier\.uri")
@@ -57,10 +60,6 @@ class Statement(NamedTuple):
 def _fields_by_term() -> dict[str, str]:
     rows = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
     return {term: field for field, terms in rows.items() for term in terms}
-
-
-def is_private(name: str) -> bool:
-    return bool(_PRIVATE.search(name))
 
 
 class Item:
@@ -96,7 +95,7 @@ class Item:
                 element.attrib.update(dict(zip(("element", "qualifier"), allowed(term).split("."), strict=False)))
                 dublin_core.append(element)
             else:
-                gathered.add(re.sub(r"[\W_]+", "_", name)[:60], element)
+                gathered.add(OWN_PREFIX * (name in (ANYTHING, FULLTEXT)) + re.sub(r"[\W_]+", "_", name)[:60], element)
         fields = record_from_element(dublin_core, options.languages).fields
         for field, values in (gathered.fields() | ({ORCID: orcids} if orcids else {})).items():
             fields[field] = list(dict.fromkeys((*fields.get(field, ()), *values)))
@@ -126,7 +125,7 @@ class Item:
 
     def _is_public(self, statement: Statement) -> bool:
         name, text, *_ = statement
-        if is_private(name) or _OF_THE_SYSTEM.match(name) or "embargo" in name or _PRIVATE_VALUE.match(text):
+        if _PRIVATE.search(name) or _OF_THE_SYSTEM.match(name) or "embargo" in name or _PRIVATE_VALUE.match(text):
             return False
         if text.startswith("info:eu-repo/date/") or (_MAIL.search(text) and not re.search("title|abstract", name)):
             return False
@@ -146,21 +145,16 @@ class MetadataTable:
     def __init__(self, headings: Sequence[str], options: ReadOptions, folder: Path) -> None:
         self._options, self._folder = options, folder
         self._keys = [heading.strip().lower() for heading in headings]
-        found = (key not in _FILE_COLUMNS and _HEADING.fullmatch(key) for key in self._keys)
-        self.terms = {place: (one[1], one[2] or "") for place, one in enumerate(found) if one}
-        self.unread = [
-            heading
-            for place, (heading, key) in enumerate(zip(headings, self._keys, strict=True))
-            if (is_private(self.terms[place][0]) if place in self.terms else self._is_unknown(key))
-        ]
-
-    @staticmethod
-    def _is_unknown(key: str) -> bool:
-        return key not in ("", "id", "collection", "action", *_FILE_COLUMNS)
+        self._terms = {
+            place: (found[1], found[2] or "") if (found := _HEADING.fullmatch(key)) else (key, "")
+            for place, key in enumerate(self._keys)
+            if key not in ("", "id", "collection", "action", *_FILE_COLUMNS)
+        }
+        self.private = [headings[place] for place, (name, _) in self._terms.items() if _PRIVATE.search(name)]
 
     def fits(self) -> bool:
         """Other tables borrow Dublin Core's names too, but have nothing of a repository's."""
-        names = [name for name, _ in self.terms.values()]
+        names = [name for name, _ in self._terms.values()]
         is_telling = "collection" in self._keys or any(map(_TELLING.search, names))
         return is_telling and any(name.startswith("dc.") for name in names) and "title" not in self._keys
 
@@ -186,7 +180,7 @@ class MetadataTable:
         yield Found(position, record, former=item.address)
 
     def _statements(self, cells: Sequence[str]) -> Iterator[Statement]:
-        for place, (name, language) in self.terms.items():
+        for place, (name, language) in self._terms.items():
             for value in "".join(cells[place : place + 1]).split("||"):
                 found = re.fullmatch(r"(?s)(.*?)::(.*)::-?\d+\s*", value) if len(value) < 2000 else None
                 yield Statement(name, found[1], language, found[2]) if found else Statement(name, value, language)

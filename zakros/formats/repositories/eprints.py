@@ -162,7 +162,7 @@ class _Eprint:
                     self._embedded.decode(data.text or "", content)
                     if (size := _text(file, "filesize")) not in ("", str(content.tell())):
                         self.remarks.append(f"doubtful file: {name} has {content.tell()} bytes, and should have {size}")
-                    files.add(Path(content.name), name.replace("\\", "/").rpartition("/")[2], restriction)
+                    files.add(Path(content.name), name, restriction)
             except Unusable as fault:
                 files.missing(name, str(fault), restriction)
 

@@ -48,6 +48,10 @@ def _lax(name: str) -> str:
     return unicodedata.normalize("NFC", name).casefold()
 
 
+def _shown(name: str) -> str:
+    return " ".join(tidy(name)[-LONGEST_NAME:].split()) or "file"
+
+
 class RecordFiles:
     """Collects a record's attachments, and what the librarian should hear of them."""
 
@@ -79,11 +83,11 @@ class RecordFiles:
     def missing(self, name: str, why: str, restriction: Restriction) -> None:
         was = "" if restriction.access == OPEN else f", for {restriction.access} only"
         was += f", under embargo until {restriction.embargo}" if restriction.embargo else ""
-        self._remarks.append(f"missing file: {self._own_name(name)}{was}{',' * bool(was)} {why}")
+        self._remarks.append(f"missing file: {_shown(name)}{was}{',' * bool(was)} {why}")
 
     def _own_name(self, written: str) -> str:
-        """`thesis (2).pdf` for a second `thesis.pdf`."""
-        name = " ".join(tidy(written)[-LONGEST_NAME:].split()) or "file"
+        """Without its folders, and as `thesis (2).pdf` for a second `thesis.pdf`."""
+        name = _shown(written.replace("\\", "/").rpartition("/")[2])
         (stem, extension), number = os.path.splitext(name), 1
         while name in self._names:
             number += 1

@@ -106,8 +106,8 @@ class Table:
         if self._index:
             yield Notice("", f"the header is {self.header.position}; what stands above it was skipped")
         if self._dspace:
-            if self._dspace.unread:
-                yield Notice("", f"left out as private or unknown: {', '.join(self._dspace.unread)}")
+            if self._dspace.private:
+                yield Notice("", f"left out as private: {', '.join(self._dspace.private)}")
         else:
             yield from self._about_columns()
         orders = self._date_orders()
