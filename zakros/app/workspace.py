@@ -133,11 +133,12 @@ class Workspace:
         known = self.config.find(name)
         if known and not changes:
             return known
-        defaults = read_toml(self.root / LIBRARY_FILE).get("defaults", {})
+        library = read_toml(path := self.root / LIBRARY_FILE)
+        settings = read_table(LibrarySettings, library, path)  # first, so that a bad default is blamed on this file
         name = known.name if known else name
         own = read_toml(collection_file(self.root, name)) if known else {}
         table = (own or self._in_place_of_lost(name)) | (changes or {})
-        return make_collection(self.root, name, table, defaults, self.config.settings, self.config.types)
+        return make_collection(self.root, name, table, library.get("defaults", {}), settings, self.config.types)
 
     def writable(self, name: str) -> None:
         """Refuses a collection whose records are not this library's to change."""
