@@ -16,7 +16,7 @@ http {{
     client_body_temp_path body; proxy_temp_path proxy; fastcgi_temp_path fastcgi;
     uwsgi_temp_path uwsgi; scgi_temp_path scgi;
     {beside}
-    server {{ listen 127.0.0.1:{port}; {location} }}
+    server {{ listen 127.0.0.1:{port}{tls}; {location} }}
 }}
 """
 
@@ -28,8 +28,9 @@ def documented_locations(upstream):
 
 
 @contextlib.contextmanager
-def nginx(folder, port, location, beside=""):
-    (folder / "nginx.conf").write_text(_CONFIGURATION.format(port=port, location=location, beside=beside))
+def nginx(folder, port, location, beside="", certificate=None):
+    tls = f" ssl; ssl_certificate {certificate.file}; ssl_certificate_key {certificate.key_file}" if certificate else ""
+    (folder / "nginx.conf").write_text(_CONFIGURATION.format(port=port, tls=tls, location=location, beside=beside))
     process = subprocess.Popen([program("nginx"), "-p", folder, "-c", "nginx.conf", "-e", "error.log"])
 
     def listens():

@@ -25,12 +25,14 @@ def multipart(pairs, file):
 
 
 class Person:
-    def __init__(self, server, librarian=None):
+    def __init__(self, server, librarian=None, tls=None):
         self.server = server
         self.sends = {}  # headers of every request
         self.cookies = http.cookiejar.CookieJar()
         handlers = urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor(self.cookies)
-        self._opener = urllib.request.build_opener(*handlers)
+        self._opener = urllib.request.build_opener(
+            *handlers, *([urllib.request.HTTPSHandler(context=tls)] if tls else [])
+        )
         if librarian:
             self.open("/review").press("Sign in", name=librarian, password=PASSWORD)
 

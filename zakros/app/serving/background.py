@@ -57,6 +57,9 @@ def _jobs(workspace: Workspace) -> Iterator[tuple[object, Job]]:
             yield (source, name), partial(module.keep_current, workspace, name)
     if (submissions := SubmissionRows(workspace.store)).spool.exists():
         yield "spool", submissions.keep_spool_empty
+    if (settings := workspace.config.settings).mail.host:
+        queue = importlib.import_module("zakros.deposit.mail").MailQueue(workspace.config)
+        yield (settings.mail, settings.admin_email), queue.keep_sending
     if workspace.config.settings.keep_days is not None or has_traces(workspace.store) or has_plan(workspace.root):
         yield "compact", partial(importlib.import_module("zakros.app.changes.compacting").keep_compact, workspace)
     if has_lifted_embargoes(workspace.store):

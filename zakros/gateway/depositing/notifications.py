@@ -1,6 +1,7 @@
 """The mail to authors and librarians. An author's address is not verified, so its letters repeat nothing typed."""
 
 from zakros.deposit import mail
+from zakros.deposit.smtp import Letter
 from zakros.deposit.submissions import Submission
 from zakros.gateway.depositing.visit import SubmissionVisit
 from zakros.gateway.site.messages import catalogue
@@ -51,16 +52,16 @@ def tell_rejected(visit: SubmissionVisit, reason: str) -> None:
     mail.send(visit.config, [_to_author(visit, _REJECTED, "", reason=reason)])
 
 
-def _to_author(visit: SubmissionVisit, wording: tuple[str, str], path: str, **values: str) -> mail.Letter:
+def _to_author(visit: SubmissionVisit, wording: tuple[str, str], path: str, **values: str) -> Letter:
     contact = visit.submission.contact
     return _letter(visit, contact.email, contact.language or visit.config.languages[0], wording, path, **values)
 
 
 def _letter(
     visit: SubmissionVisit, to: str, language: str, wording: tuple[str, str], path: str, **values: str
-) -> mail.Letter:
+) -> Letter:
     config = visit.config
     # Not from the Host header, with which a depositor could send librarians to a sign-in page of their own.
     values |= {"id": visit.submission.id, "address": visit.page.service.base_url() + path}
     subject, text = (catalogue(config.root, language)[1].gettext(message) % values for message in wording)
-    return mail.Letter(to, subject, f"{subject}.\n\n{text}\n\n{pick(config.name, language, config.languages).text}\n")
+    return Letter(to, subject, f"{subject}.\n\n{text}\n\n{pick(config.name, language, config.languages).text}\n")

@@ -58,10 +58,7 @@ async def change_marks(page: Page) -> web.Response:
         response = page.redirect("/marked", full=1)
     else:
         response = page.redirect(back if is_local_address(back := form.get("back", "")) else "/marked")
-    cookie, seconds = marked_list.packed(marks), _KEPT_SECONDS if marks else 0
-    response.set_cookie(
-        marked_list.COOKIE, cookie, max_age=seconds, path=page.prefix or "/", samesite="Lax", httponly=True
-    )
+    page.set_cookie(response, marked_list.COOKIE, marked_list.packed(marks) if marks else "", seconds=_KEPT_SECONDS)
     return response
 
 

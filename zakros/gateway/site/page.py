@@ -144,20 +144,18 @@ class Page:
         self.session, self.account, self.reader = session, account, account.reader
         vars(self).pop("collections", None)
 
-    def set_cookie(self, response: web.StreamResponse, name: str, value: str, path: str = "") -> None:
-        """It lasts until the browser closes. An empty value removes it."""
+    def set_cookie(
+        self, response: web.StreamResponse, name: str, value: str, path: str = "", seconds: int | None = None
+    ) -> None:
+        """Without `seconds` it lasts until the browser closes. An empty value removes it."""
         response.set_cookie(
-            name, value, path=self.link(path) or "/", max_age=None if value else 0,
-            httponly=True, samesite="Lax", secure=self.is_https,
+            name, value, path=self.link(path) or "/", max_age=seconds if value else 0,
+            httponly=True, samesite="Lax", secure=self.config.settings.public_url.startswith("https:"),
         )  # fmt: skip
 
     def keep_visitor(self, response: web.StreamResponse) -> None:
         if not self.request.cookies.get(sessions.VISITOR_COOKIE):
             self.set_cookie(response, sessions.VISITOR_COOKIE, self.visitor)
-
-    @property
-    def is_https(self) -> bool:
-        return self.config.settings.public_url.startswith("https:")
 
     @cached_property
     def marked(self) -> list[str]:
@@ -269,10 +267,7 @@ class Page:
             body=body, status=status, content_type=content_type, charset="utf-8", headers=standing | dict(headers or {})
         )
         if reader_language.nearest_language(self.request.query.get("lang", ""), self.languages):
-            path = self.prefix or "/"
-            response.set_cookie(
-                reader_language.COOKIE, self.lang, max_age=_YEAR_SECONDS, path=path, samesite="Lax", httponly=True
-            )
+            self.set_cookie(response, reader_language.COOKIE, self.lang, seconds=_YEAR_SECONDS)
         return response
 
     def respond_json(
