@@ -6,13 +6,14 @@ import re
 
 import jsonschema
 import pytest
+from lxml import etree
 
-from tests.support import files
+from tests.support import files, schemas
 from tests.support.commands import Desk
 from tests.support.needs import shared
 from tests.support.oai import ask
 from tests.support.repository_exports import document, eprint, eprints, saf_item, written
-from tests.support.running import serving
+from tests.support.running import eventually, serving
 
 SCHEMAS = {
     "oai_openaire": "openaire-4.0/openaire.xsd",
@@ -117,3 +118,90 @@ def test_iiif(server, item, images):
         body = manifest["items"][0]["items"][0]["items"][0]["body"]
         assert (body["width"], body["height"]) == (60, 80)
         assert server.request(body["id"].removeprefix(server.url)).headers["Access-Control-Allow-Origin"] == "*"
+
+
+THESES = ["old/1", "theses/10442/7", "theses/10442/8"]
+DATED = sorted([*THESES, "others/article", "others/bare", "theses/10442/9"])
+
+
+@pytest.mark.parametrize(
+    ("prefix", "expected"),
+    [("oai_datacite", DATED), ("oai_openaire", [one for one in DATED if one != "others/bare"]), ("oai_etdms", THESES)],
+)
+def test_each_format_is_valid_and_the_verbs_agree(server, prefix, expected):
+    assert live(server, "ListRecords", metadataPrefix=prefix) == live(server, metadataPrefix=prefix) == expected
+    for item in live(server, metadataPrefix="oai_dc"):
+        identifier = f"oai:new.example:{item}"
+        answer = ask(server, "GetRecord", metadataPrefix=prefix, identifier=identifier)
+        offered = ask(server, "ListMetadataFormats", identifier=identifier).all("//o:metadataPrefix/text()")
+        assert (prefix in offered, answer.error) == (
+            (True, "") if item in expected else (False, "cannotDisseminateFormat")
+        )
+        for root in answer.all("//o:metadata/*"):
+            assert b"mail.example" not in answer.body
+            schemas.assert_valid(etree.tostring(root), SCHEMAS[prefix])
+
+
+def test_what_aggregators_are_told(server):
+    thesis, waiting = (metadata(server, "oai_openaire", f"theses/10442/{number}") for number in (7, 8))
+    assert thesis("resourceType/@uri") == [f"{COAR}resource_type/c_db06"]
+    assert thesis("rights/@rightsURI") == thesis("file/@accessRightsURI") == [f"{COAR}access_right/c_abf2"]
+    assert server.get(thesis("file/text()")[0].removeprefix(server.url)).startswith(b"%PDF")
+    assert thesis("contributor[@contributorType='Supervisor']/familyName/text()") == ["Petrakis"]
+    assert waiting("rights/@rightsURI") == waiting("file/@accessRightsURI") == [f"{COAR}access_right/c_f1cf"]
+    assert waiting("date[@dateType='Available']/text()") == ["2099-03-01"]
+    assert metadata(server, "oai_etdms", "theses/10442/7")("degree/*/text()") == [
+        "PhD",
+        "doctoral",
+        "University of Zakros",
+    ]
+    article, bare = (metadata(server, "oai_datacite", f"others/{name}") for name in ("article", "bare"))
+    assert article("fundingReference/*/text()") == ["EU", "7", "EU", "8"]
+    assert article("identifier/text()") + article("lastPage/text()") == ["10.1234/a<b>", "9"]
+    assert bare("creatorName/text()") + bare("title/text()") + bare("publicationYear/text()") == [
+        "(:unav)",
+        "(:unas)",
+        "1900",
+    ]
+
+
+def test_the_report_says_which(desk):
+    problems = json.loads(desk.run("report", "others", "--json").out)["problems"]
+    found = {one["kind"]: {part["what"]: part["ids"] for part in one["details"]} for one in problems}
+    assert found["left-out-of-oai_openaire"] == {"no title": ["bare"], "no year": ["undated"]}
+    assert found["left-out-of-oai_etdms"] == {"no subject": ["undated"], "no year": ["undated"]}
+    assert found["unknown-in-oai_datacite"] == {
+        "no title": ["bare"],
+        "no author": ["bare"],
+        "no publisher": ["article", "bare"],
+    }
+
+
+def test_sets(server):
+    assert {"theses", "open_access", "type:thesis"} <= set(ask(server, "ListSets").valid().all("//o:setSpec/text()"))
+    assert live(server, metadataPrefix="oai_dc", set="type:thesis") == sorted([*THESES, "others/undated"])
+    assert live(server, metadataPrefix="oai_dc", set="type") == live(server, metadataPrefix="oai_dc")
+    assert live(server, metadataPrefix="oai_etdms", set="open_access") == THESES[:2]
+    assert "others/article" in live(server, "ListRecords", metadataPrefix="oai_dc", set="open_access")
+    answer = ask(server, "GetRecord", metadataPrefix="oai_dc", identifier="oai:new.example:old/1").valid()
+    assert answer.all("//o:setSpec/text()") == ["old", "type:thesis", "open_access"]
+    assert ask(server, "ListRecords", metadataPrefix="oai_dc", set="type:map").error == "noRecordsMatch"
+
+
+def test_old_identifiers_still_answer(server):
+    for identifier, title in {"oai:dspace.example:10442/7": "Olive presses", "oai:old.example.org:1": "Water"}.items():
+        answer = ask(server, "GetRecord", metadataPrefix="oai_dc", identifier=identifier).valid()
+        assert answer.identifiers == [identifier] and answer.all("string(//dc:title)").startswith(title)
+    assert ask(server, "ListMetadataFormats", identifier="oai:old.example.org:3").error == "idDoesNotExist"
+
+
+def test_a_deletion_reaches_the_sets_that_had_the_record(desk, server):
+    desk.load("id,title,type\n1,Crete,Map\n", name="old-maps")
+    desk.run("delete", "old-maps", "1")
+
+    def deleted(spec):
+        found = pages(server, "ListIdentifiers", metadataPrefix="oai_dc", set=spec)
+        return [one for page in found for one in page.all("//o:header[@status]/o:identifier/text()")]
+
+    assert eventually(lambda: deleted("type:map")) == ["oai:new.example:old-maps/1"]
+    assert deleted("type:book") == []

@@ -15,6 +15,7 @@ from zakros.model.record import Record
 from zakros.model.text import plain
 from zakros.oai.protocol import is_uri, item_identifier, possible_items
 from zakros.oai.provider import Provider
+from zakros.oai.sets import content_sets
 from zakros.store.store import Store
 
 
@@ -150,6 +151,6 @@ def test_a_collection_with_a_login_shows_only_to_its_readers(guarded):
 
     thesis = ask_as(b"ann:long secret", "ListIdentifiers", metadataPrefix="mods", set="theses").identifiers[0]
     for stranger in (None, b"ann:wrong"):
-        assert ask_as(stranger, "ListSets").all("//o:setSpec/text()") == ["maps"]
+        assert ask_as(stranger, "ListSets").all("//o:setSpec/text()") == ["maps", *content_sets()]
         assert b"theses" not in ask_as(stranger, "ListRecords", metadataPrefix="mods").body
         assert ask_as(stranger, "GetRecord", metadataPrefix="mods", identifier=thesis).error == "idDoesNotExist"

@@ -70,7 +70,8 @@ def test_identify(case_server):
 
 
 def test_a_set_for_each_collection(case_server):
-    assert ask(case_server, "ListSets").valid().all("//o:setSpec/text()") == ["maps", "talks", "theses", "world"]
+    specs = ask(case_server, "ListSets").valid().all("//o:setSpec/text()")
+    assert specs[:6] == ["maps", "talks", "theses", "world", "open_access", "type"]
     maps = ask(case_server, "ListIdentifiers", metadataPrefix="oai_dc", set="maps").valid()
     assert maps.items == ["maps/UOC//m1", "maps/UOC//m2", "maps/UOC//m3"]
     assert not maps.all("//o:resumptionToken")
@@ -97,8 +98,10 @@ def test_both_bounds_are_inclusive(case_server, length):
 def test_every_format_is_in_the_namespace_that_it_declares(case_server):
     formats = ask(case_server, "ListMetadataFormats").valid()
     prefixes = formats.all("//o:metadataPrefix/text()")
-    assert prefixes == ["oai_dc", "qdc", "marcxml", "mods", "rfc1807"]
+    assert prefixes == ["oai_dc", "qdc", "marcxml", "mods", "oai_openaire", "oai_datacite", "oai_etdms", "rfc1807"]
     for prefix, namespace in zip(prefixes, formats.all("//o:metadataNamespace/text()"), strict=True):
+        if prefix == "oai_etdms":  # for theses only
+            continue
         payloads = ask(case_server, "ListRecords", metadataPrefix=prefix, set="maps").all("//o:metadata/*")
         assert [payload.tag.partition("}")[0] for payload in payloads] == ["{" + namespace] * 3
         assert "Η νήσος Κρήτη" in "".join(payloads[0].itertext())

@@ -159,7 +159,28 @@ FORMATS = (
             (namespaces.MODS, *(f"info:srw/schema/1/mods-v3.{minor}" for minor in range(7))),
         ),
     ),
-    Format("datacite", "DataCite XML", "datacite", is_xml=True),
+    Format(
+        "datacite", "DataCite XML", "datacite", is_xml=True,
+        oai=(
+            OaiFormat(
+                "oai_openaire", namespaces.OPENAIRE, namespaces.OPENAIRE_SCHEMA, _late("aggregators.openaire:write"),
+                lacks=_late("aggregators.openaire:lacks"), unknown=_late("aggregators.openaire:unknown"),
+            ),
+            OaiFormat(
+                "oai_datacite", namespaces.DATACITE, namespaces.DATACITE_SCHEMA, _late("aggregators.datacite:write"),
+                lacks=_late("aggregators.datacite:lacks"), unknown=_late("aggregators.datacite:unknown"),
+            ),
+        ),
+    ),
+    Format(
+        "etdms", "ETD-MS",
+        oai=(
+            OaiFormat(
+                "oai_etdms", namespaces.ETDMS, namespaces.ETDMS_SCHEMA, _late("aggregators.etdms:write"),
+                only_for="thesis", lacks=_late("aggregators.etdms:lacks"),
+            ),
+        ),
+    ),
     Format(
         "fields", "The collection's own fields",
         sru=Schema(

@@ -12,7 +12,7 @@ from zakros.oai.protocol import OaiError
 from zakros.store.datestamps import Datestamps, Period
 from zakros.store.store import Change, Span, Store
 
-_TOKEN = re.compile(r"(\w+)\.([\w~-]*)" + r"\.(\d{1,18})" * 6 + r"\.(\w+)(?:\.(\d{1,18}))?", re.ASCII)
+_TOKEN = re.compile(r"(\w+)\.([\w~:-]*)" + r"\.(\d{1,18})" * 6 + r"\.(\w+)(?:\.(\d{1,18}))?", re.ASCII)
 _NO_END = 10**12  # later than any datestamp
 
 

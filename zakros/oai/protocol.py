@@ -6,6 +6,7 @@ from urllib.parse import quote, unquote
 
 from zakros.config.settings.library import LibrarySettings
 from zakros.model.errors import ZakrosError
+from zakros.model.read_events import FormerAddress
 
 NAMESPACE = "http://www.openarchives.org/OAI/2.0/"
 SECONDS_GRANULARITY = "YYYY-MM-DDThh:mm:ssZ"
@@ -50,6 +51,13 @@ def possible_items(repository: str, identifier: str) -> list[tuple[str, str]]:
     collection, _, record_id = identifier.removeprefix(start).partition("/")
     # The second is an identifier pasted into an address, which has lost one level of escapes on the way.
     return list(dict.fromkeys(((unquote(collection), unquote(record_id)), (collection, record_id))))
+
+
+def former_item(identifier: str) -> FormerAddress | None:
+    """What an identifier of DSpace (oai:HOST:HANDLE) or of EPrints (oai:HOST:N) stood for."""
+    if not (found := re.fullmatch(r"oai:([\w.:-]+):(?:(\d+)|(\d[\w.]*/[\w.-]+))", identifier, re.ASCII)):
+        return None
+    return FormerAddress(f"eprint/{found[2]}" if found[2] else f"handle/{found[3]}", found[1])
 
 
 def set_spec(collection: str) -> str:

@@ -7,9 +7,11 @@ from functools import cached_property
 from urllib.parse import unquote
 
 from zakros.config.configuration import Collection, Config
+from zakros.deposit.addresses import attachment_link
+from zakros.deposit.published import present_id
 from zakros.formats.field_writing import schema_location
 from zakros.formats.registry import OAI_FORMATS
-from zakros.marc.mapping.mapping import mapping_of, public_view
+from zakros.marc.mapping.mapping import public_view
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
@@ -22,14 +24,17 @@ from zakros.oai.protocol import (
     SECONDS_GRANULARITY,
     OaiError,
     datestamp,
+    former_item,
     is_uri,
     item_identifier,
     possible_items,
     repository_identifier,
     set_spec,
 )
+from zakros.oai.sets import BY_TYPE, content_sets, sets_of, sets_of_deleted
 from zakros.store.collections import dropped_collections
 from zakros.store.datestamps import Datestamps
+from zakros.store.former_addresses import records_from
 from zakros.store.store import Change, Store
 
 PAGE_RECORDS = 500
@@ -54,7 +59,9 @@ class Provider:
         self._base_url = escape(f"{site_url}/oai")
         self._repository = repository_identifier(config.settings, store.node_id)
         self._presentations = {
-            name: Presentation(name, config.languages, {**one.fields, **one.shared_fields}, site_url)
+            name: Presentation(
+                name, config.languages, {**one.fields, **one.shared_fields}, site_url, attachment_link=attachment_link
+            )
             for name, one in collections.items()
         }
 
@@ -102,12 +109,15 @@ class Provider:
         )
 
     def _list_formats(self, identifier: str | None) -> str:
+        offered = OAI_FORMATS
         if identifier is not None:
-            self._item(identifier)
+            change = self._item(identifier)
+            if not (offered := {key: form for key, form in offered.items() if self._written(change, key, False)}):
+                raise OaiError("noMetadataFormats", "This record cannot be written in any format.")
         return "\n".join(
             f"<metadataFormat><metadataPrefix>{prefix}</metadataPrefix><schema>{form.schema}</schema>"
             f"<metadataNamespace>{form.namespace}</metadataNamespace></metadataFormat>"
-            for prefix, form in OAI_FORMATS.items()
+            for prefix, form in offered.items()
         )
 
     def _list_sets(self, resumed: bool) -> str:
@@ -115,7 +125,11 @@ class Provider:
             raise OaiError("badResumptionToken", "The list of sets is never split.")
         if not self._collections:
             raise OaiError("noSetHierarchy", "This repository has no collections yet.")
-        return "\n".join(map(self._set, self._collections.values()))
+        across = (
+            f"<set><setSpec>{spec}</setSpec><setName>{self._shown(name)}</setName></set>"
+            for spec, name in self._content_sets.items()
+        )
+        return "\n".join((*map(self._set, self._collections.values()), *across))
 
     def _set(self, collection: Collection) -> str:
         description = ""
@@ -126,7 +140,8 @@ class Provider:
         return f"<set><setSpec>{set_spec(collection.name)}</setSpec>{name}{description}</set>"
 
     def _get_record(self, identifier: str, prefix: str) -> str:
-        if record := self._record(self._item(identifier), prefix):
+        former = identifier if former_item(identifier) else ""  # a harvester expects the one that it asked for
+        if record := self._written(self._item(identifier), prefix, True, former):
             return record
         raise OaiError("cannotDisseminateFormat", f"This record cannot be written as {prefix}.")
 
@@ -147,8 +162,7 @@ class Provider:
         page_records = min(PAGE_RECORDS, self._config.limits.page_records)
         characters, after, token = 0, position.after, ""
         for seq, change in listing.items(self._store, self._dates, self._in_set(position.set), position):
-            item = self._record(change, position.prefix) if with_metadata else self._header(change)
-            if not item:
+            if not (item := self._written(change, position.prefix, with_metadata)):
                 continue
             # Only now is a further item certain, so no token leads to an empty page.
             if len(page) >= page_records or characters >= PAGE_CHARACTERS:
@@ -159,7 +173,9 @@ class Provider:
         if not page:
             raise OaiError("noRecordsMatch", "No record has this set and these dates.")
         if token or position.cursor:
-            counts = f'completeListSize="{position.size}" cursor="{position.cursor}"'
+            # Where records are left out by their content, the list's length is not known beforehand.
+            is_counted = position.set not in self._content_sets and not OAI_FORMATS[position.prefix].lacks
+            counts = f'completeListSize="{position.size}" ' * is_counted + f'cursor="{position.cursor}"'
             page.append(f"<resumptionToken {counts}>{token}</resumptionToken>")
         return "\n".join(page)
 
@@ -174,8 +190,23 @@ class Provider:
             for name, one in {**self._collections, **self._dropped.collections}.items()
         }
 
+    @cached_property
+    def _content_sets(self) -> dict[str, Value]:
+        """A collection keeps its name, even if that is one of these."""
+        return {spec: name for spec, name in content_sets().items() if not self._named(spec)}
+
+    def _sets(self, change: Change) -> list[str]:
+        """The content sets that its header names."""
+        if not change.record.withdrawn:
+            specs = sets_of(change.record)
+        elif (known := sets_of_deleted(self._store, change, self._collections.get(change.collection))) is None:
+            specs = [self._asked_set]
+        else:
+            specs = known
+        return [spec for spec in specs if spec in self._content_sets]
+
     def _in_set(self, spec: str) -> list[str]:
-        if not spec:
+        if not spec or spec in self._content_sets:
             return list(self._item_names)
         found = self._named(unquote(spec.replace("~", "%")))
         return [found] if found else []
@@ -191,35 +222,45 @@ class Provider:
             collection = by_item_name.get(name) or self._named(name)
             if collection and (change := self._store.latest(collection, record_id)):
                 return change
+        for collection, record_id in records_from(self._store, former) if (former := former_item(identifier)) else ():
+            change = self._store.latest(collection, present_id(self._store, collection, record_id))
+            if change and collection in self._item_names:
+                return change
         raise OaiError("idDoesNotExist", "No record has this identifier.")
 
-    def _is_deleted(self, change: Change) -> bool:
-        return change.record.withdrawn or mapping_of(self._collections[change.collection]).is_suppressed(change.record)
-
-    def _header(self, change: Change) -> str:
-        status = ' status="deleted"' if self._is_deleted(change) else ""
-        identifier = escape(item_identifier(self._repository, self._item_names[change.collection], change.record.id))
+    def _header(self, change: Change, identifier: str) -> str:
+        status = ' status="deleted"' if change.record.withdrawn else ""
+        name = self._item_names[change.collection]
+        identifier = escape(identifier or item_identifier(self._repository, name, change.record.id))
         sets = [set_spec(change.collection)]
-        if self._asked_set.lower() not in ("", sets[0].lower()):  # a former name
+        if self._asked_set.lower() not in ("", sets[0].lower(), *self._content_sets):  # a former name
             sets.append(escape(self._asked_set))
+        sets += self._sets(change)
         dated = datestamp(self._dates.of(change))
         return (
             f"<header{status}><identifier>{identifier}</identifier><datestamp>{dated}</datestamp>"
             f"<setSpec>{'</setSpec><setSpec>'.join(sets)}</setSpec></header>"
         )
 
-    def _record(self, change: Change, prefix: str) -> str | None:
-        """None for a record that cannot be written in this format."""
-        if self._is_deleted(change):
-            return f"<record>{self._header(change)}</record>"
+    def _written(self, change: Change, prefix: str, with_metadata: bool, identifier: str = "") -> str | None:
+        """A record or its header. None for one that is not in the asked set, or cannot go out in this format."""
+        form, asked = OAI_FORMATS[prefix], self._asked_set
         try:
-            shown = public_view(change.record, self._collections[change.collection])
-            metadata = OAI_FORMATS[prefix].write(shown, self._presentations[change.collection])
+            if not change.record.withdrawn:
+                change = change._replace(record=public_view(change.record, self._collections[change.collection]))
+            record, metadata = change.record, ""
+            if asked in self._content_sets and asked != BY_TYPE and asked not in self._sets(change):
+                return None
+            if not (record.withdrawn or form.takes(record)):
+                return None
+            if with_metadata and not record.withdrawn:
+                metadata = f"<metadata>{form.write(record, self._presentations[change.collection])}</metadata>"
+            header = self._header(change, identifier)
         except Exception as error:  # whatever is wrong with one record, harvesters must get past it
             cause = error if isinstance(error, Diagnostic) else repr(error)
             log.warning("%s: record %r cannot go out as %s: %s", change.collection, change.record.id, prefix, cause)
             return None
-        return f"<record>{self._header(change)}<metadata>{metadata}</metadata></record>"
+        return f"<record>{header}{metadata}</record>" if with_metadata else header
 
     def _shown(self, label: Value) -> str:
         return escape(pick(label, None, self._config.languages).text)

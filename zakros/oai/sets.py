@@ -1,6 +1,8 @@
 """The sets that cut across collections: one for each type of work, and one for open access."""
 
+from zakros.config.configuration import Collection
 from zakros.formats.aggregators.coar import access_right
+from zakros.marc.mapping.mapping import public_view
 from zakros.model.record import Record
 from zakros.model.resource_types import resource_types, stated_types, types_of
 from zakros.model.text import Value, plain
@@ -22,6 +24,10 @@ def sets_of(record: Record) -> list[str]:
     return [f"{BY_TYPE}:{code}" for code in types] + [OPEN_ACCESS] * (access_right(record) == "open")
 
 
-def published_versions(store: Store, change: Change) -> list[Record]:
-    """A deletion belongs to every set that a harvester may have got the record from."""
-    return [one.record for one in store.history(change.collection, change.record.id) if not one.record.withdrawn]
+def sets_of_deleted(store: Store, change: Change, collection: Collection | None) -> list[str] | None:
+    """Every set that a harvester may have got the record from. None where its history is erased."""
+    versions = [one.record for one in store.history(change.collection, change.record.id)]
+    if not collection or not any(one.suppressed or not one.withdrawn for one in versions):
+        return None
+    shown = (public_view(one, collection) for one in versions)
+    return list(dict.fromkeys(spec for one in shown if not one.withdrawn for spec in sets_of(one)))

@@ -9,6 +9,7 @@ from zakros.model.record import ACCESS_LEVELS, OPEN, STAFF, Access
 
 _NEVER = 2900  # repositories write a year such as 2999 or 9999 for an embargo with no end
 _ISO_DAY = re.compile(r"(?<!\d)\d{4}-\d\d-\d\d(?!\d)")
+_ENDLESS = re.compile(r"(?i)forever|permanent|indefinite|never")
 _EMBARGOED = re.compile(r"(?i)embarg|c_f1cf|sperrfrist")
 _CLOSED = re.compile(
     r"(?i)(?<!not )\b(?:restricted|closed|confidential|restringido|restrito|restreint|cerrado|fechado|gesperrt"
@@ -17,8 +18,9 @@ _CLOSED = re.compile(
     r"|\b(?:available|accessible) only|\bonly (?:available|accessible)"
 )
 _OPEN = re.compile(
-    r"(?i)\b(?:open|public|unrestricted|free|abierto|aberto|libre|ouvert|frei|ανοι[κχ]τή|ελεύθερη)|c_abf2"
-    r"|\bno restriction"
+    r"(?i)(?!.*\b(?:non?|not|after|request|only)\b(?! restriction)).*?"
+    r"(?:\b(?:open|public|unrestricted|free|abierto|aberto|libre|ouvert|frei|ανοι[κχ]τή|ελεύθερη)|c_abf2"
+    r"|\bno restriction)"
 )
 # In a note, these words may as well be about the work's subject, so only set phrases count.
 _IN_A_NOTE = re.compile(
@@ -55,7 +57,7 @@ def opening_day(written: str) -> date | None:
             return None
         elif readings := [one.date for order in ("day", "month") if (one := parse_date(text, order=order))]:
             found = max(readings)
-            if len(re.findall(r"\d+", text)) == 1 and not re.search(r"\d{8}", text):  # "June 2030", "until 2030"
+            if re.fullmatch(r"\D*(?:\d\d?[/.-])?\d{4}\D*|\d{4}[/.-]\d\d?", text):  # June 2030, 6/2030, until 2030
                 found = _after_month(found if found.month > 1 else found.replace(month=12))
         else:
             return None
@@ -79,9 +81,9 @@ class Statements:
         """The value of a field for an embargo's terms or end."""
         if _NO_EMBARGO.fullmatch(text):
             return
-        if day := opening_day(text):
+        if not _ENDLESS.search(text) and (day := opening_day(text)):
             self._restriction &= Restriction(embargo=day)
-        elif re.search(r"(?i)\d{4}|forever|permanent|indefinite|never", text):
+        elif _ENDLESS.search(text) or re.search(r"\d{4}", text):
             self._restriction &= closed_by(f"{name}: {text}")
         else:
             self.mention(text, name)
@@ -95,7 +97,7 @@ class Statements:
         """A field that is about nothing but access has to say that the files are open."""
         if _EMBARGOED.search(text) and not _NO_EMBARGO.fullmatch(text):
             self._embargo_in(text, name)
-        elif _CLOSED.search(text) or (is_about_access and not _OPEN.search(text) and not _NO_EMBARGO.fullmatch(text)):
+        elif _CLOSED.search(text) or (is_about_access and not _OPEN.match(text) and not _NO_EMBARGO.fullmatch(text)):
             self._restriction &= closed_by(f"{name}: {text}")
 
     def note(self, text: str, name: str) -> None:
@@ -115,6 +117,6 @@ class Statements:
         if found := re.search(
             r"(?i)(?:until|till|ends?|expires?|lift(?:s|ed)?|embargo)\W+((?:\w+\W+){0,3}\d{4}\S*)", text
         ):
-            self.embargo(found[1], name)
+            self.embargo(" ".join(_ISO_DAY.findall(text, found.start())) or found[1], name)
         else:
             self.mention(text, name)
