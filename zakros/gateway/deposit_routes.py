@@ -178,6 +178,8 @@ async def _take_step(area: Area, visit: Visit) -> web.StreamResponse:
         await access_choices.save_rules(visit)
     if not visit.upload and (chosen := visit.given("file")):
         raise Refusal(N_("%(name)s was chosen but not uploaded. Choose it again and press Upload."), name=chosen)
+    if step in ("send", "approve", "access"):
+        access_choices.refuse_stray_rule(visit)
     if step == "edit":
         return visit.page.redirect(f"{visit.home}/edit")
     return await area.actions.get(f"/{step}", _go_home)(visit)

@@ -47,6 +47,13 @@ def links_of(record: Record) -> list[WebLink]:
     return list(links.values())
 
 
+def copies_elsewhere(record: Record) -> list[WebLink]:
+    """The links to the work itself. The DOI or handle of a work whose files are here mostly leads back here."""
+    names = record.some_fields(frozenset(_RESOLVERS)).items() if record.attachments else ()
+    own = {link.url for name, values in names for value in values if value and (link := link_in(name, value[0].text))}
+    return [link for link in links_of(record) if link.relation == "online" and link.url not in own]
+
+
 def has_online_file(record: Record) -> bool:
     """One that readers can have today, if only after signing in."""
     return bool(record.attachments) and any(may_have(one, READERS) for one in record.attachments)

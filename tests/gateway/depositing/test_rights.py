@@ -48,7 +48,7 @@ def test_the_records_page_shows_people_and_rights(thesis, stranger):
     page = stranger.open(f"/record/theses/{thesis}")
     beside = page.tree.xpath("//dd[a[starts-with(@href, 'https://orcid.org/')]]")
     assert [" ".join(one.text_content().split()) for one in beside] == [
-        f"Marsh, Tom ORCID {ORCID}", f"Βαλή, Άννα ORCID {OTHER_ORCID}",
+        f"Marsh, Tom · ORCID {ORCID}", f"Βαλή, Άννα · ORCID {OTHER_ORCID}",
     ]  # fmt: skip
     licence = page.tree.xpath("//a[contains(@rel, 'license')]")[0]
     assert (licence.get("href"), licence.text_content()) == (CC_BY, "Creative Commons Attribution 4.0 (CC BY 4.0)")
@@ -58,7 +58,7 @@ def test_the_records_page_shows_people_and_rights(thesis, stranger):
         "citation_author_orcid",
         f"https://orcid.org/{ORCID}",
     )
-    assert "citation_pdf_url" not in dict(tags)
+    assert "citation_pdf_url" not in dict(tags) and "Open the online copy" not in page.text
     described = json.loads(page.tree.xpath("string(//script[@type='application/ld+json'])"))
     assert (described["license"], described["funder"][0]["name"]) == (CC_BY, "Sponge Fund")
     assert "encoding" not in described
@@ -107,7 +107,9 @@ def test_a_wrong_value_comes_back_with_its_reason(author, typed, told):
 def test_the_author_asks_and_the_librarian_decides(desk, author, anna):
     key = key_of_file(author.begin("Asked for").upload("t.pdf", pdf(32)))
     assert "in the past" in author.press("Send for review", {f"embargo.{key}": "2001-01-01"}, status=422).text
-    author.press("Send for review", {f"embargo.{key}": OPENS})
+    misplaced = {f"embargo.{key}": "", "embargo": OPENS}
+    assert "only for a new file" in author.press("Send for review", misplaced, status=422).text
+    author.press("Send for review", {f"embargo.{key}": OPENS, "embargo": ""})
     assert author.follow("t.pdf").body == pdf(32)
     assert "Under embargo" in anna.open(f"/review/{author.id}").text
     anna.press("Approve and publish", {f"access.{key}": "readers"})

@@ -40,6 +40,14 @@ def changed_rules(visit: Visit, shown: Iterable[Attachment]) -> dict[str, Access
     return rules
 
 
+def refuse_stray_rule(visit: Visit) -> None:
+    """An embargo that was typed above the upload button, after the upload, would otherwise be lost unnoticed."""
+    if posted_rule(visit) not in (None, AccessRule()):
+        raise Refusal(
+            N_("The access above Upload is only for a new file. Clear it, and choose it under the file's name.")
+        )
+
+
 async def save_rules(visit: SubmissionVisit) -> None:
     """Before the step that was asked for, so that no button sends or publishes a file with its old access."""
     if visit.submission.is_open and (rules := changed_rules(visit, visit.record.attachments)):

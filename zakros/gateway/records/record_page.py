@@ -23,7 +23,7 @@ from zakros.gateway.site.record_text import creators, first_value, title_of, tra
 from zakros.marc.output import marc_fields
 from zakros.model.authority import HEADING_FIELDS
 from zakros.model.fields import CALL_NUMBER, CLASS_FIELDS, default_field
-from zakros.model.links import links_of
+from zakros.model.links import copies_elsewhere
 from zakros.model.query import RECORD_ID
 from zakros.model.record import Record
 from zakros.model.urls import ids_in_path
@@ -42,7 +42,7 @@ async def record_page(page: Page) -> web.Response:
     rows = await description_rows(page, collection, record, title)
     extras = await record_extras(page, collection, record)
     copies = copies_table(page, collection, record)
-    online = [link for link in links_of(record) if link.relation == "online"]
+    online = copies_elsewhere(record)
     return page.render(
         "record.html",
         headers={"Link": link_header(page, collection, record)},
