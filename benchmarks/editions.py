@@ -1,22 +1,28 @@
 """Precision and recall of the grouping by edition: `python -m benchmarks.editions ../shared/data/dedupe`.
 
 Each labelled set is loaded from CSV, with duplicates in different collections, and read back from `/search`.
+Given a MARC file in place of the folder, it loads that twice, and times grouped and ungrouped pages.
 """
 
 import csv
 import json
+import statistics
 import sys
 import tempfile
-from collections import defaultdict
+import time
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from itertools import combinations, count
 from pathlib import Path
 from typing import NamedTuple
 
+from benchmarks.measuring import show
+from benchmarks.workload import word_pairs
 from tests.support.running import make_library, serving
 
 Row = dict[str, str]
 Pair = frozenset[str]
+_SEARCHES = 30
 
 
 class Labelled(NamedTuple):
@@ -98,11 +104,37 @@ def precision_and_recall(labelled: Labelled, joined: set[Pair]) -> tuple[float, 
     return right / max(1, right + wrong), right / len(labelled.same)
 
 
+def accuracy(folder: Path) -> None:
+    for name, read in SETS.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            labelled = read(folder)
+            precision, recall = precision_and_recall(labelled, joined_on_the_web(labelled, Path(scratch)))
+        print(f"{name}: {len(labelled.same)} true pairs, precision {precision:.1%}, recall {recall:.1%}")
+
+
+def speed(library: Path, file: Path) -> None:
+    """`library` has the records of `file` in two collections, which is the most that can be grouped."""
+    words = [word for word, _ in Counter(first for first, _ in word_pairs(file)).most_common(_SEARCHES)]
+    with serving(library) as server:
+
+        def ms(words: str, group: int) -> float:
+            start = time.perf_counter()
+            server.get("/search", q=words, group=group)
+            return (time.perf_counter() - start) * 1000
+
+        for kind, searches in (("common word", words), ("every record", ["*"] * _SEARCHES)):
+            times = [(ms(one, 0), ms(one, 1)) for one in searches]
+            each, grouped = (statistics.median(column) for column in zip(*times, strict=True))
+            show(f"grouped page: {kind}", f"{grouped:.1f} ms, ungrouped {each:.1f} ms", grouped / each, most=2)
+        hits, records = (json.loads(server.get("/search", format="json", group=group))["count"] for group in (1, 0))
+        print(f"{records:,} records are {hits:,} hits")
+
+
 if __name__ == "__main__":
     if len(sys.argv) != 2:
         sys.exit(__doc__)
-    for set_name, read in SETS.items():
+    if (given := Path(sys.argv[1])).is_dir():
+        accuracy(given)
+    else:
         with tempfile.TemporaryDirectory() as temporary:
-            one_set = read(Path(sys.argv[1]))
-            precision, recall = precision_and_recall(one_set, joined_on_the_web(one_set, Path(temporary)))
-        print(f"{set_name}: {len(one_set.same)} true pairs, precision {precision:.1%}, recall {recall:.1%}")
+            speed(make_library(Path(temporary, "library"), "tantivy", one=given, two=given), given)

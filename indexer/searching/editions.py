@@ -85,6 +85,7 @@ class Editions:
         is_alone = np.bincount(self.groups)[self.groups] == 1
         self.groups[is_alone] = ALONE
         self.are_shared = not is_alone.all()
+        self.last_counted: dict[object, object] = {}  # see `SharedHits.repeats`
 
     def _among(self, records: Records) -> Matches:
         """Its matches between the segments that these records still have, by their new numbers."""

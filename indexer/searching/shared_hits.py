@@ -1,5 +1,6 @@
 """The hits of one search that are one edition in several collections, and what they add to each count."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from zakros.indexer.searching.snapshot import View
 from zakros.indexer.storage.segments import Segment, key_hash
 from zakros.indexer.workload import Budget
 
+_WORTH_KEEPING = 2000  # hits that are left out
 _LOW_HALF = 0xFFFFFFFF
 
 
@@ -25,6 +27,7 @@ class _Piece(NamedTuple):
     view: View
     segment: Segment
     rows: Array
+    seqs: Array
     groups: Array
 
 
@@ -39,40 +42,54 @@ class _Uses(NamedTuple):
 
 class SharedHits:
     def __init__(self, editions: Editions, hits: Sequence[tuple[View, HitRows]]) -> None:
-        pieces = []
-        for view, segment, rows in ((view, *pair) for view, pairs in hits for pair in pairs):
-            groups = editions.groups[rows + editions.first[segment.path]]
-            pieces.append(_Piece(view, segment, rows[groups != ALONE], groups[groups != ALONE]))
-        ascending = np.sort(np.concatenate([piece.groups for piece in pieces]))
-        repeated = ascending[1:][ascending[1:] == ascending[:-1]]
+        self._editions = editions
+        found = [
+            (view, segment, rows, editions.groups[rows + editions.first[segment.path]])
+            for view, pairs in hits
+            for segment, rows in pairs
+        ]
+        repeated = _repeated(np.concatenate([groups[groups != ALONE] for *_, groups in found]))
         self.surplus = len(repeated)  # of hits over editions
-        is_repeated = np.zeros(len(editions.groups), bool)
-        is_repeated[repeated] = True
+        is_repeated = self._table_of(repeated)
         self._pieces = [
-            piece._replace(rows=piece.rows[kept], groups=piece.groups[kept])
-            for piece in pieces
-            if (kept := is_repeated[piece.groups]).any()
+            _Piece(view, segment, rows[kept], segment["seqs"][rows[kept]], groups[kept])
+            for view, segment, rows, groups in found
+            if (kept := is_repeated[groups]).any()
         ]
 
     def groups_of(self, collection: str, seqs: Sequence[int]) -> list[int]:
         """ALONE for a hit whose edition no other hit has."""
         wanted, groups = np.array(seqs, np.int64), np.full(len(seqs), ALONE)
-        for view, segment, rows, own in self._pieces:
-            if view.collection.name == collection:
-                held = segment["seqs"][rows]
-                places = held.searchsorted(wanted).clip(max=len(held) - 1)
-                groups = np.where(held[places] == wanted, own[places], groups)
+        for piece in self._pieces:
+            if piece.view.collection.name == collection:
+                places = piece.seqs.searchsorted(wanted).clip(max=len(piece.seqs) - 1)
+                groups = np.where(piece.seqs[places] == wanted, piece.groups[places], groups)
         return list(groups.tolist())
 
     def members(self, groups: Collection[int]) -> Iterator[tuple[int, str, int]]:
         """The group, collection and version of each hit in these groups."""
-        for view, segment, rows, own in self._pieces:
-            found = np.flatnonzero(np.isin(own, list(groups), kind="sort"))
-            for group, seq in zip(own[found].tolist(), segment["seqs"][rows[found]].tolist(), strict=True):
-                yield group, view.collection.name, seq
+        is_wanted = self._table_of(np.array([*groups], np.intp))
+        for piece in self._pieces:
+            found = np.flatnonzero(is_wanted[piece.groups])
+            for group, seq in zip(piece.groups[found].tolist(), piece.seqs[found].tolist(), strict=True):
+                yield group, piece.view.collection.name, seq
 
     def repeats(self, points: Sequence[str], budget: Budget) -> "Repeats":
-        return Repeats(self._pieces, points, budget)
+        """Those of the last large search are kept, for its other pages and orders."""
+        if self.surplus < _WORTH_KEEPING:
+            return Repeats(self._pieces, points, budget)
+        digest = hashlib.blake2b(b"".join(piece.seqs.tobytes() for piece in self._pieces)).digest()
+        key, kept = (digest, frozenset(points)), self._editions.last_counted
+        if not isinstance(repeats := kept.get(key), Repeats):
+            repeats = Repeats(self._pieces, points, budget)
+            self._editions.last_counted = {key: repeats}
+        return repeats
+
+    def _table_of(self, groups: Array) -> Array:
+        """True at these groups. It has a last place for ALONE."""
+        table = np.zeros(len(self._editions.groups) + 1, bool)
+        table[groups] = True
+        return table
 
 
 class Repeats:
@@ -100,7 +117,7 @@ class Repeats:
         return Counter(dict(enumerate(np.bincount(_repeated(np.concatenate(pairs)) >> 32).tolist())))
 
     def _in_columns(self, piece: _Piece) -> _Uses:
-        view, segment, rows, groups = piece
+        view, segment, rows, _, groups = piece
         segments, columns = view.snapshot.segments, view.snapshot.state.facets
         owners = groups.repeat(segment["bounds"][rows + 1] - segment["bounds"][rows])
         pairs = np.sort(values_of(segment, rows).astype(np.int64) << 32 | owners)
@@ -115,7 +132,7 @@ class Repeats:
 
     def _in_records(self, piece: _Piece, budget: Budget) -> Iterator[_Uses]:
         """For a facet that only another collection names, and this one has no column for."""
-        view, seqs = piece.view, piece.segment["seqs"][piece.rows].tolist()
+        view, seqs = piece.view, piece.seqs.tolist()
         if not (points := self._places.keys() - view.snapshot.state.facets):
             return
         group_of: Mapping[int, int] = dict(zip(seqs, piece.groups.tolist(), strict=True))

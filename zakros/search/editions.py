@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import asyncio
 from collections.abc import Awaitable, Mapping, Sequence
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,9 +17,10 @@ from zakros.indexer.searching.results import LocalResults
 from zakros.indexer.searching.shared_hits import Repeats, SharedHits
 from zakros.indexer.searching.snapshot import View
 from zakros.indexer.workload import Budget
+from zakros.model.diagnostics import Diagnostic
 from zakros.model.record import Record
 from zakros.model.results import Edition, Hit
-from zakros.search.merged_results import MergedResults, from_each
+from zakros.search.merged_results import MergedResults
 
 _HITS_ON_LOOP = 10_000
 
@@ -82,7 +85,7 @@ async def by_edition(results: MergedResults, sources: Mapping[str, LocalSource],
     """`sources` are all that were searched. One with no hit counts too, or a filter would change the groups."""
     local = {name: part for name, part in results.parts.items() if isinstance(part, LocalResults)}
     failed = {failure.collection for failure in results.failures}
-    rest, _ = await from_each(sources.keys() - local.keys() - failed, lambda name: sources[name].view(as_of))
+    rest = await _views({name: sources[name] for name in sources.keys() - local.keys() - failed}, as_of)
     views = [view for _, view in sorted((rest | {name: part.view for name, part in local.items()}).items())]
 
     def shared_hits(budget: Budget) -> SharedHits | None:
@@ -112,7 +115,7 @@ def with_remote_hits(editions: Sequence[Edition], remote: Sequence[bool]) -> lis
 
 async def relatives_of(sources: Mapping[str, LocalSource], collection: str, record_id: str, limit: int) -> Relatives:
     """Among these collections, of which the record's own is one."""
-    found, _ = await from_each(sorted(sources), lambda name: sources[name].view(None))
+    found = await _views(sources, None)
     views = list(found.values())
     if not ((own := found.get(collection)) and (stored := own.store.latest(collection, record_id))):
         return Relatives([], [], 0)
@@ -122,6 +125,16 @@ async def relatives_of(sources: Mapping[str, LocalSource], collection: str, reco
         return Relatives(_hits(same), _hits(others[:limit]), max(0, len(others) - limit))
 
     return await sources[collection].run(work, views)
+
+
+async def _views(sources: Mapping[str, LocalSource], as_of: float | None) -> dict[str, View]:
+    """In the order of their names. An index that is being built is not waited for."""
+    views = {}
+    for name in sorted(sources):
+        with suppress(Diagnostic, TimeoutError):
+            async with asyncio.timeout(0):
+                views[name] = await sources[name].view(as_of)
+    return views
 
 
 def _hits(versions: Sequence[tuple[View, int]]) -> list[Hit]:
