@@ -72,9 +72,10 @@ class Pairs:
     def same_work(self) -> Array:
         """In any year, edition or format."""
         a, b = self.a, self.b
-        titled = self.same_title | (self.lacks_subtitle & ~a["names_a_part"] & ~b["names_a_part"])
         anonymous = (a["authors"][:, 0] == 0) & (b["authors"][:, 0] == 0) & (self._fewer_words >= _TELLING_TITLE)
-        return np.asarray(titled & ~self._other_part() & (self.authors_in_common | (anonymous & self.same_title)))
+        return np.asarray(
+            ~self._other_part() & ((self._titled() & self.authors_in_common) | (anonymous & self.same_title))
+        )
 
     @cached_property
     def authors_in_common(self) -> Array:
@@ -88,6 +89,11 @@ class Pairs:
         found = np.zeros(len(a), bool)
         found[rows[agree & ~(both_name_persons & (one & 0xFF == BODY))]] = True
         return found
+
+    def _titled(self) -> Array:
+        """One may lack the subtitle. But a body issues many works under one main title, and a part has its own name."""
+        needs_it = [side["names_a_part"] | (side["authors"][:, 0] & 0xFF == BODY) for side in (self.a, self.b)]
+        return np.asarray(self.same_title | (self.lacks_subtitle & (self.same_pages | ~np.any(needs_it, axis=0))))
 
     def _by_number(self) -> Array:
         """Numbers are mistyped, used again, and shared by the volumes of a set, so the rest must bear them out."""
@@ -108,8 +114,7 @@ class Pairs:
 
     def _by_description(self) -> Array:
         a, b = self.a, self.b
-        names_a_part = a["names_a_part"] | b["names_a_part"]
-        titled = self.same_title | (self.lacks_subtitle & (self.same_pages | ~names_a_part))
+        titled = self._titled()
         nearly = (5 * self._common_words >= 4 * self._more_words) | (self._common_words == self._fewer_words)
         nearly &= self._fewer_words >= _TELLING_TITLE
         in_one_place = self.same_place & (abs(a["year"] - b["year"]) <= 1) & (titled | nearly)

@@ -66,6 +66,7 @@ def test_one_edition(base, changes):
         (BOOK, {"title": "Salt roads of Crete : volume 2"}),
         (BOOK, {"title": "Salt roads of Crete. The east"}),
         (BOOK, {"title": "Salt roads of Crete: a reply"}),
+        (BOOK | {"author": "", "corp-author": "Salt Board"}, {"title": "Salt roads of Crete : Sitia"}),
         (BOOK, {"edition": "2nd ed."}),
         (BOOK, {"edition": "Large print ed."}),
         (BOOK, {"extent": "1 online resource"}),
