@@ -3,7 +3,10 @@
 from urllib.parse import urlencode
 
 import pytest
+from playwright.sync_api import expect
 
+from tests.support.browser import tab
+from tests.support.files import image, zipped
 from tests.support.person import PASSWORD, Person
 from zakros.net.http import basic_login
 
@@ -81,3 +84,21 @@ def test_an_authors_text_outlasts_an_expired_sign_in(desk):
     person.press("Save and go on to the files", {"f.title@en": "Typed slowly"}, status=403)
     person.press("Back to the form", status=403).press("Sign in", name="reader", password=PASSWORD)
     assert person.press("Back to the form").tree.xpath("//*[@name='f.title@en']")[0].value == "Typed slowly"
+
+
+def test_in_chromium_a_reader_signs_in_to_an_html_work_and_back_does_not_undo_a_sign_out(chromium, desk, anna):
+    work = zipped({"index.html": '<p>Inside</p><img src="plate.png">', "plate.png": image()})
+    anna.publish("work", "A protected work", "staff", "report").follow("Edit, or add files")
+    anna.press("Save and go on to the files").upload("site.zip", work, format="html").approve()
+    with tab(chromium, desk) as page:
+        page.goto("/record/staff/work")
+        page.get_by_label("User name").fill("reader")
+        page.get_by_label("Password").fill(PASSWORD)
+        page.keyboard.press("Enter")
+        page.goto(page.get_by_role("link", name="site.zip").get_attribute("href"))
+        assert page.evaluate("document.images[0].naturalWidth") == 60
+        page.goto("/record/staff/work")
+        page.get_by_role("button", name="Sign out").click()
+        page.wait_for_url("/")
+        page.go_back()
+        expect(page.locator("h1")).to_have_text("Sign in to see this.")

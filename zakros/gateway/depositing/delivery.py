@@ -26,15 +26,15 @@ _SHOWN = ("application/pdf", "audio/*", "video/*", "text/plain", *SHOWN_IMAGES)
 _INERT = "sandbox; default-src 'none'"
 # A published work runs its scripts in an origin of its own, without our cookies or any sight of our pages.
 _PUBLISHED_WORK = "sandbox allow-scripts allow-popups allow-downloads; form-action 'none'"
-# A waiting or closed work's images and styles need the viewer's cookie, so it keeps the origin and loses its scripts.
+# The images and styles of a work that isn't public need the viewer's cookie. It keeps the origin and loses its scripts.
 _WAITING_WORK = "sandbox allow-same-origin; default-src 'self' data: 'unsafe-inline'; script-src 'none'"
 
 
 async def published_file(page: Page) -> web.StreamResponse:
     collection, file_list = await _published(page)
-    if not may_have(file_list.opened(page.request.match_info["key"])):
-        return _file(file_list, _WAITING_WORK, {"Cache-Control": "private, no-store"})
     public = not page.config.collections[collection].settings.login
+    if not may_have(file_list.opened(page.request.match_info["key"])) or (page.session and not public):
+        return _file(file_list, _WAITING_WORK, {"Cache-Control": "private, no-store"})
     # To a sandboxed work its own fonts and modules are of another origin.
     headers = {"Cache-Control": "no-cache", "Access-Control-Allow-Origin": "*"}
     return _file(file_list, _PUBLISHED_WORK, headers if public else {"Cache-Control": "private, no-cache"})
