@@ -129,6 +129,19 @@ def test_a_cut_archive_withdraws_nothing(desk, damage):
     assert sorted(desk.titles("theses")) == ["1/1", "1/2", "1/3"]
 
 
+def test_a_withdrawn_item_is_kept_from_the_public(desk):
+    members = saf_item("1") | saf_item("2", "1/2", {"dc.description.provenance": "Item withdrawn by Al on 2022-01-01"})
+    assert "item 2: kept from the public" in load(desk, members).err
+    assert list(desk.titles("theses")) == ["10442/7"]
+
+
+def test_a_name_as_another_disk_spells_it(desk):
+    given = {"The\u0300se.PDF": "a", "Ελιά".encode().decode("cp437"): "b", "stray.txt": "c"}
+    said = load(desk, saf_item("1", contents="Thèse.pdf\nΕλιά\n", files=given)).err
+    assert list(rules(desk.store.get("theses", "10442/7"))) == ["Thèse.pdf", "Ελιά"]
+    assert "not taken: stray.txt\n" in said
+
+
 def test_items_without_handles_differ_by_their_files(desk):
     members = saf_item("a", "", contents="a", files={"a": "1"}) | saf_item("b", "", contents="b", files={"b": "2"})
     assert "2 added" in load(desk, members).out

@@ -95,7 +95,8 @@ def test_signposting(server):
         ("cite-as", "https://hdl.handle.net/10442/7"), ("type", "https://schema.org/Thesis"),
         ("license", "https://creativecommons.org/licenses/by/4.0/"),
     }  # fmt: skip
-    assert server.get(dict(found)["item"].removeprefix(server.url)).startswith(b"%PDF")
+    with server.request(dict(found)["item"].removeprefix(server.url)) as file:
+        assert file.read(4) == b"%PDF" and '10442~2F7>; rel="collection"' in file.headers["Link"]
     assert {server.request(url.removeprefix(server.url)).status for kind, url in found if kind == "describedby"} == {
         200
     }

@@ -79,7 +79,7 @@ class Item:
         """What it describes, if that is no work."""
         return next((kind for kind in self.texts("dspace.entity.type") if kind.lower() in _NO_WORKS), "")
 
-    def record(self, format: str, options: ReadOptions) -> Record:
+    def record(self, format: str, options: ReadOptions, remarks: list[str]) -> Record:
         gathered, dublin_core, orcids = FieldGatherer(options.languages), etree.Element("dublin_core"), []
         for name, text, language, authority in filter(self._is_public, self._statements):
             schema, _, term = name.partition(".")
@@ -102,7 +102,10 @@ class Item:
         if self.handle and fields:
             field = "identifier" if self.handle.startswith(_UNREGISTERED) else "handle"
             fields[field] = [plain(self.handle), *fields.get(field, ())]
-        return Record(self.handle, fields, format=format)
+        steps = re.findall(r"(?m)^Item (withdrawn|reinstated) by", "\n".join(self.texts("dc.description.provenance")))
+        if is_withdrawn := steps[-1:] == ["withdrawn"]:
+            remarks.append("kept from the public: its provenance says that it was withdrawn")
+        return Record(self.handle, fields, format=format, suppressed=is_withdrawn)
 
     def access(self) -> Statements:
         said = Statements()
@@ -119,7 +122,7 @@ class Item:
                     said.embargo(text, name)
             elif (about_access := bool(_ABOUT_ACCESS.search(name))) or ".rights" in name:
                 said.rights(text, name, about_access)
-            elif re.search(r"\.description|note", name) and not re.search("abstract|contents|provenance", name):
+            elif re.search(r"\.description|note", name) and not re.search("abstract|contents", name):
                 said.note(text, name)
         return said
 
@@ -164,7 +167,8 @@ class MetadataTable:
         if entity := item.entity():
             yield Notice(position, f"skipped: it describes no work, but a {entity}")
             return
-        record, remarks = item.record(CSV_FORMAT, self._options), list[str]()
+        remarks: list[str] = []
+        record = item.record(CSV_FORMAT, self._options, remarks)
         if not record.fields:
             yield Reject(position, "the record is empty", raw)
             return

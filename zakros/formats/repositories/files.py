@@ -37,12 +37,12 @@ def file_inside(folder: Path, name: str) -> Path:
 def _spelt_otherwise(folder: Path, parts: tuple[str, ...]) -> Path:
     """Disks and zip programs change a name's letter case, the form of its accents, and its encoding."""
     for part in parts:
-        alike = [name for name in os.listdir(folder) if _lax(name) == _lax(part)]
+        alike = [name for name in os.listdir(folder) if lax_name(name) == lax_name(part)]
         folder /= part if part in alike or len(alike) != 1 else alike[0]
     return folder
 
 
-def _lax(name: str) -> str:
+def lax_name(name: str) -> str:
     with suppress(UnicodeError):
         name = name.encode("cp437").decode()  # UTF-8 in a zip that does not say so
     return unicodedata.normalize("NFC", name).casefold()

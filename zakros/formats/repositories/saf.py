@@ -11,7 +11,7 @@ from typing import BinaryIO, NamedTuple
 
 from zakros.charsets.encodings import LONGEST_RECORD, TextFile, head_text
 from zakros.formats.repositories.dspace import HANDLE, Item, Statement
-from zakros.formats.repositories.files import RecordFiles, Unusable, file_inside
+from zakros.formats.repositories.files import RecordFiles, Unusable, file_inside, lax_name
 from zakros.formats.repositories.restrictions import Restriction, Statements, closed_by, opening_day
 from zakros.formats.text_records import BadRecord
 from zakros.formats.xml import parsing
@@ -128,16 +128,16 @@ class _Reading:
         if entity := item.entity():
             self.remarks.append(f"skipped: it describes no work, but a {entity}")
             return None
-        record = item.record(FORMAT, self._options)
+        record = item.record(FORMAT, self._options, self.remarks)
         if not record.fields:
             raise BadRecord("the record is empty")
         # Without a handle, two items may differ in nothing but their files.
         record.id = record.id or hashlib.sha256(repr((record.fields, sorted(listed))).encode()).hexdigest()[:16]
         record.original = self.written
         self._add_files(record, item, bitstreams)
-        others = [name for name in names if name not in (*_OWN_FILES, *schemas) and not name.startswith(".")]
-        if len(others) > len(listed):
-            self.remarks.append(f"unlisted in contents, and not taken: {', '.join(sorted({*others} - listed))}")
+        known = set(map(lax_name, (*_OWN_FILES, *schemas, *listed)))
+        if others := [name for name in names if lax_name(name) not in known and not name.startswith(".")]:
+            self.remarks.append(f"unlisted in contents, and not taken: {', '.join(others)}")
         if "relationships" in names:
             self.remarks.append("relationships between items are not read")
         return Found(position, record, former=item.address)

@@ -37,6 +37,7 @@ async def published_file(page: Page) -> web.StreamResponse:
         return _file(file_list, _WAITING_WORK, {"Cache-Control": "private, no-store"})
     # To a sandboxed work its own fonts and modules are of another origin.
     headers = {"Cache-Control": "no-cache", "Access-Control-Allow-Origin": "*"}
+    headers["Link"] = f'<{page.url(file_list.home)}>; rel="collection"; type="text/html"'  # Signposting
     return _file(file_list, _PUBLISHED_WORK, headers if public else {"Cache-Control": "private, no-cache"})
 
 
