@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Callable, Iterator, Sequence
-from datetime import date
 
 from zakros.attrsets import bib1
 from zakros.attrsets.rpn import NEAR_RELATIONS, Operator, Proximity, Rpn, Step, Term
@@ -21,12 +20,9 @@ from zakros.model.query import (
     Or,
     Query,
     Years,
-    any_of,
 )
-from zakros.model.rewriting import rewritten
 
 _EVERYTHING = Term((Attribute(bib1.USE, "_ALLRECORDS"), Attribute(bib1.RELATION, 103)), "")
-_YEARS_LISTED = 130
 _NEAR_NUMBERS = {relation: number for number, relation in NEAR_RELATIONS.items()}
 _TRUNCATIONS = {(False, True): 1, (True, False): 2, (True, True): 3}  # by masks at (the start, the end)
 
@@ -75,19 +71,6 @@ def _steps(query: Query, use: Callable[[str], int | str], ranked: bool) -> Itera
             yield from joined((left, right), Proximity(False, distance, ordered, _NEAR_NUMBERS[relation]))
         case _:
             raise Diagnostic("result-set-operand", "it cannot be sent to another server")
-
-
-def with_single_years(query: Query) -> Query:
-    """For a server that cannot compare years, as Zebra cannot in an ICU index. Long ranges stay as they are."""
-
-    def listed(node: Query) -> Query | None:
-        if not isinstance(node, Years) or node.first is None:
-            return None
-        last = date.today().year + 1 if node.last is None else node.last
-        years = range(node.first, last + 1)
-        return any_of([Years(node.field, year, year) for year in years]) if 1 < len(years) <= _YEARS_LISTED else node
-
-    return rewritten(query, listed)
 
 
 def _years(years: Years, use: int | str) -> list[Step]:

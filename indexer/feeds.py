@@ -76,7 +76,7 @@ def type_names(code: str) -> Value:
 class RecordKeys:
     """One record's keys, for what an engine cannot answer."""
 
-    def __init__(self, record: Record, collection: Collection, files: FileStore) -> None:
+    def __init__(self, record: Record, collection: Collection, files: FileStore | None) -> None:
         self._collection = collection
         self._record = mapping_of(collection).whole(record)
         self._files = files

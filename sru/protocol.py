@@ -11,7 +11,7 @@ IMPLEMENTATION = "zakros"  # in explain: tells a client that it may use our exte
 # Our extensions: the collections that a search has reached already, the form of records that another node wants
 # in place of the schema, and the sources that did not answer.
 VIA = "x-zakros-via"
-RECORDS, AS_STORED, IDS_ONLY = "x-zakros-records", "stored", "ids"
+RECORDS, AS_STORED, IDS_ONLY, PASSAGES = "x-zakros-records", "stored", "ids", "passages"
 FAILURES = "urn:zakros:failures:1"
 
 

@@ -15,7 +15,8 @@ from zakros.model.source import Search, Source
 from zakros.search.waiting import WaitingLine
 from zakros.sru import facets, responses
 from zakros.sru.call import Call
-from zakros.sru.protocol import DIAGNOSTIC_SCHEMA, LATEST, RECORDS, Version
+from zakros.sru.passages import as_passages
+from zakros.sru.protocol import DIAGNOSTIC_SCHEMA, LATEST, PASSAGES, RECORDS, Version
 from zakros.sru.record_schemas import FOR_NODES, MARCXML, schema_named
 from zakros.store.status_dates import status_day
 
@@ -41,7 +42,9 @@ async def answer(call: Call, source: Source) -> str:
     pins = call.service.pins
     pages = (call.request.remote, call.collections, text, given.get("sortKeys"))
     as_of = pins.recall((pages, start))
-    results = await source.search(Search(parsed.query, parsed.ranked, parsed.sort, parsed.language, as_of, call.via))
+    passages = given.get(RECORDS) == PASSAGES
+    search = Search(parsed.query, parsed.ranked, parsed.sort, parsed.language, as_of, call.via, passages=passages)
+    results = await source.search(search)
     call.note.hits = results.count
 
     parts = []
@@ -50,6 +53,8 @@ async def answer(call: Call, source: Source) -> str:
         refusal = Diagnostic("start-past-end", start)
         call.note.outcome = refusal.kind
     elif size and results.count and (hits := await results.fetch(start - 1, size)):
+        if passages:
+            hits = await as_passages(call, hits, parsed.query)
         page = (hits, start, _presentations(call, hits), version, schema, escaping, call.limits.message_bytes)
         if len(hits) <= _WRITTEN_ON_THE_LOOP:
             written = _records(*page)

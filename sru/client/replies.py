@@ -22,6 +22,8 @@ from zakros.sru.protocol import FAILURES
 _GENERAL_KINDS = {6: "bad-parameter", 48: "unsupported-feature", 70: "record-too-large"}
 # These concern our access to that server, so our own client must not take them for its own.
 _ACCESS = (1, 3, 235, 236)
+# These concern a parameter, the page, the form of its records or a stylesheet.
+_HARMLESS = (5, 6, 8, *range(60, 75), 110, 111)
 
 
 def response(body: bytes) -> Element:
@@ -35,18 +37,24 @@ def response(body: bytes) -> Element:
 
 
 def refusal(root: Element) -> Diagnostic | None:
-    found = next(iter(root.findall("{*}diagnostics/{*}diagnostic") or root.findall("{*}diagnostic")), None)
-    return None if found is None else _diagnostic(found)
+    return next(map(_diagnostic, _diagnostics(root)), None)
 
 
 def count(root: Element) -> int:
-    """A diagnostic fails the search even where hits come with it: they answer another query."""
-    if refused := refusal(root):
-        raise refused
+    """A diagnostic fails the search unless hits come with it. One about sorting leaves them in the wrong order."""
     number = _number(root, "numberOfRecords")
-    if number is None:
+    for refused in map(_diagnostic, _diagnostics(root)):
+        if refused.kind == "sort-unsupported" or not (number or refused.kind == "start-past-end"):
+            raise refused
+    if number is None and not _diagnostics(root):
         raise BadReply("its reply has no count of records")
-    return number
+    return number or 0  # some servers find that even the first position is past the end of no hits
+
+
+def notices(root: Element) -> list[Diagnostic]:
+    """The diagnostics that came with hits, and that may bear on which hits they are."""
+    found = (_diagnostic(one) for one in _diagnostics(root) if _number_of(one) not in _HARMLESS)
+    return [Diagnostic("inexact-result", one.detail) if one.kind == "database-offline" else one for one in found]
 
 
 def records(root: Element, position: int) -> list[Record | Diagnostic]:
@@ -116,9 +124,17 @@ def _record(data: Element) -> Record | Diagnostic:
     return record if record.marc or record.fields else Diagnostic("record-not-in-form", name)
 
 
+def _diagnostics(root: Element) -> list[Element]:
+    return [*(root.findall("{*}diagnostics/{*}diagnostic") or root.findall("{*}diagnostic"))]
+
+
+def _number_of(diagnostic: Element) -> int:
+    found = re.fullmatch(r"info:srw/diagnostic/1/(\d{1,4})", _text(diagnostic, "uri"))
+    return int(found[1]) if found else 0
+
+
 def _diagnostic(element: Element) -> Diagnostic:
-    uri, details, message = (_text(element, name) for name in ("uri", "details", "message"))
-    number = int(found[1]) if (found := re.fullmatch(r"info:srw/diagnostic/1/(\d{1,4})", uri)) else 0
+    number, details, message = _number_of(element), _text(element, "details"), _text(element, "message")
     kinds = [kind for kind, row in codes().items() if row.sru == number]
     if 80 <= number <= 96:
         return Diagnostic("sort-unsupported", details or message)

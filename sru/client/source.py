@@ -19,10 +19,12 @@ from zakros.model.source import Scan, Search
 from zakros.sru.client import replies
 from zakros.sru.client.target import Target, bath_target, configured, explained_target
 from zakros.sru.client.transport import BadReply, Connection
-from zakros.sru.protocol import LATEST, RECORDS, VIA
+from zakros.sru.protocol import LATEST, PASSAGES, RECORDS, VIA
 
 _VERSIONS_TO_TRY = ("1.2", "1.1", "2.0")
+_YAZ_PREFIX = "zs"
 _READ_ON_THE_LOOP = 100_000  # bytes
+_WRONG_RELATION = ("unsupported-relation", "unsupported-combination", "unsupported-feature", "query-syntax")
 _WRONG_SCHEMA = ("unknown-element-set", "unsupported-syntax", "record-not-in-form")
 
 
@@ -43,11 +45,24 @@ class SruSource:
     async def search(self, search: Search) -> "SruResults":
         async with self.connection.deadline():
             target = await self._known_target()
-            parameters = _search_parameters(search, target)
-            root = await self.ask({**parameters, "maximumRecords": 0})
-            failures = [Failure("", self.connection.without_secrets(why)) for why in replies.failures(root)]
-            count = replies.count(root)
+            try:
+                results = await self._search(search, target)
+            except Diagnostic as refusal:
+                # A server that lacks `adj` or `==` speaks CQL 1.1, in which `=` is the phrase.
+                older = replace(target, dialect=target.dialect._replace(old_relations=True, anchors=True))
+                is_same = _search_parameters(search, older) == _search_parameters(search, target)
+                if is_same or target.is_zakros or refusal.kind not in _WRONG_RELATION:
+                    raise
+                results = await self._search(search, target := older)
         self._target = target  # not sooner: a server that fails just now may well have an explain record
+        return results
+
+    async def _search(self, search: Search, target: Target) -> "SruResults":
+        parameters = _search_parameters(search, target)
+        root = await self.ask({**parameters, "maximumRecords": 0})
+        count = replies.count(root)
+        causes = (*replies.failures(root), *replies.notices(root))
+        failures = [Failure("", self.connection.without_secrets(why)) for why in causes]
         return SruResults(self, target, search, parameters, count, failures)
 
     async def probe(self) -> None:
@@ -93,7 +108,7 @@ class SruSource:
 
 
 async def explained(connection: Connection, url: URL) -> Target | None:
-    """None if it has no explain record. Call it within the connection's deadline."""
+    """None if it does not answer explain in SRU. Call it within the connection's deadline."""
     for version in _VERSIONS_TO_TRY:
         try:
             root = await _response(connection, url, {"version": version, "operation": "explain"})
@@ -106,10 +121,13 @@ async def explained(connection: Connection, url: URL) -> Target | None:
         raise refusal
     if (answered := root.findtext("{*}version", "").strip()) in _VERSIONS_TO_TRY:
         version = answered
+    target = bath_target(version)
     with contextlib.suppress(ZakrosError, ValueError):
         if refusal is None:
-            return explained_target(replies.record_data(root.find("{*}record/{*}recordData")), version)
-    return None if version == _VERSIONS_TO_TRY[0] else bath_target(version)
+            target = explained_target(replies.record_data(root.find("{*}record/{*}recordData")), version)
+    if root.prefix == _YAZ_PREFIX and not target.is_zakros:
+        return replace(target, dialect=target.dialect._replace(anchors=True))  # it takes `==` for a phrase
+    return target
 
 
 async def _response(connection: Connection, url: URL, parameters: Mapping[str, str | int]) -> Any:
@@ -191,19 +209,23 @@ class SruResults:
                 self._schemas = tuple(others)
             elif page:
                 return page
-            elif _ends_before(root, start):
-                return [Diagnostic("record-deleted")] * count
             else:
-                raise BadReply("it sent no records")
+                return [_why_no_records(root, start)] * count
 
     def _checked(self, record: Record | Diagnostic) -> Record | Diagnostic:
         return self._source.connection.without_secrets(record) if isinstance(record, Diagnostic) else record
 
 
-def _ends_before(root: Any, start: int) -> bool:
-    """Whether the set has shrunk since the search. Raises any other refusal."""
+def _why_no_records(root: Any, start: int) -> Diagnostic:
+    """The set may have shrunk since the search, or the server may give out only the first so many."""
     refusal = replies.refusal(root)
-    return (refusal is not None and refusal.kind == "start-past-end") or replies.count(root) <= start
+    if refusal and refusal.kind == "start-past-end":
+        return Diagnostic("start-past-end", start + 1)
+    if refusal:
+        raise refusal
+    if replies.count(root) > start:
+        raise BadReply("it sent no records")
+    return Diagnostic("result-set-evicted", "the records have changed since the search")
 
 
 def _common(operation: str, target: Target, via: Sequence[str]) -> dict[str, str]:
@@ -213,7 +235,7 @@ def _common(operation: str, target: Target, via: Sequence[str]) -> dict[str, str
 def _search_parameters(search: Search, target: Target) -> dict[str, str]:
     parameters = _common("searchRetrieve", target, search.via)
     if target.is_zakros:
-        parameters[RECORDS] = target.records
+        parameters[RECORDS] = PASSAGES if search.passages else target.records
     else:
         for key in search.sort:
             if key.field not in target.sortable:
@@ -222,4 +244,4 @@ def _search_parameters(search: Search, target: Target) -> dict[str, str]:
     if search.sort and target.version == "1.1":
         keys = (f"{target.index_of(key.field)},,{int(not key.descending)}" for key in search.sort)
         parameters["sortKeys"] = " ".join(keys)
-    return {**parameters, "query": unparse(search, target.index_of, target.version)}
+    return {**parameters, "query": unparse(search, target.index_of, target.version, target.dialect)}

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 
 from zakros.attrsets.cql_indexes import LOCAL, context_sets, set_identified_by, standard_points
-from zakros.attrsets.cql_writing import usual_index
+from zakros.attrsets.cql_writing import Dialect, usual_index
 from zakros.formats.registry import known_schema
 from zakros.formats.xml.parsing import Element
 from zakros.model.description import Description
@@ -18,6 +18,7 @@ from zakros.sru.record_schemas import DUBLIN_CORE, MARCXML, MODS, OWN_FIELDS
 BATH_POINTS = (ANYTHING, "title", "author", "subject", "date", "identifier", "isbn", "issn")
 _BEST_FIRST = (OWN_FIELDS, MARCXML, DUBLIN_CORE, MODS)
 _USUAL_SCHEMAS = (MARCXML.name, DUBLIN_CORE.name, "")  # "" leaves the choice to the server
+_FOR_OTHERS, _FOR_ZAKROS = Dialect(within=False), Dialect(groups=True)
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,7 @@ class Target:
     sortable: frozenset[str] = frozenset()  # only what it declares, since many servers pass over a sort in silence
     is_zakros: bool = False
     records: str = AS_STORED  # what to ask of a Zakros
+    dialect: Dialect = _FOR_OTHERS
 
     def index_of(self, point: str) -> str:
         if self.is_zakros:
@@ -44,7 +46,7 @@ def bath_target(version: str = "1.2") -> Target:
 
 
 def zakros_target(description: Description) -> Target:
-    return Target(description, {}, schemas=(OWN_FIELDS.name,), is_zakros=True)
+    return Target(description, {}, schemas=(OWN_FIELDS.name,), is_zakros=True, dialect=_FOR_ZAKROS)
 
 
 def configured(target: Target, description: Description) -> Target:
@@ -69,7 +71,8 @@ def explained_target(explain: Element, version: str) -> Target:
         points, indexes = dict(assumed.description.points), dict(assumed.indexes)
     label, summary = (_value(explain.findall(f"{{*}}databaseInfo/{{*}}{part}")) for part in ("title", "description"))
     description = _description(label, summary, points)
-    return Target(description, indexes, version, _schemas(explain), frozenset(sortable), is_zakros)
+    dialect = _FOR_ZAKROS if is_zakros else _FOR_OTHERS
+    return Target(description, indexes, version, _schemas(explain), frozenset(sortable), is_zakros, dialect=dialect)
 
 
 def _description(label: Value, summary: Value, points: dict[str, FieldInfo]) -> Description:

@@ -171,9 +171,26 @@ def test_one_bad_record_costs_only_itself():
     assert [title(record) for record in sound] == ["Escaped", "Control"]
 
 
-def test_a_set_that_has_shrunk():
-    with mock_server(lambda asked: refusal(61) if "startRecord" in asked else page(2)) as server:
-        assert [record.kind for record in hits(server.url)] == ["record-deleted"] * 2
+@pytest.mark.parametrize(("reply", "kind"), [(refusal(61), "start-past-end"), (page(0), "result-set-evicted")])
+def test_records_that_a_server_no_longer_gives_are_not_called_deleted(reply, kind):
+    with mock_server(lambda asked: reply if "startRecord" in asked else page(2)) as server:
+        assert [record.kind for record in hits(server.url)] == [kind] * 2
+
+
+def test_61_for_the_first_position_is_no_hits():
+    with mock_server(lambda asked: refusal(61)) as server:
+        assert hits(server.url) == []
+
+
+@pytest.mark.parametrize(
+    ("number", "notices"),
+    [(8, []), (61, []), (110, []), (59, ["partial-result"]), (35, ["inexact-result"]), (20, ["unsupported-modifier"])],
+)
+def test_a_diagnostic_that_comes_with_hits_is_not_fatal(number, notices):
+    reply = page(1, dc("One")).replace("</records>", f"</records><diagnostics>{diagnostic(number)}</diagnostics>")
+    with mock_server(lambda asked: reply) as server:
+        assert [title(record) for record in hits(server.url)] == ["One"]
+        assert [why.kind for _, why in with_source(server.url, lambda one: one.search(ANY)).failures] == notices
 
 
 def test_failures_that_the_other_node_reports_are_passed_on():

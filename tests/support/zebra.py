@@ -22,6 +22,17 @@ register: register:20G
 memMax: 512
 storeData: 1
 """
+_YAZ_CQL = Path("/usr/share/yaz/etc/pqf.properties")
+_INDEXES = ("title", "creator", "subject", "date", "language")
+_FRONT_END = f"""<yazgfs><server><config>zebra.cfg</config><cql2rpn>cql.properties</cql2rpn>
+<retrievalinfo>
+  <retrieval syntax="usmarc" name="F"/><retrieval syntax="xml" name="F"/>
+  <retrieval syntax="xml" name="marcxml"><backend syntax="usmarc" name="F">
+    <marc inputformat="marc" outputformat="marcxml" inputcharset="utf-8"/></backend></retrieval>
+</retrievalinfo>
+<explain xmlns="http://explain.z3950.org/dtd/2.0/"><indexInfo>
+  {"".join(f'<index><map><name set="dc">{name}</name></map></index>' for name in _INDEXES)}
+</indexInfo></explain></server></yazgfs>"""
 
 
 @dataclass
@@ -45,9 +56,21 @@ def index_with_zebra(folder, marc_file, database):
 
 @contextlib.contextmanager
 def serving_zebra(folder, marc_file, database="zebra"):
-    """Indexes a file of MARC 21 in `folder`, and serves it over Z39.50 and SRU."""
+    """Indexes a file of MARC 21 in `folder`, and serves it over Z39.50."""
     index_with_zebra(Path(folder), marc_file, database)
     with _serving("zebrasrv", folder, database) as target:
+        yield target
+
+
+@contextlib.contextmanager
+def serving_zebra_with_sru(folder, marc_file, charset="utf-8"):
+    """With YAZ's own mapping of CQL. `charset` is that of the Z39.50 clients that negotiate none."""
+    mapping = _YAZ_CQL.read_text() if _YAZ_CQL.exists() else missing("YAZ's pqf.properties is not installed")
+    index_with_zebra(folder, marc_file, "zebra")
+    (folder / "cql.properties").write_text(mapping.replace("= 1=30", "= 1=31"))  # where Zebra has the year
+    (folder / "gfs.xml").write_text(_FRONT_END)
+    (folder / "zebra.cfg").write_text((folder / "zebra.cfg").read_text().replace("utf-8", charset))
+    with _serving("zebrasrv", folder, "zebra", "-f", "gfs.xml") as target:
         yield target
 
 
@@ -60,10 +83,10 @@ def serving_ztest(folder):
 
 
 @contextlib.contextmanager
-def _serving(name, folder, database):
+def _serving(name, folder, database, *flags):
     (port,) = free_ports(1)
     # -S keeps it to one process, so that killing or stopping `Target.process` takes its connections too.
-    command = [program(name), "-S", "-v", "none", f"tcp:127.0.0.1:{port}"]
+    command = [program(name), "-S", "-v", "none", *flags, f"tcp:127.0.0.1:{port}"]
     process = subprocess.Popen(command, cwd=folder, stderr=subprocess.DEVNULL)
     try:
         eventually(lambda: listens(port))

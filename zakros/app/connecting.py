@@ -45,6 +45,8 @@ def connect(workspace: Workspace, name: str, given: SourceSettings) -> str:
             raise ZakrosError(f"{name} holds records in this library; choose another name")
         if earlier:
             given = replace(given, timeout_seconds=earlier.timeout_seconds, every_seconds=earlier.every_seconds)
+        if earlier and earlier.location == given.location:
+            given = replace(given, encoding=earlier.encoding, charset=earlier.charset, attributes=earlier.attributes)
     limits = workspace.config.limits
     try:
         settings, descriptions = run_to_end(_identified(given, limits))

@@ -7,6 +7,7 @@ from dataclasses import replace
 from urllib.parse import quote
 
 from zakros.config.settings.object_type import ARCHIVE_FORMATS, PAGES_FORMAT
+from zakros.fulltext.passages import Passage
 from zakros.model.access import open_attachments
 from zakros.model.record import Attachment, Record, StoredFile
 from zakros.model.urls import record_path
@@ -70,6 +71,19 @@ def attachment_link(collection: str, record: Record, attachment: Attachment) -> 
     if is_paged(attachment):
         return page_path(collection, record.id, attachment), "text/html"
     return file_path(collection, record.id, attachment), attachment.files[0].media_type
+
+
+def passage_place(collection: str, record_id: str, passage: Passage, words: str) -> tuple[str, str, int]:
+    """The path that opens a passage, the name of its file, and its page or 0. The page viewer marks the `words`."""
+    attachment, number, file, kind = passage.source
+    if is_paged(attachment):
+        path = f"{page_path(collection, record_id, attachment, number)}&q={quote(words, errors='replace')}"
+        return path, attachment.name, number
+    # Browsers show no TIFF, and its conversion is of the first page only.
+    converted = (one for one in attachment.files if one.role == "web" and passage.page == 1)
+    path = file_path(collection, record_id, attachment, next(converted, file))
+    path += f"#page={passage.page}" if kind == "pdf" else ""
+    return path, file.name, passage.page if kind == "pdf" or passage.page > 1 else 0
 
 
 def thumbnail_path(collection: str, record: Record) -> str | None:

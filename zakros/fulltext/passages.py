@@ -33,7 +33,7 @@ class Passage(NamedTuple):
 
 class PassageFinder:
     def __init__(self, query: Query, files: FileStore) -> None:
-        clauses = list(_sought_clauses(query))
+        clauses = list(sought_clauses(query))
         self._texts = Texts(files)
         # What the thesaurus added is looked for only where nothing typed is.
         typed = [clause for clause in clauses if clause.boost > _ADDED_LABEL]
@@ -56,11 +56,11 @@ class PassageFinder:
         return None
 
 
-def _sought_clauses(query: Query) -> Iterator[Clause]:
+def sought_clauses(query: Query) -> Iterator[Clause]:
     if isinstance(query, Clause) and query.field in (ANYTHING, FULLTEXT):
         yield query
     for child in (query.keep,) if isinstance(query, AndNot) else children(query):
-        yield from _sought_clauses(child)
+        yield from sought_clauses(child)
 
 
 class _Needle:

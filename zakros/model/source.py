@@ -24,6 +24,9 @@ class Search:
     in_documents: bool = False  # `anything` also searches the full text, in the collections that have some
     as_typed: bool = False  # `fuzzy` clauses must find every word, in the spelling and script that it has
     peers_forgive: bool = False  # other Zakros nodes get `fuzzy` clauses as such, and not as plain ones
+    by_reader: bool = False  # it comes from the web, where the nearest answer with a notice is better than a refusal
+    patience: float | None = None  # seconds to wait for another server, after which it counts as `still-searching`
+    passages: bool = False  # another Zakros sends, for each hit, the passage of its files; see `search.remote.passages`
 
 
 @dataclass(frozen=True, slots=True)

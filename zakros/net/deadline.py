@@ -9,6 +9,11 @@ from zakros.model.diagnostics import Diagnostic
 _LONGEST_DETAIL = 500
 
 
+class NoAnswer(Diagnostic):
+    def __init__(self, seconds: float) -> None:
+        super().__init__("database-offline", f"no answer in {seconds:g} s")
+
+
 @contextlib.asynccontextmanager
 async def deadline(seconds: float, secrets: Iterable[str]) -> AsyncIterator[None]:
     """For one whole operation, however many requests it takes. Any failure leaves as a Diagnostic."""
@@ -16,7 +21,7 @@ async def deadline(seconds: float, secrets: Iterable[str]) -> AsyncIterator[None
         async with asyncio.timeout(seconds):
             yield
     except TimeoutError:
-        raise Diagnostic("database-offline", f"no answer in {seconds:g} s") from None
+        raise NoAnswer(seconds) from None
     except Diagnostic as failure:
         raise without_secrets(failure, secrets) from None
 

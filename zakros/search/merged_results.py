@@ -18,7 +18,7 @@ from zakros.model.query import Query
 from zakros.model.results import Edition, Failure, Heading, Hit, ResultSet, SortKey
 from zakros.model.text import pick
 from zakros.search.checking import check_listed, check_sort
-from zakros.search.interleaving import in_sequence, in_turns
+from zakros.search.interleaving import by_keys, in_sequence, in_turns
 from zakros.search.remote.order import LAST
 from zakros.search.remote.source import RemoteResults
 
@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 _VALUES_ON_LOOP, _HITS_ON_LOOP = 200, 10_000
 _REMOTE_VALUES = 100
+_MERGED_FROM_THE_START = 400  # further down, another server's earlier hits are not fetched
 
 
 async def from_each(names: Iterable[str], ask: Callable[[str], Awaitable[T]]) -> tuple[dict[str, T], list[Failure]]:
@@ -178,14 +179,38 @@ class MergedResults:
         places = (in_turns if by_rank else in_sequence)(sizes, start, end)
         if len(together) == 1:
             return [([*together, *apart][lane], at) for lane, at in places]
-        merged = await self._merged(together, max((at + 1 for lane, at in places if lane == 0), default=0))
-        return [(apart[lane - 1], at) if lane else merged[at] for lane, at in places]
+        positions = [at for lane, at in places if lane == 0]
+        first, count = min(positions, default=0), max(positions, default=-1) + 1
+        if first >= _MERGED_FROM_THE_START and (far := {name: remote[name] for name in together if name in remote}):
+            merged = await self._merged_between(together, far, first, count)
+        else:
+            merged = (await self._merged(together, count))[first:]
+        return [(apart[lane - 1], at) if lane else merged[at - first] for lane, at in places]
+
+    async def _merged_between(
+        self, names: Sequence[str], remote: Mapping[str, RemoteResults], start: int, end: int
+    ) -> list[tuple[str, int]]:
+        """A stretch of what `_merged` gives, for which other servers send only a few records."""
+        local = await self._merged([name for name in names if name not in remote], end)
+        local_keys = {name: await self.parts[name].merge_keys(last + 1) or [] for name, last in dict(local).items()}
+        others = [*remote]
+
+        async def keys_at(lane: int, first: int, count: int) -> Sequence[object]:
+            if not lane:
+                return [(local_keys[name][at], names.index(name)) for name, at in local[first : first + count]]
+            name = others[lane - 1]
+            found, failures = await from_each([name], lambda _: remote[name].keys_at(first, count))
+            self._note(failures)
+            return [(key, names.index(name)) for key in found.get(name, [(LAST,)] * count)]
+
+        places = await by_keys([len(local), *(part.count for part in remote.values())], keys_at, start, end)
+        return [(others[lane - 1], at) if lane else local[at] for lane, at in places]
 
     async def _merged(self, names: Sequence[str], count: int) -> list[tuple[str, int]]:
         """The first hits of these sources, by their keys."""
         found, failures = await from_each(names if count else (), lambda name: self.parts[name].merge_keys(count))
         for name, why in failures:
-            if why.kind == "sort-too-large" or isinstance(self.parts[name], LocalResults):
+            if isinstance(self.parts[name], LocalResults):
                 raise why
             found[name] = [(LAST,)] * min(count, self.parts[name].count)
         self._note(failures)

@@ -3,6 +3,7 @@
 import asyncio
 import contextlib
 import os
+import unicodedata
 from collections.abc import Awaitable, Callable, Iterator
 from typing import NamedTuple, TypeVar
 from urllib.parse import unquote, urlsplit
@@ -10,7 +11,7 @@ from urllib.parse import unquote, urlsplit
 from zakros.config.settings.source import SourceSettings
 from zakros.model.diagnostics import Diagnostic, codes
 from zakros.net.deadline import deadline, without_secrets
-from zakros.zserver import ber
+from zakros.zserver import ber, charsets
 from zakros.zserver.pdu import common, session
 from zakros.zserver.pdu.common import Members, Refusal
 from zakros.zserver.pdu.session import Init, Negotiation, Option
@@ -71,6 +72,7 @@ class Link:
     """One association. It holds one result set, so any server will do, with named sets or without."""
 
     agreed: Init
+    codec: str | None = None  # of the terms; None where neither the settings nor the server name one
 
     def __init__(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter, reply_bytes: int) -> None:
         self.holds: object = None  # stands for the search whose results the server has
@@ -101,29 +103,42 @@ class Link:
         except ber.WRONG_SHAPE:
             raise Broken("its reply lacks a part, or has a wrong one") from None
 
+    def encode(self, term: str) -> bytes:
+        """Raises where the server's character set lacks a letter."""
+        if self.codec in (None, "utf-8"):
+            return term.encode(errors="replace")
+        composed = unicodedata.normalize("NFC", term)
+        encoded = charsets.encode(composed, self.codec)
+        if encoded.count(b"&#") > composed.count("&#"):
+            raise Diagnostic("malformed-term", f"its character set, {self.codec}, cannot spell {term[:50]}")
+        return encoded
+
+    def decode(self, raw: bytes) -> str:
+        return charsets.Charset(self.codec or "utf-8", "latin-1").decode(raw)
+
     def close(self) -> None:
         self._writer.transport.abort()
 
 
 class Links:
     def __init__(self, settings: SourceSettings, reply_bytes: int) -> None:
-        self._settings = settings
+        self.settings = settings
         self._reply_bytes = reply_bytes
         self._idle: list[Link] = []  # the one used longest ago is first
         self._turns = asyncio.Semaphore(_MOST_LINKS)
 
     @property
     def databases(self) -> list[str]:
-        return address_of(self._settings).databases
+        return address_of(self.settings).databases
 
     def deadline(self) -> contextlib.AbstractAsyncContextManager[None]:
-        return deadline(self._settings.timeout_seconds, self._passwords())
+        return deadline(self.settings.timeout_seconds, self._passwords())
 
     def without_password(self, failure: Diagnostic) -> Diagnostic:
         return without_secrets(failure, self._passwords())
 
     def _passwords(self) -> Iterator[str]:
-        yield from (address_of(self._settings).credentials or ())[1:]
+        yield from (address_of(self.settings).credentials or ())[1:]
 
     async def use(self, work: Callable[[Link], Awaitable[T]], holding: object = None) -> T:
         """Runs `work` on the idle connection that holds this search, else on any."""
@@ -172,7 +187,7 @@ class Links:
         link.close()
 
     async def _connect(self) -> Link:
-        host, port, _, credentials = address_of(self._settings)
+        host, port, _, credentials = address_of(self.settings)
         try:
             link = Link(*await asyncio.open_connection(host, port), self._reply_bytes)
         except (OSError, UnicodeError) as error:
@@ -180,7 +195,9 @@ class Links:
             cause = "it cannot be reached" if number is None else "its host name is unknown"
             raise Broken(os.strerror(number).lower() if number and number > 0 else cause) from None
         size = min(self._reply_bytes // 2, _LARGEST_PAGE)
-        init = Init(3, set(_OPTIONS), size, size, credentials, Negotiation([session.UTF8], False))
+        stated = charsets.codec_of(self.settings.codec) or self.settings.codec
+        proposed = session.UTF8 if stated in ("", "utf-8") else self.settings.charset
+        init = Init(3, set(_OPTIONS), size, size, credentials, Negotiation([proposed], False))
         try:
             link.agreed = await link.ask(session.init_request(init), common.INIT, session.read_init)
             if not link.agreed.accepted:
@@ -188,4 +205,6 @@ class Links:
         except BaseException:
             link.close()
             raise
+        selected = link.agreed.negotiation.charsets if link.agreed.negotiation else []
+        link.codec = stated or next(map(charsets.codec_of, selected), None)
         return link

@@ -19,7 +19,7 @@ from zakros.zserver.record_forms import OPAC_BIBLIOGRAPHIC_RECORD
 _LABELLED = re.compile(r"([^\W\d][\w -]{0,40}):\s+(.*)")
 
 
-def record_of(retrieved: Retrieved) -> Record | Diagnostic:
+def record_of(retrieved: Retrieved, encoding: str | None = None) -> Record | Diagnostic:
     """Servers mislabel what they send, so the content decides wherever it can."""
     syntax, content = retrieved
     try:
@@ -27,7 +27,7 @@ def record_of(retrieved: Retrieved) -> Record | Diagnostic:
             syntax, content = common.read_external(dict(common.read_structured(content)[1])[OPAC_BIBLIOGRAPHIC_RECORD])
         raw = content if isinstance(content, bytes) else ber.read_octets(content[1])
         if iso2709.recognises(raw):
-            record = iso2709.record_from_bytes(raw)
+            record = iso2709.record_from_bytes(raw, encoding)
         elif syntax == SUTRS:
             record = _from_text(ber.read_text(raw))
         else:

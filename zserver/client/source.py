@@ -1,22 +1,24 @@
 """Another server's Z39.50 database as a `Source`."""
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
 
 from zakros.attrsets import bib1
 from zakros.attrsets.rpn import Rpn, Term
 from zakros.attrsets.rpn_terms import Attribute
-from zakros.attrsets.rpn_writer import to_rpn, use_of, with_single_years
+from zakros.attrsets.rpn_writer import to_rpn, use_of
 from zakros.config.settings.limits import Limits
 from zakros.config.settings.source import SourceSettings
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
+from zakros.model.query import Clause, Or, Query
 from zakros.model.record import Record
 from zakros.model.results import Failure, Heading, Hit, ScanResult, SortKey
+from zakros.model.rewriting import rewritten
 from zakros.model.source import Scan, Search
-from zakros.zserver import ber, explain
+from zakros.zserver import explain
 from zakros.zserver.client import explain as client_explain
 from zakros.zserver.client.link import Broken, Link, Links, diagnostic_of
 from zakros.zserver.client.records import record_of
@@ -33,13 +35,14 @@ _FORMS = (
     Form(),
 )
 _WRONG_FORM = (24, 25, 26, 227, 238, 239)
-_NO_RELATION, _NO_POSITION = (117, 123), (119,)
 _RANKED = Attribute(bib1.RELATION, 102)
 _SET_IS_GONE = (27, 30)
 _MOST_EXPLAIN_RECORDS = 200
 _MOST_ASKED_AT_ONCE = 100
 _ZEBRA_SORTS = 1_000  # it leaves the rest of a larger set as it was, and reports success
 _FIRST, _COMPLETE = Attribute(bib1.POSITION, 1), Attribute(bib1.COMPLETENESS, 3)
+_SPARE = {117: _RANKED, 123: _RANKED, 119: _FIRST}  # by the diagnostic that may refuse it
+_NO_CHARSET = "it names no character set and was asked in UTF-8; if it takes another, set charset in [source]"
 _WHOLE_VALUES = (_FIRST, Attribute(bib1.STRUCTURE, 1), _COMPLETE)
 
 
@@ -91,6 +94,8 @@ class Z3950Source:
         self.links = links
         self.form = _FORMS[0]  # the last that worked
         self._description = description
+        self._refused: set[Attribute] = set()  # of those that change no hit
+        self._reads_utf8 = False  # it has not said so, but has found a word outside ASCII
 
     def describe(self) -> Description:
         return self._description
@@ -98,46 +103,59 @@ class Z3950Source:
     async def search(self, search: Search) -> "Z3950Results":
         held = object()
         async with self.links.deadline():
-            found = await self.links.use(lambda link: self.run(link, search, held))
-        causes = (self.links.without_password(Diagnostic("database-offline", text)) for text in found.failures)
-        return Z3950Results(self, search, held, found.hits, [Failure("", cause) for cause in causes])
+            hits, causes = await self.links.use(lambda link: self.run(link, search, held))
+        failures = [Failure("", self.links.without_password(cause)) for cause in causes]
+        return Z3950Results(self, search, held, hits, failures)
 
     async def scan(self, wanted: Scan) -> ScanResult:
         use = Attribute(bib1.USE, use_of(wanted.field, self._description))
         start = Term((use,) if wanted.words else (use, *_WHOLE_VALUES), wanted.start)
         size = wanted.before + wanted.after
 
-        async def ask(link: Link) -> scan.ScanResponse:
+        async def ask(link: Link) -> tuple[list[Heading], int | None]:
             if Option.SCAN not in link.agreed.options:
                 raise Diagnostic("unsupported-index", "it has no term lists")
-            request = scan.request(self.links.databases, start, size, wanted.before + 1, _via(link, wanted.via))
+            request = scan.request(
+                self.links.databases, start, size, wanted.before + 1, _via(link, wanted.via), link.encode
+            )
             response = await link.ask(request, common.SCAN, scan.read_response)
             if response.refusal:
                 raise diagnostic_of(response.refusal)
-            return response
+            headings = [
+                Heading(link.decode(term), link.decode(shown), max(count, 0)) for term, shown, count in response.entries
+            ]
+            return headings, response.position
 
         async with self.links.deadline():
-            entries, position, _ = await self.links.use(ask)
-        headings = [_heading(entry) for entry in entries]
+            headings, position = await self.links.use(ask)
         cut = wanted.before if position is None else max(position - 1, 0)
         return ScanResult(headings[max(cut - wanted.before, 0) : cut], headings[cut : cut + wanted.after])
 
-    async def run(self, link: Link, wanted: Search, held: object) -> SearchResponse:
-        """Leaves the results on the link, which then holds `held`."""
-        databases, rpn = self.links.databases, to_rpn(wanted.query, self._description, wanted.ranked)
-        found = await _search(link, databases, rpn, wanted.via)
-        while found.refusal and (plainer := _without_refused(rpn, found.refusal)) != rpn:
-            found = await _search(link, databases, rpn := plainer, wanted.via)
-        if found.refusal and found.refusal.condition in _NO_RELATION:
-            query = with_single_years(wanted.query)
-            if query != wanted.query:
-                return await self.run(link, replace(wanted, query=query), held)
+    async def run(self, link: Link, wanted: Search, held: object) -> tuple[int, list[Diagnostic]]:
+        """The count, and what may be amiss with it. Leaves the results on the link, which then holds `held`."""
+        query = rewritten(wanted.query, partial(_without_unspellable, link)) if link.codec else wanted.query
+        whole, refused = to_rpn(query, self._description, wanted.ranked), set(self._refused)
+        stated = self.links.settings.attribute_values
+        found = await _search(link, self.links.databases, rpn := _as_wanted(whole, refused, stated), wanted.via)
+        while found.refusal and (spare := _SPARE.get(found.refusal.condition)):
+            if (plainer := _as_wanted(whole, refused := refused | {spare}, stated)) == rpn:
+                break
+            found = await _search(link, self.links.databases, rpn := plainer, wanted.via)
+            if not found.refusal:
+                self._refused.add(spare)
         if found.refusal:
             raise diagnostic_of(found.refusal)
         if wanted.sort and found.hits > 1:
             await self._sort(link, wanted.sort, found.hits)
         link.holds = held
-        return found
+        causes = [Diagnostic("database-offline", text) for text in found.failures]
+        if found.partial:
+            causes.append(Diagnostic("partial-result", "it stopped before the search was done"))
+        terms = [step.text for step in rpn.steps if isinstance(step, Term)]
+        if not (link.codec or self._reads_utf8 or all(map(str.isascii, terms))):
+            self._reads_utf8 = found.hits > 0 and len(terms) == 1
+            causes += [] if found.hits else [Diagnostic("partial-result", _NO_CHARSET)]
+        return found.hits, causes
 
     async def _sort(self, link: Link, keys: Sequence[SortKey], hits: int) -> None:
         fields = ", ".join(key.field for key in keys)
@@ -203,30 +221,55 @@ class Z3950Results:
         return answer
 
     async def _repeat(self, link: Link) -> None:
-        if (await self._source.run(link, self._search, self._held)).hits != self.count:
+        hits, _ = await self._source.run(link, self._search, self._held)
+        if hits != self.count:
             link.holds = None
             raise Diagnostic("result-set-evicted", "the records have changed since the search")
 
     def _read(self, entries: list[Retrieved | Refusal]) -> list[Record | Diagnostic]:
-        hide = self._source.links.without_password
-        return [hide(diagnostic_of(entry)) if isinstance(entry, Refusal) else record_of(entry) for entry in entries]
+        hide, encoding = self._source.links.without_password, self._source.links.settings.encoding or None
+        return [
+            hide(diagnostic_of(entry)) if isinstance(entry, Refusal) else record_of(entry, encoding)
+            for entry in entries
+        ]
 
 
-def _without_refused(rpn: Rpn, refusal: Refusal) -> Rpn:
-    """The same query without the attributes that change no hit: ranking, and the position of a whole value."""
+def _as_wanted(rpn: Rpn, refused: Collection[Attribute], stated: dict[int, int]) -> Rpn:
+    """Without ranking or the position of a whole value, if refused, and with the attributes of the settings.
 
-    def plainer(term: Term) -> Term:
-        spare = [_RANKED] if refusal.condition in _NO_RELATION else []
-        if refusal.condition in _NO_POSITION and _COMPLETE in term.attributes:
-            spare.append(_FIRST)
-        return Term(tuple(one for one in term.attributes if one not in spare), term.text)
+    Those stand only where the search leaves their type open.
+    """
+    spare = {*refused, _RANKED} if bib1.RELATION in stated else {*refused}
 
-    return Rpn(rpn.attribute_set, [plainer(step) if isinstance(step, Term) else step for step in rpn.steps])
+    def changed(term: Term) -> Term:
+        needed = () if _COMPLETE in term.attributes else (_FIRST,)
+        own = [one for one in term.attributes if one in needed or one not in spare]
+        given = {one.type for one in own}
+        return Term((*own, *(Attribute(*pair) for pair in stated.items() if pair[0] not in given)), term.text)
+
+    return Rpn(rpn.attribute_set, [changed(step) if isinstance(step, Term) else step for step in rpn.steps])
+
+
+def _without_unspellable(link: Link, node: Query) -> Query | None:
+    """The thesaurus adds labels in every script. Those that a server cannot spell are not in its index."""
+
+    def is_sent(one: Query) -> bool:
+        try:
+            if isinstance(one, Clause) and one.boost < 1:
+                link.encode(one.term)
+        except Diagnostic:
+            return False
+        return True
+
+    if not isinstance(node, Or) or all(map(is_sent, node.operands)):
+        return None
+    return rewritten(Or(tuple(filter(is_sent, node.operands))), partial(_without_unspellable, link))
 
 
 async def _search(link: Link, databases: Sequence[str], rpn: Rpn, via: Sequence[str] = ()) -> SearchResponse:
     link.holds = None
-    return await link.ask(search.request(_SET, databases, rpn, _via(link, via)), common.SEARCH, search.read_response)
+    request = search.request(_SET, databases, rpn, _via(link, via), link.encode)
+    return await link.ask(request, common.SEARCH, search.read_response)
 
 
 async def _present(link: Link, start: int, wanted: int, form: Form) -> list[Retrieved | Refusal] | Refusal:
@@ -240,8 +283,3 @@ async def _present(link: Link, start: int, wanted: int, form: Form) -> list[Retr
 
 def _via(link: Link, via: Sequence[str]) -> Sequence[str]:
     return via if link.agreed.version >= 3 else ()  # version 2 has no otherInfo
-
-
-def _heading(entry: scan.Entry) -> Heading:
-    term = ber.read_text(entry.term)
-    return Heading(term, ber.read_text(entry.display), max(entry.records, 0))

@@ -25,6 +25,7 @@ LONGEST_UNOPENED = 1000  # bytes of a request whose attribute lists are left to 
 _LONGEST_NAME = 200  # of an attribute's value; their meanings are remembered
 
 Decode = Callable[[bytes], str]
+Encode = Callable[[str], bytes]
 
 
 def read_query(query: tuple[int, Value], decode: Decode, most_operands: int) -> Rpn | str:
@@ -127,11 +128,11 @@ def read_attributes(attribute_list: Value) -> tuple[Attribute, ...]:
     return tuple(attributes)
 
 
-def rpn_query(rpn: Rpn) -> bytes:
+def rpn_query(rpn: Rpn, encode: Encode | None = None) -> bytes:
     stack = []
     for step in rpn.steps:
         if isinstance(step, Term):
-            stack.append(ber.group(_OPERAND, attributes_plus_term(step)))
+            stack.append(ber.group(_OPERAND, attributes_plus_term(step, encode)))
         elif isinstance(step, SetName):
             stack.append(ber.group(_OPERAND, ber.text(common.RESULT_SET_ID, step.name)))
         else:
@@ -141,8 +142,10 @@ def rpn_query(rpn: Rpn) -> bytes:
     return ber.group(_RPN_TYPES[0], ber.oid(ber.OID, rpn.attribute_set), *stack)
 
 
-def attributes_plus_term(term: Term) -> bytes:
-    return ber.group(ATTRIBUTES_PLUS_TERM, attribute_list(term.attributes), ber.text(GENERAL_TERM, term.text))
+def attributes_plus_term(term: Term, encode: Encode | None = None) -> bytes:
+    """The term is in UTF-8, unless `encode` is given."""
+    text = ber.octets(GENERAL_TERM, encode(term.text)) if encode else ber.text(GENERAL_TERM, term.text)
+    return ber.group(ATTRIBUTES_PLUS_TERM, attribute_list(term.attributes), text)
 
 
 def attribute_list(attributes: Iterable[Attribute]) -> bytes:

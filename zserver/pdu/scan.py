@@ -52,12 +52,19 @@ def read_request(members: Members) -> ScanRequest:
     )
 
 
-def request(databases: Sequence[str], start: Term, wanted: int, position: int, via: Sequence[str] = ()) -> bytes:
+def request(
+    databases: Sequence[str],
+    start: Term,
+    wanted: int,
+    position: int,
+    via: Sequence[str] = (),
+    encode: query.Encode | None = None,
+) -> bytes:
     return ber.group(
         common.SCAN,
         common.database_names(_DATABASES, databases),
         ber.oid(ber.OID, bib1.OID),
-        query.attributes_plus_term(start),
+        query.attributes_plus_term(start, encode),
         ber.integer(_STEP_ASKED, 0),
         ber.integer(_WANTED, wanted),
         ber.integer(_POSITION_ASKED, position),

@@ -66,7 +66,9 @@ def read_request(members: Members) -> SearchRequest:
     )
 
 
-def request(set_name: str, databases: Sequence[str], rpn: Rpn, via: Sequence[str] = ()) -> bytes:
+def request(
+    set_name: str, databases: Sequence[str], rpn: Rpn, via: Sequence[str] = (), encode: query.Encode | None = None
+) -> bytes:
     """It asks for the count alone."""
     return ber.group(
         common.SEARCH,
@@ -76,7 +78,7 @@ def request(set_name: str, databases: Sequence[str], rpn: Rpn, via: Sequence[str
         ber.boolean(_REPLACE, True),
         ber.text(_SET_NAME, set_name),
         common.database_names(_DATABASES, databases),
-        ber.group(QUERY, query.rpn_query(rpn)),
+        ber.group(QUERY, query.rpn_query(rpn, encode)),
         common.via_info(via),
     )
 

@@ -14,8 +14,11 @@ def command(root: Path, name: str, url: str) -> None:
     URL is z3950://HOST:PORT/DATABASE, an SRU base URL, or the base URL of another Zakros. The
     collections of a Zakros, later ones too, appear here as NAME-THEIRS, and NAME searches them all.
     Where the server needs a login, put USER@ before HOST to be asked for the password.
+
+    A single database is then tried with a few searches, and the command says which of them work.
     """
     from zakros.app.connecting import connect, source_at
+    from zakros.app.trial_searches import try_searches
     from zakros.app.wording import counted, printable
     from zakros.app.workspace import Workspace
     from zakros.cli.terminal import warn
@@ -31,6 +34,8 @@ def command(root: Path, name: str, url: str) -> None:
     for one in map(described.__getitem__, members := directory.members(name)):
         records = "" if one.records is None else f"{counted(one.records, 'record')}; "
         click.echo(printable(f"{one.name}: {records}searched live by {', '.join(one.points)}"))
+    for line in try_searches(workspace, name):
+        click.echo(printable(f"  {line}"))
     if not members:
         click.echo(f"{name}: that node has no collections yet; they will appear by themselves")
     if source.user and not workspace.config.collection(name).settings.login:

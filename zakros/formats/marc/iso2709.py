@@ -31,9 +31,9 @@ def _wide_encoding(head: bytes) -> str | None:
     return None if RECORD_START.search(head) else wide_encoding(head)
 
 
-def record_from_bytes(raw: bytes) -> Record:
+def record_from_bytes(raw: bytes, encoding: str | None = None) -> Record:
     """One record, such as another server sends."""
-    decoder = Decoder()
+    decoder = Decoder(encoding)
     decoder.look_at([raw])
     return _record(Frame(0, raw, is_sound(raw)), decoder)[0]
 

@@ -37,7 +37,8 @@ async def facet_page(page: Page, asked: SearchRequest) -> web.Response:
     if (how := given.get("choose")) in (ANY, NOT):
         pairs = (*rest.parameters(), *((filter_key(how, name), value) for value in ticked))
         return page.redirect(read_asked(page, pairs).path)
-    listed = await listed_values(page, (await find(page, rest)).results, name)
+    results = (await find(page, rest)).results
+    listed = await listed_values(page, results, name)
     shown, ticked_keys = {key_of(one.value) for one in listed.values}, set(map(key_of, ticked))
     return page.render(
         "facet.html",
@@ -46,6 +47,7 @@ async def facet_page(page: Page, asked: SearchRequest) -> web.Response:
         name=name,
         label=facet_label(page, name),
         listed=listed,
+        failures=results.failures,
         sought=given.get("find", ""),
         box_name=COLLECTION if name == COLLECTION else either,
         link_name=filter_key(ALL, name) if name != COLLECTION else name,

@@ -4,21 +4,23 @@ import asyncio
 import time
 from collections.abc import Sequence
 from typing import NamedTuple
-from urllib.parse import quote
 
 from markupsafe import Markup
 
 from zakros.analysis.highlight import Highlighter
-from zakros.deposit.addresses import file_path, is_paged, page_path
+from zakros.deposit.addresses import passage_place
 from zakros.fulltext.passages import Passage, PassageFinder
 from zakros.fulltext.texts import Texts
-from zakros.gateway.results.entries import marked
+from zakros.gateway.results.entries import Spans, marked
+from zakros.gateway.results.running import PATIENCE_SECONDS
 from zakros.gateway.results.simple_query import parse_words
 from zakros.gateway.site.page import Page
 from zakros.model.query import FULLTEXT, Query
 from zakros.model.record import Attachment, Record, StoredFile
 from zakros.model.results import Edition
 from zakros.model.text import Text
+from zakros.search.merged_results import from_each
+from zakros.search.remote.passages import far_passages, has_files_elsewhere
 
 _SECONDS = 2  # for a page of results; the hits that it does not reach go without a passage
 _LENGTH, _LEAD_IN = 260, 80
@@ -57,7 +59,35 @@ async def passages_for(
             if time.monotonic() < deadline and (passage := finder.best(record))
         }
 
-    return await asyncio.to_thread(find) if with_files and words else {}
+    if not words:
+        return {}
+    here = await asyncio.to_thread(find) if with_files else {}
+    return await _at_other_nodes(page, editions, query, first) | here
+
+
+async def _at_other_nodes(page: Page, editions: Sequence[Edition], query: Query, first: int) -> dict[int, ShownPassage]:
+    """These are extras: a node that does not answer costs only its passages."""
+    names = {name for _, hit, elsewhere in editions for name, _ in (hit, *elsewhere)} & page.collections.keys()
+    if not (far := {name for name in names if has_files_elsewhere(page.config, page.collections[name])}):
+        return {}
+    positions: dict[str, dict[str, int]] = {}
+    for at, hit, elsewhere in editions:
+        for name, record in (hit, *elsewhere):
+            if name in far and isinstance(record, Record):
+                positions.setdefault(name, {})[record.id] = first + at
+    sources = {name: page.service.directory.open([name], page.reader) for name in positions}
+    found, _ = await from_each(
+        sources, lambda name: far_passages(sources[name], [*positions[name]], query, PATIENCE_SECONDS)
+    )
+    highlighter = Highlighter(query)
+    return {
+        positions[name][record_id]: ShownPassage(
+            _html(text, highlighter.spans(text.text, text.lang)), url, file, number
+        )
+        for name, passages in found.items()
+        for record_id, (text, url, file, number) in passages.items()
+        if record_id in positions[name]
+    }
 
 
 def scan_text(page: Page, attachment: Attachment, scan: StoredFile) -> Markup | None:
@@ -71,15 +101,9 @@ def scan_text(page: Page, attachment: Attachment, scan: StoredFile) -> Markup | 
 
 
 def _shown(page: Page, collection: str, record: Record, passage: Passage, words: str) -> ShownPassage:
-    attachment, number, file, kind = passage.source
-    if is_paged(attachment):
-        path = f"{page_path(collection, record.id, attachment, number)}&q={quote(words, errors='replace')}"
-        name, place = attachment.name, number
-    else:
-        # Browsers show no TIFF, and its conversion is of the first page only.
-        converted = (one for one in attachment.files if one.role == "web" and passage.page == 1)
-        path = file_path(collection, record.id, attachment, next(converted, file))
-        path += f"#page={passage.page}" if kind == "pdf" else ""
-        name, place = file.name, passage.page if kind == "pdf" or passage.page > 1 else 0
-    html = marked(passage.text, passage.spans, _LENGTH, _LEAD_IN, _LENGTH - _LEAD_IN)
-    return ShownPassage(html, page.prefix + path, name, place)
+    path, name, number = passage_place(collection, record.id, passage, words)
+    return ShownPassage(_html(passage.text, passage.spans), page.prefix + path, name, number)
+
+
+def _html(text: Text, spans: Spans) -> Markup:
+    return marked(text, spans, _LENGTH, _LEAD_IN, _LENGTH - _LEAD_IN)

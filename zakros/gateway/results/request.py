@@ -12,7 +12,7 @@ from zakros.gateway.results.simple_query import parse_words
 from zakros.gateway.results.typed_years import TypedYears, typed_years
 from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page
-from zakros.model.facets import COLLECTION, facet_point
+from zakros.model.facets import COLLECTION, YEAR, facet_point
 from zakros.model.fields import SHELF_FIELDS, FieldInfo, default_field
 from zakros.model.query import (
     ANYTHING,
@@ -130,7 +130,8 @@ class SearchRequest:
 
     def unable_to_filter(self, page: Page) -> list[str]:
         """The searched collections on other servers that lack a field which is filtered by."""
-        points = {facet_point(Filter.of(pair).facet) for pair in self.filters if pair[0] not in YEAR_BOUNDS}
+        facets = (Filter.of(pair).facet for pair in self.filters)
+        points = {facet_point(YEAR if facet in YEAR_BOUNDS else facet) for facet in facets}
         searched = (page.collections[name] for name in self.collections or page.collections) if points else ()
         return [one.name for one in searched if one.remote and not points <= one.points.keys()]
 

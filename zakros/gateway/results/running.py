@@ -10,8 +10,10 @@ from zakros.model.results import Edition
 from zakros.model.source import Search
 from zakros.search.merged_results import MergedResults
 from zakros.search.merged_source import MergedSource
+from zakros.server.http_note import note_of
 
 PAGE_SIZE = 20
+PATIENCE_SECONDS = 2
 
 
 class Paging(NamedTuple):
@@ -41,6 +43,13 @@ def page_number(page: Page) -> int:
     return max(1, int(number)) if number.isdecimal() and len(number) < 10 else 1
 
 
+def _patience(page: Page, asked: SearchRequest) -> float | None:
+    """A page goes out without the slow servers' hits, if there are others to show. A file or a program wants all."""
+    given = page.request.query
+    waits = "format" in given or given.get("wait") == "1" or len(asked.collections or page.collections) < 2
+    return None if waits else PATIENCE_SECONDS
+
+
 async def find(page: Page, asked: SearchRequest, number: int = 0) -> Found:
     """For the page of this `number`, if any.
 
@@ -50,7 +59,14 @@ async def find(page: Page, asked: SearchRequest, number: int = 0) -> Found:
     widening = await widen(page, asked)
     query, order = asked.filtered(page, widening.query), ORDERS[asked.sort].keys
     search = Search(
-        query, ranked=True, sort=order, language=page.lang, in_documents=asked.in_documents, as_typed=asked.exact
+        query,
+        ranked=True,
+        sort=order,
+        language=page.lang,
+        in_documents=asked.in_documents,
+        as_typed=asked.exact,
+        by_reader=True,
+        patience=_patience(page, asked),
     )
     run = (page.request.remote, page.reader.name, page.lang, asked)
     as_of = page.service.pins.recall((run, number)) if number else None
@@ -60,6 +76,8 @@ async def find(page: Page, asked: SearchRequest, number: int = 0) -> Found:
         from zakros.search.editions import by_edition
 
         results = await by_edition(results, indexed, as_of)
+    if page.request.path == "/search" and note_of(page.request).hits is None:  # a page may go on to other searches
+        note_of(page.request).hits = results.count
     last = max(1, -(-results.count // PAGE_SIZE))
     if as_of and number < last:
         page.service.pins.remember((run, number + 1), as_of)

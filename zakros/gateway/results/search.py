@@ -21,6 +21,8 @@ from zakros.model.diagnostics import Diagnostic
 from zakros.model.results import Heading
 from zakros.model.source import Search
 from zakros.search.forgiving.ladder import reading_of
+from zakros.search.merged_source import NoneAnswered
+from zakros.search.remote.availability import STILL_SEARCHING
 
 
 def asks_for_results(page: Page) -> bool:
@@ -42,6 +44,11 @@ async def search(page: Page) -> web.Response:
         return await (facet_page(page, asked) if "facet" in given else _results_page(page, asked))
     except BadFilter as error:
         return page.render("bad_filter.html", status=error.status, error=error, asked=asked.without(error.pair))
+    except Diagnostic as failure:
+        causes = [why for _, why in failure.failures] if isinstance(failure, NoneAnswered) else [failure]
+        if given.get("wait") == "1" or all(why.kind != STILL_SEARCHING for why in causes):
+            raise
+        return page.redirect(page.here(wait=1))  # there is nothing to show meanwhile
 
 
 async def _results_page(page: Page, asked: SearchRequest) -> web.Response:

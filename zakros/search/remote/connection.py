@@ -15,6 +15,7 @@ from zakros.model.description import Description
 from zakros.model.description_json import description_from_json, description_to_json
 from zakros.model.errors import ZakrosError
 from zakros.model.source import Source
+from zakros.search.remote.availability import Availability
 from zakros.store.files import write_atomically
 from zakros.store.stamps import Stamp, stamp_of
 
@@ -53,6 +54,7 @@ class Connection:
         self._file = remote_folder(root) / f"{name}.json"
         self._asked = self._file.with_suffix(".asked")  # its time tells other workers that they need not ask
         self._whose = hashlib.sha256(repr((settings.kind, settings.location, settings.user)).encode()).hexdigest()
+        self.availability = Availability(self._file.with_suffix(f".{self._whose[:8]}.down"))
         self._text = ""
         self._stamp: Stamp | None = None
         self._failure = ""

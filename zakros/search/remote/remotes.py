@@ -8,9 +8,9 @@ from typing import NamedTuple
 from zakros.config.configuration import Collection, Config
 from zakros.config.settings.source import SourceSettings
 from zakros.model.description import Description
-from zakros.model.source import Source
 from zakros.model.text import Value, pick, plain
 from zakros.search.remote.connection import Connection, Dial, Server, remote_folder
+from zakros.search.remote.replica_source import Origin
 from zakros.search.remote.seen_records import SeenRecords
 from zakros.search.remote.source import RemoteSource
 
@@ -42,10 +42,10 @@ class Remotes:
                 self._connections[key] = known or Connection(config.root, name, settings, server)
         self._retired += (connection.server for connection in earlier.values())
 
-    def origins(self) -> dict[str, Source]:
+    def origins(self) -> dict[str, Origin]:
         """For each replica that has no files, the collection that has them."""
         replicas = (one for one in self._connections.values() if not one.settings.searched_live)
-        return {one.name: one.server.source(None) for one in replicas}
+        return {one.name: Origin(one.server.source(None), one.availability) for one in replicas}
 
     def collections(self, config: Config) -> dict[str, Remote]:
         taken = {name.casefold() for name in config.collections}
@@ -60,7 +60,9 @@ class Remotes:
             theirs = _with_own_fields(theirs, owner)
             client = connection.server.source(theirs if found else None)
             self._seen = self._seen or SeenRecords(remote_folder(config.root) / "seen.sqlite")
-            source = RemoteSource(client, _shown(theirs, name, owner), owner, config, self._seen)
+            source = RemoteSource(
+                client, _shown(theirs, name, owner), owner, config, self._seen, connection.availability
+            )
             remotes[name] = Remote(source, owner)
         return remotes
 
@@ -70,6 +72,8 @@ class Remotes:
             self._closing.add(task := asyncio.create_task(self._retired.pop().close()))
             task.add_done_callback(self._closing.discard)
         self._refreshing = {connection: task for connection, task in self._refreshing.items() if not task.done()}
+        for connection in self._connections.values():
+            connection.availability.reread()
         changed = False
         for connection in self._live():
             changed |= connection.reread()
@@ -87,6 +91,8 @@ class Remotes:
     async def close(self) -> None:
         for task in self._refreshing.values():
             task.cancel()
+        for connection in self._connections.values():
+            connection.availability.close()
         servers = (*self._retired, *(connection.server for connection in self._connections.values()))
         await asyncio.gather(*(server.close() for server in servers))
 

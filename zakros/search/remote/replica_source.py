@@ -2,29 +2,38 @@
 
 import asyncio
 from dataclasses import replace
+from functools import partial
+from typing import NamedTuple
 
 from zakros.indexer.searching.local_source import LocalSource
-from zakros.indexer.searching.results import LocalResults
 from zakros.model.description import Description
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.query import FULLTEXT, RECORD_ID, And, AndNot, Clause, Match, Or, Query, children, literal, walk
 from zakros.model.record import Record
-from zakros.model.results import Failure, ScanResult
+from zakros.model.results import Failure, Hit, ResultSet, ScanResult
 from zakros.model.rewriting import as_typed, rewritten
 from zakros.model.source import Scan, Search, Source
+from zakros.search.remote.availability import Availability
 
 MOST_IDS = 10_000
 
 
+class Origin(NamedTuple):
+    source: Source
+    availability: Availability
+
+
 class ReplicaSource:
-    def __init__(self, local: LocalSource, origin: Source) -> None:
+    def __init__(self, local: LocalSource, origin: Origin) -> None:
         self.local = local
-        self._origin = origin
+        self._origin, self._availability = origin
 
     def describe(self) -> Description:
         return self.local.describe()
 
-    async def search(self, search: Search) -> LocalResults:
+    async def search(self, search: Search) -> ResultSet:
+        if search.passages:
+            return await self._availability.ask(partial(self._origin.search, search), search.patience)
         parts = list(dict.fromkeys(_fulltext_parts(search.query)))
         if not parts:
             return await self.local.search(search)
@@ -48,11 +57,16 @@ class ReplicaSource:
 
     async def _found_there(self, part: Query, search: Search) -> Query:
         """The same records by their ids, weighted so that they keep the origin's ranking."""
-        try:
-            results = await self._origin.search(Search(as_typed(part), ranked=True, via=search.via))
+        there = Search(as_typed(part), ranked=True, via=search.via)
+
+        async def all_hits() -> list[Hit]:
+            results = await self._origin.search(there)
             if results.count > MOST_IDS:
                 raise Diagnostic("search-too-costly", f"over {MOST_IDS} documents of another node match")
-            hits = await results.fetch(0, results.count)
+            return await results.fetch(0, results.count)
+
+        try:
+            hits = await self._availability.ask(all_hits, search.patience, there)
         except Diagnostic as failure:
             raise Diagnostic(failure.kind, f"full text at the origin: {failure.detail}") from None
         ids = [record.id for _, record in hits if isinstance(record, Record)]
