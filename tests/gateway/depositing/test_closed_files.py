@@ -2,16 +2,19 @@
 
 import base64
 import json
+import time
 from datetime import date, timedelta
 
 import pytest
 
 from tests.support.clock import Clock
 from tests.support.commands import Desk
+from tests.support.documents import read_all
 from tests.support.files import image, scans, zipped
 from tests.support.oai import ask
 from tests.support.pages import rfc1807
 from tests.support.person import PASSWORD, Person
+from tests.support.repository_exports import saf_item, written
 from tests.support.running import eventually, serving
 from tests.support.yaz import Zoom
 from zakros.accounts.users import add_user
@@ -220,6 +223,23 @@ def test_attaching_again_keeps_a_file_closed_unless_told(tmp_path):
     assert desk.store.get("theses", "t").attachments[0].embargo == OPENS
     desk.run("attach", "theses", "t", tmp_path / "t.txt", "--access", "open")
     assert desk.store.get("theses", "t").attachments[0].embargo is None
+
+
+def test_loading_an_export_again_does_not_open_what_a_librarian_closed(tmp_path):
+    desk, export = Desk(tmp_path), written(tmp_path / "export", saf_item("1"))
+    desk.run("load", "theses", export)
+    desk.run("attach", "theses", "10442/7", export / "1" / "thesis.pdf", "--access", "staff")
+    desk.run("load", "theses", export)
+    assert [one.access for one in desk.store.get("theses", "10442/7").attachments] == ["staff"]
+
+
+def test_a_search_without_a_server_finds_the_text_once_the_day_has_come(tmp_path, monkeypatch):
+    desk, now = library(tmp_path, "t"), time.time
+    attach_text(desk, "t", "--embargo", OPENS)
+    read_all(desk.workspace)
+    assert desk.found("fulltext = miller", "theses") == []
+    monkeypatch.setattr(time, "time", lambda: now() + 10 * 86400)
+    assert (desk.found("fulltext = miller", "theses"), desk.problems()) == (["t"], [])
 
 
 def test_an_embargo_lifts_by_itself(tmp_path):

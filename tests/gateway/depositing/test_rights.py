@@ -7,6 +7,7 @@ import lxml.etree
 import pytest
 
 from tests.support import schemas
+from tests.support.commands import Desk
 from tests.support.files import pdf
 from tests.support.person import Person
 from tests.support.running import eventually
@@ -104,13 +105,22 @@ def test_a_wrong_value_comes_back_with_its_reason(author, typed, told):
     assert all(text in author.tree.xpath("//input/@value") for name, text in typed.items() if name != "f.licence")
 
 
+def test_a_hidden_name_does_not_show_through_its_id(tmp_path):
+    desk = Desk(tmp_path)
+    desk.load(f"id,title,supervisor,orcid\nt,Sponges,Vale,Vale ({ORCID})\n")
+    assert f"orcid.org/{ORCID}" in desk.run("export", "books", "--format", "mods").out
+    fields = desk.root / "collections" / "books.toml"
+    fields.write_text(fields.read_text().replace("[fields.supervisor]", "[fields.supervisor]\nhidden = true"))
+    assert "Vale" not in desk.run("export", "books", "--format", "mods").out
+
+
 def test_the_author_asks_and_the_librarian_decides(desk, author, anna):
-    key = key_of_file(author.begin("Asked for").upload("t.pdf", pdf(32)))
+    key = key_of_file(author.begin("Asked for").upload("t.pdf", content := pdf(32)))
     assert "in the past" in author.press("Send for review", {f"embargo.{key}": "2001-01-01"}, status=422).text
     misplaced = {f"embargo.{key}": "", "embargo": OPENS}
     assert "only for a new file" in author.press("Send for review", misplaced, status=422).text
     author.press("Send for review", {f"embargo.{key}": OPENS, "embargo": ""})
-    assert author.follow("t.pdf").body == pdf(32)
+    assert author.follow("t.pdf").body == content
     assert "Under embargo" in anna.open(f"/review/{author.id}").text
     anna.press("Approve and publish", {f"access.{key}": "readers"})
     assert rules(desk, author.id) == [("readers", OPENS)]

@@ -27,7 +27,7 @@ from zakros.gateway.site.templating import isolated
 from zakros.marc.mapping.mapping import copies_of
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import CALL_NUMBER, CLASS_FIELDS, FieldInfo
-from zakros.model.links import LINK_FIELDS, link_in
+from zakros.model.links import LINK_FIELDS, has_online_file, link_in
 from zakros.model.query import Query
 from zakros.model.record import Record
 from zakros.model.results import Edition
@@ -172,9 +172,8 @@ def _describe(entry: Entry, page: Page, record: Record, summary: Record, highlig
 def _locate(entry: Entry, page: Page, record: Record, summary: Record, libraries: Collection[str]) -> None:
     """Copies in these libraries come first."""
     links = (link_in(name, value[0].text) for name in LINK_FIELDS for value in summary.fields.get(name, ()) if value)
-    entry.online = (
-        entry.link if record.attachments else next((one.url for one in links if one and one.relation == "online"), None)
-    )
+    elsewhere = (one.url for one in links if one and one.relation == "online")
+    entry.online = entry.link if has_online_file(record) else next(elsewhere, None)
     described = page.collections.get(entry.collection)
     copies = copies_of(record) if described and (described.remote or "library" in described.fields) else []
     places = dict.fromkeys(copy[:3] for copy in sorted(copies, key=lambda copy: copy.library not in libraries))
