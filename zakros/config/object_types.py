@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
+from dataclasses import field as dataclass_field
 from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -25,6 +26,8 @@ class ObjectType:
     label: Value
     settings: TypeSettings  # with all that it inherits
     ancestors: tuple[str, ...] = ()
+    # The library's own files that it is made of or names, by type; a replica copies them.
+    own_files: Mapping[str, Table] = dataclass_field(default_factory=dict, compare=False, repr=False)
 
     def is_one_of(self, names: Collection[str]) -> bool:
         return any(name in names for name in (self.name, *self.ancestors))
@@ -50,7 +53,23 @@ def load_types(own: Mapping[Path, Table], languages: Sequence[str]) -> dict[str,
     lineages = {name: _lineage(file, files) for name, file in files.items()}
     # Ancestors first, so that a mistake is reported in the file that has it.
     ordered = sorted(lineages.items(), key=lambda item: len(item[1]))
-    return {name: _resolved(name, lineage, files, languages) for name, lineage in ordered}
+    types = {name: _resolved(name, lineage, files, languages) for name, lineage in ordered}
+    tables = {path.stem: table for path, table in own.items()}
+    return {
+        name: replace(one, own_files={key: tables[key] for key in _needed_by(name, types) if key in tables})
+        for name, one in types.items()
+    }
+
+
+def _needed_by(name: str, types: Mapping[str, ObjectType]) -> list[str]:
+    """The type, and all that its file cannot be read without."""
+    found = [name]
+    for one in map(types.__getitem__, found):
+        related = (other for relation in one.settings.relations.values() for other in relation.types)
+        found += [
+            other for other in dict.fromkeys((*one.ancestors, *one.settings.children, *related)) if other not in found
+        ]
+    return found
 
 
 def with_children(names: Sequence[str], types: Mapping[str, ObjectType]) -> dict[str, ObjectType]:

@@ -4,13 +4,15 @@ import base64
 import hashlib
 import json
 import re
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
 from zakros.config.configuration import Collection
+from zakros.config.labels import label_value
 from zakros.config.marc_rules import NO_SYSTEM, MarcRules
 from zakros.config.settings.collection import FieldSettings
-from zakros.config.settings.reading import Label
+from zakros.config.settings.reading import Label, Table
 from zakros.marc.mapping.mapping import mapping_of, public_view
 from zakros.model.access import access_statement, open_attachments
 from zakros.model.fields import FieldInfo, default_field
@@ -45,6 +47,7 @@ def feed_page(store: Store, collection: Collection, cursor: str) -> bytes:
         "version": FEED_VERSION,
         "collection": collection.name,
         "settings": _shared_settings(collection),
+        "type_files": _type_files(collection),
         "from_start": not resumed,
         "cursor": _cursor(store, collection, last, head),
         "more": last < head,
@@ -91,6 +94,30 @@ def _shared_settings(collection: Collection) -> dict[str, Any]:
         "fields": {name: _field_settings(field) for name, field in collection.description.fields.items()},
         **_marc_settings(collection.marc),
     }
+
+
+def _type_files(collection: Collection) -> dict[str, Table]:
+    files = {name: table for one in collection.types.values() for name, table in one.own_files.items()}
+    stated = (field for table in files.values() for field in table.get("fields", {}).items())
+    hidden = collection.hidden | {name for name, field in stated if field.get("hidden")}
+    return {name: _public_type(table, hidden, collection.languages) for name, table in files.items()}
+
+
+def _public_type(table: Table, hidden: frozenset[str], languages: Sequence[str]) -> Table:
+    def portable(label: Label) -> Label:
+        return _portable(label_value(label, languages))
+
+    def with_labels(own: Table) -> Table:
+        labels = {key: portable(own[key]) for key in ("label", "reverse", "help", "default") if key in own}
+        return own | labels | ({"values": [*map(portable, own["values"])]} if "values" in own else {})
+
+    public = with_labels(table)
+    for part in table.keys() & {"fields", "files", "relations"}:
+        shown = (name for name in table[part] if part != "fields" or name not in hidden)
+        public[part] = {name: with_labels(table[part][name]) for name in shown}
+    if "views" in table:
+        public["views"] = {view: [one for one in names if one not in hidden] for view, names in table["views"].items()}
+    return public
 
 
 def _marc_settings(given: MarcRules) -> dict[str, Any]:

@@ -183,12 +183,59 @@ def test_edits_of_the_configuration_here_stay_until_the_origin_changes_that_key(
     assert ours.hidden == {"title"}
 
 
-def test_a_type_that_only_the_origin_has_gives_its_fields(stand_in, replica):
-    (stand_in.origin.root / "types" / "coin.toml").write_text('[fields]\nmint = { label = "Struck at" }\n')
-    put(stand_in.origin, "c", Record("a", {"mint": [plain("Knossos")]}, type="coin"))
+COIN = """label = "Coin#Νόμισμα"
+inherits = "find"
+[fields]
+mint = { label = "Struck at" }
+finder = { hidden = true }
+[views]
+full = ["mint", "finder"]
+"""
+
+
+def test_type_files_are_copied_and_kept_current_until_they_are_edited(stand_in, replica, caplog):
+    theirs, ours = stand_in.origin.root / "types", replica.root / "types"
+    (stand_in.origin.root / "zakros.toml").write_text('languages = ["en", "el"]')
+    (theirs / "find.toml").write_text("[fields]\nsite = {}\n")
+    (theirs / "unused.toml").write_text("")
+    (theirs / "coin.toml").write_text(COIN)
+    put(stand_in.origin, "c", Record("a", {"mint": [plain("Knossos")], "site": [plain("Field")]}, type="coin"))
     stand_in.origin.configure("c", {"types": ["coin"]})
     copy(replica, stand_in.url)
-    assert replica.config.collection("copy").fields["mint"].label[0].text == "Struck at"
+    copied = replica.config.collection("copy")
+    assert copied.fields["mint"].label[0].text == "Struck at"
+    assert copied.types["coin"].label == (Text("Coin", "en"), Text("Νόμισμα", "el"))
+    assert copied.view(replica.store.get("copy", "a"), "full") == ("mint",)
+    assert sorted(path.stem for path in ours.iterdir()) == ["coin", "find"]
+    assert b"finder" not in stand_in.page()
+    (ours / "find.toml").write_text("[fields]\nsite = {}\ndepth = {}\n")
+    (theirs / "find.toml").write_text("[fields]\nsite = {}\nlayer = {}\n")
+    (theirs / "coin.toml").write_text(COIN.replace("Struck at", "Minted in"))
+    copy(replica, stand_in.url)
+    assert "Minted in" in (ours / "coin.toml").read_text() and "depth" in (ours / "find.toml").read_text()
+    assert "type find was not copied" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "files", [{"../zakros": {}}, {"coin": {"inherits": "nothing"}}, {"thesis": {"label": "Theirs"}}]
+)
+def test_a_type_file_that_would_harm_this_library_is_not_copied(stand_in, replica, files):
+    put(stand_in.origin, "c", a="A")
+    replica.configure("own", {"types": ["thesis"]})
+    before, page = (replica.root / "zakros.toml").read_text(), json.loads(stand_in.page()) | {"type_files": files}
+    stand_in.answer = lambda arguments: (200, {}, json.dumps(page))
+    assert copy(replica, stand_in.url) == {"added": 1}
+    assert (list((replica.root / "types").iterdir()), (replica.root / "zakros.toml").read_text()) == ([], before)
+
+
+def test_a_tag_that_becomes_private_leaves_the_replica_and_codes_arrive(stand_in, replica):
+    fields = [data_field("245", "00", [("a", "Deed")]), data_field("500", "  ", [("a", "Given by Ann")])]
+    put(stand_in.origin, "c", Record("a", marc=build(DEFAULT_LEADER, fields)))
+    copy(replica, stand_in.url)
+    stand_in.origin.configure("c", {"tags": {"500": ""}, "codes": {"library": {"MAIN": "Main library"}}})
+    assert copy(replica, stand_in.url) == {"updated": 1}
+    assert replica.store.get("copy", "a").marc == build(DEFAULT_LEADER, fields[:1])
+    assert replica.config.collection("copy").marc.label("library", "MAIN")[0].text == "Main library"
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from zakros.config.marc_rules import marc_rules
 from zakros.config.settings.collection import CollectionSettings, FieldSettings
 from zakros.config.settings.marc import CopySettings
-from zakros.config.settings.reading import read_table
+from zakros.config.settings.reading import Table, read_table
 from zakros.marc.mapping.mapping import STANDARD
 from zakros.marc.structure import OVERSIZE, is_sound, parse
 from zakros.model.errors import ZakrosError
@@ -16,6 +16,8 @@ from zakros.model.record import Record
 from zakros.store.change_feed import FEED_VERSION, MARC_SETTINGS, SHARED_SETTINGS
 from zakros.store.record_json import fill_from_json
 from zakros.store.versions import PURGED
+
+_MOST_TYPE_FILES = 200
 
 
 class Page(NamedTuple):
@@ -26,6 +28,7 @@ class Page(NamedTuple):
     more: bool
     records: int  # in the whole collection; given with the first page
     changes: list[Record]
+    type_files: dict[str, Table]  # an earlier release sends none
 
 
 def read_page(reply: bytes, origin: str) -> Page:
@@ -42,6 +45,7 @@ def read_page(reply: bytes, origin: str) -> Page:
             _typed(page["more"], bool),
             _typed(page.get("records", 0), int),
             [_record(change) for change in _typed(page["changes"], list)],
+            _type_files(page.get("type_files", {}), origin),
         )
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         raise ZakrosError(f"{origin}: its reply is not a sound page of a Zakros change log") from None
@@ -59,6 +63,14 @@ def _settings(given: dict[str, Any], origin: str) -> dict[str, Any]:
         settings["copies"] = {key: value for key, value in given["copies"].items() if key in vars(CopySettings())}
     marc_rules(read_table(CollectionSettings, settings, origin), settings.get("copies", ()), (), origin)
     return settings
+
+
+def _type_files(given: dict[str, Table], origin: str) -> dict[str, Table]:
+    """Their names become names of files here. `adopt_type_files` checks the keys."""
+    files = {name: _typed(table, dict) for name, table in given.items() if re.fullmatch(r"\w[\w .-]{0,63}", name)}
+    if len(files) > _MOST_TYPE_FILES:
+        raise ZakrosError(f"{origin}: its collection has more than {_MOST_TYPE_FILES} type files")
+    return files
 
 
 def _record(change: dict[str, Any]) -> Record:

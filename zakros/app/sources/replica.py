@@ -12,6 +12,7 @@ from zakros.app.sources.configuring import engine_setting
 from zakros.app.sources.feed_reading import Page, read_page
 from zakros.app.sources.origin import Origin
 from zakros.app.sources.polling import poll
+from zakros.app.sources.type_files import adopt_type_files
 from zakros.app.workspace import Workspace
 from zakros.config.configuration import collection_file
 from zakros.config.settings.reading import Table, read_toml
@@ -47,16 +48,24 @@ def catch_up(
         page = read_page(origin.changes(cursor, workspace.config.limits.remote_reply_bytes), origin.url)
         if page.more and page.cursor == cursor:
             raise ZakrosError(f"{origin.url}: its change log does not move on")
-        if not workspace.config.types.keys() >= set(page.settings["types"]):
-            page.settings["types"] = []  # not just the unknown ones: the first is that of records that name none
         if stop and name not in workspace.fresh_config().collections:
             break  # it was renamed or dropped meanwhile
+        if page.type_files != known.get("type_files", {}):
+            adopt_type_files(workspace, name, page.type_files, known.get("type_files", {}))
+            workspace.fresh_config()
+        if not workspace.config.types.keys() >= set(page.settings["types"]):
+            page.settings["types"] = []  # not just the unknown ones: the first is that of records that name none
         # Before the records, so that none is ever served without the login that its origin asks for.
         _adopt_settings(workspace, name, page, known.get("settings", {}))
         if on_answer:
             on_answer()
             on_answer = None
-        position = {"cursor": page.cursor, "files": source.files, "settings": page.settings}
+        position = {
+            "cursor": page.cursor,
+            "files": source.files,
+            "settings": page.settings,
+            "type_files": page.type_files,
+        }
         if position != known or page.changes:
             records = [_localised(record, page.collection, name, source.files) for record in page.changes]
             for record in records:
