@@ -7,11 +7,19 @@ from PIL import Image
 
 from tests.support.documents import DEMO_PDF, ENGLISH_PAGE, GREEK_PAGE, docx, needs_tesseract, odt, printed, scan
 from tests.support.files import zipped
+from tests.support.needs import missing
 from zakros.config.settings.limits import Limits
 from zakros.fulltext.cleaning import paragraphs_of, unhyphenated
 from zakros.fulltext.extraction import Extractor
 from zakros.fulltext.keywords import keywords_in
-from zakros.fulltext.tesseract import in_one_script, installed_packs, packs_for
+from zakros.fulltext.tesseract import (
+    _confident_lines,
+    in_one_script,
+    installed_packs,
+    packs_for,
+    recognise,
+    tag_with_script,
+)
 
 GREEK = "Ο παλιός νερόμυλος άλεθε το σιτάρι όλου του χωριού."
 RUSSIAN = "Старая водяная мельница стояла у самой реки."
@@ -190,3 +198,34 @@ def test_keywords_are_repeated_words_and_phrases_in_their_usual_form():
     text = "Storage jars stood by the wall. The storage jar was full, and so were the other storage jars. Oil, oil!"
     assert keywords_in(text) == ["storage jars", "oil"]
     assert keywords_in("Από τον νερόμυλο και από το γεφύρι. Είναι ο νερόμυλος που είναι νερόμυλος.") == ["νερόμυλος"]
+
+
+@pytest.mark.parametrize(
+    ("end", "start", "text"),
+    [("water-", "mill", "watermill"), ("ΝΕΡΟ-", "ΜΥΛΟΣ", "ΝΕΡΟΜΥΛΟΣ"), ("water-", "The", "water-\n\nThe")],
+)
+def test_a_word_is_joined_where_tesseract_starts_a_paragraph(end, start, text):
+    rows = (f"5\t1\t1\t{paragraph}\t1\t1\t0\t0\t9\t9\t95\t{word}" for paragraph, word in enumerate((end, start)))
+    assert unhyphenated(_confident_lines("\n".join(("head", *rows)))) == text
+
+
+@pytest.mark.parametrize(
+    ("written", "tag", "pack"),
+    [
+        ("sr", None, "srp"), ("sr-Latn", "sr-Latn", "srp_latn"), ("sr-latn-RS", "sr-Latn", "srp_latn"),
+        ("srp_latn", "sr-Latn", "srp_latn"), ("zh-CN", None, "chi_sim"), ("zh-TW", "zh-Hant", "chi_tra"),
+        ("zh-Hant-HK", "zh-Hant", "chi_tra"), ("chi_tra", "zh-Hant", "chi_tra"), ("az", None, "aze"),
+        ("az-Cyrl", "az-Cyrl", "aze_cyrl"), ("uz-Cyrl", "uz-Cyrl", "uzb_cyrl"), ("nb-NO", None, "nor"),
+        ("ku", None, "kmr"), ("tl", None, "fil"), ("fa", None, "fas"), ("Greek", None, None),
+    ],
+)  # fmt: skip
+def test_a_script_chooses_its_pack(written, tag, pack):
+    assert tag_with_script(written) == tag
+    assert pack is None or packs_for([tag or written]) == [pack]
+
+
+def test_serbian_in_latin_letters_is_read_with_its_own_pack():
+    if "srp_latn" not in (installed := installed_packs() or []):
+        missing("Tesseract's pack srp_latn is not installed")
+    text, _ = recognise(scan("Stara vodenica melje žito,\na đaci uče kod kuće."), packs_for(["sr-Latn"]), installed)
+    assert {"žito,", "đaci", "kuće."} <= set(text.split())

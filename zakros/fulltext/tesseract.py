@@ -12,9 +12,13 @@ import icu
 from zakros.fulltext.cleaning import Unreadable, unhyphenated
 
 _ORIENTATION = "osd"
-# Where its name is not the language's three letters.
-_PACKS = {"zh": "chi_sim", "zh-Hant": "chi_tra", "zh-TW": "chi_tra", "zh-HK": "chi_tra", "nb": "nor", "nn": "nor",
-          "sr-Latn": "srp_latn", "ku": "kmr", "tl": "fil"}  # fmt: skip
+# Where a pack's name is not the language's three letters: by language and script, or by language alone.
+_PACKS = {
+    "az-Cyrl": "aze_cyrl", "bs-Cyrl": "srp", "cnr-Cyrl": "srp", "cnr-Latn": "srp_latn", "de-Latf": "frk",
+    "sr-Latn": "srp_latn", "uz-Cyrl": "uzb_cyrl", "yue-Hans": "chi_sim", "yue-Hant": "chi_tra", "zh-Hant": "chi_tra",
+    "ku": "kmr", "nb": "nor", "nn": "nor", "tl": "fil", "zh": "chi_sim",
+}  # fmt: skip
+_HYPHEN_BEFORE_PARAGRAPH = re.compile(r"([^\W\d_])([-‐])\n{2,}([^\W\d_])")
 _LEAST_CONFIDENCE = 35  # of a line, out of 100; below it are the "words" of photographs and ornaments
 # Given two scripts, it often reads ΚΡΗΤΗ as KPHTH. For each: its letters, and Latin ones with their twins in it.
 _LOOK_ALIKES = (
@@ -24,11 +28,21 @@ _LOOK_ALIKES = (
 
 
 def packs_for(languages: Iterable[str | None]) -> list[str]:
-    def pack(code: str) -> str:
-        base = code.partition("-")[0]
-        return _PACKS.get(code) or _PACKS.get(base) or icu.Locale(base).getISO3Language() or base
+    return list(dict.fromkeys(_pack(code) for code in languages if code))
 
-    return list(dict.fromkeys(pack(code) for code in languages if code))
+
+def tag_with_script(written: str) -> str | None:
+    """`sr-Latn` for that, `sr_latn` or Tesseract's `srp_latn`. None if the language's usual pack serves."""
+    base = icu.Locale.createCanonical(re.split("[-_]", written)[0]).getLanguage()
+    pack = written if written in _PACKS.values() else _pack(written)
+    tags = (tag for tag, own in _PACKS.items() if own == pack and tag.startswith(f"{base}-"))
+    return next(tags, None) if pack != _pack(base) else None
+
+
+def _pack(code: str) -> str:
+    locale = icu.Locale.createCanonical(code)
+    base, script = locale.getLanguage(), locale.addLikelySubtags().getScript()  # zh-TW is written in Hant
+    return _PACKS.get(f"{base}-{script}") or _PACKS.get(base) or icu.Locale(base).getISO3Language() or base
 
 
 def installed_packs() -> list[str] | None:
@@ -63,9 +77,16 @@ def _confident_lines(table: str) -> str:
         lines = (list(line) for _, line in groupby(paragraph, lambda row: row[4]))
         kept = (line for line in lines if fmean(float(row[10]) for row in line) >= _LEAST_CONFIDENCE)
         paragraphs.append("\n".join(" ".join(row[11] for row in line) for line in kept))
+    text = _HYPHEN_BEFORE_PARAGRAPH.sub(_rejoined, "\n\n".join(paragraphs))
     # It sets blanks inside scripts that have none, and takes the micro sign for a mu.
-    text = re.sub("(?<=[\u3040-\u9fff])[ \n](?=[\u3040-\u9fff])", "", "\n\n".join(paragraphs))
+    text = re.sub("(?<=[\u3040-\u9fff])[ \n](?=[\u3040-\u9fff])", "", text)
     return text.replace("\xb5", "μ")
+
+
+def _rejoined(found: re.Match[str]) -> str:
+    """It starts a paragraph at a new column or an uneven margin, even inside a word. A capital begins a real one."""
+    before, hyphen, after = found.groups()
+    return found[0] if after.isupper() and not before.isupper() else f"{before}{hyphen}\n{after}"
 
 
 def in_one_script(text: str) -> tuple[str, str]:

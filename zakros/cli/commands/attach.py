@@ -103,14 +103,15 @@ def command(
 
 
 def _language(given: str | None, own: tuple[str, ...]) -> str | None:
-    """One of the library's own stays as it is written, with its script or region."""
+    """One of the library's own stays as it is written, with its script or region. Another keeps an unusual script."""
+    from zakros.fulltext.tesseract import tag_with_script
     from zakros.model.languages import language_code
 
     if not given:
         return None
     if not (code := language_code(given)):
         raise ZakrosError(f"--language: {given} is not a language code such as en or el")
-    return given if given in own else code
+    return given if given in own else tag_with_script(given) or code
 
 
 def _taken(
