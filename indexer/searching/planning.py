@@ -41,6 +41,7 @@ from zakros.indexer.searching.ranking import (
 )
 from zakros.indexer.searching.results import LocalResults
 from zakros.indexer.searching.snapshot import View
+from zakros.indexer.searching.text_languages import LanguageTest
 from zakros.indexer.searching.vocabulary import Vocabulary
 from zakros.indexer.storage.line_sets import key_in
 from zakros.indexer.workload import Budget
@@ -131,6 +132,15 @@ class Planner:
         sought = analyse_term(clause, field)
         stem = _Stemming(accented_words(term), clause.fuzzy) if clause.stem else None
         node = self._sought(clause.field, sought, stem)
+        if clause.languages and node is not NOTHING:
+            counted = self._tokens, self._truncated
+            test = LanguageTest(self._view, clause, self._budget)
+            passing = test.passing(node, lambda: self._sought("title", sought, stem))
+            self._tokens, self._truncated = counted
+            if passing is not None:
+                node = (
+                    NOTHING if passing is NOTHING else _all([node, Weighted(passing, 0) if self._ranked else passing])
+                )
         if not self._ranked:
             return node
         searcher = self._view.snapshot.searcher

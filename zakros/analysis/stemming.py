@@ -39,6 +39,11 @@ def _language_of_script(script: str) -> str:
     return str(icu.Locale(f"und_{script}").addLikelySubtags().getLanguage())
 
 
+def shares_script(word: str, language: str) -> bool:
+    """Whether the language is usually written in the word's script."""
+    return _script_of_language(language) == _script_of(word[0])
+
+
 def _stemmer_name(language: str) -> str:
     language = language.partition("-")[0]
     return _SAME_STEMMER.get(language, language)

@@ -12,6 +12,7 @@ from zakros.model.results import ResultSet
 ANYTHING = "anything"
 RECORD_ID = "id"
 FULLTEXT = "fulltext"
+UNKNOWN_LANGUAGE = ""  # among a clause's languages: a text counts too if nothing hints at its language
 
 # Masks inside a term. They are Unicode noncharacters, so a typed "*" or "?" is never taken for one.
 MASK_MANY = "\ufdd0"  # any run of characters within a word, or none
@@ -44,6 +45,7 @@ class Clause:
     expand: frozenset[Expansion] = frozenset()  # the broker rewrites these away; "synonyms" includes translations
     boost: float = 1.0
     fuzzy: bool = False  # a reader typed it, and may have meant something else; see `zakros.search.forgiving`
+    languages: frozenset[str] = frozenset()  # if any: only in text that could be in one. Other servers ignore it.
 
 
 @dataclass(frozen=True, slots=True)

@@ -67,7 +67,8 @@ class MergedSource:
         description, limits = self.describe(), self._config.limits
         check_query(search.query, description, limits)
         if asks_for_expansion(search.query):
-            search = replace(search, query=(await expand(self._store, search.query, limits)).query)
+            expanded = await expand(self._store, search.query, limits, self._config.languages, self.local_part())
+            search = replace(search, query=expanded.query)
         if asks_to_forgive(search.query):
             return await forgiving_search(search, self._search, self._sources, description, limits)
         return await self._search(search)

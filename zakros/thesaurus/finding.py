@@ -1,7 +1,7 @@
 """Finds concepts by their labels, folded as the records' words are. Another analyser folds them again by itself."""
 
 import json
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from enum import IntEnum
 from functools import lru_cache
@@ -11,13 +11,13 @@ from zakros.analysis.words import key_of
 from zakros.indexer.storage.state import analyser_version
 from zakros.model.query import literal
 from zakros.store.store import Store
-from zakros.thesaurus.concept import LABELS, Concept
+from zakros.thesaurus.concept import LABELS, NOTES, Concept
 from zakros.thesaurus.tables import Concepts, ConceptWriter
 from zakros.thesaurus.wording import Wording, wordings
 
 STEMMED = "~"  # before a key of stems; folding leaves no such character
 _FOLDED_BY = "thesaurus-analyser"
-_KEYS_VERSION = 2  # raise it whenever a concept gets other keys
+_KEYS_VERSION = 3  # raise it whenever a concept gets other keys
 _LAST = "char(1114111)"
 
 
@@ -46,6 +46,10 @@ def changing(store: Store) -> Iterator[ConceptWriter]:
         concepts.finish()
 
 
+def base_language(tag: str) -> str:
+    return tag.partition("-")[0]
+
+
 def stemmed_key(key: str) -> str:
     """By each word's script, because nobody says what language a query is in."""
     return " ".join(map(_stem, key.split()))
@@ -62,20 +66,46 @@ class ConceptFinder(Concepts):
 
     def labelled(self, text: str, *, stemmed: bool = False) -> list[Concept]:
         """From each thesaurus, the concepts whose labels fit the whole text best."""
+        return self.looked_up(text, stemmed, ())[0]
+
+    def looked_up(self, text: str, stemmed: bool, first: Collection[str]) -> tuple[list[Concept], frozenset[str]]:
+        """As `labelled`, in the `first` languages if any has the label, else in English, else in all.
+
+        In the last case it also gives the languages that have it.
+        """
         key = key_of(text)
-        sql = "SELECT uri, thesaurus, fit FROM concept_keys JOIN concepts ON seq = concept WHERE key IN (?, ?)"
+        sql = "SELECT uri, thesaurus, fit, lang FROM concept_keys JOIN concepts ON seq = concept WHERE key IN (?, ?)"
         rows = self.query(f"{sql} ORDER BY fit", key, STEMMED + stemmed_key(key) if stemmed else key).fetchall()
+        tiers = ([row for row in rows if base_language(row[3]) in tier] for tier in ({*first, ""}, {"en"}) if first)
+        preferred = next(filter(None, tiers), None)
         best: dict[str, int] = {}
-        uris = [uri for uri, thesaurus, fit in rows if best.setdefault(thesaurus, fit) == fit]
-        return self.some(uris) if uris else []
+        rows = [row for row in preferred or rows if best.setdefault(row[1], row[2]) == row[2]]
+        others = frozenset(() if preferred else (base_language(row[3]) for row in rows))
+        return self.some(row[0] for row in rows) if rows else [], others
+
+    def labels_in(self, keys: Iterable[str], languages: Collection[str]) -> set[str]:
+        """Those of the keys that are some concept's label in one of these languages."""
+        sql = "SELECT key, lang FROM concept_keys WHERE key IN (SELECT value FROM json_each(?))"
+        return {key for key, lang in self.query(sql, json.dumps([*keys])) if base_language(lang) in languages}
+
+    def uses_word(self, text: str, languages: Collection[str]) -> bool:
+        """Whether a label or a note in one of these languages has it, as English definitions have `see`."""
+        key = key_of(text)
+        for entry in self.entries("instr(lower(body), ?)", key) if key.isascii() else ():
+            for said in entry.concept.having(*LABELS, *NOTES):
+                if base_language(said.lang) in languages and f" {key} " in f" {key_of(literal(said.value))} ":
+                    return True
+        return False
 
     def wordings(self, uris: Sequence[str]) -> dict[str, Wording]:
         """Those of these concepts in turn, one for each key."""
         concepts = "json_each(?) CROSS JOIN concepts ON uri = value CROSS JOIN concept_wordings ON concept = seq"
         found: dict[str, Wording] = {}
         for (written,) in self.query(f"SELECT wordings FROM {concepts}", json.dumps(uris)):
-            for key, wording in json.loads(written):
-                found.setdefault(key, Wording(*wording))
+            for key, (text, lang, hidden, *_) in json.loads(written):
+                first = found.setdefault(key, Wording(text, lang, hidden))
+                if lang != first.lang and lang not in first.also_in:
+                    found[key] = first._replace(also_in=(*first.also_in, lang))
         return found
 
     def suggested(self, typed: str, limit: int) -> list[Concept]:

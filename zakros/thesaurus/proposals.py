@@ -58,6 +58,14 @@ def accept(writer: ConceptWriter, uri: str) -> None:
     _close(writer, uri, "accepted")
 
 
+def present_uri(concepts: Concepts, uri: str) -> str:
+    """That of the concept itself, or of the one that it ended in after any number of merges."""
+    passed = {uri}
+    while not concepts.get(uri) and (one := find_proposal(concepts, uri)) and one.merged_into not in (*passed, ""):
+        passed.add(uri := one.merged_into)
+    return uri
+
+
 def merge(writer: ConceptWriter, uri: str, into: str) -> None:
     """The other concept takes its labels, so that whoever knows it by them still finds it."""
     heir = writer.entry(into)

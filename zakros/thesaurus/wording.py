@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from zakros.analysis.words import is_unspaced
 from zakros.model.query import literal
 from zakros.thesaurus.concept import HIDDEN, LABELS, PREFERRED, Concept
 
@@ -16,6 +17,7 @@ class Wording(NamedTuple):
     text: str
     lang: str
     hidden: bool  # searched for, but not to be shown
+    also_in: tuple[str, ...] = ()  # other languages that have it, among the concepts of an expansion
 
 
 def wordings(concept: Concept) -> list[Wording]:
@@ -38,7 +40,14 @@ def _synonyms(label: str) -> list[str]:
     # GEMET cuts long labels short, which leaves `βιομηχανία επεξεργασίας τροφίμων/βιομηχανία`.
     if len(parts) > 1 and parts[0].startswith(f"{parts[-1]} "):
         parts.pop()
-    return parts if all(len(part) > 2 for part in parts) else [label]
+    return parts if all(map(_is_word, parts)) else [label]
+
+
+def _is_word(part: str) -> bool:
+    """`γη` and `水` are words. The parts of `I/O`, `AC/DC`, `km/h` and `και/ή` are not all words."""
+    if len(part) > 2:
+        return True
+    return not part.isascii() and part.isalpha() and not part.isupper() and (len(part) == 2 or bool(is_unspaced(part)))
 
 
 def _without_brackets(label: str) -> Iterator[str]:

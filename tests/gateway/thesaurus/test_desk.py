@@ -9,6 +9,9 @@ from tests.support.thesaurus import BASE, load_turtle, said
 from zakros import Library
 from zakros.deposit.marc_editing.rows import rows_of
 from zakros.deposit.submissions import Submissions
+from zakros.thesaurus import proposals
+from zakros.thesaurus.concept import Statement
+from zakros.thesaurus.finding import changing
 
 DESK = "/review/thesaurus"
 WATERS = '<urn:waters:sea> skos:prefLabel "sea"@en ; skos:altLabel "brine"@en ; skos:broader <urn:waters:water> .'
@@ -48,6 +51,17 @@ def test_a_merge_reaches_records_marc_and_open_submissions(nature, library, chie
     assert keywords(Submissions(library.store).get(draft.id).record) == ["tsunami#τσουνάμι"]
     assert keywords(library.store.get("marc", "m1"), "subject") == ["tsunami", "Olive -- Greece"]
     assert said(library, "urn:waves:1", "altLabel") == {"tidal waves@en"}
+
+
+def test_a_saved_search_outlasts_two_merges(library, chief):
+    with changing(library.store) as writer:
+        for name in ("rills", "brooks", "streams"):
+            proposals.propose(writer, f"urn:saved:{name}", [Statement("prefLabel", "en", name)], "chief")
+        proposals.merge(writer, "urn:saved:rills", "urn:saved:brooks")
+        proposals.merge(writer, "urn:saved:brooks", "urn:saved:streams")
+    chief.publish("saved", "Running water", typed={"f.keyword@en": "Streams"})
+    eventually(lambda: "Running water" in chief.open("/search?concept=urn:saved:rills").text)
+    assert "streams" in chief.open("/thesaurus/concept?uri=urn:saved:rills").tree.xpath("string(//h1)")
 
 
 def test_a_refused_merge_leaves_the_concepts_labels_in_its_form(chief):

@@ -59,15 +59,18 @@ async def _with_concepts(page: Page, asked: SearchRequest) -> Widening:
     if not page.has_thesaurus:
         return Widening(any_of([]) if asked.concept else typed)
     store, limits = page.service.store, page.config.limits
-    described = page.service.directory.open(asked.collections, page.reader).describe()
+    source = page.service.directory.open(asked.collections, page.reader)
+    described, languages = source.describe(), (page.lang, *page.config.languages)
+    catalogue = source.local_part() if isinstance(source, MergedSource) else None
     check_query(asked.filtered(page, typed), described, limits)
     too_large = False
     for kinds in dict.fromkeys([_KINDS.get(asked.expand, ("synonyms",)), ("synonyms",)]):
         try:
-            query, additions = await expand(store, _marked(typed, frozenset(kinds)), limits, inflected=True)
+            marked = _marked(typed, frozenset(kinds))
+            query, additions = await expand(store, marked, limits, languages, catalogue, inflected=True)
             query = typed if asked.expand == "off" else query
             if asked.concept:
-                about = await concept_query(store, asked.concept, frozenset(kinds), limits)
+                about = await concept_query(store, asked.concept, frozenset(kinds), limits, page.config.languages)
                 query = about.query if isinstance(query, Everything) else all_of([query, about.query])
                 additions = [*about.additions, *additions]
             check_query(asked.filtered(page, query), described, limits)

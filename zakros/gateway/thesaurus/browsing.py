@@ -17,7 +17,7 @@ from zakros.store.store import Store
 from zakros.thesaurus.concept import ALTERNATIVE, BROADER, NARROWER, NOTES, PREFERRED, RELATED, Concept, Statement
 from zakros.thesaurus.finding import ConceptFinder
 from zakros.thesaurus.hierarchy import ancestors, top_concepts
-from zakros.thesaurus.proposals import find_proposal
+from zakros.thesaurus.proposals import present_uri
 from zakros.thesaurus.tables import Concepts
 
 RELATIONS = {BROADER: N_("Broader concepts"), NARROWER: N_("Narrower concepts"), RELATED: N_("Related concepts")}
@@ -60,8 +60,8 @@ async def concept_page(page: Page) -> web.Response:
     concepts, uri = Concepts(page.service.store), asked_text(page, "uri")
     concept = concepts.get(uri)
     if concept is None:
-        if (proposal := find_proposal(concepts, uri)) and proposal.merged_into:
-            return page.redirect("/thesaurus/concept", uri=proposal.merged_into)
+        if (heir := present_uri(concepts, uri)) != uri:
+            return page.redirect("/thesaurus/concept", uri=heir)
         raise PageError(404, NO_SUCH_CONCEPT)
     linked, start = await asyncio.to_thread(neighbours, page, concept), _start(page)
     return page.render(

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from zakros.analysis.ordering import filing_key
@@ -58,4 +59,6 @@ async def records_of(page: Page, concept: Concept, expand: str = "") -> Records:
         results = await page.service.directory.open(local, page.reader).search(Search(widening.query))
     except Diagnostic:
         return Records(None, asked.link(page))
+    if not results.count and asked.collections:  # the connected servers may have some
+        return Records(None, replace(asked, collections=()).link(page))
     return Records(None if widening.too_large else results.count, asked.link(page))
