@@ -28,6 +28,11 @@ def title_bonuses(tokens: Sequence[str]) -> list[Node]:
     return [Weighted(whole_title(tokens), 0, _WHOLE_TITLE_BONUS), Weighted(proper, 0, _WHOLE_TITLE_BONUS / 2)]
 
 
+def one_word_shorter(tokens: Sequence[str]) -> list[list[str]]:
+    """The titles that a long one may be, if it has a word too many."""
+    return [[*tokens[:at], *tokens[at + 1 :]] for at in range(len(tokens)) if 3 < len(tokens) < 20]
+
+
 def in_title_or_author(tokens: Sequence[str]) -> Node:
     words = (token for token in dict.fromkeys(tokens) if token != BREAK)
     return AllOf(tuple(AnyOf((Term("title", word), Term("author", word))) for word in words))

@@ -10,6 +10,7 @@ from dataclasses import replace
 from zakros.config.settings.limits import Limits
 from zakros.indexer.searching.local_source import LocalSource
 from zakros.indexer.searching.lookup import Lookup
+from zakros.indexer.searching.ranking import one_word_shorter
 from zakros.indexer.searching.results import LocalResults
 from zakros.indexer.workload import Budget
 from zakros.model.description import Description
@@ -68,8 +69,7 @@ def _is_plainly_good(attempt: Attempt) -> bool:
 def _has_other_title(attempt: Attempt) -> bool:
     """Whether the words, or all but one of many, are a title, and not that of a hit."""
     tokens = attempt.typed.title.split()
-    shorter = (tokens[:at] + tokens[at + 1 :] for at in range(len(tokens)) if _SHORT_TITLE < len(tokens) < 20)
-    return not attempt.titled and attempt.has_title(tokens, *shorter)
+    return not attempt.titled and attempt.has_title(tokens, *one_word_shorter(tokens))
 
 
 def _may_be_chance(attempt: Attempt) -> bool:

@@ -15,6 +15,7 @@ from zakros.analysis.words import key_of, located_words
 from zakros.indexer.engine import NOTHING, AllOf, Among, AnyOf, Node, Phrase, Preferring, Term, Weighted
 from zakros.indexer.layout import place_of
 from zakros.indexer.searching.lookup import Lookup
+from zakros.indexer.searching.ranking import one_word_shorter, title_bonuses
 from zakros.model.query import ANYTHING, Clause, Match, all_of
 from zakros.search.forgiving.attempt import Answer, Attempt, Reading, together
 from zakros.search.forgiving.order import Entry, entries, roots
@@ -30,6 +31,7 @@ _ABOVE_TYPED = 10_000.0
 _IN_TITLE, _IN_NAME, _SIDE_BY_SIDE = 0.6, 0.3, 0.2
 # And as a part of its rarity alone, which no repetition raises.
 _WORDS_HELD, _WHOLE_TITLE = 0.3, 2.0
+_A_WORD_TOO_MANY = 0.02  # the part of a whole title's bonus that goes to a title of all the words but one
 _QUESTION = 6  # words that carry meaning; so many are not all expected in one record
 # They frame a question or a citation. In titles many are rare, and would otherwise count most.
 _FRAME = frozenset(
@@ -203,6 +205,8 @@ def _ranking(
             tokens = f"{one.key} {other.key}".split()
             if len(tokens) == 2:
                 extras.append(Weighted(Phrase(field, tuple(prefix + token for token in tokens)), _SIDE_BY_SIDE))
+    for title in one_word_shorter(attempt.typed.title.split()):
+        extras += [Weighted(bonus, _A_WORD_TOO_MANY) for bonus in title_bonuses(title)]
     required: list[Node] = []
     for at in range(len(attempt.typed.clauses)):  # no input of a form is left out whole
         own = sorted((word for word in scored if word.input == at), key=records.__getitem__)
