@@ -1,9 +1,12 @@
 """A served library whose files are read while it runs."""
 
+import io
 import subprocess
+from urllib.parse import quote
 
 import pymarc
 import pytest
+from PIL import Image
 
 from tests.support import sru_requests
 from tests.support.browser import tab, violations
@@ -75,6 +78,22 @@ def test_a_word_printed_only_on_a_scanned_greek_page_finds_its_record_and_opens_
         page.wait_for_url("**page=1*")
         assert (next_button.bounding_box(), violations(page)) == (on_the_last_page, {})
     assert "  full text from 5 of 5 files\n" in zakros(server.library, "status").stdout
+
+
+def test_a_hit_through_the_thesaurus_on_page_2_of_a_tiff_opens_that_page_and_is_marked(server):
+    needs_tesseract()
+    tiff = scan("The first leaf is nearly blank.", "A strong earthquake broke the dyke.", kind="TIFF")
+    give(Workspace(server.library), "late", "leaves.tif", tiff, "other")
+    eventually(lambda: search(server, "fulltext=dyke").ids == ["late"], 120)
+    (link,) = [link for _, label, link in passages(server, quote("σεισμός")) if label == "leaves.tif, page 2"]
+    viewer = Person(server).open(link).tree
+    assert viewer.xpath("//h1/text()") == ["Page 2 of 2"]
+    assert viewer.xpath("//*[@class='scan-text']//mark/text()") == ["earthquake"]
+    assert "blank" not in viewer.text_content()
+    (address,) = viewer.xpath("//*[@class='scan']/img/@src")
+    shown, first = (Image.open(io.BytesIO(server.get(address[:-1] + number))) for number in "21")
+    assert shown.format == "JPEG" and shown.tobytes() != first.tobytes()
+    assert server.request(address[:-1] + "3").status == 404
 
 
 def test_a_passage_links_to_the_page_of_a_pdf_and_to_the_file_of_a_site(server):

@@ -12,6 +12,8 @@ from zakros.model.access import open_attachments
 from zakros.model.record import Attachment, Record, StoredFile
 from zakros.model.urls import record_path
 
+_MOST_MARKS = 10
+
 
 def attachment_key(attachment: Attachment) -> str:
     """Tells it from the record's others, and stays when the file is replaced by one of the same name."""
@@ -37,6 +39,11 @@ def is_paged(attachment: Attachment) -> bool:
     return attachment.format == PAGES_FORMAT
 
 
+def is_single_tiff(attachment: Attachment) -> bool:
+    """One TIFF that was not split into scans. It may still have several pages."""
+    return not is_archive(attachment) and [file.media_type for file in attachment.files[:1]] == ["image/tiff"]
+
+
 def is_archive(attachment: Attachment) -> bool:
     return attachment.format in ARCHIVE_FORMATS
 
@@ -58,7 +65,7 @@ def file_path(collection: str, record_id: str, attachment: Attachment, file: Sto
 
 def page_path(collection: str, record_id: str, attachment: Attachment, number: int = 1) -> str:
     """Opens a page, counted from 1: scans in the page viewer, a PDF in the browser's, an HTML work's nth file."""
-    if is_paged(attachment):
+    if is_paged(attachment) or is_single_tiff(attachment):
         return f"/pages{record_place(collection, record_id)}/{attachment_key(attachment)}?page={number}"
     if is_archive(attachment):
         return file_path(collection, record_id, attachment, originals(attachment)[number - 1])
@@ -74,15 +81,22 @@ def attachment_link(collection: str, record: Record, attachment: Attachment) -> 
 
 
 def passage_place(collection: str, record_id: str, passage: Passage, words: str) -> tuple[str, str, int]:
-    """The path that opens a passage, the name of its file, and its page or 0. The page viewer marks the `words`."""
+    """The path that opens a passage, the name of its file, and its page or 0.
+
+    The page viewer marks the typed `words`, and those that matched in their place, as through the thesaurus.
+    """
     attachment, number, file, kind = passage.source
+    matched = dict.fromkeys(passage.text.text[start:end] for start, end in passage.spans)
+    others = [word for word in matched if word.casefold() not in words.casefold().split()]
+    marks = quote(" ".join((*others[:_MOST_MARKS], words)), errors="replace")
     if is_paged(attachment):
-        path = f"{page_path(collection, record_id, attachment, number)}&q={quote(words, errors='replace')}"
-        return path, attachment.name, number
-    # Browsers show no TIFF, and its conversion is of the first page only.
-    converted = (one for one in attachment.files if one.role == "web" and passage.page == 1)
-    path = file_path(collection, record_id, attachment, next(converted, file))
-    path += f"#page={passage.page}" if kind == "pdf" else ""
+        return f"{page_path(collection, record_id, attachment, number)}&q={marks}", attachment.name, number
+    if is_single_tiff(attachment):
+        path = f"{page_path(collection, record_id, attachment, passage.page)}&q={marks}"
+    else:
+        converted = (one for one in attachment.files if one.role == "web" and passage.page == 1)
+        path = file_path(collection, record_id, attachment, next(converted, file))
+        path += f"#page={passage.page}" if kind == "pdf" else ""
     return path, file.name, passage.page if kind == "pdf" or passage.page > 1 else 0
 
 

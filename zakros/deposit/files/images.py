@@ -26,9 +26,10 @@ _CONVERTING = threading.Lock()  # one scan can take most of a gigabyte
 warnings.filterwarnings("ignore", module=r"PIL\.")
 
 
-def convert(path: Path, name: str, media_type: str, roles: Collection[str]) -> dict[str, bytes]:
+def convert(path: Path, name: str, media_type: str, roles: Collection[str], frame: int = 0) -> dict[str, bytes]:
     """A JPEG for each role."""
     with _opened(path, name, media_type) as scan:
+        scan.seek(frame)
         _check_pixels(scan, name)
         scan.draft(None, (LONGER_SIDES["web"],) * 2)
         ImageOps.exif_transpose(scan, in_place=True)

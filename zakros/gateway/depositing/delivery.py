@@ -7,11 +7,12 @@ from urllib.parse import quote
 from aiohttp import web
 
 from zakros.config.settings.object_type import HTML_FORMAT
-from zakros.deposit.addresses import is_archive, is_paged, originals
+from zakros.deposit.addresses import is_archive, is_paged, is_single_tiff, originals
 from zakros.deposit.files.intake import ENTRY_PAGE, WHOLE_TIFF
 from zakros.deposit.files.media_types import UNKNOWN, is_among, is_utf8
 from zakros.gateway.depositing.admission import ids_asked_for, moved_or_missing
 from zakros.gateway.depositing.file_list import SHOWN_IMAGES, FileList, pending_files, published_files
+from zakros.gateway.depositing.tiff_pages import tiff_page_count, tiff_page_image
 from zakros.gateway.depositing.visit import SubmissionVisit, whole_number
 from zakros.gateway.results.passages import scan_text, shows_text
 from zakros.gateway.site.failures import PageError
@@ -34,27 +35,27 @@ async def published_file(page: Page) -> web.StreamResponse:
     collection, file_list = await _published(page)
     public = not page.config.collections[collection].settings.login
     if not may_have(file_list.opened(page.request.match_info["key"])) or (page.session and not public):
-        return _file(file_list, _WAITING_WORK, {"Cache-Control": "private, no-store"})
+        return await _file(file_list, _WAITING_WORK, {"Cache-Control": "private, no-store"})
     # To a sandboxed work its own fonts and modules are of another origin.
     headers = {"Cache-Control": "no-cache", "Access-Control-Allow-Origin": "*"}
     headers["Link"] = f'<{page.url(file_list.home)}>; rel="collection"; type="text/html"'  # Signposting
-    return _file(file_list, _PUBLISHED_WORK, headers if public else {"Cache-Control": "private, no-cache"})
+    return await _file(file_list, _PUBLISHED_WORK, headers if public else {"Cache-Control": "private, no-cache"})
 
 
 async def pending_file(visit: SubmissionVisit) -> web.StreamResponse:
-    return _file(pending_files(visit), _WAITING_WORK, {"Cache-Control": "no-store"})
+    return await _file(pending_files(visit), _WAITING_WORK, {"Cache-Control": "no-store"})
 
 
 async def published_pages(page: Page) -> web.Response:
     collection, file_list = await _published(page)
-    response = _viewer(file_list, shows_text(page, collection))
+    response = await _viewer(file_list, shows_text(page, collection))
     if not may_have(file_list.find(page.request.match_info["key"])):
         response.headers["Cache-Control"] = "private, no-store"
     return response
 
 
 async def pending_pages(visit: SubmissionVisit) -> web.Response:
-    response = _viewer(pending_files(visit))
+    response = await _viewer(pending_files(visit))
     response.headers["Cache-Control"] = "no-store"
     return response
 
@@ -68,10 +69,13 @@ async def _published(page: Page) -> tuple[str, FileList]:
     raise moved_or_missing(page, collection)
 
 
-def _file(file_list: FileList, work_policy: str, headers: dict[str, str]) -> web.FileResponse:
+async def _file(file_list: FileList, work_policy: str, headers: dict[str, str]) -> web.StreamResponse:
     request = file_list.page.request
     attachment = file_list.opened(request.match_info["key"])
     file = _member(attachment, request.match_info["name"], request.query.get("as", "original"))
+    if "page" in request.query and is_single_tiff(attachment):
+        image = await tiff_page_image(file_list, attachment, whole_number(request.query["page"]))
+        return web.Response(body=image, content_type="image/jpeg", headers=headers)
     # A replica's files were typed by another server, and a browser would take the last type of a list.
     media_type = file.media_type if re.fullmatch(r"[a-z]+/[\w.+-]+", file.media_type) else UNKNOWN
     path, shown = file_list.path_of(file), is_among(media_type, _SHOWN)
@@ -111,20 +115,24 @@ def _disposition(name: str, inline: bool) -> str:
     return f"{'inline' if inline else 'attachment'}; filename=\"{plain}\"; filename*=UTF-8''{quote(name, safe='')}"
 
 
-def _viewer(file_list: FileList, with_text: bool = False) -> web.Response:
+async def _viewer(file_list: FileList, with_text: bool = False) -> web.Response:
     page = file_list.page
     attachment = file_list.opened(page.request.match_info["key"])
     scans, number = originals(attachment), whole_number(page.request.query.get("page", "1"))
-    if not is_paged(attachment) or not 1 <= number <= len(scans):
+    if in_one_file := is_single_tiff(attachment):
+        scans *= await tiff_page_count(file_list, attachment)
+    if not (is_paged(attachment) or in_one_file) or not 1 <= number <= len(scans):
         raise PageError(404)
+    scan = scans[number - 1]
     first = max(0, min(number - 1 - THUMBNAILS // 2, len(scans) - THUMBNAILS))
     return page.render(
         "deposit/viewer.html",
         file_list=file_list,
         attachment=attachment,
         title=title_of(file_list.record),
-        scan=scans[number - 1],
-        text=scan_text(page, attachment, scans[number - 1]) if with_text else None,
+        scan=scan,
+        page_image=f"{file_list.file_link(attachment, scan)}?page={number}" if in_one_file else None,
+        text=scan_text(page, attachment, scan, number if in_one_file else None) if with_text else None,
         number=number,
         count=len(scans),
         nearby=list(enumerate(scans[first : first + THUMBNAILS], first + 1)),

@@ -90,12 +90,13 @@ async def _at_other_nodes(page: Page, editions: Sequence[Edition], query: Query,
     }
 
 
-def scan_text(page: Page, attachment: Attachment, scan: StoredFile) -> Markup | None:
-    """For the page viewer, with the words of `q` marked."""
+def scan_text(page: Page, attachment: Attachment, scan: StoredFile, number: int | None = None) -> Markup | None:
+    """For the page viewer, with the words of `q` marked. `number` chooses one page of a file that has several."""
     text = Texts(page.service.store.files).get(scan.digest)
     if not (text and text.has_words):
         return None
-    words = Text("\n\n".join(part.text for part in text.parts)[:_SCAN_CHARACTERS], attachment.language)
+    parts = (part for part in text.parts if number in (None, part.page))
+    words = Text("\n\n".join(part.text for part in parts)[:_SCAN_CHARACTERS], attachment.language)
     highlighter = Highlighter(parse_words(page.request.query.get("q", "")[:600], stem=True))
     return marked(words, highlighter.spans(words.text, words.lang), _SCAN_CHARACTERS)
 
