@@ -23,6 +23,7 @@ memMax: 512
 storeData: 1
 """
 _YAZ_CQL = Path("/usr/share/yaz/etc/pqf.properties")
+_MARC21_RULES = Path("/usr/share/idzebra-2.0/tab/marc21.abs")
 _INDEXES = ("title", "creator", "subject", "date", "language")
 _FRONT_END = f"""<yazgfs><server><config>zebra.cfg</config><cql2rpn>cql.properties</cql2rpn>
 <retrievalinfo>
@@ -65,9 +66,12 @@ def serving_zebra(folder, marc_file, database="zebra"):
 @contextlib.contextmanager
 def serving_zebra_with_sru(folder, marc_file, charset="utf-8"):
     """With YAZ's own mapping of CQL. `charset` is that of the Z39.50 clients that negotiate none."""
-    mapping = _YAZ_CQL.read_text() if _YAZ_CQL.exists() else missing("YAZ's pqf.properties is not installed")
+    if not (_YAZ_CQL.exists() and _MARC21_RULES.exists()):
+        missing("the tables of YAZ and Zebra are not installed")
+    folder.mkdir()
+    (folder / "marc21.abs").write_text(f"encoding utf-8\n{_MARC21_RULES.read_text()}")  # or it reads Latin-1
     index_with_zebra(folder, marc_file, "zebra")
-    (folder / "cql.properties").write_text(mapping.replace("= 1=30", "= 1=31"))  # where Zebra has the year
+    (folder / "cql.properties").write_text(_YAZ_CQL.read_text().replace("= 1=30", "= 1=31"))  # Zebra's year
     (folder / "gfs.xml").write_text(_FRONT_END)
     (folder / "zebra.cfg").write_text((folder / "zebra.cfg").read_text().replace("utf-8", charset))
     with _serving("zebrasrv", folder, "zebra", "-f", "gfs.xml") as target:
