@@ -2,7 +2,7 @@
 
 import math
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from itertools import chain, product
@@ -132,21 +132,15 @@ class Planner:
         sought = analyse_term(clause, field)
         stem = _Stemming(accented_words(term), clause.fuzzy) if clause.stem else None
         node = self._sought(clause.field, sought, stem)
-        if clause.languages and node is not NOTHING:
-            counted = self._tokens, self._truncated
-            test = LanguageTest(self._view, clause, self._budget)
-            passing = test.passing(node, lambda: self._sought("title", sought, stem))
-            self._tokens, self._truncated = counted
-            if passing is not None:
-                node = (
-                    NOTHING if passing is NOTHING else _all([node, Weighted(passing, 0) if self._ranked else passing])
-                )
-        if not self._ranked:
-            return node
         searcher = self._view.snapshot.searcher
         # Most labels of a thesaurus expansion have no hit, and finding that out costs less than weighing them.
-        if self._tokens > _ON_LOOP_TOKENS and searcher.quick and not searcher.count([node], self._budget)[0]:
+        is_one_of_many = (self._ranked or clause.languages) and self._tokens > _ON_LOOP_TOKENS
+        if is_one_of_many and searcher.quick and not searcher.count([node], self._budget)[0]:
             return NOTHING
+        if clause.languages and node is not NOTHING:
+            node = self._in_its_languages(clause, node, lambda: self._sought("title", sought, stem))
+        if not self._ranked or (clause.languages and node is NOTHING):
+            return node
         counted = self._tokens, self._truncated  # the same words again are no further cost to the user
         extras: list[Node] = [Weighted(self._sought(clause.field, sought, None), 1, AS_TYPED_BONUS)] if stem else []
         for point in ("title", "author", "subject") if clause.field == ANYTHING else ():
@@ -162,6 +156,14 @@ class Planner:
         if clause.field in WEIGHTS:
             node = Weighted(node, *WEIGHTS[clause.field])
         return node if clause.boost == 1 else Weighted(node, clause.boost)
+
+    def _in_its_languages(self, clause: Clause, node: Node, in_title: Callable[[], Node]) -> Node:
+        counted = self._tokens, self._truncated
+        passing = LanguageTest(self._view, clause, self._budget).passing(node, in_title)
+        self._tokens, self._truncated = counted
+        if passing is None:
+            return node
+        return _all([node, Weighted(passing, 0) if self._ranked and passing is not NOTHING else passing])
 
     def _sought(self, point: str, sought: Sought, stem: _Stemming | None) -> Node:
         def part_node(part: Run | Sought) -> Node:

@@ -10,6 +10,8 @@ from pathlib import Path
 import pytest
 
 from tests.support.running import serving, zakros
+from zakros.oai.protocol import datestamp
+from zakros.store.store import Store
 
 PRIVATE = "DONOR PRICE OWNER ACTION STAFF LINK COST VENDOR TWIN CATALOGUER".split()  # noqa: SIM905
 PAGES = ("/", "/search", "/search?q=lighthouses", "/search?q=zzzz", "/browse", "/connect", "/record/gifts/g1")
@@ -38,6 +40,11 @@ def test_its_private_notes_are_hidden_from_the_first_request_on(server):
     replies += [server.get("/oai", verb="ListRecords", metadataPrefix=prefix) for prefix in ("marcxml", "oai_dc")]
     assert all(b"Lighthouses" in reply and b"SECRET" not in reply for reply in replies)
     assert b"From the harbour master" in replies[0]
+
+
+def test_harvesters_get_its_records_again_since_less_of_them_goes_out(server):
+    since = datestamp(Store(server.library).latest("gifts", "g1").time + 1)
+    assert b"gifts/g1" in server.get("/oai", verb="ListIdentifiers", metadataPrefix="oai_dc", **{"from": since})
 
 
 def test_its_owner_can_still_get_them_out(server):
