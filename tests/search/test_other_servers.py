@@ -108,6 +108,11 @@ def test_every_facet_link_gives_the_right_hits_or_a_notice(centre, protocol):
     assert len(filters) > 20 and unable == {"type", "online", "library", "publisher"}
 
 
+def test_a_program_too_is_told_of_a_filter_that_a_server_cannot_apply(centre):
+    count, _, failures = found(centre, "z3950", "q=crete&type=book&collection=own")
+    assert (count, [(one["collection"], one["kind"]) for one in failures]) == (20, [("z3950", "unsupported-index")])
+
+
 def test_a_heading_with_too_many_hits_to_check_has_a_notice(centre):
     page = html(centre, "/search", subject="Clay tablets", collection="z3950")
     assert total(page) == 310

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from zakros.gateway.results.request import ORDERS, SearchRequest
 from zakros.gateway.results.widening import Widening, widen
 from zakros.gateway.site.page import Page
-from zakros.model.results import Edition
+from zakros.model.diagnostics import Diagnostic
+from zakros.model.results import Edition, Failure
 from zakros.model.source import Search
 from zakros.search.merged_results import MergedResults
 from zakros.search.merged_source import MergedSource
@@ -72,6 +73,9 @@ async def find(page: Page, asked: SearchRequest, number: int = 0) -> Found:
     as_of = page.service.pins.recall((run, number)) if number else None
     assert isinstance(source, MergedSource)
     results = ungrouped = await source.search(replace(search, as_of=as_of))
+    if "format" in page.request.query:  # a page has a notice of its own for these
+        unable = Diagnostic("unsupported-index", "it cannot apply every filter")
+        results.failures += (Failure(name, unable) for name in asked.unable_to_filter(page))
     if asked.grouped and len(results.parts) > 1 and len((indexed := source.indexed()).keys() & results.parts) > 1:
         from zakros.search.editions import by_edition
 
