@@ -10,10 +10,10 @@ from zakros.fulltext.sources import text_values
 from zakros.marc.mapping.mapping import mapping_of
 from zakros.model.facets import ONLINE_POINT, TYPE_POINT, YES
 from zakros.model.fields import CALL_NUMBER, CLASS_FIELDS, FieldInfo
-from zakros.model.links import is_online
+from zakros.model.metadata.links import is_online
+from zakros.model.metadata.resource_types import resource_types, types_of
 from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID
 from zakros.model.record import Fields, Record
-from zakros.model.resource_types import resource_types, types_of
 from zakros.model.text import Text, Value, plain
 from zakros.store.files import FileStore
 

@@ -21,9 +21,9 @@ from zakros.indexer.storage.documents import Batch
 from zakros.indexer.storage.line_sets import Staged, sorted_run
 from zakros.marc.mapping.bulk_mapping import add_marc
 from zakros.marc.mapping.mapping import MarcMapping, mapping_of
-from zakros.model.authority import is_authority
 from zakros.model.field_table import Cell, Cells, FieldTable, numbered
 from zakros.model.fields import SHELF_FIELDS
+from zakros.model.metadata.authority import is_authority
 from zakros.model.query import ANYTHING, FULLTEXT, RECORD_ID
 from zakros.model.record import Record
 from zakros.store.files import FileStore

@@ -8,9 +8,9 @@ import numpy as np
 from zakros.indexer.feeds import type_names
 from zakros.model.facets import ONLINE_POINT, TYPE_POINT, YES
 from zakros.model.field_table import Cells, FieldTable, value_of
-from zakros.model.links import LINK_FIELDS, has_online_file, link_in
+from zakros.model.metadata.links import LINK_FIELDS, has_online_file, link_in
+from zakros.model.metadata.resource_types import OTHER, stated_types, types_of
 from zakros.model.record import Record
-from zakros.model.resource_types import OTHER, stated_types, types_of
 
 
 def add_derived(table: FieldTable, records: Sequence[Record], hidden: Collection[str]) -> None:

@@ -11,7 +11,7 @@ from zlib import crc32
 
 from zakros.analysis.words import BREAK, key_of
 from zakros.formats.citations.names import cited_name, names_in
-from zakros.model.standard_numbers import isbns_in
+from zakros.model.metadata.standard_numbers import isbns_in
 
 ELECTRONIC, MICROFORM, PHYSICAL = 1, 2, 3
 FIRST_EDITION = 1

@@ -18,8 +18,8 @@ from zakros.model.dates import year_of
 from zakros.model.facets import TYPE_POINT
 from zakros.model.field_table import Cell, Cells, FieldTable
 from zakros.model.languages import language_code
+from zakros.model.metadata.resource_types import OTHER, resource_types, types_of
 from zakros.model.record import Record
-from zakros.model.resource_types import OTHER, resource_types, types_of
 
 Array = NDArray[Any]
 AUTHORS, ISBNS = 4, 3  # that count, of one record

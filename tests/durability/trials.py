@@ -28,7 +28,7 @@ from zakros.app.maintenance.check import problems
 from zakros.app.maintenance.store_check import published_files
 from zakros.app.workspace import Workspace
 from zakros.indexer.building.builder import IndexBuilder
-from zakros.store.erasing import has_traces
+from zakros.store.history.erasing import has_traces
 
 _ON_HISTORY = ("undo", "rename", "drop", "purge", "compact")
 KINDS = ("load", "approval", "reindex", "migration", *_ON_HISTORY)

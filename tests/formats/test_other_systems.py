@@ -9,9 +9,9 @@ from tests.support.running import make_library, zakros
 from zakros.formats.xml.parsing import parse
 from zakros.formats.xml_records import record_in_reply
 from zakros.model.errors import ZakrosError
+from zakros.model.metadata.resource_types import types_of
 from zakros.model.read_events import Notice
 from zakros.model.record import Link
-from zakros.model.resource_types import types_of
 from zakros.store.store import Store
 
 

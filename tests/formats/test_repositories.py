@@ -10,8 +10,8 @@ from tests.support.commands import Desk
 from tests.support.needs import shared
 from tests.support.reading import reading
 from tests.support.repository_exports import DSPACE_CSV, document, eprint, eprints, saf_item, written
-from zakros.model.licences import licence_of
-from zakros.model.roles import creators
+from zakros.model.metadata.licences import licence_of
+from zakros.model.metadata.roles import creators
 
 LATER = date(2099, 3, 1)
 LONG_NAME = "Ελιές και ελαιόλαδο " * 5 + "x" * 20 + ".pdf"

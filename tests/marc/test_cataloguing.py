@@ -8,10 +8,10 @@ from zakros.formats.citations.csl import item_of
 from zakros.marc.mapping.mapping import MarcMapping
 from zakros.marc.output import to_unimarc
 from zakros.model.dates import year_of
-from zakros.model.links import WebLink, is_online, links_of
+from zakros.model.metadata.links import WebLink, is_online, links_of
+from zakros.model.metadata.resource_types import type_code, types_of
+from zakros.model.metadata.roles import creators, names_of, role_code, roles
 from zakros.model.presentation import Presentation
-from zakros.model.resource_types import type_code, types_of
-from zakros.model.roles import creators, names_of, role_code, roles
 
 TITLE = "245 00$aMaps"
 

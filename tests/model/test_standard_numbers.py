@@ -1,7 +1,7 @@
 import pytest
 
 from zakros.analysis.identifiers import indexed_numbers
-from zakros.model.standard_numbers import bare_number, both_lengths, is_valid, isbns_in, with_leading_zeros
+from zakros.model.metadata.standard_numbers import bare_number, both_lengths, is_valid, isbns_in, with_leading_zeros
 
 
 @pytest.mark.parametrize(

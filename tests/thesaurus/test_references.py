@@ -11,7 +11,7 @@ from tests.support.running import make_library, serving, zakros
 from tests.support.sru_requests import ask, search
 from tests.support.yaz import Zoom
 from zakros import Library
-from zakros.model.authority import Authority, authority_of
+from zakros.model.metadata.authority import Authority, authority_of
 
 
 def authority(number, *lines):

@@ -2,8 +2,8 @@
 
 import re
 
+from zakros.model.metadata.standard_numbers import ISBN, ISSN, both_lengths, compact, plain_digits, with_leading_zeros
 from zakros.model.query import MASK_MANY, MASK_ONE
-from zakros.model.standard_numbers import ISBN, ISSN, both_lengths, compact, plain_digits, with_leading_zeros
 
 _LABELLED = re.compile(r"(?:urn:)?(?:e-?)?(?:is[bs]n(?:-1[03])?)?[: ]*(\d[\dx -]{6,16})\s*(?:\(.*\))?[ :;.,]*")
 _PARTIAL = re.compile(f"[-\\dx {MASK_MANY}{MASK_ONE}]+")

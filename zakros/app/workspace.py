@@ -24,8 +24,8 @@ from zakros.config.configuration import (
 from zakros.config.failing_closed import ConfigFiles
 from zakros.config.settings.library import LibrarySettings
 from zakros.config.settings.reading import Table, read_table, read_toml
-from zakros.model.authority import AUTHORITY_FIELDS, HEADING_FIELDS
 from zakros.model.errors import ZakrosError
+from zakros.model.metadata.authority import AUTHORITY_FIELDS, HEADING_FIELDS
 from zakros.model.text import Value
 from zakros.store.file_moves import carry_out, has_plan
 from zakros.store.files import write_atomically

@@ -20,8 +20,8 @@ from zakros.model.description import Description
 from zakros.model.errors import ZakrosError, suggestion
 from zakros.model.facets import COLLECTION, USUAL_FACETS, facet_point
 from zakros.model.fields import FieldInfo, access_points, default_field, standard_fields
-from zakros.model.licences import LICENCE
-from zakros.model.orcids import ORCID, PERSON_FIELDS
+from zakros.model.metadata.licences import LICENCE
+from zakros.model.metadata.orcids import ORCID, PERSON_FIELDS
 from zakros.model.record import Record
 from zakros.model.text import Value, plain
 

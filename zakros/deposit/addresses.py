@@ -8,7 +8,7 @@ from urllib.parse import quote
 
 from zakros.config.settings.object_type import ARCHIVE_FORMATS, PAGES_FORMAT
 from zakros.fulltext.passages import Passage
-from zakros.model.access import open_attachments
+from zakros.model.metadata.access import open_attachments
 from zakros.model.record import Attachment, Record, StoredFile
 from zakros.model.urls import record_path
 

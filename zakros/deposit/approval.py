@@ -14,7 +14,7 @@ from zakros.deposit.working_copy import WorkingCopy, working_copy
 from zakros.fulltext.sources import text_sources
 from zakros.fulltext.texts import Texts
 from zakros.marc.mapping.mapping import mapping_of
-from zakros.model.access import is_wider
+from zakros.model.metadata.access import is_wider
 from zakros.model.presentation import Presentation
 from zakros.model.record import Attachment, Record
 from zakros.model.refusal import N_, Refusal

@@ -9,7 +9,7 @@ from zakros.deposit.addresses import attachment_key
 from zakros.deposit.files.intake import copy_files
 from zakros.deposit.form import blank_record, in_library_languages
 from zakros.deposit.published import current_record, is_editable
-from zakros.model.access import AccessRule, may_have, rule_of, with_rule, with_rules_of
+from zakros.model.metadata.access import AccessRule, may_have, rule_of, with_rule, with_rules_of
 from zakros.model.record import CHILD, PARENT, Attachment, Link, Record
 from zakros.model.refusal import N_, Refusal
 from zakros.model.text import Text

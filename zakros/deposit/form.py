@@ -18,8 +18,8 @@ from zakros.config.settings.object_type import TypeFieldSettings
 from zakros.config.settings.reading import Label
 from zakros.deposit.value_checks import complaint, normal_form
 from zakros.model.fields import FieldInfo, standard_fields
-from zakros.model.licences import LICENCE, licence_in, licences
-from zakros.model.orcids import ORCID, PERSON_FIELDS, orcid_value, orcids_by_name, valid_orcid
+from zakros.model.metadata.licences import LICENCE, licence_in, licences
+from zakros.model.metadata.orcids import ORCID, PERSON_FIELDS, orcid_value, orcids_by_name, valid_orcid
 from zakros.model.query import FULLTEXT
 from zakros.model.record import Fields, Record
 from zakros.model.refusal import N_, Refusal

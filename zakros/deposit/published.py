@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from zakros.config.configuration import Collection
 from zakros.marc.structure import Field, build, parse
-from zakros.model.access import with_rules_of
+from zakros.model.metadata.access import with_rules_of
 from zakros.model.record import CHILD, PARENT, Link, Record
 from zakros.model.refusal import N_, Conflict, Refusal
 from zakros.store.store import Change, Store

@@ -9,7 +9,7 @@ from zakros.deposit.attaching import ruled
 from zakros.deposit.files.intake import copy_files
 from zakros.deposit.quota import Quota
 from zakros.deposit.submissions import Submission, Submissions
-from zakros.model.access import AccessRule, may_have, rule_of, with_rule
+from zakros.model.metadata.access import AccessRule, may_have, rule_of, with_rule
 from zakros.model.record import Attachment
 from zakros.model.refusal import N_, Refusal
 from zakros.store.files import FileStore

@@ -6,8 +6,8 @@ from urllib.parse import unquote
 
 from zakros.model.dates import year_of
 from zakros.model.languages import language_code
+from zakros.model.metadata.standard_numbers import is_valid
 from zakros.model.refusal import N_
-from zakros.model.standard_numbers import is_valid
 
 _MONTHS = "january february march april may june july august september october november december".split()  # noqa: SIM905
 _DATE_FORMS = (

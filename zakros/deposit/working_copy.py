@@ -7,7 +7,7 @@ from zakros.deposit.published import edition, present_id
 from zakros.deposit.submissions import Submission, Submissions
 from zakros.marc.mapping.mapping import mapping_of, public_view
 from zakros.marc.structure import parse
-from zakros.model.access import with_rules_of
+from zakros.model.metadata.access import with_rules_of
 from zakros.model.record import AcceptedTerms, Attachment, Fields, Record
 
 

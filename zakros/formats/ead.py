@@ -13,9 +13,9 @@ from zakros.formats.xml.parsing import Element, head_tags, local_name
 from zakros.formats.xml.values import paragraphs_of, text_of
 from zakros.formats.xml_records import read_each
 from zakros.model.dates import year_of
+from zakros.model.metadata.roles import role_field
 from zakros.model.read_events import OWN_COLLECTION, Event, ReadOptions
 from zakros.model.record import Link, Record
-from zakros.model.roles import role_field
 
 FORMAT = "ead"
 _COMPONENT = re.compile(r"c(?:0[1-9]|1[0-2])?")

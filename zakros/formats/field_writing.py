@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from functools import lru_cache
 
 from zakros.model.fields import FieldInfo
-from zakros.model.links import link_in
+from zakros.model.metadata.links import link_in
+from zakros.model.metadata.roles import CREATOR_FIELDS, ROLE_OF_FIELD, Name, creators, names_of
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
-from zakros.model.roles import CREATOR_FIELDS, ROLE_OF_FIELD, Name, creators, names_of
 from zakros.model.text import Value
 
 XSI = "http://www.w3.org/2001/XMLSchema-instance"

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 
 from zakros.model.languages import language_code
-from zakros.model.links import link_in
+from zakros.model.metadata.links import link_in
+from zakros.model.metadata.standard_numbers import with_leading_zeros
 from zakros.model.read_events import Event, Found, Notice
 from zakros.model.record import Fields
-from zakros.model.standard_numbers import with_leading_zeros
 from zakros.model.text import Value, plain
 
 _ROUNDED = re.compile(r"\d[.,]\d+E\+?\d\d?", re.I)

@@ -11,9 +11,9 @@ from zakros.formats.xml.parsing import Element, head_tags, local_name
 from zakros.formats.xml.values import paragraphs_of, text_of
 from zakros.formats.xml_records import read_each
 from zakros.model.errors import ZakrosError
+from zakros.model.metadata.roles import role_field
 from zakros.model.read_events import Event, ReadOptions
 from zakros.model.record import Fields, Record
-from zakros.model.roles import role_field
 from zakros.model.text import Text
 
 FORMAT = "onix"

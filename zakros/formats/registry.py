@@ -52,7 +52,7 @@ class OaiFormat(NamedTuple):
     unknown: Callable[["Record", "Presentation"], list[str]] | None = None  # what goes out as the standard's "unknown"
 
     def is_for(self, record: "Record") -> bool:
-        from zakros.model.resource_types import types_of
+        from zakros.model.metadata.resource_types import types_of
 
         return not self.only_for or self.only_for in types_of(record)
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 
-from zakros.model.standard_numbers import ISSN
+from zakros.model.metadata.standard_numbers import ISSN
 
 _IDENTIFIERS = (
     ("doi", re.compile(r"(?i)(?:doi:\s*|info:doi/|https?://(?:dx\.)?doi\.org/)?(10\.\d{4,9}/\S+)")),

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from zakros.config.settings.object_type import HTML_FORMAT
 from zakros.fulltext.texts import Texts
-from zakros.model.access import may_have
 from zakros.model.languages import language_code
+from zakros.model.metadata.access import may_have
 from zakros.model.record import Attachment, Record, StoredFile
 from zakros.model.text import Value, plain
 from zakros.store.files import FileStore

@@ -8,15 +8,15 @@ from pathlib import Path
 
 from zakros.config.settings.reading import Table
 from zakros.marc.structure import Field, data_field
-from zakros.model.access import access_statement
 from zakros.model.dates import year_of
 from zakros.model.languages import language_code, marc_language
-from zakros.model.licences import LICENCE, licence_in
-from zakros.model.links import link_in
-from zakros.model.orcids import ORCID, PERSON_FIELDS
+from zakros.model.metadata.access import access_statement
+from zakros.model.metadata.licences import LICENCE, licence_in
+from zakros.model.metadata.links import link_in
+from zakros.model.metadata.orcids import ORCID, PERSON_FIELDS
+from zakros.model.metadata.roles import names_of
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
-from zakros.model.roles import names_of
 from zakros.model.text import Text, Value, pick
 
 _BREAKS = re.compile(r"\s*[\x00-\x1f][\s\x00-\x1f]*")

@@ -11,7 +11,7 @@ from typing import Any
 from zakros.marc import unimarc_authority
 from zakros.marc.filing_marks import unmarked
 from zakros.marc.structure import Field, data_field
-from zakros.model.roles import role_code, role_field
+from zakros.model.metadata.roles import role_code, role_field
 from zakros.model.text import Text
 
 FORMAT = "unimarc"

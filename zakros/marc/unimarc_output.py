@@ -8,7 +8,7 @@ from zakros.marc.mapping.translations import link_of
 from zakros.marc.structure import Field, data_field, parse, with_field
 from zakros.marc.unimarc import DATE_TYPES, MATERIALS, Row, foreign, table
 from zakros.marc.values import nonfiling, readable, trim
-from zakros.model.roles import roles
+from zakros.model.metadata.roles import roles
 
 _UNICODE = "50      "  # 100 $a/26-33
 _FAMILIES = {"5": "500", "6": "650", "76": "787", "77": "787", "78": "787"}

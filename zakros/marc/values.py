@@ -8,7 +8,7 @@ from pathlib import Path
 from zakros.charsets.encodings import undouble
 from zakros.marc.charsets.references import expand_references
 from zakros.model.languages import language_code
-from zakros.model.standard_numbers import with_leading_zeros
+from zakros.model.metadata.standard_numbers import with_leading_zeros
 
 _ENDS = " /:;,=،؛"
 _LISTED = Path(__file__).with_name("abbreviations.txt").read_text("utf-8")

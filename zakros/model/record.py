@@ -31,7 +31,7 @@ class Attachment:
     name: str
     files: tuple[StoredFile, ...]
     language: str | None = None
-    access: Access = OPEN  # never test these two yourself: `zakros.model.access.may_have` does
+    access: Access = OPEN  # never test these two yourself: `zakros.model.metadata.access.may_have` does
     embargo: date | None = None  # the first day on which `access` holds; it stays in the record afterwards
     is_decided: bool = field(default=False, compare=False)  # a person here chose the two, so no load changes them
 

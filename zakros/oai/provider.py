@@ -32,9 +32,9 @@ from zakros.oai.protocol import (
     set_spec,
 )
 from zakros.oai.sets import BY_TYPE, content_sets, sets_of, sets_of_deleted
-from zakros.store.collections import dropped_collections
 from zakros.store.datestamps import Datestamps
 from zakros.store.former_addresses import records_from
+from zakros.store.history.collections import dropped_collections
 from zakros.store.store import Change, Store
 
 PAGE_RECORDS = 500

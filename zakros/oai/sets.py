@@ -3,8 +3,8 @@
 from zakros.config.configuration import Collection
 from zakros.formats.aggregators.coar import access_right
 from zakros.marc.mapping.mapping import public_view
+from zakros.model.metadata.resource_types import resource_types, stated_types, types_of
 from zakros.model.record import Record
-from zakros.model.resource_types import resource_types, stated_types, types_of
 from zakros.model.text import Value, plain
 from zakros.store.store import Change, Store
 

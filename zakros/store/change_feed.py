@@ -14,8 +14,8 @@ from zakros.config.marc_rules import NO_SYSTEM, MarcRules
 from zakros.config.settings.collection import FieldSettings
 from zakros.config.settings.reading import Label, Table
 from zakros.marc.mapping.mapping import mapping_of, public_view
-from zakros.model.access import access_statement, open_attachments
 from zakros.model.fields import FieldInfo, default_field
+from zakros.model.metadata.access import access_statement, open_attachments
 from zakros.model.record import Record
 from zakros.model.text import Value, plain
 from zakros.store.record_json import body_to_json

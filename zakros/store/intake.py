@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
-from zakros.model.access import with_rules_of
+from zakros.model.metadata.access import with_rules_of
 from zakros.model.read_events import OWN_COLLECTION, FormerAddress
 from zakros.model.record import Record
 from zakros.store import former_addresses

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import zstandard
 
 from zakros.marc.structure import entry_at
-from zakros.model.access import embargo_of
+from zakros.model.metadata.access import embargo_of
 from zakros.model.record import Record
 from zakros.store.versions import (
     HELD,

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from zakros.analysis.words import key_of
 from zakros.marc.structure import parse
-from zakros.model.authority import KINDS, USED_IN, Authority, authority_of, is_authority
+from zakros.model.metadata.authority import KINDS, USED_IN, Authority, authority_of, is_authority
 from zakros.model.query import ANYTHING, MASK_MANY, And, AndNot, Clause, Match, Or, Query, all_of, any_of, literal
 from zakros.model.record import Record
 from zakros.model.results import Heading, ScanResult

@@ -9,8 +9,9 @@ from zakros.app.changes.erasing import file_paths, open_submissions, remove_trac
 from zakros.app.load_notes import Say
 from zakros.app.workspace import Workspace
 from zakros.indexer.storage.state import IndexFolder
-from zakros.store import compaction, file_moves
-from zakros.store.erasing import has_traces
+from zakros.store import file_moves
+from zakros.store.history import compaction
+from zakros.store.history.erasing import has_traces
 
 DEFAULT_KEEP_DAYS = 30
 _DAY = 86400

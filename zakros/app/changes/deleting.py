@@ -15,7 +15,7 @@ from zakros.formats.detection import UnknownFormat
 from zakros.model.errors import ZakrosError
 from zakros.model.read_events import Event, Found, Opened, ReadOptions
 from zakros.model.record import Record
-from zakros.store import undoing
+from zakros.store.history import undoing
 
 
 def delete_ids(workspace: Workspace, name: str, ids: Sequence[str], safeguards: Safeguards, warn: Say) -> int:

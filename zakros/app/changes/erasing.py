@@ -18,8 +18,9 @@ from zakros.indexer.engine import EngineUnavailable, is_service
 from zakros.indexer.storage.state import IndexFolder
 from zakros.model.errors import ZakrosError
 from zakros.search.remote.connection import remote_folder
-from zakros.store import erasing, file_moves
-from zakros.store.collections import drop_collection
+from zakros.store import file_moves
+from zakros.store.history import erasing
+from zakros.store.history.collections import drop_collection
 from zakros.store.parts import Place
 from zakros.store.store import Store
 from zakros.store.writer import Writer

@@ -9,8 +9,8 @@ from zakros.indexer.storage.state import IndexFolder
 from zakros.model.errors import ZakrosError
 from zakros.search.remote.connection import remote_folder
 from zakros.store import file_moves
-from zakros.store.collections import rename_collection
 from zakros.store.files import write_atomically
+from zakros.store.history.collections import rename_collection
 
 
 def rename(workspace: Workspace, old: str, new: str) -> None:

@@ -16,7 +16,7 @@ from zakros.indexer.building.verifying import index_fault
 from zakros.indexer.engine import EngineUnavailable
 from zakros.indexer.storage.state import IndexBusy
 from zakros.model.errors import ZakrosError
-from zakros.store.erasing import has_traces
+from zakros.store.history.erasing import has_traces
 from zakros.store.store import Store
 
 

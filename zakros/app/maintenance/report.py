@@ -13,11 +13,11 @@ from zakros.indexer.storage.documents import BATCH_RECORDS
 from zakros.marc.exports import is_unmapped, sample_of
 from zakros.marc.mapping.mapping import mapping_of
 from zakros.marc.structure import entry_at, parse, tags_of
-from zakros.model.authority import is_authority
 from zakros.model.dates import year_of
+from zakros.model.metadata.authority import is_authority
+from zakros.model.metadata.standard_numbers import bare_number, is_valid
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
-from zakros.model.standard_numbers import bare_number, is_valid
 from zakros.store.store import Store
 from zakros.store.versions import is_marked_deleted
 

@@ -18,8 +18,8 @@ from zakros.deposit.submission_rows import SubmissionRows
 from zakros.model.errors import ZakrosError
 from zakros.store.datestamps import note_settings
 from zakros.store.embargoes import has_lifted_embargoes, keep_logging_embargoes
-from zakros.store.erasing import has_traces
 from zakros.store.file_moves import has_plan
+from zakros.store.history.erasing import has_traces
 from zakros.thesaurus.tables import Concepts
 
 log = logging.getLogger(__name__)

@@ -63,7 +63,7 @@ def command(
     from zakros.deposit.files.formats import Formats
     from zakros.deposit.files.intake import intake
     from zakros.deposit.published import current_record
-    from zakros.model.access import AccessRule
+    from zakros.model.metadata.access import AccessRule
 
     workspace = Workspace(root)
     config, store = workspace.config, workspace.store
@@ -131,7 +131,7 @@ def _taken(
 
 def _closure(attachment: "Attachment") -> str:
     """Empty for a file that is open."""
-    from zakros.model.access import embargo_of
+    from zakros.model.metadata.access import embargo_of
 
     who = {"open": "anybody", "readers": "signed-in readers", "staff": "staff only"}[attachment.access]
     if attachment.access != "staff" and (day := embargo_of(attachment)):

@@ -24,9 +24,9 @@ def command(root: Path, query: str, names: tuple[str, ...], pqf: bool, as_json: 
     from zakros.cli.terminal import warn
     from zakros.indexer.engine import OUTAGES
     from zakros.library import public_record
-    from zakros.model.authority import HEADING_FIELDS
     from zakros.model.diagnostics import Diagnostic
     from zakros.model.errors import ZakrosError, suggestion
+    from zakros.model.metadata.authority import HEADING_FIELDS
     from zakros.model.text import pick
 
     OUTAGES.disabled = True  # the failure tells the cause

@@ -6,10 +6,10 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from zakros.model.access import Status, access_status
-from zakros.model.links import link_in
+from zakros.model.metadata.access import Status, access_status
+from zakros.model.metadata.links import link_in
+from zakros.model.metadata.resource_types import types_of
 from zakros.model.record import Record
-from zakros.model.resource_types import types_of
 
 _CODES: dict[Status, str] = {"open": "c_abf2", "embargoed": "c_f1cf", "restricted": "c_16ec", "metadata only": "c_14cb"}
 _STATED_OPEN = re.compile(r"(?i)(?:info:eu-repo/semantics/)?open ?access\W*|\S+/c_abf2|unrestricted online access\W*")

@@ -7,10 +7,10 @@ from zakros.formats.aggregators.coar import access_address, access_right, coar_t
 from zakros.formats.aggregators.work import CLASS_SCHEMES, SUBJECT_FIELDS, Work, around, element, issued, texts_of
 from zakros.formats.field_writing import schema_location
 from zakros.formats.xml.namespaces import DATACITE, DATACITE_SCHEMA
-from zakros.model.licences import licence_of
+from zakros.model.metadata.licences import licence_of
+from zakros.model.metadata.roles import Name
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
-from zakros.model.roles import Name
 from zakros.model.text import Text
 
 # DataCite's standard values for what is unknown.

@@ -15,11 +15,11 @@ from zakros.formats.aggregators.work import (
 )
 from zakros.formats.field_writing import schema_location
 from zakros.formats.xml.namespaces import ETDMS, ETDMS_SCHEMA
-from zakros.model.access import opens_on
-from zakros.model.licences import licence_of
+from zakros.model.metadata.access import opens_on
+from zakros.model.metadata.licences import licence_of
+from zakros.model.metadata.roles import role_label
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
-from zakros.model.roles import role_label
 
 _DISCIPLINE = ("discipline", "department")
 _LEVELS = {"bachelor thesis": "bachelors", "master thesis": "masters", "doctoral thesis": "doctoral"}

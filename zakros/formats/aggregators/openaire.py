@@ -7,10 +7,10 @@ from zakros.formats.aggregators.coar import access_address, access_right, coar_t
 from zakros.formats.aggregators.work import RESOLVERS, Work, around, element, issued, texts_of
 from zakros.formats.field_writing import schema_location
 from zakros.formats.xml.namespaces import DATACITE, DC, OPENAIRE, OPENAIRE_SCHEMA
-from zakros.model.licences import licence_of
+from zakros.model.metadata.licences import licence_of
+from zakros.model.metadata.roles import creators
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
-from zakros.model.roles import creators
 
 _DECLARATIONS = (
     f'xmlns:oaire="{OPENAIRE}" xmlns:datacite="{DATACITE}" xmlns:dc="{DC}" {schema_location(OPENAIRE, OPENAIRE_SCHEMA)}'

@@ -9,12 +9,12 @@ from typing import NamedTuple
 from zakros.formats.citations.work import CitedWork
 from zakros.formats.field_writing import lang_attribute
 from zakros.formats.written_dates import iso_parts
-from zakros.model.access import Status, access_status
 from zakros.model.dates import year_of
 from zakros.model.languages import language_code
+from zakros.model.metadata.access import Status, access_status
+from zakros.model.metadata.roles import ROLE_OF_FIELD, Name
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
-from zakros.model.roles import ROLE_OF_FIELD, Name
 from zakros.model.text import Text
 from zakros.model.xml_text import escape
 

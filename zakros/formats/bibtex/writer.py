@@ -15,9 +15,9 @@ from zakros.formats.field_building import OWN_PREFIX, tidy, without_implied_lang
 from zakros.formats.field_writing import address_in
 from zakros.formats.written_dates import iso_parts
 from zakros.model.dates import year_of
+from zakros.model.metadata.roles import ROLE_OF_FIELD, Name
 from zakros.model.presentation import Presentation
 from zakros.model.record import Fields, Record
-from zakros.model.roles import ROLE_OF_FIELD, Name
 from zakros.model.text import plain
 
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")

@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
+from zakros.model.metadata.resource_types import types_of
 from zakros.model.record import Record
-from zakros.model.resource_types import types_of
 
 
 class Kind(NamedTuple):

@@ -6,11 +6,11 @@ from zakros.formats.citations.kinds import kind_of
 from zakros.formats.citations.names import CitedName, cited_name, without_dates
 from zakros.formats.field_building import tidy
 from zakros.formats.field_writing import credited_names, shown_fields
-from zakros.model.links import links_of
+from zakros.model.metadata.links import links_of
+from zakros.model.metadata.roles import Name
+from zakros.model.metadata.standard_numbers import bare_number
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
-from zakros.model.roles import Name
-from zakros.model.standard_numbers import bare_number
 from zakros.model.text import Value, pick
 
 _UNKNOWN = re.compile(r"(?i)\W*(?:s\. ?[nl]|n\. ?p|.* not identified|sine (?:loco|nomine)|د\. ?[من])\W*")

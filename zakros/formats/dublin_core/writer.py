@@ -6,11 +6,11 @@ from typing import Literal
 from zakros.formats.dublin_core.terms import ELEMENTS, EMBARGO_END, ID_PREFIX, OTHER_TERMS, REFINEMENTS
 from zakros.formats.field_writing import address_in, credited_fields, lang_attribute, schema_location
 from zakros.formats.xml.namespaces import DC, DCTERMS, OAI_DC, OAI_DC_SCHEMA, QDC, QDC_SCHEMA, SRW_DC, SRW_DC_SCHEMA
-from zakros.model.access import access_status, opens_on
 from zakros.model.fields import FieldInfo
+from zakros.model.metadata.access import access_status, opens_on
+from zakros.model.metadata.standard_numbers import bare_number
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
-from zakros.model.standard_numbers import bare_number
 from zakros.model.xml_text import escape
 
 _DECLARATIONS = {

@@ -9,9 +9,9 @@ from zakros.formats.written_identifiers import identifier_field
 from zakros.formats.xml.namespaces import MODS
 from zakros.formats.xml.parsing import Element, local_name
 from zakros.formats.xml.values import FieldGatherer, namespace_of, text_of
+from zakros.model.metadata.roles import role_field
 from zakros.model.read_events import Event, ReadOptions
 from zakros.model.record import Record
-from zakros.model.roles import role_field
 
 FORMAT = "mods"
 _PLAIN = {

@@ -8,13 +8,13 @@ from urllib.parse import quote
 
 from zakros.formats.field_writing import credited_fields, lang_attribute, schema_location
 from zakros.formats.xml.namespaces import MODS, MODS_SCHEMA
-from zakros.model.access import access_statement
 from zakros.model.fields import FieldInfo
-from zakros.model.links import WebLink, link_in, links_of
-from zakros.model.orcids import ORCID
+from zakros.model.metadata.access import access_statement
+from zakros.model.metadata.links import WebLink, link_in, links_of
+from zakros.model.metadata.orcids import ORCID
+from zakros.model.metadata.roles import ROLE_OF_FIELD, Name, names_of, role_field, role_label, roles
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
-from zakros.model.roles import ROLE_OF_FIELD, Name, names_of, role_field, role_label, roles
 from zakros.model.text import Text, pick
 from zakros.model.xml_text import escape
 

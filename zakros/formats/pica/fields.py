@@ -5,8 +5,8 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from zakros.formats.field_building import name_language, tidy
+from zakros.model.metadata.roles import role_field
 from zakros.model.record import Fields, Record
-from zakros.model.roles import role_field
 from zakros.model.text import Text
 
 

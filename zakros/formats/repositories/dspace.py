@@ -16,8 +16,8 @@ from zakros.formats.field_building import OWN_PREFIX, tidy
 from zakros.formats.repositories.files import RecordFiles
 from zakros.formats.repositories.restrictions import Restriction, Statements, opening_day
 from zakros.formats.xml.values import FieldGatherer
-from zakros.model.licences import LICENCE, known_licence
-from zakros.model.orcids import ORCID, orcid_value, valid_orcid
+from zakros.model.metadata.licences import LICENCE, known_licence
+from zakros.model.metadata.orcids import ORCID, orcid_value, valid_orcid
 from zakros.model.query import ANYTHING, FULLTEXT
 from zakros.model.read_events import Event, FormerAddress, Found, Notice, ReadOptions, Reject
 from zakros.model.record import Record

@@ -16,11 +16,11 @@ from zakros.formats.written_identifiers import identifier_field
 from zakros.formats.xml import parsing
 from zakros.formats.xml.parsing import Element, XmlRecord, local_name
 from zakros.formats.xml.values import XML_LANG, FieldGatherer, text_of
-from zakros.model.licences import LICENCE
-from zakros.model.orcids import ORCID, orcid_value, valid_orcid
+from zakros.model.metadata.licences import LICENCE
+from zakros.model.metadata.orcids import ORCID, orcid_value, valid_orcid
+from zakros.model.metadata.roles import role_field
 from zakros.model.read_events import Event, FormerAddress, Found, Notice, Opened, ReadOptions, Reject
 from zakros.model.record import OPEN, READERS, STAFF, Access, Fields, Record
-from zakros.model.roles import role_field
 from zakros.model.text import plain
 from zakros.model.xml_text import allowed
 

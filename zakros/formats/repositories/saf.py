@@ -17,7 +17,7 @@ from zakros.formats.text_records import BadRecord
 from zakros.formats.xml import parsing
 from zakros.formats.xml.values import text_of
 from zakros.model.errors import ZakrosError
-from zakros.model.licences import LICENCE, known_licence
+from zakros.model.metadata.licences import LICENCE, known_licence
 from zakros.model.read_events import Event, Found, Notice, Opened, ReadOptions, Reject
 from zakros.model.record import READERS, AcceptedTerms, Record
 from zakros.model.text import plain

@@ -12,9 +12,9 @@ from zakros.formats.text_records import BadRecord, cut, parse_each, unless_ended
 from zakros.formats.written_dates import iso_date
 from zakros.formats.written_identifiers import identifier_field, standard_numbers
 from zakros.model.dates import year_of
+from zakros.model.metadata.roles import ROLE_OF_FIELD
 from zakros.model.read_events import Event, Notice, ReadOptions
 from zakros.model.record import Record
-from zakros.model.roles import ROLE_OF_FIELD
 from zakros.model.text import Text
 
 FORMAT = "ris"

@@ -9,9 +9,9 @@ from zakros.formats.field_building import tidy
 from zakros.formats.field_writing import address_in
 from zakros.formats.written_dates import iso_parts
 from zakros.model.dates import year_of
+from zakros.model.metadata.roles import ROLE_OF_FIELD, Name, role_label
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
-from zakros.model.roles import ROLE_OF_FIELD, Name, role_label
 from zakros.model.text import Value, pick
 
 # Each field's tags. The first is the one written; of the tags for a title or a journal, the first present is read.

@@ -8,9 +8,9 @@ from collections.abc import Iterable, Sequence
 from zakros.formats.field_building import OWN_PREFIX, without_implied_language
 from zakros.formats.field_writing import shown_fields
 from zakros.formats.tables.columns import BETWEEN_VALUES, LEADING, TRAILING, UNTAGGED, Column
+from zakros.model.metadata.roles import CREATOR_FIELDS
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
-from zakros.model.roles import CREATOR_FIELDS
 from zakros.model.text import pick
 
 # A spreadsheet runs a cell that starts so as a formula, unless an apostrophe comes first.

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from zakros.formats.field_building import without_markup
 from zakros.formats.written_identifiers import identifier_field, standard_numbers
-from zakros.model.roles import role_field
+from zakros.model.metadata.roles import role_field
 
 Entries = Iterator[tuple[str, str]]  # a field's name, and one of its values
 

@@ -13,10 +13,10 @@ from zakros.gateway.results.facets import VALUES, FacetValue, counted_values, of
 from zakros.gateway.results.request import read_asked
 from zakros.gateway.results.running import PAGE_SIZE, editions_on_page, find, page_number
 from zakros.gateway.site.page import Page
-from zakros.model.access import embargo_of
-from zakros.model.links import links_of
+from zakros.model.metadata.access import embargo_of
+from zakros.model.metadata.links import links_of
+from zakros.model.metadata.resource_types import types_of
 from zakros.model.record import Attachment, Record
-from zakros.model.resource_types import types_of
 from zakros.model.results import Edition, Failure, Hit
 from zakros.model.urls import record_path
 from zakros.search.forgiving.ladder import reading_of

@@ -10,7 +10,7 @@ from aiohttp import web
 from zakros.gateway.site.failures import PageError, page_error
 from zakros.gateway.site.page import Page, PageHandler
 from zakros.model.diagnostics import Diagnostic
-from zakros.model.resource_types import resource_types
+from zakros.model.metadata.resource_types import resource_types
 from zakros.model.results import Failure
 from zakros.server.http_note import note_of
 

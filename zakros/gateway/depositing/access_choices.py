@@ -6,7 +6,7 @@ from datetime import date
 from zakros.deposit import uploads
 from zakros.deposit.addresses import attachment_key
 from zakros.gateway.depositing.visit import SubmissionVisit, Visit
-from zakros.model.access import AccessRule, rule_of
+from zakros.model.metadata.access import AccessRule, rule_of
 from zakros.model.record import ACCESS_LEVELS, OPEN, Attachment
 from zakros.model.refusal import N_, Refusal
 

@@ -18,7 +18,7 @@ from zakros.gateway.results.passages import scan_text, shows_text
 from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import title_of
-from zakros.model.access import may_have
+from zakros.model.metadata.access import may_have
 from zakros.model.record import Attachment, StoredFile
 
 THUMBNAILS = 24

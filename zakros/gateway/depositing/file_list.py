@@ -15,7 +15,7 @@ from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.file_access import access_note, access_of, closed_file
 from zakros.gateway.site.page import Page
 from zakros.marc.mapping.mapping import public_view
-from zakros.model.access import may_have
+from zakros.model.metadata.access import may_have
 from zakros.model.record import READERS, Attachment, Record, StoredFile
 from zakros.model.refusal import size_text
 from zakros.model.text import Value, plain

@@ -12,8 +12,8 @@ from zakros.gateway.depositing.file_list import published_files
 from zakros.gateway.depositing.visit import whole_number
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import title_of
-from zakros.model.access import may_have
 from zakros.model.diagnostics import Diagnostic
+from zakros.model.metadata.access import may_have
 from zakros.model.record import CHILD, PARENT, Link, Record
 from zakros.model.text import Value, plain
 

@@ -8,7 +8,7 @@ from zakros.gateway.depositing.file_list import pending_files
 from zakros.gateway.depositing.file_warnings import check_mark
 from zakros.gateway.depositing.receiving import received_file
 from zakros.gateway.depositing.visit import SubmissionVisit, in_thread
-from zakros.model.access import with_rule
+from zakros.model.metadata.access import with_rule
 from zakros.model.refusal import N_, Refusal
 
 

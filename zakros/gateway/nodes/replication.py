@@ -8,12 +8,12 @@ from aiohttp.typedefs import Handler
 
 from zakros.config.configuration import Collection
 from zakros.gateway.nodes.replies import HEADERS, json_reply, refusal
-from zakros.model.access import open_attachments
 from zakros.model.diagnostics import Diagnostic
+from zakros.model.metadata.access import open_attachments
 from zakros.server.basic_auth import requester_for
 from zakros.server.service import Service
 from zakros.store.change_feed import feed_page
-from zakros.store.collections import dropped_collections
+from zakros.store.history.collections import dropped_collections
 
 _Answer = Callable[[web.Request, Service, Collection], Awaitable[web.StreamResponse]]
 

@@ -7,7 +7,7 @@ from zakros.formats.citations.work import CitedWork
 from zakros.formats.written_dates import iso_parts
 from zakros.model.dates import year_of
 from zakros.model.languages import language_code
-from zakros.model.licences import licence_of
+from zakros.model.metadata.licences import licence_of
 from zakros.model.presentation import Presentation
 from zakros.model.record import Record
 

@@ -9,11 +9,11 @@ from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import live_link, translated_date, translated_type, viewed_fields
 from zakros.model.fields import FieldInfo
 from zakros.model.languages import language_code
-from zakros.model.licences import LICENCE, licence_in
-from zakros.model.links import link_in, links_of
-from zakros.model.orcids import ORCID, orcids_by_name
+from zakros.model.metadata.licences import LICENCE, licence_in
+from zakros.model.metadata.links import link_in, links_of
+from zakros.model.metadata.orcids import ORCID, orcids_by_name
+from zakros.model.metadata.roles import ROLE_OF_FIELD, Name, names_of, role_label
 from zakros.model.record import Qualifiers, Record
-from zakros.model.roles import ROLE_OF_FIELD, Name, names_of, role_label
 from zakros.model.text import Text, Value, plain
 
 

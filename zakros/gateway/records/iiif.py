@@ -16,9 +16,9 @@ from zakros.gateway.depositing.file_list import SHOWN_IMAGES
 from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import title_of
-from zakros.model.access import open_attachments
 from zakros.model.languages import language_code
-from zakros.model.licences import licence_of
+from zakros.model.metadata.access import open_attachments
+from zakros.model.metadata.licences import licence_of
 from zakros.model.record import CHILD, Attachment, Record, StoredFile
 from zakros.model.text import Value, plain
 from zakros.model.urls import record_path

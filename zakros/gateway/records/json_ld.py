@@ -8,14 +8,14 @@ from markupsafe import Markup
 from zakros.deposit.addresses import file_path, is_paged, thumbnail_path
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import title_of
-from zakros.model.access import access_statement, access_status, open_attachments
 from zakros.model.dates import year_of
 from zakros.model.languages import language_code
-from zakros.model.licences import licence_of
-from zakros.model.links import links_of
+from zakros.model.metadata.access import access_statement, access_status, open_attachments
+from zakros.model.metadata.licences import licence_of
+from zakros.model.metadata.links import links_of
+from zakros.model.metadata.resource_types import types_of
+from zakros.model.metadata.roles import CREATOR_FIELDS, Name, creators, names_of
 from zakros.model.record import Record
-from zakros.model.resource_types import types_of
-from zakros.model.roles import CREATOR_FIELDS, Name, creators, names_of
 from zakros.model.urls import record_path
 
 _TYPES = {

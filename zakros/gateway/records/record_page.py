@@ -21,9 +21,9 @@ from zakros.gateway.site.marked_list import mark_of
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.record_text import creators, first_value, title_of, translated_date, types_shown
 from zakros.marc.output import marc_fields
-from zakros.model.authority import HEADING_FIELDS
 from zakros.model.fields import CALL_NUMBER, CLASS_FIELDS, default_field
-from zakros.model.links import copies_elsewhere
+from zakros.model.metadata.authority import HEADING_FIELDS
+from zakros.model.metadata.links import copies_elsewhere
 from zakros.model.query import RECORD_ID
 from zakros.model.record import Record
 from zakros.model.urls import ids_in_path

@@ -12,11 +12,11 @@ from zakros.gateway.records import iiif
 from zakros.gateway.records.json_ld import schema_type
 from zakros.gateway.results.downloads import FOR_RECORDS
 from zakros.gateway.site.page import Page
-from zakros.model.access import open_attachments
-from zakros.model.licences import licence_of
-from zakros.model.links import link_in
+from zakros.model.metadata.access import open_attachments
+from zakros.model.metadata.licences import licence_of
+from zakros.model.metadata.links import link_in
+from zakros.model.metadata.roles import creators
 from zakros.model.record import Record
-from zakros.model.roles import creators
 from zakros.model.urls import record_path
 
 LINKSET = "application/linkset+json"

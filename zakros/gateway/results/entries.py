@@ -27,11 +27,11 @@ from zakros.gateway.site.templating import isolated
 from zakros.marc.mapping.mapping import copies_of
 from zakros.model.diagnostics import Diagnostic
 from zakros.model.fields import CALL_NUMBER, CLASS_FIELDS, FieldInfo
-from zakros.model.links import LINK_FIELDS, has_online_file, link_in
+from zakros.model.metadata.links import LINK_FIELDS, has_online_file, link_in
+from zakros.model.metadata.roles import CREATOR_FIELDS
 from zakros.model.query import Query
 from zakros.model.record import Record
 from zakros.model.results import Edition
-from zakros.model.roles import CREATOR_FIELDS
 from zakros.model.text import Text, Value
 
 _AUTHORS = 3

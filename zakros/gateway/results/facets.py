@@ -14,8 +14,8 @@ from zakros.gateway.results.typed_years import TypedYears, typed_years, year_tex
 from zakros.gateway.site.heading_links import filed_form
 from zakros.gateway.site.page import Page
 from zakros.model.facets import COLLECTION, ONLINE, PERIODS, TYPE, YEAR, YES, facet_point
+from zakros.model.metadata.resource_types import resource_types, type_label
 from zakros.model.refusal import N_
-from zakros.model.resource_types import resource_types, type_label
 from zakros.model.results import Heading, ResultSet
 from zakros.model.text import Text
 from zakros.thesaurus.tables import Concepts

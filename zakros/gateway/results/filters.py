@@ -13,9 +13,9 @@ from zakros.gateway.results.typed_years import TypedYears, typed_years
 from zakros.gateway.site.failures import PageError
 from zakros.model.facets import ONLINE, TYPE, YEAR, YES, facet_point
 from zakros.model.fields import FieldInfo
+from zakros.model.metadata.resource_types import resource_types, type_code
 from zakros.model.query import AndNot, Clause, Everything, Match, Query, Years, any_of, literal
 from zakros.model.refusal import N_
-from zakros.model.resource_types import resource_types, type_code
 
 Pair = tuple[str, str]
 Pairs = tuple[Pair, ...]

@@ -3,7 +3,7 @@
 from zakros.gateway.site.failures import PageError
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.reader_language import format_date
-from zakros.model.access import embargo_of, may_have
+from zakros.model.metadata.access import embargo_of, may_have
 from zakros.model.record import OPEN, READERS, STAFF, Access, Attachment
 from zakros.model.refusal import N_
 

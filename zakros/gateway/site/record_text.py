@@ -8,11 +8,11 @@ from zakros.formats.field_writing import bare_url
 from zakros.formats.written_dates import month_number, parse_date
 from zakros.gateway.site.page import Page
 from zakros.gateway.site.reader_language import format_date
-from zakros.model import roles
-from zakros.model.authority import HEADING_FIELDS
 from zakros.model.fields import FieldInfo
+from zakros.model.metadata import roles
+from zakros.model.metadata.authority import HEADING_FIELDS
+from zakros.model.metadata.resource_types import OTHER, resource_types, type_label, types_of
 from zakros.model.record import Record
-from zakros.model.resource_types import OTHER, resource_types, type_label, types_of
 from zakros.model.text import Value, plain
 
 TITLES = ("title", "uniform-title", "alt-title", *HEADING_FIELDS)

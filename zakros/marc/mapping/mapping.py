@@ -18,7 +18,7 @@ from zakros.marc.mapping.qualifiers import qualifiers_of
 from zakros.marc.mapping.rules import AUTHORITY_RULES, STANDARD_RULES
 from zakros.marc.picking import meets
 from zakros.marc.structure import DEFAULT_LEADER, Field, build, parse
-from zakros.model.authority import is_authority
+from zakros.model.metadata.authority import is_authority
 from zakros.model.record import Fields, Qualifiers, Record
 from zakros.model.text import Value
 

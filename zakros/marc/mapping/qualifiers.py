@@ -16,8 +16,8 @@ from zakros.marc.mapping.rules import Rules
 from zakros.marc.mapping.translations import link_of
 from zakros.marc.structure import Field, parse
 from zakros.marc.values import readable, trim
+from zakros.model.metadata.roles import ROLE_OF_FIELD, role_code, roles
 from zakros.model.record import Qualifiers
-from zakros.model.roles import ROLE_OF_FIELD, role_code, roles
 from zakros.model.text import Value, labelled, plain
 
 _EDITORS_AFTER = re.compile(r"(?:\b(?:eds|editors|hrsg)|^\W+(?:ed|editor))\W*$")

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from zakros.marc.values import readable, trim
-from zakros.model.roles import ROLE_OF_FIELD, role_code, roles
+from zakros.model.metadata.roles import ROLE_OF_FIELD, role_code, roles
 
 OWN_FIELDS = {"00": "author", "20": "author", "10": "corp-author", "11": "conference"}  # by the tag's last digits
 RELATED_NAME = "related-name"

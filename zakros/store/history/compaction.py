@@ -8,9 +8,9 @@ import json
 from collections.abc import Iterable, Mapping
 
 from zakros.store.deltas import Content, content_of, delta_of
-from zakros.store.erasing import erase_versions
+from zakros.store.history.erasing import erase_versions
+from zakros.store.history.undoing import NEEDED_VERSIONS, forget_loads
 from zakros.store.store import COMPACTED, Store
-from zakros.store.undoing import NEEDED_VERSIONS, forget_loads
 from zakros.store.versions import attachments_in
 from zakros.store.writer import Writer
 

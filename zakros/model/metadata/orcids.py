@@ -7,7 +7,7 @@ So they stay with their names in every format that carries fields, and on a node
 import re
 from collections.abc import Iterable
 
-from zakros.model.standard_numbers import plain_digits
+from zakros.model.metadata.standard_numbers import plain_digits
 from zakros.model.text import Value, plain
 
 ORCID = "orcid"  # the field

@@ -8,7 +8,7 @@ from functools import cache, lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
-from zakros.model.orcids import ORCID, ORCID_SITE, orcid_among, orcids_by_name
+from zakros.model.metadata.orcids import ORCID, ORCID_SITE, orcid_among, orcids_by_name
 from zakros.model.record import Qualifiers, Record
 from zakros.model.text import Value, labelled, plain
 

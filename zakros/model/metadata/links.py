@@ -4,7 +4,7 @@ import re
 from typing import Literal, NamedTuple
 from urllib.parse import quote
 
-from zakros.model.access import may_have
+from zakros.model.metadata.access import may_have
 from zakros.model.record import READERS, Record
 
 Relation = Literal["online", "related"]  # the work itself, or something about it

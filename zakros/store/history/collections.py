@@ -4,7 +4,7 @@ import json
 from dataclasses import replace
 
 from zakros.config.configuration import Collection, Config, make_collection
-from zakros.store.erasing import erase_versions, tables_with
+from zakros.store.history.erasing import erase_versions, tables_with
 from zakros.store.store import Store
 from zakros.store.versions import codec
 from zakros.store.writer import Writer

@@ -1,0 +1,1 @@
+"""Changes to the store's history itself: undoing, erasing, compacting, renaming and dropping."""
