@@ -26,7 +26,7 @@ from zakros.model.errors import ZakrosError
 from zakros.store import database
 from zakros.store.store import Store
 
-RELEASED_VERSIONS = [1]  # each has its library in format-N.tar.xz
+RELEASED_VERSIONS = [1, 2]  # each has its library in format-N.tar.xz
 
 
 def schema(root):

@@ -11,6 +11,7 @@ from string import ascii_letters, digits
 from typing import Any, NamedTuple
 
 from zakros.marc.mapping import relators
+from zakros.model import metadata
 
 INDEX_ONLY = "+"  # before a field's name: the value is searched but not displayed
 _TOLD_BY_CONTENT = {
@@ -141,7 +142,8 @@ class Rules:
     @cached_property
     def source(self) -> bytes:
         """The tables that the values depend on."""
-        return b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.toml")))
+        folders = (Path(__file__).parent, Path(metadata.__file__).parent)
+        return b"".join(path.read_bytes() for folder in folders for path in sorted(folder.glob("*.toml")))
 
     def _rule_for(self, tag: str) -> Rule:
         rows = _rows_of(self.table)
