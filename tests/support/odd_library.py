@@ -5,6 +5,7 @@ import base64
 from tests.support.pages import rfc1807
 from tests.support.running import make_library
 from zakros.accounts.users import add_user
+from zakros.app.workspace import Workspace
 from zakros.store.store import Store
 
 MARKUP = "<script>alert(1)</script><img src=x onerror=alert(1)>\"'><planted a='&amp;{{7*7}}%(x)s"
@@ -38,6 +39,7 @@ def make_odd_library(folder):
     replace_in(library / "collections/odd.toml", "[fields.donor]", "[fields.donor]\nhidden = true")
     replace_in(library / "collections/odd.toml", 'label = "odd"', f'label = """Odd {MARKUP}"""')
     replace_in(library / "collections/staff.toml", 'label = "staff"', 'label = "staff"\nlogin = true')
+    Workspace(library).update_index("odd")  # or the first search would wait for a rebuild
     add_user(Store(library), "ada", "a long password", ["staff"], True)
     return library
 

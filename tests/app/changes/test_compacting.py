@@ -11,11 +11,13 @@ from tests.support.documents import give
 from tests.support.oai import ask
 from tests.support.running import eventually, serving
 from tests.support.yaz import Zoom
+from zakros.app.workspace import Workspace
 from zakros.deposit.submissions import Submission, Submissions
 from zakros.model.record import Record
 from zakros.model.text import plain
 from zakros.oai import listing
 from zakros.oai.protocol import OaiError
+from zakros.store.datestamps import Datestamps
 
 DAY = 86400
 
@@ -72,7 +74,8 @@ def test_what_stays_and_what_goes(desk):
         with desk.store.write() as writer:
             writer.put("books", Record("d1", {"title": [plain("A thesis")]}, format="deposit"))
         desk.run("delete", "books", "d1")
-        position = listing.begin(desk.store, ["books"], "oai_dc", "", None, None)
+        dates = Datestamps(desk.store, Workspace(desk.store.root).config, int(time.time()))
+        position = listing.begin(desk.store, dates, ["books"], "oai_dc", "", None, None)
         for night in (1, 2, 3):
             desk.load(export(night, 2) + deletion("b2"))
     assert "1 file removed" in desk.run("compact", "--keep-days", 1).out
