@@ -69,7 +69,7 @@ def test_a_node_is_a_directory_for_the_rest_and_lists_nothing_twice(nodes, case_
     connect(b.library, "a", a.url, every_seconds=OFTEN)
     assert names(b) == {"talks", "c", "a-maps"}
     eventually(lambda: "a-maps" in (a.library / "data/remote/b.json").read_text())
-    assert names(a) == {"maps", "b-talks", "b-c"}
+    eventually(lambda: names(a) == {"maps", "b-talks", "b-c"})
     assert [search(node, ALL, "/sru").count for node in nodes] == [14, 14]
     assert b"Earthquakes of the Aegean" in a.get("/record/b-c/UOC~2F~2Ft4")
     connect(a.library, "direct", f"{case_server.url}/sru/theses")

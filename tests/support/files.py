@@ -1,6 +1,7 @@
 """Small files and archives, made on the spot."""
 
 import io
+import re
 import tarfile
 import zipfile
 
@@ -13,7 +14,8 @@ def image(kind="PNG", shade=0, size=(60, 80), mode="L"):
 
 
 def pdf(shade=0):
-    return image("PDF", shade)
+    """The same bytes at any time."""
+    return re.sub(rb"D:\d{14}", b"D:20240101000000", image("PDF", shade))
 
 
 def zipped(members, method=zipfile.ZIP_DEFLATED):

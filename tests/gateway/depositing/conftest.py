@@ -71,7 +71,7 @@ class Mailbox:
         return [one for one in self.letters if one["To"] == to and f" {submission_id} " in f"{one['Subject']} "]
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def smtp():
     controller = Controller(Mailbox(), "127.0.0.1", free_ports(1)[0], ready_timeout=60)
     controller.start()
@@ -79,9 +79,9 @@ def smtp():
     controller.stop()
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def desk(tmp_path_factory, smtp):
-    """A server that takes deposits. Tests share it, so each makes records of its own."""
+    """A server that takes deposits. The tests of one file share it, so each makes records of its own."""
     marc = tmp_path_factory.mktemp("marc") / "books.mrk"
     marc.write_text(MARC)
     root = make_library(tmp_path_factory.mktemp("desk"), books=marc)
@@ -100,12 +100,12 @@ def desk(tmp_path_factory, smtp):
         yield server
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def anna(desk):
     return Person(desk, "anna")
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="module")
 def boris(desk):
     return Person(desk, "boris")
 

@@ -35,7 +35,7 @@ def links_given(server):
     sru = server.get("/sru/theses", version="1.2", operation="searchRetrieve", query="title=sponge")
     oai = server.get("/oai", verb="ListRecords", metadataPrefix="oai_dc", set="theses")
     assert "Number of hits" in z3950 and b"numberOfRecords" in sru and b"OAI-PMH" in oai
-    harvested = "//*[local-name()='dc'][contains(., 'Sponge')]/*[local-name()='identifier'][starts-with(., 'http')]"
+    harvested = "//*[local-name()='dc'][contains(., 'divers')]/*[local-name()='identifier'][starts-with(., 'http')]"
     return [
         re.findall(r"^856 .*\$u (\S+)", z3950, re.MULTILINE),
         lxml.etree.fromstring(sru).xpath("//*[@tag='856']/*[@code='u']/text()"),
