@@ -39,6 +39,8 @@ def git_url(folder):
 def installed(request, venv, tmp_path, monkeypatch):
     pip = [sys.executable, "-m", "pip", "--python", venv / "bin" / "python", "-q"]
     run(*pip, "install", "--no-compile", "-c", ROOT / "constraints.txt", request.param(tmp_path))
+    for name in ("catalog", "gateway", "indexer"):
+        (tmp_path / f"{name}.py").write_text("raise SystemExit('a file of the user was imported')")
     monkeypatch.chdir(tmp_path)
     monkeypatch.delenv("PYTHONPATH", raising=False)
     monkeypatch.setattr(running, "ZAKROS", [venv / "bin" / "zakros"])
@@ -51,6 +53,7 @@ def test_the_demo_answers_on_every_protocol(installed, tmp_path):
         found = zoom.count("@attr 1=4 Κρήτη")
         assert found and found == search(server, "title = Κρήτη", "/sru").count
         assert b"<dc:title" in server.get("/oai", verb="ListRecords", metadataPrefix="oai_dc")
+        assert "Κρήτη" in server.get("/search", q="Κρήητ").decode()
         home = server.get("/", lang="el").decode()
         assert "Αναζήτηση" in home
         for path in ("/deposit", "/thesaurus", *re.findall(r'href="([^"]+\.css[^"]*)"', home)):
@@ -66,3 +69,12 @@ for file in importlib.metadata.files("zakros"):
 """
     files = run(installed / "bin" / "python", "-c", script).splitlines()
     assert len(files) > 100 and all(file.startswith(str(installed)) for file in files)
+
+
+def test_only_the_name_zakros_is_installed(installed):
+    script = """
+import importlib.metadata
+from zakros import Library
+print(*{file.parts[0] for file in importlib.metadata.files("zakros") if file.suffix == ".py"})
+"""
+    assert run(installed / "bin" / "python", "-c", script).split() == ["zakros"]
