@@ -23,7 +23,7 @@ def test_a_kill_loses_nothing_that_was_acknowledged(kind, sample, tmp_path):
         ("rename", "store/file_moves.py|.*pathlib.*:replace"),
         ("drop", ".*shutil.py:_rmtree"),
         ("purge", "store/database.py:rewrite"),
-        ("compact", "store/history/compaction.py"),
+        ("compact", "history/compaction.py"),
     ],
 )
 def test_a_killed_change_is_whole_or_absent(kind, at, sample, tmp_path):

@@ -32,7 +32,7 @@ from zakros.store.history.erasing import has_traces
 
 _ON_HISTORY = ("undo", "rename", "drop", "purge", "compact")
 KINDS = ("load", "approval", "reindex", "migration", *_ON_HISTORY)
-_STORE_PLACES = r"store/(?!store|database.py:_connect)|deposit/|changes/|durability/next_release"
+_STORE_PLACES = r"store/(?!store|database.py:_connect)|history/|deposit/|changes/|durability/next_release"
 _CONTENT = (
     "PRAGMA user_version",
     "SELECT name, sql FROM sqlite_master ORDER BY name",
