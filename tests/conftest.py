@@ -1,4 +1,6 @@
+import os
 import signal
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -19,6 +21,13 @@ def pytest_runtest_call():
     if left_out:
         pytest.skip(f"passed without a check, because {left_out[0]}")
     return result
+
+
+def pytest_terminal_summary(terminalreporter):
+    """Lists the skipped tests for .ci/run, without their parameters, which may come from ../shared."""
+    if file := os.environ.get("ZAKROS_SKIPPED_TESTS"):
+        skipped = {report.nodeid.partition("[")[0]: None for report in terminalreporter.stats.get("skipped", ())}
+        Path(file).write_text("".join(f"{test}\n" for test in skipped))
 
 
 @pytest.fixture(scope="session")
