@@ -15,8 +15,8 @@ from tests.support.running import serving
 
 def against_zebra(library: Path, zebra_folder: Path, pairs: list[Pair]) -> None:
     with zebra.serving(zebra_folder) as zebra_port, serving(library, workers=None) as server:
-        ratios = compare("Zebra", zebra_port, "Zakros", server.z3950_port, pairs, 350, least=1)
-        show("geometric mean", "", statistics.geometric_mean(ratios), least=1.25)
+        ratios = compare("Zebra", zebra_port, "Zakros", server.z3950_port, pairs, 350, least=1.3)
+        show("geometric mean", "", statistics.geometric_mean(ratios), least=1.75)
         for protocol, connect, patterns in (("Z39.50", z3950, list(PQF.values())), ("SRU", sru, CQL)):
             searches = [search for pattern in patterns for search in distinct(pattern, pairs, 1000)]
             random.Random(3).shuffle(searches)
