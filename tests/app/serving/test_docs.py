@@ -64,6 +64,7 @@ def test_the_page_is_true_to_the_server(server):
     served = {family.name + "_total" * (family.type == "counter") for family in families}
     assert set(re.findall(r"(?m)^\| `(zakros_\w+)`", PAGE)) == served
     server.get("/sru", query="anything")
-    line = eventually(lambda: logged(server, operation="searchRetrieve"))[0]
+    # The server is shared, and another test's refused search has no hits.
+    line = eventually(lambda: logged(server, operation="searchRetrieve", hits=0))[0]
     assert re.findall(r"(?m)^\| `([a-z]+)` \|", PAGE) == list(line)
     assert all(said in PAGE for said in (f"{STUCK_SECONDS} seconds", f"{FAILED_STARTS} times", f"{FINISH_SECONDS} sec"))
